@@ -1,0 +1,61 @@
+PREFIX ?= /usr/local
+
+# The pinned Bun: the one on PATH if it is that version, or else a copy in .tools.
+BUN_VERSION := $(shell sed -n 's/.*"packageManager": "bun@\(.*\)".*/\1/p' package.json)
+ifeq ($(shell bun --version 2>/dev/null),$(BUN_VERSION))
+BUN := $(shell command -v bun)
+else
+BUN := $(CURDIR)/.tools/bun-$(BUN_VERSION)/bun
+endif
+export PATH := $(dir $(BUN)):$(PATH)
+
+.PHONY: all demo test lint format install clean crash-test package-test bench release release-test
+
+# Always built: it takes seconds, and the stamped version depends on git as well as on the files.
+all: node_modules/.installed
+	"$(BUN)" build.ts
+
+.tools/bun-$(BUN_VERSION)/bun:
+	sh .ci/get-bun $(BUN_VERSION) $(@D)
+
+node_modules/.installed: package.json bun.lock $(if $(findstring /.tools/,$(BUN)),.tools/bun-$(BUN_VERSION)/bun)
+	"$(BUN)" install --frozen-lockfile
+	touch $@
+
+demo: all
+	@dir=$$(mktemp -d) && trap 'rm -rf "$$dir"' EXIT && trap : INT && \
+	export ENVY_DIR="$$dir/store" ENVY_KEYSTORE=file ENVY_KEY_FILE="$$dir/key" XDG_CONFIG_HOME="$$dir" && \
+	echo '$$ envy add top a=b' && dist/envy add top a=b && \
+	echo '$$ envy exec top bun test/hack/child.ts' && dist/envy exec top bun test/hack/child.ts
+
+test: all
+	"$(BUN)" test --coverage --timeout 120000
+
+lint: node_modules/.installed
+	"$(BUN)" x --bun biome check --error-on-warnings .
+	"$(BUN)" x --bun tsc
+
+format: node_modules/.installed
+	"$(BUN)" x --bun biome check --write .
+
+crash-test: all
+	ENVY_CRASH_ROUNDS=1000 "$(BUN)" test --timeout 3600000 test/e2e/crash.test.ts
+
+package-test: node_modules/.installed
+	"$(BUN)" test --timeout 600000 ./test/release/package.check.ts
+
+bench: all
+	"$(BUN)" test/bench/main.ts $(ONLY)
+
+release: node_modules/.installed
+	"$(BUN)" .ci/release.ts $(ONLY)
+
+release-test: release
+	"$(BUN)" test --timeout 600000 ./test/release/archives.check.ts
+
+install: all
+	mkdir -p "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 dist/envy "$(DESTDIR)$(PREFIX)/bin/envy"
+
+clean:
+	rm -rf dist coverage node_modules .tools

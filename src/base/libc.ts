@@ -1,0 +1,52 @@
+/** The few POSIX calls that Bun has no API for. Loading them takes a millisecond, so it waits for first use. */
+
+/** musl answers to glibc's name too. */
+export const LIBC: string = process.platform === "darwin" ? "/usr/lib/libSystem.B.dylib" : "libc.so.6";
+
+export function ffi(): typeof import("bun:ffi") {
+  return require("bun:ffi");
+}
+
+const CALLS = {
+  _exit: { args: ["i32"], returns: "void" },
+  cfmakeraw: { args: ["ptr"], returns: "void" },
+  flock: { args: ["i32", "i32"], returns: "i32" },
+  getpgid: { args: ["i32"], returns: "i32" },
+  grantpt: { args: ["i32"], returns: "i32" },
+  ioctl: { args: ["i32", "u64", "ptr", "u64", "u64", "u64", "u64", "u64", "ptr"], returns: "i32" },
+  pipe: { args: ["ptr"], returns: "i32" },
+  posix_openpt: { args: ["i32"], returns: "i32" },
+  ptsname: { args: ["i32"], returns: "cstring" },
+  raise: { args: ["i32"], returns: "i32" },
+  setrlimit: { args: ["i32", "ptr"], returns: "i32" },
+  sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" },
+  signal: { args: ["i32", "u64"], returns: "u64" },
+  tcgetattr: { args: ["i32", "ptr"], returns: "i32" },
+  tcgetpgrp: { args: ["i32"], returns: "i32" },
+  tcsetattr: { args: ["i32", "i32", "ptr"], returns: "i32" },
+  unlockpt: { args: ["i32"], returns: "i32" },
+  waitid: { args: ["i32", "u32", "ptr", "i32"], returns: "i32" },
+} as const;
+
+type Calls = import("bun:ffi").Library<typeof CALLS>["symbols"];
+let loaded: Calls | undefined;
+
+export function libc(): Calls {
+  loaded ??= ffi().dlopen(LIBC, CALLS).symbols;
+  return loaded;
+}
+
+/**
+ * `ioctl` is variadic. Apple's arm64 convention reads such an argument from the stack and every other from a
+ * register, so it is passed in both places: third, and after the eight registers.
+ */
+export function ioctl(fd: number, request: number, data: Uint16Array | null): number {
+  return libc().ioctl(fd, request, data, 0, 0, 0, 0, 0, data);
+}
+
+/** A real pipe, as [reading end, writing end]. Bun's "pipe" is a socket, on which `> /dev/stdout` fails. */
+export function openPipe(): [number, number] {
+  const ends = new Int32Array(2);
+  if (libc().pipe(ends) !== 0) throw Object.assign(new Error("cannot make a pipe"), { code: "EMFILE" });
+  return [ends[0] as number, ends[1] as number];
+}

@@ -1,0 +1,42 @@
+import { posix, win32 } from "node:path";
+import { EnvyError } from "./errors";
+
+export type Environment = Record<string, string | undefined>;
+
+function home(env: Environment): string {
+  const directory = env.HOME || (require("node:os") as typeof import("node:os")).homedir();
+  if (!directory) throw new EnvyError("IO", "cannot find the home directory", "set HOME or ENVY_DIR");
+  return directory;
+}
+
+/** The XDG specification has a relative path ignored; using one would move the store with every `cd`. */
+function xdg(value: string | undefined): string | undefined {
+  return value?.startsWith("/") ? value : undefined;
+}
+
+/** `envy` in the user's config directory, which is where the Go tool keeps its store too. */
+export function configDirectory(env: Environment, platform: string = process.platform): string {
+  if (platform === "win32") return win32.join(env.APPDATA || win32.join(home(env), "AppData", "Roaming"), "envy");
+  if (platform === "darwin") return posix.join(home(env), "Library", "Application Support", "envy");
+  return posix.join(xdg(env.XDG_CONFIG_HOME) ?? posix.join(home(env), ".config"), "envy");
+}
+
+/** Where key files go: apart from the store, so that a synced config directory does not carry both. */
+export function stateDirectory(env: Environment, platform: string = process.platform): string {
+  if (platform === "win32") return win32.join(env.LOCALAPPDATA || win32.join(home(env), "AppData", "Local"), "envy");
+  return posix.join(xdg(env.XDG_STATE_HOME) ?? posix.join(home(env), ".local", "state"), "envy");
+}
+
+export function storeDirectory(env: Environment): string {
+  return env.ENVY_DIR || configDirectory(env);
+}
+
+export function loginName(env: Environment): string {
+  try {
+    const { username } = (require("node:os") as typeof import("node:os")).userInfo();
+    if (username && username !== "unknown") return username;
+  } catch {
+    // A container's user often has no entry in the user database.
+  }
+  return env.USER || env.LOGNAME || env.USERNAME || String(process.getuid?.() ?? "");
+}

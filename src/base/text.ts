@@ -1,0 +1,57 @@
+const MAX_LISTED = 20;
+
+/** Decodes UTF-8 exactly, byte-order mark included. Returns undefined for other bytes. */
+export function strictUtf8(bytes: Uint8Array): string | undefined {
+  try {
+    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+/** Names for one line of a message; a long list is cut. */
+export function listed(names: string[]): string {
+  const rest = names.length - MAX_LISTED;
+  return names.slice(0, MAX_LISTED).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+}
+
+/** A file or command name fit for a message. One that looks like a misplaced pair or document loses its tail. */
+export function mention(argument: string): string {
+  const cut = argument.search(/[={\n]|AGE-SECRET-KEY-/i);
+  return cut < 0 ? argument : `${argument.slice(0, cut)}…`;
+}
+
+/** Quotes text for a POSIX shell. */
+export function singleQuoted(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** As `singleQuoted`, but only where needed: for commands shown in hints. */
+export function shellWord(text: string): string {
+  return /^[\w@%+:,./-]+$/.test(text) ? text : singleQuoted(text);
+}
+
+/** `\uXXXX` for one UTF-16 unit. */
+export function unicodeEscape(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+/** Percent-encodes all but RFC 3986's unreserved characters. */
+export function percentEncoded(text: string): string {
+  return encodeURIComponent(text).replace(/[!'()*]/g, (c) => `%${c.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+/** How many line feeds `text` holds from `start` up to `end`. */
+export function countNewlines(text: string, start = 0, end = text.length): number {
+  let lines = 0;
+  for (let i = start; i < end; i++) if (text.charCodeAt(i) === 10) lines++;
+  return lines;
+}
+
+export function randomHex(bytes: number): string {
+  return crypto.getRandomValues(new Uint8Array(bytes)).toHex();
+}

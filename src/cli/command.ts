@@ -1,0 +1,47 @@
+/** The shape of a command: a citty definition, from which parsing, help, the man page and completions all follow. */
+import { type ArgDef, type CommandMeta, defineCommand } from "citty";
+import type { Outcome } from "../exec/run";
+import type { Vault } from "../vault";
+
+/** What the shell offers for an argument. A "command" takes all the remaining words, flags included. */
+export type Completes = "realm" | "path" | "layers" | "file" | "command" | "topic";
+
+export type Argument = ArgDef & {
+  /** A flag that may be repeated, or a last positional that takes the rest. */
+  multiple?: boolean;
+  completes?: Completes;
+  /** The only words that are accepted. */
+  choices?: readonly string[];
+};
+export type Arguments = Record<string, Argument>;
+
+type Value<A extends Argument> = A extends { type: "boolean" }
+  ? boolean
+  : A extends { multiple: true }
+    ? string[]
+    :
+        | (A extends { choices: readonly (infer Choice)[] } ? Choice : string)
+        | (A extends { type: "positional"; required: false } | { type: "string" } ? undefined : never);
+export type Values<T extends Arguments> = { [Name in keyof T]: Value<T[Name]> };
+
+/** A number is the exit status; nothing means 0. */
+// biome-ignore lint/suspicious/noConfusingVoidType: most commands return nothing
+export type Result = void | number | Outcome;
+
+export interface Command<T extends Arguments = Arguments> {
+  meta: CommandMeta & { name: string; description: string };
+  args: T;
+  /** Paragraphs for the command's help page. */
+  details?: string[];
+  examples: string[];
+  subCommands?: Record<string, () => Promise<Command>>;
+  /** `open` gives the vault; a command that never calls it touches neither store nor keychain. */
+  action?(args: Values<T>, open: () => Vault): Result | Promise<Result>;
+}
+
+export function command<const T extends Arguments>(definition: Command<T>): Command {
+  return { ...definition, ...defineCommand(definition) } as Command;
+}
+
+/** Wrong flags or missing arguments: status 1. */
+export class UsageError extends Error {}

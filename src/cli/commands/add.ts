@@ -1,0 +1,84 @@
+import { EnvyError } from "../../base/errors";
+import { readInput } from "../../base/files";
+import { MAX_NAME_BYTES, MAX_VALUE_BYTES, type Variables } from "../../base/names";
+import { argumentIsLossy } from "../../base/raw";
+import { isTerminal } from "../../base/terminal";
+import { strictUtf8 } from "../../base/text";
+import { realmOf } from "../../select";
+import { putVariables } from "../../update";
+import type { Vault } from "../../vault";
+import { command } from "../command";
+import { withoutLoneNewline } from "../line-editor";
+
+/** Go's white space, which unlike JavaScript's has U+0085 and not U+FEFF. */
+const SPACE = /\p{White_Space}/u;
+const BASE64_HINT = "store its base64 instead, as in `base64 < FILE | envy add REALM KEY`";
+
+function trimmed(text: string): string {
+  let [start, end] = [0, text.length];
+  while (start < end && SPACE.test(text[start] as string)) start++;
+  while (start < end && SPACE.test(text[end - 1] as string)) end--;
+  return text.slice(start, end);
+}
+
+/** Faults are given by position: a word that is no valid key may well be a value. */
+function parseWords(words: string[]): { variables: Variables; bare: string[] } {
+  const variables: Variables = new Map();
+  const bare = new Set<string>();
+  words.forEach((word, i) => {
+    const equals = word.indexOf("=");
+    const key = equals < 0 ? word : word.slice(0, equals);
+    if (!/^[\w.-]+$/.test(key) || key.length > MAX_NAME_BYTES) {
+      const rule = `a key is 1 to ${MAX_NAME_BYTES} letters, digits and _ . -, with no space before the =`;
+      throw new EnvyError("INVALID", `pair ${i + 1}: not KEY=value or KEY`, rule);
+    }
+    if (argumentIsLossy(word)) throw new EnvyError("INVALID", `${key}: the value is not UTF-8 text`, BASE64_HINT);
+    if (equals < 0) bare.add(key);
+    else variables.set(key, trimmed(word.slice(equals + 1)));
+  });
+  return { variables, bare: [...bare] };
+}
+
+function readStdin(raw: boolean): string {
+  const text = strictUtf8(readInput("-", MAX_VALUE_BYTES + "\r\n".length));
+  if (text === undefined) throw new EnvyError("INVALID", "stdin: not UTF-8 text", BASE64_HINT);
+  const value = raw ? text : withoutLoneNewline(text);
+  if (value === "")
+    throw new EnvyError("INVALID", "stdin: empty, so nothing was stored", "for an empty value, write KEY=");
+  return value;
+}
+
+async function askValue({ ui }: Vault, realm: string, key: string): Promise<string> {
+  const value = await ui.askSecret(`${realm}/${key}: `);
+  if (!value)
+    throw new EnvyError("INVALID", "nothing was entered, so nothing was stored", "for an empty value, write KEY=");
+  return value;
+}
+
+export default command({
+  meta: { name: "add", description: "store variables in a realm" },
+  args: {
+    raw: { type: "boolean", description: "keep stdin exactly, with its line ending" },
+    realm: { type: "positional", completes: "realm" },
+    pairs: { type: "positional", valueHint: "KEY[=value]", multiple: true, required: false },
+  },
+  details: [
+    "Creates the realm if need be, overwrites the given keys and leaves the rest. White space around a value is trimmed.",
+    "A bare KEY keeps the value out of shell history. On a terminal, envy asks for each without echo. Otherwise one is read from stdin: a single line loses its line ending, and several lines are kept exactly.",
+  ],
+  examples: ["envy add dev TOKEN", "envy add dev HOST=localhost PORT=5432", "envy add dev TLS_KEY < key.pem"],
+  async action(args, open) {
+    const realm = realmOf(args.realm);
+    const { variables, bare } = parseWords(args.pairs);
+    const vault = open();
+    if (bare.length > 1 && !isTerminal(0)) {
+      throw new EnvyError(
+        "INVALID",
+        "only one bare key can be read from stdin",
+        "write KEY=value, with no spaces around the =",
+      );
+    }
+    for (const key of bare) variables.set(key, isTerminal(0) ? await askValue(vault, realm, key) : readStdin(args.raw));
+    await putVariables(vault, "add", realm, variables);
+  },
+});

@@ -1,0 +1,41 @@
+import { checkBackupRecipients, exportBackup } from "../../backup";
+import { isTerminal } from "../../base/terminal";
+import { type AgeLock, encrypt, toArmor } from "../../keys/age";
+import { askNewPassphrase } from "../../keys/passphrase";
+import { readRecipients } from "../age";
+import { command, UsageError } from "../command";
+import { readPassphrase, writeOutput } from "../files";
+import { PASSPHRASE_FILE_FLAG } from "../slot-inputs";
+
+export default command({
+  meta: { name: "backup", description: "write all realms to one encrypted age file" },
+  args: {
+    ...PASSPHRASE_FILE_FLAG,
+    to: {
+      type: "string",
+      valueHint: "RECIPIENT",
+      multiple: true,
+      completes: "file",
+      description: "encrypt to an age recipient, or to a file of them",
+    },
+    file: { type: "positional", completes: "file" },
+  },
+  details: [
+    "Without --to it is locked with a passphrase, which envy asks for. Inside is JSON, so `age -d FILE` gets the secrets back without envy.",
+  ],
+  examples: ["envy backup secrets.age", "envy backup --to recipients.txt secrets.age"],
+  async action({ to, file, "passphrase-file": passphraseFile }, open) {
+    if (to.length > 0 && passphraseFile) throw new UsageError("an age file takes --to or a passphrase, not both");
+    const vault = open();
+    const recipients = await readRecipients(to);
+    if (to.length > 0) checkBackupRecipients(vault, recipients);
+    const text = await exportBackup(vault);
+    const ask = (): Promise<string> =>
+      askNewPassphrase(vault.ui, "Passphrase for the backup", "use --passphrase-file FILE or --to RECIPIENT");
+    const lock: AgeLock =
+      to.length > 0 ? { recipients } : { passphrase: (await readPassphrase(passphraseFile)) ?? (await ask()) };
+    vault.ui.progress("encrypting");
+    const sealed = await encrypt(text, lock);
+    writeOutput(vault, file, file === "-" && isTerminal(1) ? toArmor(sealed) : sealed);
+  },
+});

@@ -1,0 +1,24 @@
+import { examine } from "../../doctor";
+import { command } from "../command";
+import { showJson, showTable } from "../output";
+import { renderColumns } from "../table";
+
+export default command({
+  meta: { name: "doctor", description: "check the store, its keys and every value" },
+  args: { json: { type: "boolean", description: "print JSON" } },
+  details: [
+    "It changes nothing, and works when the store cannot be unlocked. Each finding comes with the command that mends it. The status is 1 if there is a fault; a warning leaves it 0.",
+  ],
+  examples: ["envy doctor"],
+  async action({ json }, open) {
+    const findings = await examine(open());
+    const ok = findings.every(({ status }) => status !== "fault");
+    const rows = findings.flatMap(({ status, check, message, fix }) => [
+      [status, check, message],
+      ...(fix ? [["", "", `fix: ${fix}`]] : []),
+    ]);
+    if (json) showJson({ ok, findings });
+    else showTable(renderColumns(rows));
+    return ok ? 0 : 1;
+  },
+});

@@ -1,0 +1,70 @@
+import { EnvyError } from "../../base/errors";
+import { readInput } from "../../base/files";
+import type { Variables } from "../../base/names";
+import { isTerminal } from "../../base/terminal";
+import { listed } from "../../base/text";
+import { differences } from "../../diff";
+import { applyEdits, editorText } from "../../edit";
+import { captureInheritance } from "../../exec/inheritance";
+import { PrivateDirectory } from "../../exec/private-directory";
+import { parseDotenv } from "../../formats/dotenv";
+import { decodeText } from "../../formats/encoding";
+import { fetchSelected, realmOf } from "../../select";
+import { hasRealm } from "../../store/variables";
+import type { Vault } from "../../vault";
+import { command } from "../command";
+import { runEditor } from "../editor";
+import { beforeExit } from "../exit";
+import { showHint, showNotice, showTable } from "../output";
+import { confirm } from "../prompt";
+import { SIGNS } from "../table";
+
+/** Applies the file. After a conflict, `expected` is brought up to date, so that saving again overwrites. */
+async function save(vault: Vault, realm: string, path: string, shown: Variables, expected: Variables): Promise<void> {
+  const text = decodeText(readInput(path));
+  if (text.trim() === "")
+    throw new EnvyError("INVALID", "the file is empty", "to drop every key, leave a comment line in it");
+  const { variables, warnings } = parseDotenv(text);
+  const edits = differences(shown, variables);
+  if (edits.length === 0) return;
+  const conflicts = await applyEdits(vault, realm, edits, expected);
+  if (conflicts.size > 0) {
+    for (const [key, value] of conflicts) value === undefined ? expected.delete(key) : expected.set(key, value);
+    const hint = isTerminal(0) ? "saving again overwrites them with what the file has" : undefined;
+    throw new EnvyError("CONFLICT", `changed by someone else meanwhile: ${listed([...conflicts.keys()])}`, hint);
+  }
+  for (const warning of warnings) showNotice(`warning: ${warning}`);
+  showTable(edits.map(({ action, key }) => `${SIGNS[action]} ${key}`));
+}
+
+export default command({
+  meta: { name: "edit", description: "change a realm in your editor" },
+  args: { realm: { type: "positional", completes: "realm" } },
+  details: [
+    "Opens the realm as dotenv text in $VISUAL or $EDITOR, in a private file that is removed afterwards. Only what you changed is applied, as one change. If the text cannot be read, or someone else changed the same key meanwhile, envy offers the editor again. An editor that fails changes nothing.",
+  ],
+  examples: ["envy edit dev", "EDITOR='code -w' envy edit dev"],
+  async action(args, open) {
+    const inheritance = captureInheritance();
+    const realm = realmOf(args.realm);
+    const vault = open();
+    // Also for a new realm: a store that cannot be unlocked must say so before the typing, not after.
+    const select = vault.read((db) => hasRealm(db, realm)) ? [{ realm }] : [];
+    const expected: Variables = vault.exists() ? await fetchSelected(vault, () => select) : new Map();
+    const { text, shown } = editorText(realm, expected);
+    const directory = new PrivateDirectory();
+    beforeExit(() => directory.remove());
+    const path = directory.write(`${realm}.env`, text);
+    for (;;) {
+      await runEditor(path, inheritance);
+      try {
+        return await save(vault, realm, path, shown, expected);
+      } catch (error) {
+        if (!(error instanceof EnvyError) || !isTerminal(0)) throw error;
+        showNotice(error.message);
+        if (error.hint) showHint(error.hint);
+        if (!(await confirm("Edit again?"))) throw new EnvyError(error.code, "nothing was changed");
+      }
+    }
+  },
+});

@@ -1,0 +1,29 @@
+import { listChanges } from "../../history";
+import { command } from "../command";
+import { showJson, showTable } from "../output";
+import { renderColumns, renderTime, renderTouched } from "../table";
+
+export default command({
+  meta: { name: "history", description: "list the changes made, without values" },
+  args: {
+    json: { type: "boolean", description: "print JSON" },
+    realm: { type: "positional", valueHint: "realm[/key]", completes: "path", required: false },
+  },
+  details: [
+    "Oldest first: number, time, command, and what was added (+), changed (~) and dropped (-). A name that ends in / is a realm itself.",
+  ],
+  examples: ["envy history", "envy history dev/TOKEN"],
+  action(args, open) {
+    const changes = listChanges(open(), args.realm).map(({ id, time, ...rest }) => ({
+      number: id,
+      time: renderTime(new Date(time * 1000)),
+      ...rest,
+    }));
+    if (args.json) return showJson(changes);
+    const rows = changes.map((change) => {
+      const what = change.undoes === null ? change.command : `${change.command} ${change.undoes}`;
+      return [String(change.number), change.time, what, renderTouched(change)];
+    });
+    showTable(renderColumns(rows));
+  },
+});

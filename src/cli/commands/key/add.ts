@@ -1,0 +1,24 @@
+import { SLOT_KINDS } from "../../../keys/access";
+import { addKeySlot } from "../../../slots";
+import { command, UsageError } from "../../command";
+import { PASSPHRASE_FILE_FLAG, withSlotInputs } from "../../slot-inputs";
+
+export default command({
+  meta: { name: "add", description: "add another way to unlock the store" },
+  args: {
+    ...PASSPHRASE_FILE_FLAG,
+    kind: { type: "positional", choices: SLOT_KINDS },
+    path: { type: "positional", completes: "file", required: false },
+  },
+  details: [
+    "recovery prints a code once, alone on stdout. That code and the store file are enough on a new machine.",
+    "file uses the given path, else ENVY_KEY_FILE, else a new file in the state directory. passphrase asks for one, unless --passphrase-file or ENVY_PASSPHRASE has a new one.",
+  ],
+  examples: ["envy key add recovery", "envy key add passphrase"],
+  async action({ kind, path, "passphrase-file": passphraseFile }, open) {
+    if (path !== undefined && kind !== "file") throw new UsageError("only a file slot takes a path");
+    if (passphraseFile && kind !== "passphrase") throw new UsageError("only a passphrase slot takes --passphrase-file");
+    const vault = open();
+    await withSlotInputs(vault, passphraseFile, (inputs) => addKeySlot(vault, kind, inputs, path));
+  },
+});

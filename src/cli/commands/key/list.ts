@@ -1,0 +1,23 @@
+import { whereSecretIs } from "../../../slots";
+import { getSlots } from "../../../store/slots";
+import { command } from "../../command";
+import { showJson, showTable } from "../../output";
+import { renderColumns, renderTime } from "../../table";
+
+export default command({
+  meta: { name: "list", description: "show each slot and where its secret is" },
+  args: { json: { type: "boolean", description: "print JSON" } },
+  examples: ["envy key list"],
+  action({ json }, open) {
+    const slots = open()
+      .read(getSlots)
+      .map((slot) => ({
+        slot: slot.id,
+        kind: slot.kind,
+        created: renderTime(new Date(slot.created * 1000)),
+        where: whereSecretIs(slot),
+      }));
+    if (json) showJson(slots);
+    else showTable(renderColumns(slots.map((slot) => Object.values(slot).map(String))));
+  },
+});

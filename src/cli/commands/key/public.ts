@@ -1,0 +1,11 @@
+import { storeRecipient } from "../../../identity";
+import { command } from "../../command";
+import { showLines } from "../../output";
+
+export default command({
+  meta: { name: "public", description: "print the age recipient to which others can send realms" },
+  args: {},
+  details: ["It is safe to publish. Its identity is sealed in the store, and survives rotation and backup."],
+  examples: ["envy key public >> team.txt"],
+  action: async (_, open) => showLines([await storeRecipient(open())]),
+});

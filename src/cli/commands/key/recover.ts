@@ -1,0 +1,25 @@
+import { isTerminal } from "../../../base/terminal";
+import { recover, whereSecretIs } from "../../../slots";
+import { command } from "../../command";
+import { readText } from "../../files";
+import { showTable } from "../../output";
+
+export default command({
+  meta: { name: "recover", description: "use a recovery code to give this machine a slot again" },
+  args: {},
+  details: [
+    "The code is asked for, or read from stdin; case and spacing do not matter. The new slot is of the kind that a new store would get, and ENVY_KEYSTORE chooses another.",
+  ],
+  examples: ["envy key recover"],
+  async action(_, open) {
+    const vault = open();
+    // Without a store there is no point in typing the code.
+    vault.slots();
+    const code = isTerminal(0) ? await vault.ui.askSecret("Recovery code: ") : await readText("-");
+    const { added, replaced } = await recover(vault, code ?? "");
+    showTable([
+      `added slot ${added.id} (${added.kind}): ${whereSecretIs(added)}`,
+      ...replaced.map(({ id, kind }) => `removed slot ${id} (${kind}), whose secret is gone`),
+    ]);
+  },
+});

@@ -1,0 +1,12 @@
+import { removeKeySlot } from "../../../slots";
+import { command } from "../../command";
+
+export default command({
+  meta: { name: "remove", description: "remove a slot, once another has opened the store" },
+  args: { slot: { type: "positional" } },
+  details: [
+    "Give the slot's number, or its kind if there is only one such. Its keychain item or key file is deleted too, unless you named that file. Old copies of the store still open with the old secret; if it has leaked, run `envy key rotate`.",
+  ],
+  examples: ["envy key remove 1", "envy key remove passphrase"],
+  action: ({ slot }, open) => removeKeySlot(open(), slot),
+});

@@ -1,0 +1,56 @@
+import { EnvyError, within } from "../../base/errors";
+import { inputName, readInput } from "../../base/files";
+import { count } from "../../base/text";
+import { parseBolt } from "../../formats/bolt";
+import { findGoStore } from "../../go-store";
+import { findGoKey, parseGoKey } from "../../keys/go-key";
+import { merge } from "../../merge";
+import { openGoStore } from "../../migrate";
+import { command } from "../command";
+import { readText } from "../files";
+import { FORCE_FLAG, onDiffering, showMerged } from "../merging";
+import { showNotice } from "../output";
+
+export default command({
+  meta: { name: "migrate", description: "bring over the store of the Go tool matt4biz/envy" },
+  args: {
+    from: {
+      type: "string",
+      valueHint: "FILE",
+      completes: "file",
+      description: "its envy.db, if not in the config directory",
+    },
+    "key-file": {
+      type: "string",
+      valueHint: "FILE",
+      completes: "file",
+      description: "its key, if not in the keychain; - is stdin",
+    },
+    force: FORCE_FLAG,
+    skip: { type: "boolean", description: "leave out, by name, what differs or cannot be brought over" },
+  },
+  details: [
+    "Every realm comes over in one change, with its modified times. The Go tool's store is only read, and running this twice is safe.",
+  ],
+  examples: ["envy migrate", "envy migrate --from old/envy.db --key-file key.txt"],
+  async action(args, open) {
+    const vault = open();
+    const path = args.from ?? findGoStore(vault);
+    if (path === undefined)
+      throw new EnvyError("NOT_FOUND", "the Go tool's store was not found", "name its envy.db with --from");
+    const bytes = readInput(path);
+    const file = await within(inputName(path), () => parseBolt(bytes));
+    const key = args["key-file"] ? parseGoKey(await readText(args["key-file"])) : await findGoKey(vault.access);
+    const { problems, ...incoming } = await openGoStore(file, key, vault.ui);
+    for (const problem of problems) showNotice(args.skip ? `skipped: ${problem}` : problem);
+    if (problems.length > 0 && !args.skip) {
+      const hint = "mend them with the Go tool, or use --skip to bring over the rest";
+      throw new EnvyError(
+        "INVALID",
+        `nothing was changed: ${count(problems.length, "problem")} in ${inputName(path)}`,
+        hint,
+      );
+    }
+    showMerged(await merge(vault, "migrate", incoming, onDiffering(args)));
+  },
+});

@@ -1,0 +1,6 @@
+import { transferCommand } from "../transfer";
+
+export default transferCommand("move", "move or rename a realm or a key", [
+  "envy move stage staging",
+  "envy move dev/TOKN dev/TOKEN",
+]);

@@ -1,0 +1,25 @@
+import { EnvyError, within } from "../../base/errors";
+import { inputName, readInput, sameFile } from "../../base/files";
+import { fillTemplate, parseTemplate } from "../../formats/template";
+import { valuesFor } from "../../render";
+import { command } from "../command";
+import { writeOutput } from "../files";
+
+export default command({
+  meta: { name: "render", description: "fill in a template's {{ envy:realm/key }}" },
+  args: {
+    template: { type: "positional", completes: "file" },
+    output: { type: "positional", completes: "file", required: false },
+  },
+  details: [
+    "All other text stays byte for byte. A filter, as in {{ envy:dev/TOKEN | json }}, encodes the value for its place: json and shell give a quoted string, url and base64 a bare one. If any key is missing, nothing is written. Without an output file, the result goes to stdout.",
+  ],
+  examples: ["envy render config.json.tmpl config.json", "echo 'token={{ envy:dev/TOKEN | url }}' | envy render -"],
+  async action({ template, output = "-" }, open) {
+    if (sameFile(template, output)) throw new EnvyError("CONFLICT", "the output would overwrite the template");
+    const bytes = readInput(template);
+    const placeholders = await within(inputName(template), () => parseTemplate(bytes));
+    const vault = open();
+    writeOutput(vault, output, fillTemplate(bytes, placeholders, await valuesFor(vault, placeholders)));
+  },
+});

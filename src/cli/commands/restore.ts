@@ -1,0 +1,37 @@
+import { MAX_BACKUP_BYTES, restoreBackup } from "../../backup";
+import { EnvyError, within } from "../../base/errors";
+import { inputName, readInput } from "../../base/files";
+import { isAgeFile } from "../../formats/age-file";
+import { openAgeFile } from "../age";
+import { command } from "../command";
+import { FORCE_FLAG, onDiffering, showMerged } from "../merging";
+import { PASSPHRASE_FILE_FLAG } from "../slot-inputs";
+
+export default command({
+  meta: { name: "restore", description: "merge a backup into the store" },
+  args: {
+    ...PASSPHRASE_FILE_FLAG,
+    identity: {
+      type: "string",
+      valueHint: "FILE",
+      completes: "file",
+      description: "the age identity that the backup is addressed to",
+    },
+    force: FORCE_FLAG,
+    skip: { type: "boolean", description: "keep values that differ, and restore the rest" },
+    file: { type: "positional", completes: "file" },
+  },
+  details: [
+    "It is one change, which `envy undo` reverts. If a stored value differs from the backup's, nothing is changed without --force or --skip.",
+  ],
+  examples: ["envy restore secrets.age", "envy restore --identity key.txt secrets.age"],
+  async action(args, open) {
+    const vault = open();
+    const file = readInput(args.file, MAX_BACKUP_BYTES);
+    const json = await within(inputName(args.file), () => {
+      if (!isAgeFile(file)) throw new EnvyError("INVALID", "not an age file, so not a backup");
+      return openAgeFile(vault, file, args);
+    });
+    showMerged(await restoreBackup(vault, json, onDiffering(args)));
+  },
+});

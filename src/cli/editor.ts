@@ -1,0 +1,21 @@
+import { EnvyError } from "../base/errors";
+import type { Inheritance } from "../exec/inheritance";
+import { run } from "../exec/run";
+
+/** The setting may have arguments, as in `code -w`. As with git, a shell reads it. */
+function editorCommand(path: string): string[] {
+  const editor = process.env.VISUAL || process.env.EDITOR;
+  // Where it can, the shell makes way for the editor, so that signals and stops are the editor's own.
+  const exec = /^\w+=|[;&|(){}\n]/.test(editor ?? "") ? "" : "exec ";
+  if (process.platform !== "win32") return ["/bin/sh", "-c", `${exec}${editor || "vi"} "$@"`, "envy", path];
+  const words = (editor || "notepad").match(/"[^"]*"|\S+/g) ?? [];
+  return [...words.map((word) => word.replaceAll('"', "")), path];
+}
+
+export async function runEditor(path: string, inheritance: Inheritance): Promise<void> {
+  const outcome = await run(editorCommand(path), inheritance);
+  if ("status" in outcome && outcome.status === 0) return;
+  const how = "status" in outcome ? `exited with status ${outcome.status}` : `was ended by ${outcome.signal}`;
+  const hint = "status" in outcome && outcome.status === 127 ? "set EDITOR to an editor that is installed" : undefined;
+  throw new EnvyError("IO", `nothing was changed: the editor ${how}`, hint);
+}

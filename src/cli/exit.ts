@@ -1,0 +1,50 @@
+import { libc } from "../base/libc";
+import { isTerminal } from "../base/terminal";
+import type { Result } from "./command";
+import { clearProgress } from "./output";
+
+const RLIMIT_CORE = 4;
+const SIG_DFL = 0;
+
+const cleanUps: (() => void)[] = [];
+
+/** Has `cleanUp` run however envy ends from now on, short of being killed outright. */
+export function beforeExit(cleanUp: () => void): void {
+  cleanUps.push(cleanUp);
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    // While a prompt or a child's relay listens too, the signal is theirs to act on.
+    process.on(signal, () => process.listenerCount(signal) === 1 && dieBy(signal));
+  }
+}
+
+function tidy(): void {
+  clearProgress();
+  for (const cleanUp of cleanUps.splice(0)) cleanUp();
+}
+
+function exit(status: number): never {
+  tidy();
+  // Bun's own exit puts the terminal back as envy found it, which would undo `stty` and upset a pager in the pipeline.
+  if (process.platform !== "win32" && [0, 1, 2].some(isTerminal)) libc()._exit(status);
+  process.exit(status);
+}
+
+/** Ends by a signal, so that a shell sees 128+n and stops its loop. PID 1 cannot, and exits with that number. */
+export function dieBy(signal: string | number): never {
+  const { signals } = (require("node:os") as typeof import("node:os")).constants;
+  const number = typeof signal === "number" ? signal : (signals[signal as NodeJS.Signals] ?? signals.SIGTERM);
+  tidy();
+  if (process.platform !== "win32") {
+    // A core file of envy would hold the key.
+    libc().setrlimit(RLIMIT_CORE, new BigUint64Array(2));
+    // This also takes Bun's crash handler off SIGSEGV and its like.
+    libc().signal(number, SIG_DFL);
+    libc().raise(number);
+  }
+  exit(128 + number);
+}
+
+export function exitAs(result: Result): never {
+  if (typeof result !== "object") exit(result ?? 0);
+  return "signal" in result ? dieBy(result.signal) : exit(result.status);
+}

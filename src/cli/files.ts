@@ -1,0 +1,83 @@
+/** Files named on the command line. */
+import { EnvyError, within } from "../base/errors";
+import { inputName, readInput, replaceFile, sameFile } from "../base/files";
+import type { Variables } from "../base/names";
+import { variableIsLossy } from "../base/raw";
+import { mention } from "../base/text";
+import { isAgeFile } from "../formats/age-file";
+import { looksLikeBackup } from "../formats/backup";
+import { decodeText } from "../formats/encoding";
+import { detectFormat, INPUT_FORMATS, type InputFormat, parse } from "../formats/formats";
+import { findGoStore } from "../go-store";
+import { keyFileCandidates } from "../keys/keyfile";
+import { getSlots } from "../store/slots";
+import type { Vault } from "../vault";
+import type { Values } from "./command";
+import { show, showNotice } from "./output";
+
+/** The flags of every command that reads variables from a file. */
+export const INPUT_FLAGS = {
+  format: {
+    type: "string",
+    valueHint: "FORMAT",
+    choices: INPUT_FORMATS,
+    description: "json, dotenv or yaml; by default told from the content and the name",
+  },
+  expand: { type: "boolean", description: "resolve $VAR, ${VAR} and ${VAR:-default} in dotenv" },
+  encoding: { type: "string", valueHint: "NAME", description: "the file's code page, such as windows-1252" },
+  identity: {
+    type: "string",
+    valueHint: "FILE",
+    completes: "file",
+    description: "open an age file with this identity, not the store's",
+  },
+} as const;
+
+function fromEnvironment(name: string): string | undefined {
+  const value = Object.hasOwn(process.env, name) ? process.env[name] : undefined;
+  if (value && variableIsLossy(name, value)) throw new EnvyError("INVALID", `the variable ${name} is not UTF-8 text`);
+  return value;
+}
+
+/** The variables in a file, or on stdin for `-`. Warnings go to stderr once the whole file has been read. */
+export async function readVariables(vault: Vault, path: string, flags: Values<typeof INPUT_FLAGS>): Promise<Variables> {
+  const file = readInput(path);
+  const { variables, warnings } = await within(inputName(path), async () => {
+    const bytes = isAgeFile(file) ? await (await import("./age")).openAgeFile(vault, file, flags) : file;
+    const text = decodeText(bytes, flags.encoding);
+    if (looksLikeBackup(text))
+      throw new EnvyError("INVALID", "this is a backup of a whole store", "use `envy restore`");
+    const format: InputFormat = flags.format ?? detectFormat(text, path.replace(/\.age$/, ""));
+    return parse(format, text, flags.expand ? fromEnvironment : undefined);
+  });
+  for (const warning of warnings) showNotice(`warning: ${inputName(path)}: ${warning}`);
+  return variables;
+}
+
+/** Writes to a file, or to stdout for `-`. It refuses the files whose loss would lose every secret. */
+export function writeOutput(vault: Vault, path: string, data: string | Uint8Array): void {
+  if (path === "-") {
+    show(data);
+    return;
+  }
+  const keyFiles = vault
+    .read(getSlots)
+    .flatMap(({ kind, detail }) => (kind === "file" ? keyFileCandidates(detail, process.env) : []));
+  if ([vault.path, findGoStore(vault), ...keyFiles].some((precious) => precious && sameFile(precious, path))) {
+    throw new EnvyError("CONFLICT", `${mention(path)}: is a store or a key file, and will not be overwritten`);
+  }
+  replaceFile(path, data);
+}
+
+export function readText(path: string): Promise<string> {
+  const bytes = readInput(path);
+  return within(inputName(path), () => decodeText(bytes));
+}
+
+/** The first line of a file. */
+export async function readPassphrase(path: string | undefined): Promise<string | undefined> {
+  if (path === undefined) return undefined;
+  const [passphrase] = (await readText(path)).split(/\r?\n/, 1);
+  if (!passphrase) throw new EnvyError("INVALID", `${inputName(path)}: the passphrase is empty`);
+  return passphrase;
+}

@@ -1,0 +1,78 @@
+/** Help pages, made from the command definitions. */
+import { flagName, flagsOf, positionalsOf } from "./args";
+import type { Argument, Command } from "./command";
+import { ALIASES, GROUPS, ROOT } from "./registry";
+import { padder } from "./table";
+
+const WIDTH = 80;
+
+export const ENVIRONMENT: [string, string][] = [
+  ["ENVY_DIR", "the store's directory"],
+  ["ENVY_KEYSTORE", "keychain, file or passphrase: where a new store's key goes"],
+  ["ENVY_KEY_FILE", "the key file of a file slot"],
+  ["ENVY_PASSPHRASE", "the passphrase of a passphrase slot"],
+  ["ENVY_KEYCHAIN_TIMEOUT", "seconds to wait for the keychain (60)"],
+];
+
+function wrap(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(" ")) {
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + 1 + word.length <= width) lines[lines.length - 1] = `${last} ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}
+
+function section(title: string, rows: [string, string][], pad = padder(rows.map(([name]) => name))): string {
+  const indent = `  ${pad("")}  `;
+  const lines = rows.map(([name, text]) => `  ${pad(name)}  ${wrap(text, WIDTH - indent.length).join(`\n${indent}`)}`);
+  return rows.length > 0 ? `${title}:\n${lines.join("\n")}` : "";
+}
+
+function renderFlag(name: string, flag: Argument): string {
+  return flagName(name) + (flag.type === "boolean" ? "" : ` ${flag.valueHint}`);
+}
+
+export function flagRows({ args }: Command): [string, string][] {
+  return flagsOf(args).map(([name, flag]) => [
+    renderFlag(name, flag),
+    `${flag.description}${flag.multiple ? "; may be repeated" : ""}`,
+  ]);
+}
+
+export function renderUsage({ args, subCommands }: Command, path: string[]): string {
+  const flags = flagsOf(args).map(([name, flag]) => `[${renderFlag(name, flag)}]`);
+  const positionals = positionalsOf(args).map(([name, { valueHint, choices, multiple, required, completes }]) => {
+    const word = (valueHint ?? choices?.join("|") ?? name) + (multiple && completes !== "command" ? " …" : "");
+    return required === false ? `[${word}]` : word;
+  });
+  const rest = subCommands ? ["command", "[args …]"] : positionals;
+  return ["envy", ...path, ...(flags.length > 3 ? ["[options]"] : flags), ...rest].join(" ");
+}
+
+async function summaries(loaders: Command["subCommands"] = {}): Promise<[string, string][]> {
+  const rows = Object.entries(loaders).map(async ([name, load]): Promise<[string, string]> => {
+    const aliases = Object.keys(ALIASES).filter((alias) => ALIASES[alias] === name);
+    return [[name, ...aliases].join(", "), (await load()).meta.description];
+  });
+  return Promise.all(rows);
+}
+
+export async function renderHelp(command: Command, path: string[]): Promise<string> {
+  const parts = [
+    `${["envy", ...path].join(" ")}: ${command.meta.description}`,
+    `Usage: ${renderUsage(command, path)}`,
+    ...(command.details ?? []).map((paragraph) => wrap(paragraph, WIDTH).join("\n")),
+  ];
+  const all = await summaries(command.subCommands);
+  if (command === ROOT) {
+    const pad = padder(all.map(([name]) => name));
+    for (const [title, loaders] of Object.entries(GROUPS)) parts.push(section(title, await summaries(loaders), pad));
+  } else {
+    parts.push(section("Commands", all), section("Options", flagRows(command)));
+  }
+  parts.push(`Examples:\n${command.examples.map((example) => `  ${example}`).join("\n")}`);
+  if (command === ROOT) parts.push(section("Environment", ENVIRONMENT), "`envy help COMMAND` tells more.");
+  return `${parts.filter(Boolean).join("\n\n")}\n`;
+}

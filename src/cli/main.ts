@@ -1,0 +1,58 @@
+/** From the arguments to an exit status. */
+import { EnvyError } from "../base/errors";
+import { asksForHelp, isFlag, parseArguments, unknownFlag } from "./args";
+import { type Command, type Result, UsageError } from "./command";
+import { exitAs } from "./exit";
+import { ReaderGone, show, showHint, showNotice } from "./output";
+import { findCommand, ROOT, unknownCommand } from "./registry";
+import { openVault } from "./session";
+
+const FAILED = 255;
+const MISUSED = 1;
+
+async function dispatch(command: Command, path: string[], words: string[]): Promise<Result> {
+  const [next] = words;
+  if (command.action) {
+    const args = parseArguments(command.args, words);
+    if (args !== "help") return command.action(args, () => openVault(command.meta.name));
+  } else if (next === undefined || !isFlag(next)) {
+    throw await unknownCommand(command, next);
+  } else if (!asksForHelp(next)) {
+    throw unknownFlag(next, 1);
+  }
+  show(await (await import("./help")).renderHelp(command, path));
+}
+
+function report(error: unknown): Result {
+  if (error instanceof ReaderGone) return { signal: "SIGPIPE" };
+  if (error instanceof EnvyError) {
+    showNotice(error.message);
+    if (error.hint) showHint(error.hint);
+    return "status" in error ? (error.status as number) : FAILED;
+  }
+  // The message of an error that nobody foresaw might quote a value.
+  const { name, code } = (error ?? {}) as { name?: string; code?: string };
+  showNotice(`internal error: ${name}${code ? ` (${code})` : ""}`);
+  return FAILED;
+}
+
+async function runWords(argv: string[]): Promise<Result> {
+  const [first = "", ...rest] = argv;
+  if (first === "__become") return (await import("../exec/trampoline")).become(Number(rest[0]));
+  if (first === "__complete") return (await import("./completion/answer")).showCompletions(rest);
+  const words = /^--?version$/.test(first) ? ["version", ...rest] : first === "--" ? rest : argv;
+  const { command, path } = await findCommand(words);
+  try {
+    return await dispatch(command, path, words.slice(path.length));
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    showNotice(command === ROOT ? error.message : `${path.join(" ")}: ${error.message}`);
+    showHint(`usage: ${(await import("./help")).renderUsage(command, path)}`);
+    return MISUSED;
+  }
+}
+
+export function main(argv: string[]): void {
+  process.on("uncaughtException", (error) => exitAs(report(error)));
+  runWords(argv).catch(report).then(exitAs);
+}

@@ -1,0 +1,112 @@
+/** Questions on the terminal itself, so that stdin and stdout stay free for data. */
+import { closeSync, constants, openSync, readSync } from "node:fs";
+import { EnvyError, systemCode } from "../base/errors";
+import { writeAll } from "../base/files";
+import { isTerminal, makeRaw } from "../base/terminal";
+import { strictUtf8 } from "../base/text";
+import { dieBy } from "./exit";
+import { LineEditor, withoutLoneNewline } from "./line-editor";
+import { clearProgress } from "./output";
+
+const POLL_MS = 10;
+/** Input that follows Enter this closely is more of a paste. */
+const PASTE_GAP_MS = 80;
+const MARK_PASTES = "\x1b[?2004h";
+const UNMARK_PASTES = "\x1b[?2004l";
+const ENDING: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
+
+/** A terminal in raw mode. */
+interface Keyboard {
+  /** What has been typed since the last call; undefined once the terminal has gone. */
+  read(): Uint8Array | undefined;
+  write(text: string): void;
+  close(): void;
+}
+
+function posixKeyboard(): Keyboard | undefined {
+  for (const path of isTerminal(0) ? ["/dev/tty", "/dev/stdin"] : ["/dev/tty"]) {
+    let fd: number;
+    try {
+      fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY);
+    } catch {
+      continue;
+    }
+    const restore = makeRaw(fd);
+    const buffer = Buffer.alloc(64 * 1024);
+    return {
+      read() {
+        try {
+          const size = readSync(fd, buffer);
+          return size > 0 ? buffer.subarray(0, size) : undefined;
+        } catch (error) {
+          return systemCode(error) === "EAGAIN" ? new Uint8Array() : undefined;
+        }
+      },
+      write: (text) => writeAll(fd, text),
+      close() {
+        restore();
+        closeSync(fd);
+      },
+    };
+  }
+  return undefined;
+}
+
+function windowsKeyboard(): Keyboard | undefined {
+  if (!isTerminal(0)) return undefined;
+  const typed: Buffer[] = [];
+  const onData = (chunk: Buffer): number => typed.push(chunk);
+  process.stdin.setRawMode(true).on("data", onData).resume();
+  return {
+    read: () => Buffer.concat(typed.splice(0)),
+    write: (text) => writeAll(2, text),
+    close: () => void process.stdin.setRawMode(false).off("data", onData).pause(),
+  };
+}
+
+/** Resolves to undefined where there is no terminal. Ctrl-C restores the terminal and ends envy by SIGINT. */
+async function ask(prompt: string): Promise<LineEditor | undefined> {
+  clearProgress();
+  const keyboard = process.platform === "win32" ? windowsKeyboard() : posixKeyboard();
+  if (!keyboard) return undefined;
+  const plain = process.env.TERM === "dumb";
+  const editor = new LineEditor();
+  let signal: NodeJS.Signals | undefined;
+  const onSignal = (received: NodeJS.Signals): void => {
+    signal = received;
+  };
+  for (const name of ENDING) process.on(name, onSignal);
+  try {
+    keyboard.write(plain ? prompt : MARK_PASTES + prompt);
+    for (let quiet = 0; !signal && editor.state !== "ended" && (editor.state !== "entered" || quiet < PASTE_GAP_MS); ) {
+      const input = keyboard.read();
+      if (input) editor.feed(input);
+      if (!input) signal = "SIGHUP";
+      else if (editor.state === "interrupted") signal = "SIGINT";
+      else if (input.length > 0) quiet = 0;
+      else quiet += await Bun.sleep(POLL_MS).then(() => POLL_MS);
+    }
+    if (signal !== "SIGHUP") keyboard.write(plain ? "\r\n" : `${UNMARK_PASTES}\r\n`);
+  } finally {
+    keyboard.close();
+    for (const name of ENDING) process.off(name, onSignal);
+  }
+  return signal ? dieBy(signal) : editor;
+}
+
+/** Asks without echo. Resolves to undefined where there is no terminal. */
+export async function askSecret(prompt: string): Promise<string | undefined> {
+  const editor = await ask(prompt);
+  if (!editor) return undefined;
+  const text = strictUtf8(editor.bytes);
+  if (text === undefined)
+    throw new EnvyError("INVALID", "what was typed is not UTF-8 text", "set the terminal to UTF-8");
+  if (text === "" && editor.state === "ended") throw new EnvyError("INVALID", "nothing was entered");
+  return withoutLoneNewline(text);
+}
+
+/** Enter means yes. Without a terminal the answer is no. */
+export async function confirm(question: string): Promise<boolean> {
+  const editor = await ask(`${question} [Y/n] `);
+  return editor?.state === "entered" && /^\s*(y|yes)?\s*$/i.test(Buffer.from(editor.bytes).toString());
+}

@@ -1,0 +1,79 @@
+import { EnvyError } from "../base/errors";
+import type { Command } from "./command";
+
+type Loaders = Record<string, () => Promise<Command>>;
+
+export function lazy(load: () => Promise<{ default: Command }>): () => Promise<Command> {
+  return async () => (await load()).default;
+}
+
+/** Every command, under the heading it has in `envy -h`. Only the one in use is loaded. */
+export const GROUPS: Record<string, Loaders> = {
+  Everyday: {
+    add: lazy(() => import("./commands/add")),
+    exec: lazy(() => import("./commands/exec")),
+    get: lazy(() => import("./commands/get")),
+    list: lazy(() => import("./commands/list")),
+    edit: lazy(() => import("./commands/edit")),
+    drop: lazy(() => import("./commands/drop")),
+  },
+  "Files in and out": {
+    write: lazy(() => import("./commands/write")),
+    read: lazy(() => import("./commands/read")),
+    render: lazy(() => import("./commands/render")),
+    migrate: lazy(() => import("./commands/migrate")),
+  },
+  "Compare and organise": {
+    diff: lazy(() => import("./commands/diff")),
+    copy: lazy(() => import("./commands/copy")),
+    move: lazy(() => import("./commands/move")),
+    scan: lazy(() => import("./commands/scan")),
+  },
+  "Never lose a secret": {
+    history: lazy(() => import("./commands/history")),
+    undo: lazy(() => import("./commands/undo")),
+    backup: lazy(() => import("./commands/backup")),
+    restore: lazy(() => import("./commands/restore")),
+    key: lazy(() => import("./commands/key")),
+    doctor: lazy(() => import("./commands/doctor")),
+  },
+  "About envy": {
+    completion: lazy(() => import("./commands/completion")),
+    version: lazy(() => import("./commands/version")),
+    help: lazy(() => import("./commands/help")),
+  },
+};
+
+export const ALIASES: Record<string, string> = { import: "write", export: "read" };
+
+export const ROOT: Command = {
+  meta: { name: "", description: "a tool to keep environment variables encrypted, and run commands with them" },
+  args: {},
+  examples: ["envy add dev TOKEN", "envy import dev .env", "envy exec dev npm start"],
+  subCommands: Object.assign({}, ...Object.values(GROUPS)),
+};
+
+export function subCommandNames(parent: Command): string[] {
+  return [...Object.keys(parent.subCommands ?? {}), ...(parent === ROOT ? Object.keys(ALIASES) : [])];
+}
+
+/** Follows `words` down the tree as far as they name commands. `path` is those words, as typed. */
+export async function findCommand(words: string[]): Promise<{ command: Command; path: string[] }> {
+  let command = ROOT;
+  const path: string[] = [];
+  for (const word of words) {
+    if (!subCommandNames(command).includes(word)) break;
+    command = (await command.subCommands?.[ALIASES[word] ?? word]?.()) as Command;
+    path.push(word);
+  }
+  return { command, path };
+}
+
+/** The error for words that stop at a command with subcommands, or go on to one that it does not have. */
+export async function unknownCommand(parent: Command, word: string | undefined): Promise<EnvyError> {
+  const seeHelp = `\`${["envy", parent.meta.name, "-h"].filter(Boolean).join(" ")}\` lists the commands`;
+  if (word === undefined) return new EnvyError("INVALID", "missing command", seeHelp);
+  const { suggest } = await import("../base/suggest");
+  const name = /^[a-z][a-z-]{0,15}$/.test(word) ? ` ${word}` : "";
+  return new EnvyError("INVALID", `unknown command${name}`, suggest(word, subCommandNames(parent)) ?? seeHelp);
+}

@@ -1,0 +1,27 @@
+import { storeDirectory } from "../base/paths";
+import { isTerminal } from "../base/terminal";
+import type { Ui } from "../base/ui";
+import { findGoStore } from "../go-store";
+import { osKeychain } from "../keys/keychain";
+import { Vault } from "../vault";
+import { showHint, showNotice, showProgress } from "./output";
+
+const TERMINAL_UI: Ui = {
+  notice: showNotice,
+  tip: (text) => isTerminal(2) && showHint(text),
+  progress: showProgress,
+  askSecret: async (prompt) => (await import("./prompt")).askSecret(prompt),
+};
+
+export function defaultVault(ui: Ui = TERMINAL_UI): Vault {
+  const { env } = process;
+  return new Vault(storeDirectory(env), { env, ui, keychain: osKeychain(env, ui) });
+}
+
+/** The vault for a command. Someone who has only the Go tool's store is told how to bring it over. */
+export function openVault(command: string): Vault {
+  const vault = defaultVault();
+  const goStore = command !== "migrate" && command !== "doctor" && !vault.exists() && findGoStore(vault);
+  if (goStore) showNotice(`found the Go tool's store at ${goStore}; run \`envy migrate\` to bring it over`);
+  return vault;
+}

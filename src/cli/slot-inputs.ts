@@ -1,0 +1,38 @@
+import { EnvyError } from "../base/errors";
+import type { SlotInputs } from "../slots";
+import type { Vault } from "../vault";
+import { readPassphrase } from "./files";
+import { ReaderGone, showLines, showNotice } from "./output";
+
+export const PASSPHRASE_FILE_FLAG = {
+  "passphrase-file": {
+    type: "string",
+    valueHint: "FILE",
+    completes: "file",
+    description: "take the passphrase from this file's first line",
+  },
+} as const;
+
+/** Runs something that makes slots. A code is printed before it is saved, so a failure after that must be said. */
+export async function withSlotInputs<T>(
+  vault: Vault,
+  passphraseFile: string | undefined,
+  run: (inputs: SlotInputs) => Promise<T>,
+): Promise<T> {
+  let printed = false;
+  const showCode = (code: string): void => {
+    showLines([code]);
+    printed = true;
+  };
+  try {
+    const result = await run({ passphrase: await readPassphrase(passphraseFile), showCode });
+    if (printed)
+      vault.ui.tip("write this recovery code down and keep it away from this machine; it is not shown again");
+    return result;
+  } catch (error) {
+    if (printed) showNotice("the recovery code just printed was not saved; any earlier one still works");
+    throw error instanceof ReaderGone
+      ? new EnvyError("IO", "nothing was changed: nobody read the recovery code")
+      : error;
+  }
+}

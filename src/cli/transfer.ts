@@ -1,0 +1,20 @@
+import { transfer } from "../copy";
+import { type Command, command } from "./command";
+import { FORCE_FLAG } from "./merging";
+
+/** `copy` and `move` differ only in whether the source stays. */
+export function transferCommand(name: "copy" | "move", description: string, examples: string[]): Command {
+  return command({
+    meta: { name, description },
+    args: {
+      force: FORCE_FLAG,
+      source: { type: "positional", completes: "path" },
+      destination: { type: "positional", completes: "path" },
+    },
+    details: [
+      "A realm goes to a realm, and is merged into one that exists. A key goes to realm/key, or under its own name to a realm. If a different value is in the way, nothing is changed without --force.",
+    ],
+    examples,
+    action: ({ force, source, destination }, open) => transfer(open(), name, source, destination, force),
+  });
+}

@@ -1,0 +1,49 @@
+/** Copying and moving. A value is bound to its name, so each is opened and sealed anew. */
+import type { Database } from "bun:sqlite";
+import { EnvyError } from "./base/errors";
+import { checkKey } from "./base/names";
+import { findPath, realmOf, resolvePath, resolveUnambiguous, type Selection, selectRows } from "./select";
+import { applyDraft } from "./store/changes";
+import { dropDraft, sealEntries } from "./update";
+import type { Vault } from "./vault";
+
+/** A realm goes to a realm. A key goes to `realm/key`, or under its own name to `realm` or `realm/`. */
+function destinationOf(db: Database, source: Selection, path: string): Selection {
+  if (source.key === undefined) return { realm: realmOf(path) };
+  const slash = path.lastIndexOf("/");
+  const isNewRealm = slash < 0 || path.endsWith("/");
+  const found =
+    findPath(db, path) ??
+    (isNewRealm ? { realm: realmOf(path) } : { realm: realmOf(path.slice(0, slash)), key: path.slice(slash + 1) });
+  return { realm: found.realm, key: checkKey(found.key ?? source.key) };
+}
+
+/** One change. Modified times go with the values, and a realm is merged into one that exists. */
+export async function transfer(
+  vault: Vault,
+  command: "copy" | "move",
+  from: string,
+  to: string,
+  force: boolean,
+): Promise<void> {
+  const resolve = command === "move" ? resolveUnambiguous : resolvePath;
+  vault.read((db) => resolve(db, from));
+  await vault.writeSealed(async (db, key) => {
+    const source = resolve(db, from);
+    const target = destinationOf(db, source, to);
+    if (target.realm === source.realm && target.key === source.key) {
+      throw new EnvyError("INVALID", "the source and the destination are the same");
+    }
+    const rows = selectRows(db, source);
+    const values = await vault.unseal(key, rows);
+    const entries = rows.map((row, i) => ({
+      realm: target.realm,
+      key: target.key ?? row.key,
+      value: values[i] as string,
+      modified: row.modified,
+    }));
+    const { put } = await sealEntries(vault, db, key, entries, force ? "overwrite" : "refuse");
+    return () =>
+      applyDraft(db, command, { put, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) });
+  });
+}

@@ -1,0 +1,167 @@
+/** Checks of a store. Nothing here writes, and each check runs as far as the earlier ones allow. */
+import { statSync } from "node:fs";
+import { EnvyError } from "./base/errors";
+import { renderAddress } from "./base/names";
+import { count, shellWord } from "./base/text";
+import { mapInBatches } from "./base/ui";
+import { filesOpening } from "./keys/enroll";
+import { DataKey } from "./keys/seal";
+import { SecretGoneError, trySlot, unlock } from "./keys/unlock";
+import { whereSecretIs } from "./slots";
+import { getAllEarlier } from "./store/history";
+import { getIdentities } from "./store/identities";
+import { integrityFaults } from "./store/integrity";
+import type { SlotRow } from "./store/slots";
+import { getAllVariables, type VariableRow } from "./store/variables";
+import type { Vault } from "./vault";
+
+export interface Finding {
+  check: "store" | "permissions" | "integrity" | "slots" | "values" | "recovery";
+  status: "ok" | "warning" | "fault";
+  message: string;
+  /** The command that mends it. */
+  fix: string | null;
+}
+
+function finding(
+  check: Finding["check"],
+  status: Finding["status"],
+  message: string,
+  fix: string | null = null,
+): Finding {
+  return { check, status, message, fix };
+}
+
+function restoreCommand({ path }: Vault): string {
+  return `mv ${shellWord(path)} ${shellWord(`${path}.old`)} && envy restore BACKUP`;
+}
+
+function permissionFaults(path: string, wanted: "700" | "600"): Finding[] {
+  // On Windows the profile's access lists apply, and these bits mean nothing.
+  const mode = process.platform === "win32" ? 0 : (statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o777;
+  if ((mode & 0o077) === 0) return [];
+  const message = `${path} is open to other users (mode ${mode.toString(8)})`;
+  return [finding("permissions", "fault", message, `chmod ${wanted} ${shellWord(path)}`)];
+}
+
+async function checkSlots(vault: Vault, keyId: string, slots: SlotRow[]): Promise<[Finding[], DataKey | undefined]> {
+  const results: (DataKey | EnvyError)[] = [];
+  for (const slot of slots) results.push(await trySlot(keyId, slot, vault.access));
+  let key = results.find((result) => result instanceof DataKey);
+  for (const [i, slot] of slots.entries()) {
+    if (key || slot.kind !== "passphrase") continue;
+    key = await unlock(keyId, [slot], vault.access).catch(() => undefined);
+    if (key) results[i] = key;
+  }
+  const wayBack = slots.some(({ kind }) => kind === "recovery") ? "envy key recover" : restoreCommand(vault);
+  const findings = slots.map((slot, i) => {
+    const name = `slot ${slot.id} (${slot.kind})`;
+    const result = results[i] as DataKey | EnvyError;
+    if (result instanceof DataKey) return finding("slots", "ok", `${name} opens the store: ${whereSecretIs(slot)}`);
+    const untried =
+      slot.kind === "recovery" || (slot.kind === "passphrase" && key && !vault.access.env.ENVY_PASSPHRASE);
+    if (untried) return finding("slots", "ok", `${name} is there; it was not tried`);
+    const gone = result instanceof SecretGoneError;
+    const lasting = key ? `envy key remove ${slot.id}` : wayBack;
+    const fix = gone
+      ? lasting
+      : `${result.hint ?? "run envy where this slot can be reached"}; if it is lost: ${lasting}`;
+    return finding("slots", gone || !key ? "fault" : "warning", `${name}: ${result.message}`, fix);
+  });
+  if (!key && findings.every(({ status }) => status === "ok")) {
+    findings.push(finding("slots", "fault", "there is no keychain, file or passphrase slot", wayBack));
+  }
+  return [findings, key];
+}
+
+async function checkValues(vault: Vault, unlocked: DataKey): Promise<Finding[]> {
+  vault.hold(unlocked);
+  const [stored, key] = await vault.readSealed((db) => ({
+    variables: getAllVariables(db),
+    earlier: getAllEarlier(db),
+    identities: getIdentities(db),
+  }));
+  const damaged = async <Row extends VariableRow>(rows: Row[]): Promise<Row[]> => {
+    const opens = await mapInBatches(
+      vault.ui,
+      "checking",
+      rows,
+      async (row) => (await key.unsealValue(row)) !== undefined,
+    );
+    return rows.filter((_, i) => !opens[i]);
+  };
+  const findings = (await damaged(stored.variables)).map((row) => {
+    const fix = `envy add ${shellWord(row.realm)} ${shellWord(row.key)}, or envy drop ${shellWord(renderAddress(row))}`;
+    return finding("values", "fault", `${renderAddress(row)} is damaged and does not open`, fix);
+  });
+  if (findings.length === 0)
+    findings.push(finding("values", "ok", `${count(stored.variables.length, "value")}, and each opens`));
+  for (const row of await damaged(stored.earlier)) {
+    const message = `the value of ${renderAddress(row)} from before change ${row.change} is damaged; a rotation erases it`;
+    findings.push(finding("values", "warning", message, "envy key rotate"));
+  }
+  for (const { recipient, sealed } of stored.identities) {
+    if ((await key.unsealIdentity(recipient, sealed)) !== undefined) continue;
+    findings.push(
+      finding("values", "fault", "an age identity is damaged", "envy restore BACKUP, or envy key rotate to erase it"),
+    );
+  }
+  return findings;
+}
+
+function checkRecovery(slots: SlotRow[]): Finding {
+  const kept = slots.find(({ kind }) => kind === "recovery") ?? slots.find(({ kind }) => kind === "passphrase");
+  if (kept) return finding("recovery", "ok", `the ${kept.kind} slot opens this file on any machine`);
+  return finding(
+    "recovery",
+    "warning",
+    "if this machine's key is lost, only a backup gets the secrets back",
+    "envy key add recovery",
+  );
+}
+
+export async function examine(vault: Vault): Promise<Finding[]> {
+  const findings = [...permissionFaults(vault.directory, "700"), ...permissionFaults(vault.path, "600")];
+  const guarded = async (check: Finding["check"], run: () => Promise<Finding[]>): Promise<void> => {
+    try {
+      findings.push(...(await run()));
+    } catch (error) {
+      if (!(error instanceof EnvyError)) throw error;
+      findings.push(
+        finding(
+          check,
+          "fault",
+          error.message,
+          error.code === "DAMAGED" ? restoreCommand(vault) : (error.hint ?? `ls -ld ${shellWord(vault.path)}`),
+        ),
+      );
+    }
+  };
+  if (!statSync(vault.path, { throwIfNoEntry: false })) {
+    return [finding("store", "ok", `there is no store yet; the first write creates ${vault.path}`)];
+  }
+  if (findings.length === 0) findings.push(finding("permissions", "ok", `${vault.path} is private`));
+
+  await guarded("integrity", async () => {
+    vault.ui.progress("checking the file");
+    const [fault] = vault.read(integrityFaults);
+    if (fault === undefined) return [finding("integrity", "ok", "SQLite finds no fault")];
+    return [finding("integrity", "fault", `SQLite: ${fault}`, `envy backup BACKUP; ${restoreCommand(vault)}`)];
+  });
+  await guarded("slots", async () => {
+    const { keyId, slots } = vault.slots();
+    const [slotFindings, key] = await checkSlots(vault, keyId, slots);
+    findings.push(...slotFindings);
+    for (const slot of slots.filter(({ kind }) => kind === "file")) {
+      for (const path of await filesOpening(keyId, slot, vault.access)) findings.push(...permissionFaults(path, "600"));
+    }
+    if (key) await guarded("values", () => checkValues(vault, key));
+    else
+      findings.push(
+        finding("values", "warning", "not checked, because no slot opens the store", "envy doctor, once one does"),
+      );
+    return [checkRecovery(slots)];
+  });
+  // A file that cannot be opened fails each check in the same words.
+  return findings.filter((item, i) => item.message !== findings[i - 1]?.message);
+}

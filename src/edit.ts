@@ -1,0 +1,57 @@
+/** A realm as text for an editor, and the way back. Only what differs from the text that went out is written. */
+import { sorted, type Variables } from "./base/names";
+import type { Difference } from "./diff";
+import { DOTENV_KEY } from "./formats/dotenv";
+import { fullyEscaped, quoteDotenv } from "./formats/dotenv-out";
+import { applyDraft } from "./store/changes";
+import { getVariable } from "./store/variables";
+import { entriesOf, sealEntries } from "./update";
+import type { Vault } from "./vault";
+
+/** Editors trim line ends, expand tabs and convert newlines, so those are written as escapes. */
+function editable(value: string): string {
+  return /[\t\r]|\s\n/.test(value) || (value.includes("$") && value.includes("'"))
+    ? fullyEscaped(value)
+    : quoteDotenv(value);
+}
+
+/** The text, and the variables that are in it. One that dotenv or an editor would mangle is only mentioned. */
+export function editorText(realm: string, variables: Variables): { text: string; shown: Variables } {
+  const shown: Variables = new Map();
+  const lines = sorted(variables).map(([key, value]) => {
+    if (!DOTENV_KEY.test(key) || /[^\P{Cc}\t\n\r]/u.test(value))
+      return `# ${key} cannot be shown here, and stays as it is\n`;
+    shown.set(key, value);
+    return `${key}=${editable(value)}\n`;
+  });
+  return { text: `# Realm ${realm}. Save and quit to apply; deleting a line drops its key.\n${lines.join("")}`, shown };
+}
+
+/**
+ * Applies the edits as one change, unless the store no longer holds what `expected` says for one of their keys.
+ * Then it writes nothing, and returns what those keys hold now.
+ */
+export async function applyEdits(
+  vault: Vault,
+  realm: string,
+  edits: Difference[],
+  expected: Variables,
+): Promise<Map<string, string | undefined>> {
+  await vault.create();
+  return vault.writeSealed(async (db, dataKey) => {
+    const conflicts = new Map<string, string | undefined>();
+    const wanted: Variables = new Map();
+    for (const { key, after } of edits) {
+      const row = getVariable(db, { realm, key });
+      const current = row && (await dataKey.unsealValue(row));
+      if (current !== expected.get(key) && current !== after) conflicts.set(key, current);
+      if (after !== undefined) wanted.set(key, after);
+    }
+    const { put } = await sealEntries(vault, db, dataKey, entriesOf(realm, wanted), "overwrite");
+    const drop = edits.filter(({ after }) => after === undefined).map(({ key }) => ({ realm, key }));
+    return () => {
+      if (conflicts.size === 0) applyDraft(db, "edit", { put, drop });
+      return conflicts;
+    };
+  });
+}

@@ -1,0 +1,61 @@
+/** The child's environment. */
+import { EnvyError } from "../base/errors";
+import type { Variables } from "../base/names";
+import { rawEnvironment } from "../base/raw";
+import { shellWord, strictUtf8 } from "../base/text";
+
+/** Linux's limit on one `KEY=value` with its NUL. Windows allows 32,767 UTF-16 units; macOS limits only the total. */
+const MAX_LINUX_BYTES = 128 * 1024;
+const MAX_WINDOWS_UNITS = 32_767;
+const WINDOWS = process.platform === "win32";
+
+const KEPT = /^(PATH|HOME|USER|LOGNAME|SHELL|TERM|COLORTERM|NO_COLOR|TMPDIR|TZ|LANG|LANGUAGE|LC_\w+)$/;
+const KEPT_ON_WINDOWS =
+  /^(PATHEXT|COMSPEC|SYSTEMROOT|SYSTEMDRIVE|WINDIR|TEMP|TMP|USERNAME|USERPROFILE|HOMEDRIVE|HOMEPATH|APPDATA|LOCALAPPDATA)$/;
+
+export interface ChildEnvironment {
+  variables: Record<string, string>;
+  /** Inherited `KEY=value` entries that are not UTF-8, and so cannot be strings. */
+  undecodable: Buffer[];
+}
+
+/** Windows has one variable for all spellings of a name. */
+function identity(name: string): string {
+  return WINDOWS ? name.toUpperCase() : name;
+}
+
+function checkPassable(key: string, value: string): void {
+  let why: string | undefined;
+  if (value.includes("\0")) why = "holds a NUL";
+  else if (WINDOWS && key.length + value.length + 2 > MAX_WINDOWS_UNITS) why = "is over 32,767 characters";
+  else if (process.platform === "linux" && Buffer.byteLength(key) + Buffer.byteLength(value) + 2 > MAX_LINUX_BYTES) {
+    why = "is over 128 KiB";
+  }
+  if (why === undefined) return;
+  const hint = `pass it as a file with --file ${shellWord(key)}`;
+  throw new EnvyError("INVALID", `${key}: cannot go in the environment, because it ${why}`, hint);
+}
+
+/** envy's own environment without its passphrase, or with `clean` only the basics of it, and `added` on top. */
+export function childEnvironment(added: Variables = new Map(), clean = false): ChildEnvironment {
+  const replaced = WINDOWS ? new Set(Array.from(added.keys(), identity)) : added;
+  const inherits = (written: string): boolean => {
+    const name = identity(written);
+    if (name === "ENVY_PASSPHRASE" || replaced.has(name)) return false;
+    return !clean || KEPT.test(name) || (WINDOWS && KEPT_ON_WINDOWS.test(name));
+  };
+  const variables: Record<string, string> = Object.create(null);
+  let undecodable: Buffer[] = [];
+  const inherited = Object.entries(process.env) as [string, string][];
+  const raw =
+    inherited.some(([name, value]) => name.includes("\uFFFD") || value.includes("\uFFFD")) && rawEnvironment();
+  const nameOf = (entry: Buffer): string => entry.toString("utf8", 0, entry.indexOf("="));
+  if (raw) undecodable = raw.filter((entry) => strictUtf8(entry) === undefined && inherits(nameOf(entry)));
+  const lossy = undecodable.map(nameOf);
+  for (const [name, value] of inherited) if (inherits(name) && !lossy.includes(name)) variables[name] = value;
+  for (const [key, value] of added) {
+    checkPassable(key, value);
+    variables[key] = value;
+  }
+  return { variables, undecodable };
+}

@@ -1,0 +1,53 @@
+/** What a process inherits besides arguments and environment, and Bun.spawn would not pass on by itself. */
+import { fstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { libc } from "../base/libc";
+
+const SIG_IGN = 1n;
+/** Signals that `nohup` and shells ignore for a command. The numbers are the same on Linux and macOS. */
+const IGNORABLE = [1, 2, 3, 15];
+const SIGUSR = process.platform === "darwin" ? [30, 31] : [10, 12];
+
+export interface Inheritance {
+  /** Open descriptors above 2. */
+  descriptors: number[];
+  ignoredSignals: number[];
+}
+
+/** Bun marks every descriptor close-on-exec as it starts, so its own are known only by what they are. */
+function isInherited(fd: number): boolean {
+  try {
+    if (process.platform === "linux")
+      return !/^anon_inode:|^\/proc\/\d+\/(fd|statm)$/.test(readlinkSync(`/proc/self/fd/${fd}`));
+    const file = fstatSync(fd);
+    // A kqueue passes for a FIFO without permissions.
+    return !file.isDirectory() && (file.mode & 0o777) !== 0;
+  } catch {
+    return false;
+  }
+}
+
+function openDescriptors(): number[] {
+  try {
+    const listing = readdirSync(process.platform === "linux" ? "/proc/self/fd" : "/dev/fd");
+    return listing.map(Number).filter((fd) => fd > 2 && isInherited(fd));
+  } catch {
+    return [];
+  }
+}
+
+function ignoreTest(): (signal: number) => boolean {
+  try {
+    // Quicker than loading libc, where there is a /proc.
+    const mask = /SigIgn:\s*\w{8}(\w{8})/.exec(readFileSync("/proc/self/status", "latin1"))?.[1] ?? "0";
+    return (signal) => ((Number.parseInt(mask, 16) >>> (signal - 1)) & 1) === 1;
+  } catch {
+    const action = new BigUint64Array(32);
+    return (signal) => libc().sigaction(signal, null, action) === 0 && action[0] === SIG_IGN;
+  }
+}
+
+/** Call this before opening any file or handling any signal. */
+export function captureInheritance(): Inheritance {
+  if (process.platform === "win32") return { descriptors: [], ignoredSignals: [] };
+  return { descriptors: openDescriptors(), ignoredSignals: [...IGNORABLE, ...SIGUSR].filter(ignoreTest()) };
+}

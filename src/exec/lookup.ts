@@ -1,0 +1,51 @@
+/** Finding a command as `env` does, on the child's PATH. */
+import { accessSync, constants, statSync } from "node:fs";
+import { EnvyError, systemCode, systemReason } from "../base/errors";
+import { mention } from "../base/text";
+
+const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
+
+/** The command could not be started. `status` is what a shell would exit with. */
+export class LaunchError extends EnvyError {
+  readonly status: 126 | 127;
+
+  constructor(command: string, code: string) {
+    const reasons: Record<string, string> = {
+      ENOENT: "command not found",
+      E2BIG: "its arguments and environment are larger than the OS allows",
+    };
+    const hint = code === "E2BIG" ? "pass large values with --file KEY" : undefined;
+    super("IO", `${mention(command)}: ${reasons[code] ?? systemReason({ code })}`, hint);
+    this.status = code === "ENOENT" ? 127 : 126;
+  }
+}
+
+/** "" if the file can be run, or else why not. */
+function obstacle(path: string): string {
+  try {
+    const file = statSync(path, { throwIfNoEntry: false });
+    if (!file) return "ENOENT";
+    if (!file.isFile()) return "EACCES";
+    accessSync(path, constants.X_OK);
+    return "";
+  } catch (error) {
+    return systemCode(error);
+  }
+}
+
+/** A path with a slash in it. Throws a LaunchError. */
+export function findCommand(command: string, searchPath: string = DEFAULT_PATH): string {
+  if (command.includes("/")) {
+    const why = obstacle(command);
+    if (why) throw new LaunchError(command, why);
+    return command;
+  }
+  let denied = false;
+  for (const directory of command === "" ? [] : searchPath.split(":")) {
+    const path = `${directory || "."}/${command}`;
+    const why = obstacle(path);
+    if (!why) return path;
+    denied ||= why === "EACCES";
+  }
+  throw new LaunchError(command, denied ? "EACCES" : "ENOENT");
+}

@@ -1,0 +1,88 @@
+/** Masking for an interactive child: it gets a terminal of its own, and envy carries keys in and output out. */
+import { read, readFileSync } from "node:fs";
+import { systemCode } from "../base/errors";
+import { writeAll } from "../base/files";
+import { libc } from "../base/libc";
+import { isTerminal, makeRaw, terminalSize } from "../base/terminal";
+import { suspend } from "./jobs";
+import { Masker } from "./mask";
+import { LINGER_MS, type Running, sameDestination } from "./masked-streams";
+import type { Matcher } from "./matcher";
+import { type Launch, spawnChild } from "./spawn";
+
+const CTRL_Z = 0x1a;
+const ISIG = process.platform === "darwin" ? 0x80 : 0x1;
+
+/** Whether the keyboard is envy's to take: not in a pipeline, whose pager needs it, nor in the background. */
+export function ownsTerminal(): boolean {
+  if (process.platform === "win32" || ![0, 1, 2].every(isTerminal) || !sameDestination(1, 2)) return false;
+  return libc().tcgetpgrp(0) === libc().getpgid(0);
+}
+
+/** The process group that has the keyboard on the child's terminal. */
+function foregroundGroup(pid: number): number {
+  try {
+    if (process.platform !== "linux")
+      return Number(Bun.spawnSync(["/bin/ps", "-o", "tpgid=", "-p", `${pid}`], { env: {} }).stdout);
+    const stat = readFileSync(`/proc/${pid}/stat`, "latin1");
+    return Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ")[5]);
+  } catch {
+    return 0;
+  }
+}
+
+function readKeys(onKeys: (keys: Buffer) => void): void {
+  const buffer = Buffer.allocUnsafe(4096);
+  read(0, buffer, 0, buffer.length, null, (error, size) => {
+    if (systemCode(error) === "EAGAIN") setTimeout(() => readKeys(onKeys), 10);
+    if (error || size === 0) return;
+    onKeys(buffer.subarray(0, size));
+    readKeys(onKeys);
+  });
+}
+
+export function runOnTerminal(launch: Launch, matcher: Matcher): Running {
+  const masker = new Masker(matcher);
+  const closed = Promise.withResolvers<void>();
+  const show = (bytes: Uint8Array): void => {
+    try {
+      writeAll(1, bytes);
+    } catch {
+      // The terminal has hung up, and the SIGHUP that comes with that is relayed.
+    }
+  };
+  const child = spawnChild(launch, {
+    terminal: { ...terminalSize(1), data: (_, bytes) => show(masker.push(bytes)), exit: () => closed.resolve() },
+  });
+  const terminal = child.terminal as Bun.Terminal;
+  let restore = makeRaw(0);
+  const resize = (): void => {
+    const { cols, rows } = terminalSize(1);
+    if (!terminal.closed) terminal.resize(cols, rows);
+  };
+  process.on("SIGWINCH", resize);
+
+  // The child leads its own session, where the kernel discards a terminal's stop signal. So envy does the stopping.
+  const stopBoth = (): void => {
+    process.kill(-child.pid, "SIGSTOP");
+    restore();
+    suspend(true);
+    restore = makeRaw(0);
+    resize();
+    process.kill(-child.pid, "SIGCONT");
+  };
+  readKeys((keys) => {
+    if (terminal.closed) return;
+    const stops = keys.includes(CTRL_Z) && terminal.localFlags & ISIG && foregroundGroup(child.pid) === child.pid;
+    terminal.write(stops ? keys.filter((key) => key !== CTRL_Z) : keys);
+    if (stops) stopBoth();
+  });
+
+  const finish = async (): Promise<void> => {
+    await child.exited;
+    await Promise.race([closed.promise, Bun.sleep(LINGER_MS)]);
+    show(masker.end());
+    restore();
+  };
+  return { child, finished: finish() };
+}

@@ -1,0 +1,60 @@
+import { libc } from "../base/libc";
+import { followStops, hasControllingTerminal, reapOrphans } from "./jobs";
+import { Witness } from "./witness";
+
+const ENDING: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"];
+const RELAYED: NodeJS.Signals[] = [...ENDING, "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGWINCH"];
+/** Windows sends these to every process on the console, so envy only has to outlive them. */
+const CONSOLE_EVENTS: NodeJS.Signals[] = ["SIGINT", "SIGBREAK"];
+const LISTEN_AFTER_MS = 50;
+const LAST_OUTPUT_MS = 3000;
+
+/** Passes the signals that envy receives to one child, once each. Make it just before starting the child. */
+export class Relay {
+  readonly #signals: NodeJS.Signals[];
+  readonly #witness: Witness | undefined;
+  #child: Bun.Subprocess | undefined;
+  #stopFollowing: (() => void) | undefined;
+  #listenTimer: Timer | undefined;
+  readonly #late = Promise.withResolvers<void>();
+  /** Resolves a while after envy was told to end, if the child has by then, so that a stalled reader cannot hold envy. */
+  readonly interrupted: Promise<void> = this.#late.promise;
+
+  constructor() {
+    if (process.platform === "win32") this.#signals = CONSOLE_EVENTS;
+    else this.#signals = hasControllingTerminal() ? [...RELAYED, "SIGTSTP"] : RELAYED;
+    for (const signal of this.#signals) process.on(signal, this.#onSignal);
+    this.#witness = process.platform === "win32" ? undefined : Witness.start(this.#signals);
+  }
+
+  attach(child: Bun.Subprocess): void {
+    this.#child = child;
+    this.#witness?.guard(child.pid);
+    this.#listenTimer = setTimeout(() => this.#witness?.listen(), LISTEN_AFTER_MS);
+    if (this.#signals.includes("SIGTSTP")) this.#stopFollowing = followStops(child);
+    if (process.pid === 1) reapOrphans((pid) => pid === child.pid || pid === this.#witness?.pid);
+  }
+
+  async #childHasIt(child: Bun.Subprocess, signal: NodeJS.Signals): Promise<boolean> {
+    if (process.platform === "win32") return true;
+    const fromTerminal = ["SIGINT", "SIGQUIT", "SIGTSTP"].includes(signal) && this.#signals.includes("SIGTSTP");
+    // Without a witness, on a terminal these are taken to come from the keyboard.
+    const toGroup = this.#witness ? await this.#witness.saw(signal) : fromTerminal;
+    return toGroup && libc().getpgid(child.pid) === libc().getpgid(0);
+  }
+
+  readonly #onSignal = async (signal: NodeJS.Signals): Promise<void> => {
+    const child = this.#child;
+    if (!child) return;
+    const ended = (): boolean => child.exitCode !== null || child.signalCode !== null;
+    if (ENDING.includes(signal)) setTimeout(() => ended() && this.#late.resolve(), LAST_OUTPUT_MS).unref();
+    if (!ended() && !(await this.#childHasIt(child, signal))) child.kill(signal);
+  };
+
+  async close(): Promise<void> {
+    clearTimeout(this.#listenTimer);
+    this.#stopFollowing?.();
+    await this.#witness?.stop();
+    for (const signal of this.#signals) process.off(signal, this.#onSignal);
+  }
+}

@@ -1,0 +1,67 @@
+import { EnvyError } from "../base/errors";
+import type { Variables } from "../base/names";
+import { suggest } from "../base/suggest";
+import { mention } from "../base/text";
+import { childEnvironment } from "./environment";
+import type { Inheritance } from "./inheritance";
+import type { Running } from "./masked-streams";
+import type { PrivateDirectory } from "./private-directory";
+import { Relay } from "./relay";
+import { type Launch, spawnChild } from "./spawn";
+
+/** How a child ended. A signal without a name is given by its number. */
+export type Outcome = { status: number } | { signal: string | number };
+
+export interface RunOptions {
+  variables?: Variables;
+  /** Inherit only the basics of the environment. */
+  clean?: boolean;
+  /** Keys whose value goes into a file, and whose variable holds that file's path. */
+  files?: string[];
+  mask?: boolean;
+}
+
+type Start = (launch: Launch) => Running;
+
+function startPlainly(launch: Launch): Running {
+  const child = spawnChild(launch);
+  return { child, finished: child.exited };
+}
+
+async function prepareMasking(variables: Variables): Promise<Start> {
+  const { Matcher } = await import("./matcher");
+  const { runOnStreams } = await import("./masked-streams");
+  const { ownsTerminal, runOnTerminal } = await import("./masked-terminal");
+  const matcher = new Matcher([...variables.values()]);
+  return (launch) => (ownsTerminal() ? runOnTerminal : runOnStreams)(launch, matcher);
+}
+
+/** Runs a command to its end. Throws a LaunchError if it cannot be started. */
+export async function run(argv: string[], inheritance: Inheritance, options: RunOptions = {}): Promise<Outcome> {
+  const { variables = new Map<string, string>(), files = [] } = options;
+  for (const key of files) {
+    if (variables.has(key)) continue;
+    throw new EnvyError("NOT_FOUND", `--file ${mention(key)}: no such key`, suggest(key, [...variables.keys()]));
+  }
+  const start = options.mask ? await prepareMasking(variables) : startPlainly;
+  const Directory = files.length > 0 ? (await import("./private-directory")).PrivateDirectory : undefined;
+
+  // From here to `attach` nothing awaits, so a signal finds either no child and no file, or a child to go to.
+  const relay = new Relay();
+  let directory: PrivateDirectory | undefined;
+  try {
+    let added = variables;
+    if (Directory) {
+      directory = new Directory();
+      added = new Map(variables);
+      for (const key of new Set(files)) added.set(key, directory.write(key, variables.get(key) as string));
+    }
+    const { child, finished } = start({ argv, env: childEnvironment(added, options.clean), inheritance });
+    relay.attach(child);
+    await Promise.race([finished, relay.interrupted]);
+    return child.signalCode === null ? { status: child.exitCode as number } : { signal: child.signalCode };
+  } finally {
+    directory?.remove();
+    await relay.close();
+  }
+}

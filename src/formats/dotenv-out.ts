@@ -1,0 +1,41 @@
+/** Writing dotenv text that envy reads back exactly, and the `dotenv` package too wherever it can express the value. */
+import { sorted, type Variables } from "../base/names";
+import { DOTENV_KEY } from "./dotenv";
+import { cannotHold } from "./parsed";
+
+const ESCAPED: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+
+/** On one line, with everything escaped that envy's reader gives a meaning to. */
+export function fullyEscaped(value: string): string {
+  return `"${value.replace(/["\\$\n\r\t]/g, (character) => ESCAPED[character] ?? `\\${character}`)}"`;
+}
+
+/** The plainest spelling that both readers agree on. */
+export function quoteDotenv(value: string): string {
+  if (/^[\w@%+=:,./-]*$/.test(value)) return value;
+  // The package takes a final backslash as escaping the quote, and a raw CR as a line end.
+  const literal = !value.endsWith("\\") && !value.includes("\r");
+  if (literal && !value.includes("'")) return `'${value}'`;
+  // Its only escapes are \n and \r.
+  const doubleQuoted = /"|\\([nrt\\$\n\r]|$)/.test(value)
+    ? undefined
+    : `"${value.replace(/[\n\r]/g, (character) => ESCAPED[character] as string)}"`;
+  if (doubleQuoted && !value.includes("$")) return doubleQuoted;
+  if (literal && !value.includes("`")) return `\`${value}\``;
+  if (doubleQuoted) return doubleQuoted;
+  if (!/^[\s"'`]|[#\n\r\u2028\u2029]|\s$/.test(value)) return value;
+  // A comment stops the package from looking for a later quote on this line.
+  if (!/['\r]/.test(value)) return `'${value}' #`;
+  if (!/[`\r]/.test(value)) return `\`${value}\` #`;
+  return fullyEscaped(value);
+}
+
+export function formatDotenv(variables: Variables): string {
+  // An empty file is refused as input, since it is more often a failed command's output.
+  if (variables.size === 0) return "# no variables\n";
+  const lines = sorted(variables).map(([key, value]) => {
+    if (!DOTENV_KEY.test(key)) throw cannotHold("dotenv", key, "a key with other than letters, digits and _ . -");
+    return `${key}=${quoteDotenv(value)}\n`;
+  });
+  return lines.join("");
+}

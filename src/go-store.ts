@@ -1,0 +1,9 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { configDirectory } from "./base/paths";
+import type { Vault } from "./vault";
+
+/** The Go tool's store, if there is one: beside ours, or in the config directory. */
+export function findGoStore({ directory, access }: Vault): string | undefined {
+  return [directory, configDirectory(access.env)].map((parent) => join(parent, "envy.db")).find(existsSync);
+}

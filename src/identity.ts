@@ -1,0 +1,43 @@
+/** The store's age identity, to which others send realms. It is sealed like a value. */
+import { EnvyError } from "./base/errors";
+import { newIdentity, recipientOf } from "./keys/age";
+import type { DataKey } from "./keys/seal";
+import { getIdentities, type IdentityRow, putIdentity } from "./store/identities";
+import type { Vault } from "./vault";
+
+export async function sealIdentity(key: DataKey, identity: string): Promise<IdentityRow> {
+  const recipient = await recipientOf(identity);
+  if (recipient === undefined) throw new EnvyError("INVALID", "an identity in the backup is not an age identity");
+  return { recipient, sealed: await key.sealIdentity(recipient, identity) };
+}
+
+export function unsealIdentities(key: DataKey, rows: IdentityRow[]): Promise<string[]> {
+  return Promise.all(
+    rows.map(async ({ recipient, sealed }) => {
+      const identity = await key.unsealIdentity(recipient, sealed);
+      if (identity !== undefined) return identity;
+      const hint = "restore a backup that has it, or erase it with `envy key rotate`";
+      throw new EnvyError("DAMAGED", "the store's age identity is damaged or tampered with", hint);
+    }),
+  );
+}
+
+/** Its own identity and those that came with backups; none if there is no store. */
+export async function storeIdentities(vault: Vault): Promise<string[]> {
+  if (vault.read(getIdentities).length === 0) return [];
+  const [rows, key] = await vault.readSealed(getIdentities);
+  return unsealIdentities(key, rows);
+}
+
+/** Makes the identity on first use. The recipient is taken from the sealed identity, so it cannot be swapped. */
+export async function storeRecipient(vault: Vault): Promise<string> {
+  if (vault.read(getIdentities).length === 0) {
+    await vault.create();
+    await vault.writeSealed(async (db, key) => {
+      const row = await sealIdentity(key, await newIdentity());
+      return () => getIdentities(db).length === 0 && putIdentity(db, row);
+    });
+  }
+  const [own] = await storeIdentities(vault);
+  return (await recipientOf(own as string)) as string;
+}

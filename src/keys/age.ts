@@ -1,0 +1,77 @@
+/** age files, through the age-encryption package. Its errors may quote their input, so none is passed on. */
+import { armor, Decrypter, Encrypter, identityToRecipient } from "age-encryption";
+import { EnvyError } from "../base/errors";
+
+export { generateX25519Identity as newIdentity } from "age-encryption";
+
+export type AgeLock = { passphrase: string } | { recipients: string[] };
+export type AgeKey = { passphrase: string } | { identities: string[] };
+
+/** The lines of a recipients or identity file that are not blank or a comment, with their numbers. */
+export function keyLines(text: string): { line: number; text: string }[] {
+  const lines = text.split("\n").map((line, i) => ({ line: i + 1, text: line.trim() }));
+  return lines.filter((line) => line.text !== "" && !line.text.startsWith("#"));
+}
+
+/** Why `text` is no recipient, or undefined. */
+export function recipientFault(text: string): string | undefined {
+  if (/^AGE-SECRET-KEY-/i.test(text)) return "is a secret key; give its public key, which starts with age1";
+  if (text.startsWith("ssh-")) return "is an SSH key; envy takes only age recipients, which start with age1";
+  try {
+    new Encrypter().addRecipient(text);
+    return undefined;
+  } catch {
+    return "is not an age recipient";
+  }
+}
+
+/** Resolves to undefined if `identity` is not one. */
+export async function recipientOf(identity: string): Promise<string | undefined> {
+  try {
+    return await identityToRecipient(identity);
+  } catch {
+    return undefined;
+  }
+}
+
+export async function encrypt(text: string, lock: AgeLock): Promise<Uint8Array> {
+  const encrypter = new Encrypter();
+  if ("passphrase" in lock) encrypter.setPassphrase(lock.passphrase);
+  else for (const recipient of lock.recipients) encrypter.addRecipient(recipient);
+  return encrypter.encrypt(text);
+}
+
+export function toArmor(file: Uint8Array): string {
+  return armor.encode(file);
+}
+
+export function fromArmor(text: string): Uint8Array {
+  try {
+    return armor.decode(`${text.trim().replace(/\s+/g, (space) => (/[\r\n]/.test(space) ? "\n" : " "))}\n`);
+  } catch {
+    throw new EnvyError("DAMAGED", "the age file is damaged or cut short");
+  }
+}
+
+export function needsPassphrase(file: Uint8Array): boolean {
+  return Buffer.from(file.subarray(0, 64)).includes("\n-> scrypt ");
+}
+
+export async function decrypt(file: Uint8Array, key: AgeKey): Promise<Uint8Array> {
+  const decrypter = new Decrypter();
+  if ("passphrase" in key) decrypter.addPassphrase(key.passphrase);
+  else for (const identity of key.identities) decrypter.addIdentity(identity);
+  try {
+    return await decrypter.decrypt(file);
+  } catch (error) {
+    if (!/no identity matched/.test((error as Error).message)) {
+      throw new EnvyError("DAMAGED", "the age file is damaged or cut short");
+    }
+    if ("passphrase" in key) throw new EnvyError("KEY_UNAVAILABLE", "wrong passphrase");
+    throw new EnvyError(
+      "KEY_UNAVAILABLE",
+      "not addressed to any identity here",
+      "name its identity file with --identity FILE",
+    );
+  }
+}

@@ -1,0 +1,44 @@
+import type { Database } from "bun:sqlite";
+import type { Selection } from "./select";
+import { getMetadata, getVariable, getVariables, type Metadata, type VariableRow } from "./store/variables";
+import type { Vault } from "./vault";
+
+/** What the store knows about one variable. */
+export interface VariableInfo {
+  key: string;
+  /** When the value last changed, to the second. */
+  modified: Date;
+  /** The value's length in UTF-8 bytes. */
+  size: number;
+  /** A keyed hash in hex: equal for equal values in one store, until its key is rotated. */
+  hash: string;
+  /** Present only if asked for. */
+  value?: string;
+}
+
+function describe({ key, modified, size, hash }: Metadata): VariableInfo {
+  return { key, modified: new Date(modified * 1000), size, hash: String(hash) };
+}
+
+function rowsIfAny(db: Database, { realm, key }: Selection): VariableRow[] {
+  if (key === undefined) return getVariables(db, realm);
+  const row = getVariable(db, { realm, key });
+  return row ? [row] : [];
+}
+
+/** Sorted by key; a missing key lists nothing. Without `values`, this does not need the data key. */
+export async function listSelected(
+  vault: Vault,
+  select: (db: Database) => Selection,
+  values: boolean,
+): Promise<VariableInfo[]> {
+  if (!values) {
+    return vault.read((db) => {
+      const selection = select(db);
+      return (selection.key === undefined ? getMetadata(db, selection.realm) : rowsIfAny(db, selection)).map(describe);
+    });
+  }
+  const [rows, key] = await vault.readSealed((db) => rowsIfAny(db, select(db)));
+  const opened = await vault.unseal(key, rows);
+  return rows.map((row, i) => ({ ...describe(row), value: opened[i] as string }));
+}

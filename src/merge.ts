@@ -1,0 +1,46 @@
+/** Bringing many realms in at once, from a backup or from the Go tool. */
+import type { Database } from "bun:sqlite";
+import { type Address, checkRealm } from "./base/names";
+import { variableEdits } from "./history";
+import type { DataKey } from "./keys/seal";
+import { applyDraft } from "./store/changes";
+import { checkEntry, type Entry, type OnDiffering, sealEntries } from "./update";
+import type { Vault } from "./vault";
+
+export interface Incoming {
+  realms: string[];
+  entries: Entry[];
+}
+
+export interface Merged {
+  realms: number;
+  added: number;
+  changed: number;
+  unchanged: number;
+  skipped: Address[];
+}
+
+/** One change. `also` plans whatever else belongs in the same transaction. */
+export async function merge(
+  vault: Vault,
+  command: string,
+  { realms, entries }: Incoming,
+  onDiffering: OnDiffering,
+  also?: (db: Database, key: DataKey) => Promise<() => void>,
+): Promise<Merged> {
+  realms.forEach(checkRealm);
+  entries.forEach(checkEntry);
+  await vault.create();
+  return vault.writeSealed(async (db, key) => {
+    const hint = "use --force to overwrite them, or --skip to keep them and bring in the rest";
+    const { put, skipped } = await sealEntries(vault, db, key, entries, onDiffering, hint);
+    const applyAlso = await also?.(db, key);
+    return () => {
+      applyAlso?.();
+      const edits = variableEdits(applyDraft(db, command, { put, addRealms: realms }));
+      const added = edits.filter(({ action }) => action === "added").length;
+      const unchanged = entries.length - put.length - skipped.length;
+      return { realms: realms.length, added, changed: put.length - added, unchanged, skipped };
+    };
+  });
+}

@@ -1,0 +1,35 @@
+import type { Database } from "bun:sqlite";
+import { EnvyError } from "./base/errors";
+import { mention } from "./base/text";
+import type { Placeholder } from "./formats/template";
+import { findPath } from "./select";
+import { getVariable, type VariableRow } from "./store/variables";
+import type { Vault } from "./vault";
+
+function rowAt(db: Database, path: string): VariableRow | undefined {
+  try {
+    const found = findPath(db, path);
+    return found?.key === undefined ? undefined : getVariable(db, { realm: found.realm, key: found.key });
+  } catch (error) {
+    if (error instanceof EnvyError && error.code === "INVALID") return undefined;
+    throw error;
+  }
+}
+
+/** The value of each placeholder, from one state of the store. Throws NOT_FOUND with all that are missing. */
+export async function valuesFor(vault: Vault, placeholders: Placeholder[]): Promise<string[]> {
+  if (placeholders.length === 0) return [];
+  const paths = [...new Set(placeholders.map(({ path }) => path))];
+  const [rows, key] = await vault.readSealed((db) => {
+    const found = new Map(paths.map((path) => [path, rowAt(db, path)]));
+    const missing = placeholders.filter(({ path }) => !found.get(path));
+    if (missing.length === 0) return [...found.values()] as VariableRow[];
+    throw new EnvyError(
+      "NOT_FOUND",
+      `not found: ${missing.map(({ path, line }) => `${mention(path)} (line ${line})`).join(", ")}`,
+    );
+  });
+  const values = await vault.unseal(key, rows);
+  const byPath = new Map(paths.map((path, i) => [path, values[i] as string]));
+  return placeholders.map(({ path }) => byPath.get(path) as string);
+}

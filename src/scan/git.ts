@@ -1,0 +1,82 @@
+/** What git knows about the files to scan. */
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { EnvyError } from "../base/errors";
+import { childEnvironment } from "../exec/environment";
+
+const SUBMODULE_MODE = "160000";
+
+/** A repository's own configuration must not get to run a program just because it is scanned. */
+const GIT = ["git", "-c", "core.fsmonitor=false", "--literal-pathspecs"];
+
+function git(cwd: string, args: string[]): string[] | undefined {
+  try {
+    const result = Bun.spawnSync([...GIT, ...args], { cwd, env: childEnvironment().variables, stderr: "ignore" });
+    return result.success ? result.stdout.toString().split("\0").slice(0, -1) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function isRepository(directory: string): boolean {
+  return existsSync(join(directory, ".git"));
+}
+
+export function isInRepository(directory: string): boolean {
+  const path = resolve(directory);
+  return isRepository(path) || (dirname(path) !== path && isInRepository(dirname(path)));
+}
+
+/** Tracked files and untracked ones that are not ignored, relative to `directory`; undefined if git cannot say. */
+export function unignoredFiles(directory: string): string[] | undefined {
+  const names = git(directory, ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
+  return names && [...new Set(names)].sort();
+}
+
+/** The files that the next commit would add or change, with their blobs' ids. Paths are from the repository's top. */
+export function stagedFiles(paths: string[]): { path: string; blob: string }[] {
+  const options = ["--cached", "--raw", "-z", "--no-renames", "--no-abbrev", "--no-relative", "--diff-filter=AMT"];
+  const fields = git(".", ["diff", ...options, "--", ...paths]);
+  if (!fields) throw new EnvyError("INVALID", "--staged: git cannot read an index here", "run it in a git repository");
+  const files: { path: string; blob: string }[] = [];
+  for (let i = 0; i < fields.length; i += 2) {
+    const [, mode, , blob] = (fields[i] as string).split(" ");
+    if (mode !== SUBMODULE_MODE) files.push({ path: fields[i + 1] as string, blob: blob as string });
+  }
+  return files;
+}
+
+/** Streams blobs through one git process. `open` is called for each in turn, and returns what takes its pieces. */
+export async function readBlobs(blobs: string[], open: (index: number) => (piece: Buffer) => void): Promise<void> {
+  const stdin = Buffer.from(blobs.map((blob) => `${blob}\n`).join(""));
+  const child = Bun.spawn([...GIT, "cat-file", "--batch"], {
+    stdin,
+    env: childEnvironment().variables,
+    stderr: "ignore",
+  });
+  const unreadable = new EnvyError("IO", "--staged: git cannot read a staged file");
+  let opened = 0;
+  let header = "";
+  // Bytes of the current blob still to come, and its closing newline.
+  let remaining = 0;
+  let take = (_: Buffer): void => {};
+  for await (const bytes of child.stdout) {
+    let chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    while (chunk.length > 0) {
+      const size = remaining > 0 ? Math.min(remaining, chunk.length) : chunk.indexOf(10) + 1 || chunk.length;
+      if (remaining > 0) {
+        take(chunk.subarray(0, Math.min(size, remaining - 1)));
+        remaining -= size;
+      } else {
+        header += chunk.toString("latin1", 0, size);
+      }
+      chunk = chunk.subarray(size);
+      if (!header.endsWith("\n")) continue;
+      remaining = Number(header.split(" ")[2]) + 1;
+      if (!remaining) throw unreadable;
+      header = "";
+      take = open(opened++);
+    }
+  }
+  if ((await child.exited) !== 0 || opened !== blobs.length) throw unreadable;
+}

@@ -1,0 +1,19 @@
+/** Telling a setting from a secret. docs/commands.md states the rule. */
+const MIN_BYTES = 8;
+const MAX_PHRASE_BYTES = 19;
+const SECRET_NAME =
+  /(^|[^a-z])(pass|pwd|(api)?key|salt|credentials?)s?($|[^a-z])|password|passwd|passphrase|secret|token/;
+/** A name that says where or how a secret is kept. */
+const ABOUT_A_SECRET = /[^a-z](url|uri|endpoint|path|file|dir|name|type|header|prefix|algorithm|ttl)$/;
+const PASSWORD_IN_URL = /:\/\/[^/@:]*:[^/@]+@/;
+/** One case or capitalised, with up to four digits after it; or a number such as a port. */
+const WORD = /^(?:(?:[A-Z]?[a-z]{1,15}|[A-Z]{1,15})\d{0,4}|\d{0,5}|\d{1,4}[a-z]{1,2})$/;
+
+export function isSetting(key: string, value: string): boolean {
+  const size = Buffer.byteLength(value);
+  if (size < MIN_BYTES) return true;
+  const name = key.replace(/([a-z])([A-Z])/g, "$1_$2").toLowerCase();
+  if ((SECRET_NAME.test(name) && !ABOUT_A_SECRET.test(name)) || PASSWORD_IN_URL.test(value)) return false;
+  const isLocation = /[./]/.test(value);
+  return (isLocation || size <= MAX_PHRASE_BYTES) && value.split(/[-_./:@, ]/).every((part) => WORD.test(part));
+}

@@ -1,0 +1,108 @@
+/** What a `realm[/key]` argument names, and reading it. */
+import type { Database } from "bun:sqlite";
+import { EnvyError } from "./base/errors";
+import { checkKey, checkRealm, keyFault, realmFault, type Variables } from "./base/names";
+import { suggest } from "./base/suggest";
+import {
+  getKeys,
+  getRealms,
+  getVariable,
+  getVariables,
+  hasRealm,
+  hasVariable,
+  type VariableRow,
+} from "./store/variables";
+import type { Vault } from "./vault";
+
+/** A realm, or one key of it. */
+export interface Selection {
+  realm: string;
+  key?: string;
+}
+
+/** An argument that can only be a realm. */
+export function realmOf(path: string): string {
+  return checkRealm(path.endsWith("/") ? path.slice(0, -1) : path);
+}
+
+export function missingRealm(db: Database, realm: string): EnvyError {
+  return new EnvyError("NOT_FOUND", `realm ${realm}: not found`, suggest(realm, getRealms(db)));
+}
+
+export function requireRealm(db: Database, realm: string): void {
+  if (!hasRealm(db, checkRealm(realm))) throw missingRealm(db, realm);
+}
+
+/**
+ * `a/b/c` is key `c` of realm `a/b` if that realm exists, else the realm `a/b/c`. A trailing slash always means
+ * the realm, and `a/b//c` the key. Failing all those, it may be a key with a slash in it. Returns undefined if no
+ * reading's realm exists.
+ */
+export function findPath(db: Database, path: string, exists = hasRealm): Selection | undefined {
+  if (path.endsWith("/")) return exists(db, realmOf(path)) ? { realm: realmOf(path) } : undefined;
+  const slash = path.lastIndexOf("/");
+  const [head, key] = [path.slice(0, Math.max(slash, 0)), path.slice(slash + 1)];
+  if (exists(db, head)) return { realm: head, key: checkKey(key) };
+  if (exists(db, path)) return { realm: path };
+  if (head.endsWith("/") && exists(db, head.slice(0, -1))) return { realm: head.slice(0, -1), key: checkKey(key) };
+  for (let at = head.lastIndexOf("/"); at > 0; at = head.lastIndexOf("/", at - 1)) {
+    const address = { realm: path.slice(0, at), key: path.slice(at + 1) };
+    if (hasVariable(db, address)) return address;
+  }
+  return undefined;
+}
+
+/** As `findPath`, but throws NOT_FOUND. */
+export function resolvePath(db: Database, path: string, exists = hasRealm): Selection {
+  const found = findPath(db, path, exists);
+  if (found) return found;
+  const slash = path.lastIndexOf("/");
+  if (slash <= 0 || path.endsWith("/")) throw missingRealm(db, realmOf(path));
+  const missing = missingRealm(db, realmOf(path.slice(0, slash)));
+  const asRealm = realmFault(path) ? undefined : missingRealm(db, path);
+  throw asRealm?.hint && !missing.hint ? asRealm : missing;
+}
+
+/** For commands that remove what the path names: refuses to choose between a key and a realm. */
+export function resolveUnambiguous(db: Database, path: string, exists = hasRealm): Selection {
+  const selection = resolvePath(db, path, exists);
+  if (selection.key === undefined || !exists(db, path)) return selection;
+  throw new EnvyError(
+    "CONFLICT",
+    `${path}: could be a realm, or a key of realm ${selection.realm}`,
+    `write ${path}/ for the realm, or ${selection.realm}//${selection.key} for the key`,
+  );
+}
+
+/** For arguments that are a realm first of all, as in the Go tool's `read`. */
+export function resolveRealmFirst(db: Database, path: string): Selection {
+  return hasRealm(db, path) ? { realm: path } : resolvePath(db, path);
+}
+
+/** The rows of a selection whose realm exists. Throws NOT_FOUND for a missing key. */
+export function selectRows(db: Database, { realm, key }: Selection): VariableRow[] {
+  if (key === undefined) return getVariables(db, realm);
+  const row = getVariable(db, { realm, key });
+  if (row) return [row];
+  const path = `${realm}/${key}`;
+  const hint = hasRealm(db, path) ? `write ${path}/ for the realm of that name` : suggest(key, getKeys(db, realm));
+  throw new EnvyError("NOT_FOUND", `key ${keyFault(key) ? `in ${realm}` : path}: not found`, hint);
+}
+
+/** The variables of several selections, the later winning, all from one state of the store. */
+export async function fetchSelected(vault: Vault, select: (db: Database) => Selection[]): Promise<Variables> {
+  const [rows, key] = await vault.readSealed((db) => {
+    const layers = select(db).map((selection) => selectRows(db, selection));
+    if (layers.length === 1) return layers[0] as VariableRow[];
+    return [...new Map(layers.flat().map((row) => [row.key, row])).values()];
+  });
+  const values = await vault.unseal(key, rows);
+  const variables: Variables = new Map();
+  for (let i = 0; i < rows.length; i++) variables.set((rows[i] as VariableRow).key, values[i] as string);
+  return variables;
+}
+
+/** The variables of `base,dev,ci/TOKEN`. */
+export function fetchLayers(vault: Vault, layers: string, resolve = resolvePath): Promise<Variables> {
+  return fetchSelected(vault, (db) => layers.split(",").map((path) => resolve(db, path)));
+}

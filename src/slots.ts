@@ -1,0 +1,153 @@
+/** Adding, removing and recovering key slots. */
+import { EnvyError } from "./base/errors";
+import type { Slot, SlotKind } from "./keys/access";
+import {
+  defaultKeyFile,
+  discardSecret,
+  makeFileSlot,
+  makeFirstSlot,
+  makeKeychainSlot,
+  makePassphraseSlot,
+  makeRecoverySlot,
+} from "./keys/enroll";
+import { SERVICE } from "./keys/keychain";
+import { isOwnKeyFile } from "./keys/keyfile";
+import { askNewPassphrase } from "./keys/passphrase";
+import { newRecoveryCode, parseRecoveryCode } from "./keys/recovery";
+import { DataKey } from "./keys/seal";
+import { openWithPassphrase, SecretGoneError, trySlot, unlock } from "./keys/unlock";
+import { now } from "./store/changes";
+import { addSlot, deleteSlot, getKeyId, getSlots, type SlotRow } from "./store/slots";
+import type { Vault } from "./vault";
+
+export interface SlotInputs {
+  /** A new passphrase, where one was given in a file. */
+  passphrase?: string;
+  /** Hands a new recovery code over. It runs before the commit, so a code that counts has always been shown. */
+  showCode: (code: string) => void;
+}
+
+export function whereSecretIs({ kind, detail }: Slot): string {
+  if (kind === "keychain") return `OS keychain, service ${SERVICE}, account ${detail}`;
+  if (kind === "passphrase") return "a prompt, or ENVY_PASSPHRASE";
+  return kind === "recovery" ? "the code on paper" : detail;
+}
+
+export function slotsChanged(): EnvyError {
+  return new EnvyError("CONFLICT", "nothing was changed: another process changed the keys meanwhile", "run it again");
+}
+
+async function isCurrentPassphrase(vault: Vault, passphrase: string): Promise<boolean> {
+  const { keyId, slots } = vault.slots();
+  for (const slot of slots) {
+    if (slot.kind === "passphrase" && (await openWithPassphrase(keyId, slot, passphrase))) return true;
+  }
+  return false;
+}
+
+/** A passphrase that opens no slot yet: from a file, from the environment, or typed. */
+export async function newPassphrase(vault: Vault, given: string | undefined, prompt: string): Promise<string> {
+  const inEnvironment = vault.access.env.ENVY_PASSPHRASE;
+  if (given === undefined && inEnvironment && !(await isCurrentPassphrase(vault, inEnvironment))) return inEnvironment;
+  const hint = "give a new one with --passphrase-file FILE";
+  const passphrase = given ?? (await askNewPassphrase(vault.ui, prompt, hint));
+  if (await isCurrentPassphrase(vault, passphrase)) {
+    throw new EnvyError("INVALID", "that passphrase opens the store already", "choose another");
+  }
+  return passphrase;
+}
+
+/** After a failed write: deletes the secrets of those new slots that are certainly not in the store. */
+export async function discardUnused(vault: Vault, keyId: string, made: Slot[]): Promise<void> {
+  let stored: SlotRow[];
+  try {
+    stored = vault.read(getSlots);
+  } catch {
+    return;
+  }
+  for (const slot of made) await discardSecret(keyId, slot, vault.access, stored);
+}
+
+async function insertSlot(vault: Vault, key: DataKey, slot: Slot, replaced: SlotRow[] = []): Promise<SlotRow> {
+  const row = { ...slot, created: now() };
+  try {
+    return await vault.write(async (db) => () => {
+      if (getKeyId(db) !== key.id) throw slotsChanged();
+      for (const { id } of replaced) deleteSlot(db, id);
+      return { ...row, id: addSlot(db, row) };
+    });
+  } catch (error) {
+    await discardUnused(vault, key.id, [slot]);
+    throw error;
+  }
+}
+
+export async function addKeySlot(vault: Vault, kind: SlotKind, inputs: SlotInputs, path?: string): Promise<SlotRow> {
+  await vault.create();
+  const key = await vault.unlock();
+  if (kind === "keychain") return insertSlot(vault, key, await makeKeychainSlot(key, vault.access));
+  if (kind === "file") return insertSlot(vault, key, await makeFileSlot(key, path ?? defaultKeyFile(vault.access)));
+  if (kind === "passphrase") {
+    const passphrase = await newPassphrase(vault, inputs.passphrase, "New passphrase");
+    return insertSlot(vault, key, await makePassphraseSlot(key, passphrase));
+  }
+  const code = newRecoveryCode();
+  const slot = await makeRecoverySlot(key, code);
+  inputs.showCode(code);
+  return insertSlot(vault, key, slot);
+}
+
+function findSlot(slots: SlotRow[], name: string): SlotRow {
+  const [slot, another] = slots.filter(({ id, kind }) => String(id) === name || kind === name);
+  if (!slot) throw new EnvyError("NOT_FOUND", "no such slot", "`envy key list` shows their numbers");
+  if (another)
+    throw new EnvyError("CONFLICT", `there are several ${slot.kind} slots`, "give a number from `envy key list`");
+  return slot;
+}
+
+/** Removes a slot, given by number or by kind, once one of the others has opened the store. */
+export async function removeKeySlot(vault: Vault, name: string): Promise<void> {
+  const { keyId, slots } = vault.slots();
+  const slot = findSlot(slots, name);
+  const others = slots.filter((other) => other !== slot);
+  await unlock(keyId, others, vault.access).catch((error: unknown) => {
+    if (!(error instanceof EnvyError) || error.code !== "KEY_UNAVAILABLE") throw error;
+    const why = others.every(({ kind }) => kind === "recovery") ? "" : ` (${error.message})`;
+    throw new EnvyError(
+      "CONFLICT",
+      `slot ${slot.id} stays: no other slot opens the store here${why}`,
+      "add one with `envy key add`",
+    );
+  });
+  await vault.write(async (db) => () => {
+    // Two removals at once must not each count on the other's slot.
+    if (!Bun.deepEquals(getSlots(db), slots)) throw slotsChanged();
+    deleteSlot(db, slot.id);
+  });
+  await discardSecret(keyId, slot, vault.access, others);
+}
+
+/** Opens the store with a recovery code, and adds an everyday slot in place of those of its kind whose secret is gone. */
+export async function recover(vault: Vault, code: string): Promise<{ added: SlotRow; replaced: SlotRow[] }> {
+  const { keyId, slots } = vault.slots();
+  const secret = parseRecoveryCode(code);
+  let key: DataKey | undefined;
+  for (const { kind, wrapped } of slots)
+    if (kind === "recovery") key ??= await DataKey.unwrap(keyId, kind, secret, wrapped);
+  if (!key) {
+    throw new EnvyError(
+      "KEY_UNAVAILABLE",
+      "this recovery code does not open the store",
+      "a rotation replaces the code: use the latest",
+    );
+  }
+  const slot = await makeFirstSlot(key, vault.access);
+  const replaced: SlotRow[] = [];
+  for (const old of slots) {
+    // A file that the user named may only be on a drive that is not plugged in.
+    if (old.kind !== slot.kind || (old.kind === "file" && !isOwnKeyFile(old.detail) && old.detail !== slot.detail))
+      continue;
+    if ((await trySlot(keyId, old, vault.access)) instanceof SecretGoneError) replaced.push(old);
+  }
+  return { added: await insertSlot(vault, key, slot, replaced), replaced };
+}

@@ -1,0 +1,80 @@
+/** Writing variables. Every write is recorded as a change, and keeps what it replaced. */
+import type { Database } from "bun:sqlite";
+import type { Address } from "../base/names";
+import {
+  deleteRealm,
+  deleteVariable,
+  hasRealm,
+  hasVariable,
+  putRealm,
+  putVariable,
+  type VariableRow,
+} from "./variables";
+
+export const HISTORY_DAYS = 30;
+/** The key of an edit that adds or drops the realm itself. No variable can have it. */
+export const WHOLE_REALM = "";
+
+export type Action = "added" | "changed" | "dropped";
+
+export interface Edit extends Address {
+  action: Action;
+}
+
+/** The state to reach. Realms that `put` needs are created; those in `dropRealms` must be empty by then. */
+export interface Draft {
+  put?: VariableRow[];
+  drop?: Address[];
+  addRealms?: string[];
+  dropRealms?: string[];
+}
+
+export function now(): number {
+  return Math.floor(Date.now() / 1000);
+}
+
+export function addChange(db: Database, command: string, undoes: number | null = null): number {
+  const insert = db.query("INSERT INTO changes (time, command, undoes) VALUES (?, ?, ?)");
+  return Number(insert.run(now(), command, undoes).lastInsertRowid);
+}
+
+/** Leaves the record that an edit happened, and erases the value that it replaced. */
+export const ERASE_EARLIER =
+  "UPDATE edits SET expires = NULL, modified = NULL, size = NULL, hash = NULL, sealed = NULL";
+
+export function eraseExpired(db: Database): void {
+  db.query(`${ERASE_EARLIER} WHERE expires <= ?`).run(now());
+}
+
+function editsOf(db: Database, { put = [], drop = [], addRealms = [], dropRealms = [] }: Draft): Edit[] {
+  const realms = new Set([...addRealms, ...put.map((row) => row.realm)]);
+  const edit = ({ realm, key }: Address, action: Action): Edit => ({ realm, key, action });
+  return [
+    ...[...realms].filter((realm) => !hasRealm(db, realm)).map((realm) => edit({ realm, key: WHOLE_REALM }, "added")),
+    ...put.map((row) => edit(row, hasVariable(db, row) ? "changed" : "added")),
+    ...drop.filter((address) => hasVariable(db, address)).map((address) => edit(address, "dropped")),
+    ...dropRealms.filter((realm) => hasRealm(db, realm)).map((realm) => edit({ realm, key: WHOLE_REALM }, "dropped")),
+  ];
+}
+
+/** Applies a draft as one change, and returns its edits. A draft that edits nothing is recorded only for an undo. */
+export function applyDraft(db: Database, command: string, draft: Draft, undoes: number | null = null): Edit[] {
+  const edits = editsOf(db, draft);
+  if (edits.length === 0 && undoes === null) return edits;
+  const change = addChange(db, command, undoes);
+  const expires = now() + HISTORY_DAYS * 24 * 60 * 60;
+  const note = db.query("INSERT INTO edits (change, realm, key, action) VALUES (?, ?, ?, ?)");
+  const keep = db.query(
+    "INSERT INTO edits SELECT ?, realm, key, ?, ?, modified, size, hash, sealed FROM variables WHERE realm = ? AND key = ?",
+  );
+  for (const edit of edits) {
+    const { realm, key, action } = edit;
+    if (key === WHOLE_REALM || action === "added") note.run(change, realm, key, action);
+    else keep.run(change, action, expires, realm, key);
+
+    if (key === WHOLE_REALM) (action === "added" ? putRealm : deleteRealm)(db, realm);
+    else if (action === "dropped") deleteVariable(db, edit);
+  }
+  for (const row of draft.put ?? []) putVariable(db, row);
+  return edits;
+}

@@ -1,0 +1,50 @@
+import { Database } from "bun:sqlite";
+import { existsSync, renameSync, rmSync } from "node:fs";
+import { dirname } from "node:path";
+import { attempt } from "../base/errors";
+import { createFile, makePrivateDirectory } from "../base/files";
+import { randomHex } from "../base/text";
+import { addSlot, type NewSlot, setKeyId } from "./slots";
+import { emptyDatabase, lock, storeError } from "./store";
+
+/**
+ * Runs `create` unless the store exists by the time it is this process's turn. Creators queue on an empty SQLite
+ * file, whose lock the OS frees when its holder dies. The queue only saves work: `publishStore` picks the winner.
+ */
+export async function whileAbsent(path: string, onLongWait: () => void, create: () => Promise<void>): Promise<void> {
+  makePrivateDirectory(dirname(path));
+  const lockPath = `${path}.lock`;
+  let queue: Database | undefined;
+  try {
+    try {
+      queue = new Database(lockPath);
+      queue.run("PRAGMA busy_timeout = 1000; PRAGMA journal_mode = MEMORY");
+      await lock(queue, onLongWait);
+    } catch (error) {
+      if (!existsSync(path)) throw storeError(path, error);
+    }
+    if (!existsSync(path)) await create();
+  } finally {
+    queue?.close();
+    try {
+      rmSync(lockPath, { force: true });
+    } catch {
+      // Windows keeps a file that another creator has open; the last one removes it.
+    }
+  }
+}
+
+/** Makes the store appear, complete with its first slot. Returns false if another process was first. */
+export function publishStore(path: string, keyId: string, slot: NewSlot): boolean {
+  const db = emptyDatabase();
+  setKeyId(db, keyId);
+  addSlot(db, slot);
+  const image = db.serialize();
+  db.close();
+  return attempt(`cannot create ${path}`, () => {
+    // SQLite would play the journal of a store that was set aside into the new one.
+    const journal = `${path}-journal`;
+    if (existsSync(journal) && !existsSync(path)) renameSync(journal, `${journal}.${randomHex(4)}`);
+    return createFile(path, image);
+  });
+}

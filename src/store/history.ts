@@ -1,0 +1,89 @@
+/** Reading and erasing what changes.ts records. */
+import type { Database } from "bun:sqlite";
+import type { Address } from "../base/names";
+import { type Edit, ERASE_EARLIER } from "./changes";
+import type { VariableRow } from "./variables";
+
+export interface ChangeRow {
+  id: number;
+  time: number;
+  command: string;
+  undoes: number | null;
+}
+
+export interface EditRow extends Edit {
+  change: number;
+}
+
+/** The value that an edit replaced. */
+export interface EarlierRow extends VariableRow {
+  change: number;
+}
+
+const EARLIER = "SELECT change, realm, key, modified, size, hash, sealed FROM edits WHERE sealed IS NOT NULL";
+const IN_SCOPE = "realm = ?1 AND (?2 IS NULL OR key = ?2)";
+
+export function getChange(db: Database, id: number): ChangeRow | undefined {
+  return db.query<ChangeRow, [number]>("SELECT * FROM changes WHERE id = ?").get(id) ?? undefined;
+}
+
+export function getChangeBefore(db: Database, id: number): ChangeRow | undefined {
+  return (
+    db.query<ChangeRow, [number]>("SELECT * FROM changes WHERE id < ? ORDER BY id DESC LIMIT 1").get(id) ?? undefined
+  );
+}
+
+export function getChanges(db: Database): ChangeRow[] {
+  return db.query<ChangeRow, []>("SELECT * FROM changes ORDER BY id").all();
+}
+
+/** The edits of all changes: everywhere, in one realm, or of one key. */
+export function getEdits(db: Database, realm?: string, key?: string): EditRow[] {
+  const select = "SELECT change, realm, key, action FROM edits";
+  const order = "ORDER BY change, realm, key";
+  if (realm === undefined) return db.query<EditRow, []>(`${select} ${order}`).all();
+  return db.query<EditRow, [string, string | null]>(`${select} WHERE ${IN_SCOPE} ${order}`).all(realm, key ?? null);
+}
+
+export function getEditsOf(db: Database, change: number): Edit[] {
+  return db
+    .query<Edit, [number]>("SELECT realm, key, action FROM edits WHERE change = ? ORDER BY realm, key")
+    .all(change);
+}
+
+/** The changes after `change` that edited a variable. */
+export function getLaterChanges(db: Database, change: number, { realm, key }: Address): number[] {
+  const query = db.query("SELECT change FROM edits WHERE realm = ? AND key = ? AND change > ?");
+  return query.values(realm, key, change).flat() as number[];
+}
+
+export function realmHasHistory(db: Database, realm: string): boolean {
+  return db.query("SELECT 1 FROM edits WHERE realm = ? LIMIT 1").get(realm) !== null;
+}
+
+export function getEarlierOf(db: Database, change: number): EarlierRow[] {
+  return db.query<EarlierRow, [number]>(`${EARLIER} AND change = ?`).all(change);
+}
+
+export function getAllEarlier(db: Database): EarlierRow[] {
+  return db.query<EarlierRow, []>(EARLIER).all();
+}
+
+export function resealEarlier(db: Database, row: EarlierRow): void {
+  const update = db.query("UPDATE edits SET hash = ?, sealed = ? WHERE change = ? AND realm = ? AND key = ?");
+  update.run(row.hash, row.sealed, row.change, row.realm, row.key);
+}
+
+export function eraseEarlier(db: Database, { change, realm, key }: EarlierRow): void {
+  db.query(`${ERASE_EARLIER} WHERE change = ? AND realm = ? AND key = ?`).run(change, realm, key);
+}
+
+/** Deletes a realm or one key, with all of its history. Returns whether there was anything to delete. */
+export function eraseForever(db: Database, realm: string, key?: string): boolean {
+  let rows = 0;
+  for (const table of ["variables", "edits"]) {
+    rows += db.query(`DELETE FROM ${table} WHERE ${IN_SCOPE}`).run(realm, key ?? null).changes;
+  }
+  if (key === undefined) rows += db.query("DELETE FROM realms WHERE name = ?").run(realm).changes;
+  return rows > 0;
+}

@@ -1,0 +1,21 @@
+import type { Database } from "bun:sqlite";
+
+export interface IdentityRow {
+  recipient: string;
+  sealed: Uint8Array;
+}
+
+/** The store's own identity first, then those that came with backups. */
+export function getIdentities(db: Database): IdentityRow[] {
+  return db.query<IdentityRow, []>("SELECT recipient, sealed FROM identities ORDER BY id").all();
+}
+
+export function putIdentity(db: Database, { recipient, sealed }: IdentityRow): void {
+  db.query(
+    "INSERT INTO identities (recipient, sealed) VALUES (?, ?) ON CONFLICT (recipient) DO UPDATE SET sealed = excluded.sealed",
+  ).run(recipient, sealed);
+}
+
+export function deleteIdentity(db: Database, recipient: string): void {
+  db.query("DELETE FROM identities WHERE recipient = ?").run(recipient);
+}

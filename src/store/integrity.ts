@@ -1,0 +1,7 @@
+import type { Database } from "bun:sqlite";
+
+/** What SQLite finds wrong with the file's structure. */
+export function integrityFaults(db: Database): string[] {
+  const lines = db.query("PRAGMA integrity_check").values().flat().map(String);
+  return lines.filter((line) => line !== "ok").map((line) => line.replace(/\s+/g, " "));
+}

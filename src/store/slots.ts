@@ -1,0 +1,36 @@
+import type { Database } from "bun:sqlite";
+
+export interface NewSlot {
+  kind: string;
+  created: number;
+  /** The keychain account, the key file's path, or the passphrase's stretching parameters. */
+  detail: string;
+  wrapped: Uint8Array;
+}
+
+export interface SlotRow extends NewSlot {
+  id: number;
+}
+
+/** The public name of the current data key; undefined only in a store that does not exist yet. */
+export function getKeyId(db: Database): string | undefined {
+  return db.query<{ key_id: string }, []>("SELECT key_id FROM store").get()?.key_id;
+}
+
+export function setKeyId(db: Database, keyId: string): void {
+  db.query("INSERT OR REPLACE INTO store VALUES (1, ?)").run(keyId);
+}
+
+export function getSlots(db: Database): SlotRow[] {
+  return db.query<SlotRow, []>("SELECT id, kind, created, detail, wrapped FROM slots ORDER BY id").all();
+}
+
+/** Returns the slot's number. Given a number that is in use, it replaces that slot. */
+export function addSlot(db: Database, slot: NewSlot, id: number | null = null): number {
+  const insert = db.query("INSERT OR REPLACE INTO slots VALUES (?, ?, ?, ?, ?)");
+  return Number(insert.run(id, slot.kind, slot.created, slot.detail, slot.wrapped).lastInsertRowid);
+}
+
+export function deleteSlot(db: Database, id: number): void {
+  db.query("DELETE FROM slots WHERE id = ?").run(id);
+}

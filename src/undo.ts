@@ -1,0 +1,104 @@
+/** Undo puts sealed rows back as they were, times included, so it needs no key. */
+import type { Database } from "bun:sqlite";
+import { EnvyError } from "./base/errors";
+import { type Address, renderAddress } from "./base/names";
+import { listed } from "./base/text";
+import { FOREVER_COMMAND, variableEdits } from "./history";
+import { applyDraft, type Draft, type Edit, HISTORY_DAYS, WHOLE_REALM } from "./store/changes";
+import { type ChangeRow, getChange, getChangeBefore, getEarlierOf, getEditsOf, getLaterChanges } from "./store/history";
+import { getKeys, getVariable, type VariableRow } from "./store/variables";
+import type { Vault } from "./vault";
+
+/** The ordinary change that a chain of undos leads back to, and whether `id` leaves that change in effect. */
+function origin(db: Database, id: number): { id: number; inEffect: boolean } {
+  const undone = getChange(db, id)?.undoes;
+  if (!undone || undone >= id) return { id, inEffect: true };
+  const first = origin(db, undone);
+  return { id: first.id, inEffect: !first.inEffect };
+}
+
+/** The latest change that is still in effect; a redo counts, an undo does not. */
+function latestInEffect(db: Database, before = Number.MAX_SAFE_INTEGER): ChangeRow | undefined {
+  const undone = new Set<number>();
+  let reached = Infinity;
+  for (let change = getChangeBefore(db, Number.MAX_SAFE_INTEGER); change; change = getChangeBefore(db, change.id)) {
+    const first = origin(db, change.id);
+    if (!first.inEffect) {
+      undone.add(first.id);
+      reached = Math.min(reached, first.id);
+    }
+    if (undone.has(first.id) || change.id >= before) continue;
+    // Someone who tries to undo an erasure must not lose an unrelated change instead. `undo N` gets past it.
+    if (change.command === FOREVER_COMMAND ? reached > change.id : getEditsOf(db, change.id).length > 0) return change;
+  }
+  return undefined;
+}
+
+/** Whether later changes have touched a variable, leaving aside those that were undone again. */
+function touchedLater(db: Database, change: number, address: Address): boolean {
+  const standing = new Set<number>();
+  for (const later of getLaterChanges(db, change, address)) {
+    const { id } = origin(db, later);
+    if (!standing.delete(id)) standing.add(id);
+  }
+  return standing.size > 0;
+}
+
+function chooseTarget(db: Database, number: number | undefined): ChangeRow {
+  const target = number === undefined ? latestInEffect(db) : getChange(db, number);
+  if (!target) {
+    const message = number === undefined ? "nothing to undo" : `change ${number}: not found`;
+    throw new EnvyError("NOT_FOUND", message, "`envy history` lists the changes");
+  }
+  if (getEditsOf(db, target.id).length > 0) return target;
+  const earlier = latestInEffect(db, target.id);
+  const hint = earlier && `\`envy undo ${earlier.id}\` reverts the change before it`;
+  throw new EnvyError("NOT_FOUND", `change ${target.id}: cannot be undone, because drop --forever keeps nothing`, hint);
+}
+
+function earlierRows(db: Database, change: number, edits: Edit[]): VariableRow[] {
+  const rows = getEarlierOf(db, change);
+  const kept = new Set(rows.map((row) => `${row.realm}\n${row.key}`));
+  const erased = edits.filter(({ action, realm, key }) => action !== "added" && !kept.has(`${realm}\n${key}`));
+  if (erased.length > 0) {
+    const names = listed(erased.map(renderAddress));
+    throw new EnvyError(
+      "NOT_FOUND",
+      `change ${change}: earlier values are kept ${HISTORY_DAYS} days, and these are gone: ${names}`,
+    );
+  }
+  return rows.filter((row) => !Bun.deepEquals(getVariable(db, row)?.sealed, row.sealed));
+}
+
+function reversal(db: Database, change: number, force: boolean): Draft {
+  const all = getEditsOf(db, change);
+  const edits = variableEdits(all);
+  const put = earlierRows(db, change, edits);
+  const touched = force ? [] : edits.filter((edit) => touchedLater(db, change, edit));
+  if (touched.length > 0) {
+    const message = `change ${change}: a later change touched ${listed(touched.map(renderAddress))}`;
+    throw new EnvyError("CONFLICT", message, "use --force to undo it all the same");
+  }
+  const drop = edits.filter(({ action }) => action === "added");
+  const realms = (action: string): string[] =>
+    all.filter((edit) => edit.key === WHOLE_REALM && edit.action === action).map(({ realm }) => realm);
+  const dropped = Map.groupBy(drop, ({ realm }) => realm);
+  // A realm that this change made stays if it has gained other keys since.
+  const dropRealms = realms("added").filter((realm) => {
+    const going = new Set(dropped.get(realm)?.map(({ key }) => key));
+    return getKeys(db, realm).every((key) => going.has(key));
+  });
+  return { put, drop, addRealms: realms("dropped"), dropRealms };
+}
+
+/** Reverts change `number`, or else the latest one in effect, as a new change. */
+export function undo(
+  vault: Vault,
+  number: number | undefined,
+  force: boolean,
+): Promise<{ target: ChangeRow; edits: Edit[] }> {
+  return vault.write(async (db) => () => {
+    const target = chooseTarget(db, number);
+    return { target, edits: applyDraft(db, "undo", reversal(db, target.id, force), target.id) };
+  });
+}

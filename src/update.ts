@@ -1,0 +1,85 @@
+/** From plain values to one change. Every command that stores a value comes through here. */
+import type { Database } from "bun:sqlite";
+import { EnvyError } from "./base/errors";
+import { type Address, checkKey, checkRealm, renderAddress, type Variables, valueFault } from "./base/names";
+import { listed } from "./base/text";
+import { mapInBatches } from "./base/ui";
+import type { DataKey } from "./keys/seal";
+import type { Selection } from "./select";
+import { applyDraft, type Draft, type Edit, now } from "./store/changes";
+import { getKeys, getVariable, type VariableRow } from "./store/variables";
+import type { Vault } from "./vault";
+
+export interface Entry extends Address {
+  value: string;
+  /** Unix seconds; the present if left out. */
+  modified?: number;
+}
+
+/** What to do where the store holds a different value. */
+export type OnDiffering = "overwrite" | "refuse" | "skip";
+
+export function checkEntry(entry: Entry): void {
+  checkRealm(entry.realm);
+  checkKey(entry.key);
+  const fault = valueFault(entry.value);
+  if (fault) throw new EnvyError("INVALID", `${renderAddress(entry)}: the value ${fault}`);
+}
+
+export function entriesOf(realm: string, variables: Variables): Entry[] {
+  return Array.from(variables, ([key, value]) => ({ realm, key, value }));
+}
+
+/** Seals the entries that the store lacks or holds otherwise. An equal value is left alone, unless it is damaged. */
+export async function sealEntries(
+  vault: Vault,
+  db: Database,
+  key: DataKey,
+  entries: Entry[],
+  onDiffering: OnDiffering,
+  hint = "use --force to overwrite",
+): Promise<{ put: VariableRow[]; skipped: Address[] }> {
+  const time = now();
+  const compared = await mapInBatches(vault.ui, "sealing", entries, async (entry) => {
+    const row = await key.sealValue(entry, entry.value, entry.modified ?? time);
+    const stored = getVariable(db, entry);
+    const differs = stored !== undefined && stored.hash !== row.hash;
+    const needless = stored !== undefined && !differs && (await key.unsealValue(stored)) !== undefined;
+    return { row, differs, needless };
+  });
+  const skipped = compared.filter(({ differs }) => differs && onDiffering !== "overwrite").map(({ row }) => row);
+  if (onDiffering === "refuse" && skipped.length > 0) {
+    const names = listed(skipped.map(renderAddress));
+    throw new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${names}`, hint);
+  }
+  const wanted = compared.filter(({ differs, needless }) => !needless && (!differs || onDiffering === "overwrite"));
+  return { put: wanted.map(({ row }) => row), skipped };
+}
+
+/** Stores variables in one realm, which is created if need be. With `clear`, its other keys are dropped. */
+export async function putVariables(
+  vault: Vault,
+  command: string,
+  realm: string,
+  variables: Variables,
+  clear = false,
+): Promise<Edit[]> {
+  const entries = entriesOf(checkRealm(realm), variables);
+  entries.forEach(checkEntry);
+  await vault.create();
+  return vault.writeSealed(async (db, key) => {
+    const { put } = await sealEntries(vault, db, key, entries, "overwrite");
+    const drop = clear ? getKeys(db, realm).flatMap((key) => (variables.has(key) ? [] : [{ realm, key }])) : [];
+    return () => applyDraft(db, command, { put, drop, addRealms: [realm] });
+  });
+}
+
+export function dropDraft(db: Database, { realm, key }: Selection): Draft {
+  if (key !== undefined) return { drop: [{ realm, key }] };
+  return { drop: getKeys(db, realm).map((key) => ({ realm, key })), dropRealms: [realm] };
+}
+
+/** Moves a realm or a key into history. The rows stay sealed, so this needs no key and works on damaged ones. */
+export function dropSelected(vault: Vault, select: (db: Database) => Selection): Promise<Edit[]> {
+  return vault.write(async (db) => () => applyDraft(db, "drop", dropDraft(db, select(db))));
+}
