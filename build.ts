@@ -22,9 +22,9 @@ export function targetName({ os, arch, musl }: Target): string {
 
 /** From `git describe`, or the package's version in a copy that has no history. */
 export function describeVersion(): string {
-  const described =
-    Bun.which("git") && Bun.spawnSync(["git", "describe", "--tags", "--always", "--dirty"], { cwd: ROOT });
-  return described && described.success ? described.stdout.toString().trim() : `v${packageVersion}`;
+  const describe = ["git", "describe", "--tags", "--always", "--dirty"];
+  const result = Bun.which("git") ? Bun.spawnSync(describe, { cwd: ROOT }) : undefined;
+  return result?.success ? result.stdout.toString().trim() : `v${packageVersion}`;
 }
 
 export function compile(target: Target, outfile: string): void {

@@ -55,9 +55,13 @@ export function followStops(child: Bun.Subprocess): () => void {
     suspend(false);
     child.kill("SIGCONT");
   };
-  process.on("SIGTSTP", onRequest).on("SIGCHLD", onChild);
+  process.on("SIGTSTP", onRequest);
+  process.on("SIGCHLD", onChild);
   onChild();
-  return () => void process.off("SIGTSTP", onRequest).off("SIGCHLD", onChild);
+  return () => {
+    process.off("SIGTSTP", onRequest);
+    process.off("SIGCHLD", onChild);
+  };
 }
 
 /** As PID 1, envy adopts every orphan in the container, and each stays a zombie until it is waited for. */

@@ -1,5 +1,5 @@
 /** Masking where the child keeps envy's stdin and controlling terminal, and only its output takes a detour. */
-import { closeSync, constants, fstatSync, openSync, write } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, read, write } from "node:fs";
 import { ioError, systemCode } from "../base/errors";
 import { libc, openPipe } from "../base/libc";
 import { isTerminal, makeRaw, resizeTerminal, terminalSize } from "../base/terminal";
@@ -30,6 +30,25 @@ async function send(fd: number, bytes: Uint8Array): Promise<void> {
   }
 }
 
+/** What a terminal has to read. Bun.file would reopen it by name, which for a master makes a new terminal. */
+export function terminalStream(fd: number): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    async pull(controller): Promise<void> {
+      const buffer = Buffer.allocUnsafe(4096);
+      for (;;) {
+        const { promise, resolve } = Promise.withResolvers<number | undefined>();
+        // A terminal reports its end as an error.
+        read(fd, buffer, 0, buffer.length, null, (error, size) =>
+          resolve(systemCode(error) === "EAGAIN" ? undefined : error ? 0 : size),
+        );
+        const size = await promise;
+        if (size !== undefined) return size > 0 ? controller.enqueue(buffer.subarray(0, size)) : controller.close();
+        await Bun.sleep(10);
+      }
+    },
+  });
+}
+
 /** Reads no more until the last piece is written, which is what holds a fast child to a slow reader's pace. */
 async function pump(
   source: ReadableStream<Uint8Array>,
@@ -53,8 +72,7 @@ async function pump(
   try {
     while (patience > 0) {
       startWaiting();
-      // A terminal reports its end as an error.
-      const { value } = await reader.read().catch(() => ({ value: undefined }));
+      const { value } = await reader.read();
       clearTimeout(timer);
       patience -= performance.now() - waitingSince;
       waitingSince = 0;
@@ -109,7 +127,8 @@ export function runOnStreams(launch: Launch, matcher: Matcher): Running {
   const child = spawnChild(launch, { stdout: channels[0]?.theirs, stderr: channels.at(-1)?.theirs });
   const pumps = channels.map(({ fd, ours, theirs }) => {
     closeSync(theirs);
-    return pump(Bun.file(ours).stream(), fd, new Masker(matcher), child.exited, () => closeSync(ours));
+    const source = isTerminal(ours) ? terminalStream(ours) : Bun.file(ours).stream();
+    return pump(source, fd, new Masker(matcher), child.exited, () => closeSync(ours));
   });
   return { child, finished: settle(child, pumps) };
 }

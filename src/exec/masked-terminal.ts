@@ -1,16 +1,16 @@
 /** Masking for an interactive child: it gets a terminal of its own, and envy carries keys in and output out. */
-import { read, readFileSync } from "node:fs";
-import { systemCode } from "../base/errors";
+import { readFileSync } from "node:fs";
 import { writeAll } from "../base/files";
 import { libc } from "../base/libc";
 import { isTerminal, makeRaw, terminalSize } from "../base/terminal";
 import { suspend } from "./jobs";
 import { Masker } from "./mask";
-import { LINGER_MS, type Running, sameDestination } from "./masked-streams";
+import { LINGER_MS, type Running, sameDestination, terminalStream } from "./masked-streams";
 import type { Matcher } from "./matcher";
+import type { Relay } from "./relay";
 import { type Launch, spawnChild } from "./spawn";
 
-const CTRL_Z = 0x1a;
+const [CTRL_C, CTRL_Z] = [0x03, 0x1a];
 const ISIG = process.platform === "darwin" ? 0x80 : 0x1;
 
 /** Whether the keyboard is envy's to take: not in a pipeline, whose pager needs it, nor in the background. */
@@ -31,17 +31,7 @@ function foregroundGroup(pid: number): number {
   }
 }
 
-function readKeys(onKeys: (keys: Buffer) => void): void {
-  const buffer = Buffer.allocUnsafe(4096);
-  read(0, buffer, 0, buffer.length, null, (error, size) => {
-    if (systemCode(error) === "EAGAIN") setTimeout(() => readKeys(onKeys), 10);
-    if (error || size === 0) return;
-    onKeys(buffer.subarray(0, size));
-    readKeys(onKeys);
-  });
-}
-
-export function runOnTerminal(launch: Launch, matcher: Matcher): Running {
+export function runOnTerminal(launch: Launch, matcher: Matcher, relay: Relay): Running {
   const masker = new Masker(matcher);
   const closed = Promise.withResolvers<void>();
   const show = (bytes: Uint8Array): void => {
@@ -71,12 +61,18 @@ export function runOnTerminal(launch: Launch, matcher: Matcher): Running {
     resize();
     process.kill(-child.pid, "SIGCONT");
   };
-  readKeys((keys) => {
+  const onKeys = (keys: Uint8Array): void => {
     if (terminal.closed) return;
-    const stops = keys.includes(CTRL_Z) && terminal.localFlags & ISIG && foregroundGroup(child.pid) === child.pid;
-    terminal.write(stops ? keys.filter((key) => key !== CTRL_Z) : keys);
-    if (stops) stopBoth();
-  });
+    const special = keys.includes(CTRL_C) || keys.includes(CTRL_Z);
+    const signalsChild = special && terminal.localFlags & ISIG && foregroundGroup(child.pid) === child.pid;
+    // The script that runs envy must see Ctrl-C as well, or it would go on to its next command.
+    if (signalsChild && keys.includes(CTRL_C)) relay.signalOthers("SIGINT");
+    terminal.write(signalsChild ? keys.filter((key) => key !== CTRL_Z) : keys);
+    if (signalsChild && keys.includes(CTRL_Z)) stopBoth();
+  };
+  terminalStream(0)
+    .pipeTo(new WritableStream({ write: onKeys }))
+    .catch(() => {});
 
   const finish = async (): Promise<void> => {
     await child.exited;

@@ -16,6 +16,7 @@ export class Relay {
   #child: Bun.Subprocess | undefined;
   #stopFollowing: (() => void) | undefined;
   #listenTimer: Timer | undefined;
+  #ownSignal: NodeJS.Signals | undefined;
   readonly #late = Promise.withResolvers<void>();
   /** Resolves a while after envy was told to end, if the child has by then, so that a stalled reader cannot hold envy. */
   readonly interrupted: Promise<void> = this.#late.promise;
@@ -35,8 +36,18 @@ export class Relay {
     if (process.pid === 1) reapOrphans((pid) => pid === child.pid || pid === this.#witness?.pid);
   }
 
+  /** Sends a signal to the rest of envy's process group, and not on to the child. */
+  signalOthers(signal: NodeJS.Signals): void {
+    this.#ownSignal = signal;
+    process.kill(0, signal);
+  }
+
   async #childHasIt(child: Bun.Subprocess, signal: NodeJS.Signals): Promise<boolean> {
     if (process.platform === "win32") return true;
+    if (signal === this.#ownSignal) {
+      this.#ownSignal = undefined;
+      return true;
+    }
     const fromTerminal = ["SIGINT", "SIGQUIT", "SIGTSTP"].includes(signal) && this.#signals.includes("SIGTSTP");
     // Without a witness, on a terminal these are taken to come from the keyboard.
     const toGroup = this.#witness ? await this.#witness.saw(signal) : fromTerminal;

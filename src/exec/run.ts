@@ -21,7 +21,7 @@ export interface RunOptions {
   mask?: boolean;
 }
 
-type Start = (launch: Launch) => Running;
+type Start = (launch: Launch, relay: Relay) => Running;
 
 function startPlainly(launch: Launch): Running {
   const child = spawnChild(launch);
@@ -33,7 +33,7 @@ async function prepareMasking(variables: Variables): Promise<Start> {
   const { runOnStreams } = await import("./masked-streams");
   const { ownsTerminal, runOnTerminal } = await import("./masked-terminal");
   const matcher = new Matcher([...variables.values()]);
-  return (launch) => (ownsTerminal() ? runOnTerminal : runOnStreams)(launch, matcher);
+  return (launch, relay) => (ownsTerminal() ? runOnTerminal(launch, matcher, relay) : runOnStreams(launch, matcher));
 }
 
 /** Runs a command to its end. Throws a LaunchError if it cannot be started. */
@@ -56,7 +56,7 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
       added = new Map(variables);
       for (const key of new Set(files)) added.set(key, directory.write(key, variables.get(key) as string));
     }
-    const { child, finished } = start({ argv, env: childEnvironment(added, options.clean), inheritance });
+    const { child, finished } = start({ argv, env: childEnvironment(added, options.clean), inheritance }, relay);
     relay.attach(child);
     await Promise.race([finished, relay.interrupted]);
     return child.signalCode === null ? { status: child.exitCode as number } : { signal: child.signalCode };

@@ -10,6 +10,13 @@ function withCrlf(text: string): string[] {
   return text.includes("\n") ? [text, text.replaceAll("\n", "\r\n")] : [text];
 }
 
+function wrap(text: string, columns: number): string {
+  const lines = Array.from({ length: Math.ceil(text.length / columns) }, (_, i) =>
+    text.slice(i * columns, (i + 1) * columns),
+  );
+  return lines.join("\n");
+}
+
 function base64Spellings(value: string): string[] {
   const bytes = Buffer.from(value);
   return [0, 1, 2].flatMap((offset) => {
@@ -20,7 +27,7 @@ function base64Spellings(value: string): string[] {
     const forms = [core, padded.slice(start)];
     const urlSafe = forms.map((form) => form.replaceAll("+", "-").replaceAll("/", "_"));
     const wrapped = WRAP_COLUMNS.filter((columns) => offset === 0 && padded.length > columns).flatMap((columns) =>
-      forms.flatMap((form) => withCrlf(form.replace(new RegExp(`.{${columns}}(?!$)`, "g"), "$&\n"))),
+      forms.flatMap((form) => withCrlf(wrap(form, columns))),
     );
     return [...forms, ...urlSafe, ...wrapped];
   });

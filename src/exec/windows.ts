@@ -14,10 +14,11 @@ export interface WindowsLaunch {
  * `%NAME%`, so each `%` is followed by `%cd:~,%`, an empty substring that ends the search for a name.
  */
 function quoteForBatch(text: string): string {
-  const escaped = text.replace(/(\\+)("|$)?|["%]/g, (whole, slashes?: string, after?: string) => {
-    if (slashes === undefined) return whole === "%" ? "%%cd:~,%" : '""';
-    return after === undefined ? slashes : slashes + slashes + after + after;
-  });
+  // Backslashes count double only before a quote, the closing one included.
+  const escaped = text
+    .replace(/\\+/g, (run, at: number) => ((text[at + run.length] ?? '"') === '"' ? run + run : run))
+    .replaceAll('"', '""')
+    .replaceAll("%", "%%cd:~,%");
   return `"${escaped}"`;
 }
 

@@ -24,9 +24,10 @@ export function quoteDotenv(value: string): string {
   if (literal && !value.includes("`")) return `\`${value}\``;
   if (doubleQuoted) return doubleQuoted;
   if (!/^[\s"'`]|[#\n\r\u2028\u2029]|\s$/.test(value)) return value;
-  // A comment stops the package from looking for a later quote on this line.
-  if (!/['\r]/.test(value)) return `'${value}' #`;
-  if (!/[`\r]/.test(value)) return `\`${value}\` #`;
+  // The quote in the comment stops the package from looking for a closing one on later lines.
+  for (const quote of ["'", "`"]) {
+    if (!value.includes(quote) && !value.includes("\r")) return `${quote}${value}${quote} # the ${quote} ends it`;
+  }
   return fullyEscaped(value);
 }
 

@@ -128,6 +128,9 @@ class Walker {
 }
 
 export function parseYaml(input: string): Parsed {
+  // With either set, the library prints what it reads.
+  delete process.env.LOG_TOKENS;
+  delete process.env.LOG_STREAM;
   // Without a final newline, a block scalar at the end would differ from the same file saved with one.
   const unended = unixLines(input);
   const text = unended.endsWith("\n") ? unended : `${unended}\n`;

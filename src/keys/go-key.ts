@@ -3,6 +3,7 @@ import { EnvyError } from "../base/errors";
 import { loginName } from "../base/paths";
 import type { Access } from "./access";
 import { callKeychain } from "./keychain";
+import { lookUp } from "./libsecret";
 
 const GO_SERVICE = "matt4biz-envy-secret-key";
 const KEY_BYTES = 32;
@@ -26,10 +27,12 @@ export async function findGoKey({ env, ui }: Access): Promise<Buffer> {
   const user = loginName(env);
   let why = "it is not in the keychain, or the keychain is locked";
   try {
-    // Only on macOS does go-keyring name its item as keytar would. Elsewhere the service alone finds it.
+    // On macOS go-keyring names its item as keytar would. Elsewhere this call shows that the keychain answers.
     const stored =
       (await callKeychain(env, ui, (keytar) => keytar.getPassword(GO_SERVICE, user))) ??
-      (await callKeychain(env, ui, (keytar) => keytar.findPassword(GO_SERVICE)));
+      (process.platform === "linux"
+        ? (lookUp({ service: GO_SERVICE, username: user }) ?? lookUp({ service: GO_SERVICE }))
+        : await callKeychain(env, ui, (keytar) => keytar.findPassword(GO_SERVICE)));
     if (stored) return parseGoKey(stored);
   } catch (error) {
     if (!(error instanceof EnvyError) || error.code !== "KEY_UNAVAILABLE") throw error;

@@ -104,7 +104,7 @@ export function osKeychain(env: Environment, ui: Ui): KeySource {
     async get(account: string): Promise<string | null> {
       const secret = await callKeychain(env, ui, (keytar) => keytar.getPassword(SERVICE, account));
       if (secret !== null || process.platform !== "linux") return secret;
-      const { keyringIsLocked } = await import("./keyring-lock");
+      const { keyringIsLocked } = await import("./libsecret");
       if (keyringIsLocked())
         throw new EnvyError("KEY_UNAVAILABLE", "the keychain is locked", "unlock it and try again");
       return null;

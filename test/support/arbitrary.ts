@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 
 export const SEEDED = { seed: 20261220, numRuns: 400 };
 

@@ -1,0 +1,123 @@
+import { describe, expect } from "bun:test";
+import { ENVY, isRunning, Machine, until } from "../support/machine";
+import { posix as test } from "../support/needs";
+import { CTRL_C, CTRL_Z, Terminal } from "../support/terminal";
+
+const COUNTER = `let n = 0; process.on("SIGINT", () => console.log("got", ++n)); process.on("SIGTERM", () => process.exit(n));
+console.log("ready"); setInterval(() => {}, 1000)`;
+const PLAIN = { NO_COLOR: "1" };
+
+async function withDev() {
+  const m = new Machine();
+  await m.put("dev", { TOKEN: "s3cret-token", PEM: "first line\nsecond line" });
+  return m;
+}
+
+for (const options of [[], ["--mask"]]) {
+  const exec = `envy exec ${options} dev`;
+  const start = (m, ...command) => new Terminal(m, [ENVY, "exec", ...options, "dev", ...command], PLAIN);
+
+  describe(exec, () => {
+    test("Ctrl-C arrives exactly once, and so does a SIGINT sent to envy", async () => {
+      using m = await withDev();
+      const t = start(m, "bun", "-e", COUNTER);
+      await t.sees("ready");
+      for (let n = 1; n <= 10; n++) {
+        if (n % 3 === 0) t.child.kill("SIGINT");
+        else t.type(CTRL_C);
+        await t.sees(`got ${n}`);
+        await Bun.sleep(40);
+      }
+      t.child.kill("SIGTERM");
+      expect(await t.status).toBe(10);
+    });
+
+    test("Ctrl-C stops a loop", async () => {
+      using m = await withDev();
+      const t = new Terminal(m, ["bash", "-c", `for i in 1 2; do ${exec} sh -c "echo round $i; exec sleep 5"; done`]);
+      await t.sees("round 1");
+      t.type(CTRL_C);
+      expect(await t.status).toBe("SIGINT");
+      expect(t.screen).not.toContain("round 2");
+    });
+
+    test("Ctrl-Z stops the job and fg continues it", async () => {
+      using m = await withDev();
+      m.write("child", 'echo $$ > pid; echo started; read line; echo "read $line."');
+      const t = await Terminal.shell(m);
+      t.type(`${exec} sh child\r`);
+      await t.sees("started");
+      for (let round = 0; round < 2; round++) {
+        t.type(CTRL_Z);
+        await t.sees("Stopped");
+        await t.answer("$ ", "echo state $(ps -o state= -p $(cat pid))");
+        await t.sees("state T");
+        await t.answer("$ ", "fg");
+        await until(async () => !(await m.sh("ps -o state= -p $(cat pid)")).stdout.includes("T"));
+      }
+      t.type("more\r");
+      await t.sees("read more.");
+      await t.answer("$ ", "exit");
+      expect(await t.status).toBe(0);
+    });
+
+    test("a password prompt, colour and resizing work", async () => {
+      using m = await withDev();
+      const script = `test -t 0 -a -t 1 -a -t 2 || exit 9; stty -echo; printf '\\033[1mPassword: ' > /dev/tty; read p < /dev/tty; stty echo
+        echo "length \${#p}."; stty size; trap 'stty size; exit' WINCH; echo waiting.; while :; do sleep 0.05; done`;
+      const t = start(m, "sh", "-c", script);
+      await t.answer("\x1b[1mPassword: ", "typed");
+      await t.sees("length 5.\r\n30 100\r\nwaiting.");
+      t.pty.resize(120, 40);
+      await t.sees("40 120");
+      expect([await t.status, t.screen.includes("typed")]).toEqual([0, false]);
+    });
+
+    test("closing the terminal ends the child", async () => {
+      using m = await withDev();
+      const t = start(m, "sh", "-c", "echo $$ > pid; echo ready; exec sleep 100");
+      await t.sees("ready");
+      t.pty.close();
+      await t.child.exited;
+      expect([t.child.signalCode, isRunning(m.read("pid").trim())]).toEqual(["SIGHUP", false]);
+    });
+  });
+}
+
+test("a child that stops only itself takes envy with it", async () => {
+  using m = await withDev();
+  const t = await Terminal.shell(m);
+  t.type("envy exec dev sh -c 'kill -TSTP $$; echo back-$?'\r");
+  await t.sees("Stopped");
+  await t.answer("$ ", "fg");
+  await t.sees("back-0");
+  await t.answer("$ ", "exit");
+  expect(await t.status).toBe(0);
+});
+
+test("terminal settings that the child makes outlast envy", async () => {
+  using m = await withDev();
+  const t = new Terminal(m, ["sh", "-c", "envy exec dev stty -echo; echo done; read x"]);
+  await t.sees("done");
+  expect(t.echoes).toBe(false);
+});
+
+test("--mask catches values on the terminal, across CRLF and on /dev/tty, and restores it", async () => {
+  using m = await withDev();
+  const t = new Terminal(m, [
+    "sh",
+    "-c",
+    `envy exec --mask dev sh -c 'echo "<$PEM>"; echo $TOKEN > /dev/tty'; echo done; read x`,
+  ]);
+  await t.sees("done\r\n");
+  expect([t.screen, t.echoes]).toEqual(["<***>\r\n***\r\ndone\r\n", true]);
+});
+
+test("--mask leaves each stream what it was: terminal, pipe or file", async () => {
+  using m = await withDev();
+  m.write("child", 'for fd in 0 1 2; do test -t $fd && is="$is$fd"; done; echo "$is $TOKEN"; echo "$TOKEN" >&2');
+  const exec = "envy exec --mask dev sh child";
+  const t = new Terminal(m, ["sh", "-c", `echo | ${exec}; ${exec} > out; ${exec} 2> err`]);
+  await t.status;
+  expect([t.screen, m.read("out"), m.read("err")]).toEqual(["12 ***\r\n***\r\n***\r\n01 ***\r\n", "02 ***\n", "***\n"]);
+});

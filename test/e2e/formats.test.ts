@@ -1,0 +1,178 @@
+import { describe, expect, test } from "bun:test";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { FIXTURES, Machine } from "../support/machine";
+
+const VALUES = { NAME: "café", N: "007", PEM: "one\ntwo\n" };
+const SAMPLES = {
+  json: '{\n"NAME": "café",\n"N": "007",\n"PEM": "one\\ntwo\\n"\n}\n',
+  dotenv: '# a comment\nNAME=café\nexport N=007\nPEM="one\ntwo\n"\n',
+  yaml: "# a comment\nNAME: café\nN: 007\nPEM: |\n  one\n  two\n",
+};
+const utf16 = (text) => Buffer.from(text, "utf16le");
+const SAVED_AS = {
+  clean: (text) => text,
+  "with a BOM": (text) => `\ufeff${text}`,
+  "by PowerShell": (text) => utf16(`\ufeff${text.replaceAll("\n", "\r\n")}`),
+  "as UTF-16BE": (text) => utf16(`\ufeff${text}`).swap16(),
+  "as UTF-16 without a mark": utf16,
+  "with CRLF": (text) => text.replaceAll("\n", "\r\n"),
+  "with CR": (text) => text.replaceAll("\n", "\r"),
+  "with CR and no final one": (text) => text.trimEnd().replaceAll("\n", "\r"),
+  "with blank lines": (text) => `\n\n${text}\n\n`,
+  "without a final newline": (text) => text.trimEnd(),
+};
+
+describe.each(Object.entries(SAMPLES))("%s", (format, sample) => {
+  test("is told from stdin, however it was saved", async () => {
+    using m = new Machine();
+    for (const [how, save] of Object.entries(SAVED_AS)) {
+      await m.ok("import -clear dev -", { stdin: save(sample) });
+      expect([how, await m.realm("dev")]).toEqual([how, VALUES]);
+    }
+  });
+
+  test("in a legacy code page needs --encoding", async () => {
+    using m = new Machine();
+    m.write("in", Buffer.from(sample, "latin1"));
+    expect(await m.fails("import dev in")).toMatch(/^envy: in: line 2: not UTF-8.*code page\nhint: .*--encoding/);
+    expect(await m.fails("import --encoding klingon dev in")).toContain("not a known encoding");
+    await m.ok(`import --format ${format} --encoding windows-1252 dev in`);
+    expect(await m.realm("dev")).toEqual(VALUES);
+  });
+});
+
+test("other code pages decode too", async () => {
+  using m = new Machine();
+  for (const [encoding, bytes, text] of [
+    ["shift_jis", [0x82, 0xa0], "あ"],
+    ["koi8-r", [0xd6], "ж"],
+    ["gbk", [0xd6, 0xd0], "中"],
+  ]) {
+    await m.ok(`import --encoding ${encoding} dev -`, { stdin: Buffer.from([65, 61, ...bytes]) });
+    expect(await m.realm("dev")).toEqual({ A: text });
+  }
+});
+
+test("the file's name picks the format on the way out, and layers merge", async () => {
+  using m = new Machine();
+  await m.ok("add base A=0 B=no");
+  await m.ok("add dev A=1");
+  for (const [name, text] of [
+    [".env", "A=1\nB=no\n"],
+    [".env.local", "A=1\nB=no\n"],
+    ["x.yml", 'A: "1"\nB: "no"\n'],
+    ["x.txt", '{"A":"1","B":"no"}\n'],
+  ]) {
+    await m.ok(`export base,dev ${name}`);
+    expect(m.read(name)).toBe(text);
+    await m.ok(`import -clear back ${name}`);
+    expect(await m.ok("export back")).toBe('{"A":"1","B":"no"}\n');
+  }
+});
+
+test("JSON that the Go tool wrote to a .env is read as JSON", async () => {
+  using m = new Machine();
+  await m.ok(["write", "dev", m.write("old.env", '{"A":"1"}\n')]);
+  expect(await m.realm("dev")).toEqual({ A: "1" });
+});
+
+test("warnings give line and key, and --expand resolves", async () => {
+  using m = new Machine({ FROM_ENV: "outer" });
+  m.write(".env", "A=hunter#2\nB=${A}-$FROM_ENV\nC=$(touch ran)\nC=`touch ran`\n");
+  const { status, stderr } = await m.envy("import dev .env");
+  expect([status, stderr.match(/line \d: \w/g), stderr.includes("hunter")]).toEqual([
+    0,
+    ["line 1: A", "line 2: B", "line 4: C"],
+    false,
+  ]);
+  expect((await m.realm("dev")).B).toBe("${A}-$FROM_ENV");
+  await m.envy("import --expand dev .env");
+  expect([(await m.realm("dev")).B, existsSync(m.path("ran"))]).toEqual(["hunter#2-outer", false]);
+  expect(await m.fails("import --expand dev -", { stdin: "A=$constructor" })).toContain(
+    "line 1: A: refers to a variable that is not set",
+  );
+});
+
+test("what a format cannot hold is refused by name, before any output", async () => {
+  using m = new Machine();
+  await m.put("dev", { A: "fine", PEM: "hunter\n2" });
+  expect(await m.fails("read --format docker dev -")).toStartWith("envy: PEM: the docker format cannot hold");
+  await m.fails("read --format docker dev out");
+  expect(existsSync(m.path("out"))).toBe(false);
+});
+
+test("the YAML library's debugging variables print nothing", async () => {
+  using m = new Machine({ LOG_TOKENS: "1", LOG_STREAM: "1" });
+  expect(await m.ok("import dev -", { stdin: "A: hunter2" })).toBe("");
+});
+
+test("input over 64 MiB is refused", async () => {
+  using m = new Machine();
+  expect(await m.fails(["write", "dev", m.write("big", Buffer.alloc(64 * 2 ** 20 + 1))])).toContain(
+    "larger than 64 MiB",
+  );
+});
+
+describe("migrate", () => {
+  const fixture = (name) => readFileSync(join(FIXTURES, "go-envy", name));
+  const key = fixture("test-key.txt").toString().trim();
+  const MIGRATE = "migrate --key-file -";
+
+  function withGoStore(bytes = fixture("envy.db")) {
+    const m = new Machine();
+    m.goStore = m.write(join(m.directory, "envy.db"), bytes);
+    return m;
+  }
+
+  test("brings every realm with its times, twice over, and leaves the old store alone", async () => {
+    using m = withGoStore();
+    expect((await m.envy("list")).stderr).toContain("envy migrate");
+    expect(await m.ok(MIGRATE, { stdin: key })).toBe(
+      "5 realms, 68 variables: 68 added, 0 changed, 0 unchanged, 0 skipped\n",
+    );
+    const expected = JSON.parse(fixture("expected.json"));
+    expect(await m.ok("list")).toBe(`${Object.keys(expected).join("\n")}\n`);
+    for (const [realm, variables] of Object.entries(expected)) expect(await m.realm(realm)).toEqual(variables);
+    const withoutHashes = (text) => text.replace(/[0-9a-f]{7}$/gm, "");
+    expect(withoutHashes(await m.ok("list odd"))).toBe(withoutHashes(fixture("list-odd.txt").toString()));
+    expect(await m.ok(MIGRATE, { stdin: `go-keyring-base64:${btoa(key)}` })).toContain(
+      "0 added, 0 changed, 68 unchanged",
+    );
+    expect([JSON.parse(await m.ok("history --json")).length, readFileSync(m.goStore)]).toEqual([1, fixture("envy.db")]);
+  });
+
+  test("a differing value needs --force or --skip", async () => {
+    using m = withGoStore();
+    await m.envy("add test a=mine");
+    expect(await m.fails(MIGRATE, { stdin: key })).toMatch(/test\/a\nhint: .*--force/);
+    expect(await m.ok("list")).toBe("test\n");
+    expect(await m.envy(`${MIGRATE} --skip`, { stdin: key })).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining("skipped test/a"),
+    });
+    expect(await m.ok("get test/a")).toBe("mine\n");
+    expect(await m.ok(`${MIGRATE} --force`, { stdin: key })).toContain("1 changed");
+  });
+
+  test("a wrong key or a cut file creates nothing", async () => {
+    using m = withGoStore();
+    expect(await m.fails(MIGRATE, { stdin: btoa("x".repeat(32)) })).toContain("wrong key");
+    expect(await m.fails(MIGRATE, { stdin: "hunter2" })).toBe("envy: the Go tool's key is not base64 of 32 bytes\n");
+    m.write("cut.db", fixture("envy.db").subarray(0, 9000));
+    expect(await m.fails(`${MIGRATE} --from cut.db`, { stdin: key })).toContain("cut.db: damaged");
+    expect(existsSync(m.store)).toBe(false);
+  });
+
+  test("names that envy cannot hold are reported", async () => {
+    const renamed = fixture("envy.db")
+      .toString("latin1")
+      .replaceAll("team/api:dev", "team/api dev")
+      .replaceAll("dotted.name-1", "dotted=name-1");
+    using m = withGoStore(Buffer.from(renamed, "latin1"));
+    expect(await m.fails(MIGRATE, { stdin: key })).toMatch(
+      /realm "team\/api dev".*\n.*odd: the key "dotted=…".*\n.*2 problems/,
+    );
+    expect((await m.envy(`${MIGRATE} --skip`, { stdin: key })).stdout).toContain("4 realms, 66 variables");
+  });
+});

@@ -1,0 +1,66 @@
+import { expect, test } from "bun:test";
+import { Machine, printed } from "../support/machine";
+import { needs } from "../support/needs";
+
+const TOKEN = "tok_9fK2/xQ7+Lm";
+const PEM = "-----BEGIN KEY-----\nMIIEvQIBADANBg\n-----END KEY-----\n";
+const found = (...lines) => ({ status: 1, stdout: `${lines.join("\n")}\n`, stderr: "" });
+
+async function withSecrets() {
+  const m = new Machine();
+  await m.put("dev", { TOKEN, PEM, HOST: "localhost", MODE: "production" });
+  return m;
+}
+
+test("finds stored values in every form, by line, and not settings", async () => {
+  using m = await withSecrets();
+  await m.put("ci", { SAME: TOKEN });
+  m.write(
+    "app",
+    `localhost production\n${TOKEN} ${TOKEN}\nBasic ${btoa(`user:${TOKEN}`)}\n?t=${encodeURIComponent(TOKEN)}\n${JSON.stringify(PEM)}\n${PEM}`,
+  );
+  m.write("utf16", Buffer.from(`\ufeff\r\n${TOKEN}`, "utf16le"));
+  m.write("straddles", `${"\n".repeat(256 * 1024 - 5)}${TOKEN}`);
+  expect(await m.envy("scan --realm dev app utf16 straddles")).toEqual(
+    found(
+      "app:2: dev/TOKEN",
+      "app:3: dev/TOKEN",
+      "app:4: dev/TOKEN",
+      "app:5: dev/PEM",
+      "app:6: dev/PEM",
+      "utf16:2: dev/TOKEN",
+      "straddles:262140: dev/TOKEN",
+    ),
+  );
+  expect(await m.envy("scan -", { stdin: TOKEN })).toEqual(found("-:1: ci/SAME", "-:1: dev/TOKEN"));
+  expect(await m.envy("scan -", { stdin: "localhost" })).toEqual(printed(""));
+  expect(await m.envy("scan --all -", { stdin: "localhost" })).toEqual(found("-:1: dev/HOST"));
+  expect(await m.fails("scan missing")).toContain("cannot read missing");
+  await m.fails("scan --realm nope");
+});
+
+needs("git")("in a repository it skips ignored files, and --staged reads the index", async () => {
+  using m = await withSecrets();
+  for (const name of ["ignored", "sub/new file", "staged", "inner/leak"]) m.write(`repo/${name}`, `\n${TOKEN}\n`);
+  m.write("repo/.gitignore", "ignored\n");
+  m.write("repo/empty", "");
+  m.write("repo/large", `${"x\n".repeat(200_000)}${TOKEN}`);
+  await m.sh(
+    "cd repo; git init -q; git init -q inner; git add .gitignore empty large staged; echo clean > staged; rm large; mkfifo fifo; ln -s . loop",
+  );
+  expect(await m.sh("cd repo; envy scan")).toEqual(found("inner/leak:2: dev/TOKEN", "sub/new file:2: dev/TOKEN"));
+  expect(await m.sh("cd repo; envy scan ignored")).toEqual(found("ignored:2: dev/TOKEN"));
+  expect(await m.sh("cd repo/sub; envy scan --staged")).toEqual(
+    found("large:200001: dev/TOKEN", "staged:2: dev/TOKEN"),
+  );
+  expect(await m.sh("cd repo; git add large staged; envy scan --staged")).toEqual(printed(""));
+  expect(await m.fails("scan --staged")).toContain("git repository");
+});
+
+needs("bash")("a secret in a file's name is not printed, and a name that cannot be opened is reported", async () => {
+  using m = await withSecrets();
+  m.write(`plain/${TOKEN}`, TOKEN);
+  expect(await m.envy("scan plain")).toEqual(found("plain/***:1: dev/TOKEN"));
+  if (process.platform !== "linux") return;
+  expect((await m.sh("mkdir odd; touch odd/$'\\xff'; envy scan odd; s=$?; rm -r odd; exit $s")).status).toBe(255);
+});

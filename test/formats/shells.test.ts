@@ -1,0 +1,87 @@
+import { expect, test } from "bun:test";
+import * as fc from "fast-check";
+import { WRITERS } from "../../src/formats/formats";
+import { anyText, SEEDED, variablesOf } from "../support/arbitrary";
+import { Machine } from "../support/machine";
+import { needs } from "../support/needs";
+
+const noNul = anyText.filter((value) => !value.includes("\0"));
+const DUMP = `bun -e 'console.log(JSON.stringify(process.env))'`;
+
+for (const [shell, script] of [
+  ["bash", 'eval "$(envy read --format shell dev)"'],
+  ["dash", 'eval "$(envy read --format shell dev)"'],
+  ["zsh", 'eval "$(envy read --format shell dev)"'],
+  ["fish", "envy read --format fish dev | source"],
+  ["fish", "eval (envy read --format fish dev)"],
+]) {
+  needs(shell)(`${shell}: ${script}`, async () => {
+    using m = new Machine();
+    const values = Object.fromEntries(Array.from(fc.sample(noNul, SEEDED), (value, i) => [`V${i}`, value]));
+    await m.put("dev", values);
+    const { stdout, stderr } = await m.start([shell, "-c", `${script}; ${DUMP}`]).done;
+    expect([JSON.parse(stdout), stderr]).toEqual([expect.objectContaining(values), ""]);
+    expect(m.files().filter((file) => file.endsWith("pwned"))).toEqual([]);
+  });
+}
+
+/** Readers written from each tool's documented rules. */
+const READERS = {
+  // In a single-quoted string any of ' ‘ ’ ‚ ‛ ends it, unless another follows.
+  powershell(text) {
+    const statements = [...text.matchAll(/\$env:(\w+) = '((?:[^'‘’‚‛]|['‘’‚‛]{2})*)'\n/gy)];
+    expect(statements.map(([whole]) => whole).join("")).toBe(text);
+    return statements.map(([, key, body]) => [key, body.replace(/['‘’‚‛](['‘’‚‛])/g, "$1")]);
+  },
+  // One variable a line, no quoting, and # starts a comment.
+  docker: (text) =>
+    text
+      .split(/\r?\n/)
+      .filter((line) => !/^\s*(#|$)/.test(line))
+      .map((line) => line.match(/^\s*([^=]+)=(.*)$/s).slice(1)),
+  // NAME=value, or NAME<<DELIMITER and lines up to the delimiter, whichever sign comes first.
+  github(text) {
+    const lines = text.split("\n").slice(0, -1);
+    const pairs = [];
+    while (lines.length > 0) {
+      const [, key, sign, rest] = lines.shift().match(/^(.*?)(=|<<)(.*)$/s);
+      pairs.push([
+        key,
+        sign === "="
+          ? rest
+          : lines
+              .splice(0, lines.indexOf(rest) + 1)
+              .slice(0, -1)
+              .join("\n"),
+      ]);
+    }
+    return pairs;
+  },
+};
+
+test.each(Object.keys(READERS))("%s reads back by its rules", (format) => {
+  const value = format === "docker" ? noNul.filter((text) => !/\n|\r$/.test(text)) : noNul;
+  const roundTrip = (variables) => expect(new Map(READERS[format](WRITERS[format](variables)))).toEqual(variables);
+  fc.assert(fc.property(variablesOf(value), roundTrip), SEEDED);
+});
+
+test("PowerShell takes any key, in braces", () => {
+  expect(WRITERS.powershell(new Map([["a.b}`", "‚"]]))).toBe("${env:a.b`}``} = '‚‚'\n");
+});
+
+test.each([
+  ["shell", "a.b", ""],
+  ["shell", "RANDOM", "x[$(id)]"],
+  ["shell", "A", "\0"],
+  ["fish", "a;b", ""],
+  ["fish", "status", ""],
+  ["powershell", "A", "\0"],
+  ["dotenv", "a b", ""],
+  ["docker", "#A", ""],
+  ["docker", "A", "x\r"],
+  ["docker", "A", "x".repeat(65_536)],
+  ["github", "A<<B", ""],
+  ["github", "NODE_OPTIONS", ""],
+])("%s refuses %s by name", (format, key, value) => {
+  expect(() => WRITERS[format](new Map([[key, value]]))).toThrow(`${key}: the ${format} format cannot hold`);
+});

@@ -1,0 +1,29 @@
+import { expect, test } from "bun:test";
+import { isSetting } from "../../src/scan/settings";
+
+test.each([
+  ["PASSWORD", "short"],
+  ["HOST", "localhost"],
+  ["NODE_ENV", "production"],
+  ["REGION", "us-east-1"],
+  ["BIND", "127.0.0.1:8080"],
+  ["API", "https://api.example.com/v1/users"],
+  ["TOKEN_URL", "https://example.com/oauth/token"],
+  ["KEY_FILE", "/etc/ssl/private/site.key"],
+  ["MAIL_FROM", "noreply@example.com"],
+  ["KEYBOARD", "qwertz-layout"],
+])("%s=%s is a setting", (key, value) => {
+  expect(isSetting(key, value)).toBe(true);
+});
+
+test.each([
+  ["DB_PASSWORD", "swordfish"],
+  ["apiKey", "lowercase"],
+  ["DATABASE_URL", "postgres://app:swordfish@db/app"],
+  ["WEBHOOK", "https://hooks.example.com/T0A1/xK9fQ2mZ"],
+  ["X", "correct-horse-battery-staple"],
+  ["X", "sk_live_4eC39HqLyj"],
+  ["X", "4111111111111111"],
+])("%s=%s is looked for", (key, value) => {
+  expect(isSetting(key, value)).toBe(false);
+});
