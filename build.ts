@@ -1,4 +1,4 @@
-/** Compiles envy into one executable. `bun build.ts [OUTFILE]` builds for this machine. */
+/** Compiles envy into one executable. `bun build.ts [--portable]` builds dist/envy for this machine. */
 import { join } from "node:path";
 import { version as packageVersion } from "./package.json";
 
@@ -27,11 +27,15 @@ export function describeVersion(): string {
   return result?.success ? result.stdout.toString().trim() : `v${packageVersion}`;
 }
 
-export function compile(target: Target, outfile: string): void {
+/** `portable` builds this machine's target the way the others are built, so that the tests can try that too. */
+export function compile(target: Target, outfile: string, portable = false): void {
   const addon = `${target.os === "windows" ? "win32" : target.os}${target.musl ? "musl" : ""}-${target.arch}`;
   const isHost = targetName(target) === targetName(hostTarget());
   const flags = [
-    ...(process.env.ENVY_BUILD_FLAGS?.split(" ") ?? ["--bytecode", "--minify", "--trim"]),
+    "--trim",
+    "--splitting",
+    // Machine code makes the smallest executable, but Bun compiles it only for the machine that it runs on.
+    ...(isHost && !portable ? ["--aot"] : ["--bytecode", "--minify", "--format=esm"]),
     ...(isHost ? [] : [`--target=bun-${targetName(target)}`]),
     // Nothing in the current directory or in BUN_OPTIONS may change what runs with the key in hand.
     "--no-compile-autoload-dotenv",
@@ -44,4 +48,4 @@ export function compile(target: Target, outfile: string): void {
   if (!Bun.spawnSync(command, { cwd: ROOT, stdout: "inherit", stderr: "inherit" }).success) process.exit(1);
 }
 
-if (import.meta.main) compile(hostTarget(), process.argv[2] ?? join(ROOT, "dist", "envy"));
+if (import.meta.main) compile(hostTarget(), join(ROOT, "dist", "envy"), process.argv.includes("--portable"));

@@ -6,16 +6,18 @@ const ENDING: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"];
 const RELAYED: NodeJS.Signals[] = [...ENDING, "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGWINCH"];
 /** Windows sends these to every process on the console, so envy only has to outlive them. */
 const CONSOLE_EVENTS: NodeJS.Signals[] = ["SIGINT", "SIGBREAK"];
-const LISTEN_AFTER_MS = 50;
+/** Most commands in a script are over by then, and are spared the cost of a witness. */
+const WITNESS_AFTER_MS = 10;
 const LAST_OUTPUT_MS = 3000;
 
 /** Passes the signals that envy receives to one child, once each. Make it just before starting the child. */
 export class Relay {
+  readonly #onTerminal = process.platform !== "win32" && hasControllingTerminal();
   readonly #signals: NodeJS.Signals[];
-  readonly #witness: Witness | undefined;
+  #witness: Witness | undefined;
   #child: Bun.Subprocess | undefined;
   #stopFollowing: (() => void) | undefined;
-  #listenTimer: Timer | undefined;
+  #witnessTimer: Timer | undefined;
   #ownSignal: NodeJS.Signals | undefined;
   readonly #late = Promise.withResolvers<void>();
   /** Resolves a while after envy was told to end, if the child has by then, so that a stalled reader cannot hold envy. */
@@ -23,16 +25,22 @@ export class Relay {
 
   constructor() {
     if (process.platform === "win32") this.#signals = CONSOLE_EVENTS;
-    else this.#signals = hasControllingTerminal() ? [...RELAYED, "SIGTSTP"] : RELAYED;
+    else this.#signals = this.#onTerminal ? [...RELAYED, "SIGTSTP"] : RELAYED;
     for (const signal of this.#signals) process.on(signal, this.#onSignal);
-    this.#witness = process.platform === "win32" ? undefined : Witness.start(this.#signals);
+    // A key can be pressed at any moment, so on a terminal the witness is there first.
+    if (this.#onTerminal) this.#witness = Witness.start(this.#signals);
   }
 
   attach(child: Bun.Subprocess): void {
     this.#child = child;
     this.#witness?.guard(child.pid);
-    this.#listenTimer = setTimeout(() => this.#witness?.listen(), LISTEN_AFTER_MS);
-    if (this.#signals.includes("SIGTSTP")) this.#stopFollowing = followStops(child);
+    if (this.#onTerminal) this.#stopFollowing = followStops(child);
+    if (process.platform === "win32") return;
+    this.#witnessTimer = setTimeout(() => {
+      this.#witness ??= Witness.start(this.#signals);
+      this.#witness?.guard(child.pid);
+      this.#witness?.listen();
+    }, WITNESS_AFTER_MS);
     if (process.pid === 1) reapOrphans((pid) => pid === child.pid || pid === this.#witness?.pid);
   }
 
@@ -48,7 +56,7 @@ export class Relay {
       this.#ownSignal = undefined;
       return true;
     }
-    const fromTerminal = ["SIGINT", "SIGQUIT", "SIGTSTP"].includes(signal) && this.#signals.includes("SIGTSTP");
+    const fromTerminal = ["SIGINT", "SIGQUIT", "SIGTSTP"].includes(signal) && this.#onTerminal;
     // Without a witness, on a terminal these are taken to come from the keyboard.
     const toGroup = this.#witness ? await this.#witness.saw(signal) : fromTerminal;
     return toGroup && libc().getpgid(child.pid) === libc().getpgid(0);
@@ -63,7 +71,7 @@ export class Relay {
   };
 
   async close(): Promise<void> {
-    clearTimeout(this.#listenTimer);
+    clearTimeout(this.#witnessTimer);
     this.#stopFollowing?.();
     await this.#witness?.stop();
     for (const signal of this.#signals) process.off(signal, this.#onSignal);

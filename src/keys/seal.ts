@@ -40,6 +40,11 @@ function unseal(key: CryptoKey, context: string, sealed: Uint8Array): Promise<Ar
   return crypto.subtle.decrypt(parameters, key, bytes.subarray(NONCE_BYTES)).catch(() => undefined);
 }
 
+/** WebCrypto's first use takes milliseconds, which are best spent while waiting for something else. */
+export async function warmUp(): Promise<void> {
+  await unseal(await derive(new Uint8Array(KEY_BYTES), "", AES), "", new Uint8Array(KEY_BYTES));
+}
+
 function valueContext({ realm, key, modified, size, hash }: Omit<SealedValue, "sealed">): string {
   return `value\n${realm}\n${key}\n${modified}\n${size}\n${hash}`;
 }

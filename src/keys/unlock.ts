@@ -3,7 +3,7 @@ import { EnvyError } from "../base/errors";
 import type { Access, Slot } from "./access";
 import { keyFileCandidates, readKeyFile } from "./keyfile";
 import { stretch } from "./passphrase";
-import { DataKey } from "./seal";
+import { DataKey, warmUp } from "./seal";
 
 const PASSPHRASE_TRIES = 3;
 
@@ -39,7 +39,7 @@ async function openFileSlot(keyId: string, slot: Slot, { env }: Access): Promise
 }
 
 async function openKeychainSlot(keyId: string, slot: Slot, { keychain }: Access): Promise<DataKey> {
-  const secret = await keychain.get(slot.detail);
+  const [secret] = await Promise.all([keychain.get(slot.detail), warmUp()]);
   if (!secret) throw new SecretGoneError(`keychain: the item ${slot.detail} is missing, or in a locked keyring`);
   const key = await DataKey.unwrap(keyId, slot.kind, Buffer.from(secret), slot.wrapped);
   if (!key) throw new SecretGoneError(`keychain: the item ${slot.detail} does not open this store`);

@@ -48,7 +48,7 @@ needs("keyring", "age-keygen")(
       dev: await m.realm("dev"),
       ...m.sql("SELECT key_id AS keyId, (SELECT count(*) FROM slots) AS slots FROM store")[0],
     });
-    const moments = [...fc.sample(fc.noBias(fc.integer({ min: 0, max: 1000 })), { ...SEEDED, numRuns: ROUNDS })];
+    const moments = await fc.sample(fc.noBias(fc.integer({ min: 0, max: 1000 })), { ...SEEDED, numRuns: ROUNDS });
     const durations = [];
     const tally = { before: 0, after: 0, "journal left": 0 };
     let state = await observe();

@@ -41,7 +41,7 @@ const scenario = fc.array(word(5, 12), { minLength: 1, maxLength: 4 }).chain((va
   );
 });
 
-test("how the stream is cut never changes the output", () => {
+test("how the stream is cut never changes the output", async () => {
   const sameAsPlain = ([values, text, sizes]) => {
     let rest = text;
     const chunks = sizes.map((size) => {
@@ -56,7 +56,7 @@ test("how the stream is cut never changes the output", () => {
       expected,
     ]);
   };
-  fc.assert(fc.property(scenario, sameAsPlain), { ...SEEDED, numRuns: 1500 });
+  await fc.assert(fc.property(scenario, sameAsPlain), { ...SEEDED, numRuns: 1500 });
 });
 
 test("only what could start a secret is held back", () => {

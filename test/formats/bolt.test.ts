@@ -33,7 +33,7 @@ test("one bad meta page is noted, and two are an error", async () => {
   expect(() => parseBolt(bytes)).toThrow("no valid meta page");
 });
 
-test("a damaged page header or element is reported, or loses nothing", () => {
+test("a damaged page header or element is reported, or loses nothing", async () => {
   const count = (bytes) => parseBolt(bytes).buckets.flatMap(({ records }) => records).length;
   const neverSilent = (page, offset, byte) => {
     const bytes = file();
@@ -46,7 +46,7 @@ test("a damaged page header or element is reported, or loses nothing", () => {
     }
     return result === 68;
   };
-  fc.assert(fc.property(fc.constantFrom(...pageOffsets.slice(2)), fc.nat(63), fc.nat(255), neverSilent), {
+  await fc.assert(fc.property(fc.constantFrom(...pageOffsets.slice(2)), fc.nat(63), fc.nat(255), neverSilent), {
     ...SEEDED,
     numRuns: 5000,
   });

@@ -67,12 +67,12 @@ test.each([
   expect(() => parseDotenv(text, ENVIRONMENT)).toThrow(message);
 });
 
-test("what is written reads back", () => {
+test("what is written reads back", async () => {
   const roundTrip = (variables) => expect(parseDotenv(formatDotenv(variables)).variables).toEqual(variables);
-  fc.assert(fc.property(variablesOf(anyText), roundTrip), { ...SEEDED, numRuns: 3000 });
+  await fc.assert(fc.property(variablesOf(anyText), roundTrip), { ...SEEDED, numRuns: 3000 });
 });
 
-test("the dotenv package reads it too, wherever any spelling would let it", () => {
+test("the dotenv package reads it too, wherever any spelling would let it", async () => {
   const spellings = (value) => [
     value,
     `'${value}'`,
@@ -91,13 +91,16 @@ test("the dotenv package reads it too, wherever any spelling would let it", () =
     spellings(value).some((spelling) => readsBack(`A=${spelling}\n`, value)),
   );
   const agree = (variables) => expect(packageParse(formatDotenv(variables))).toEqual(Object.fromEntries(variables));
-  fc.assert(fc.property(variablesOf(expressible), agree), { ...SEEDED, numRuns: 3000 });
+  await fc.assert(fc.property(variablesOf(expressible), agree), { ...SEEDED, numRuns: 3000 });
 });
 
-test("the editor's text survives an editor that trims lines and converts their ends", () => {
+test("the editor's text survives an editor that trims lines and converts their ends", async () => {
   const survives = (variables) => {
     const { text, shown } = editorText("dev", variables);
     expect(parseDotenv(text.replace(/[ \t]*\n/g, "\r\n")).variables).toEqual(shown);
   };
-  fc.assert(fc.property(variablesOf(anyText, fc.oneof(anyKey, fc.constantFrom("A", "B", "C"))), survives), SEEDED);
+  await fc.assert(
+    fc.property(variablesOf(anyText, fc.oneof(anyKey, fc.constantFrom("A", "B", "C"))), survives),
+    SEEDED,
+  );
 });

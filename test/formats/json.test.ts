@@ -3,15 +3,15 @@ import * as fc from "fast-check";
 import { formatJson, parseJson } from "../../src/formats/json";
 import { anyKey, anyText, SEEDED, variablesOf } from "../support/arbitrary";
 
-test("what is written reads back, here and in JSON.parse", () => {
+test("what is written reads back, here and in JSON.parse", async () => {
   const roundTrip = (variables) => {
     expect(parseJson(formatJson(variables)).variables).toEqual(variables);
     expect(new Map(Object.entries(JSON.parse(formatJson(variables))))).toEqual(variables);
   };
-  fc.assert(fc.property(variablesOf(anyText, anyKey), roundTrip), SEEDED);
+  await fc.assert(fc.property(variablesOf(anyText, anyKey), roundTrip), SEEDED);
 });
 
-test("it accepts exactly what JSON.parse does", () => {
+test("it accepts exactly what JSON.parse does", async () => {
   const tokens = fc.array(fc.constantFrom(...'{}[]:," \n\\-.e01', '"a"', '"b":', "true", "null", "[]", "{}"), {
     maxLength: 7,
   });
@@ -26,10 +26,10 @@ test("it accepts exactly what JSON.parse does", () => {
     const text = `{"k":[${parts.join("")}]}`;
     expect(accepts(parseJson, text)).toBe(accepts(JSON.parse, text));
   };
-  fc.assert(fc.property(tokens, agree), { ...SEEDED, numRuns: 10_000 });
+  await fc.assert(fc.property(tokens, agree), { ...SEEDED, numRuns: 10_000 });
 });
 
-test("embedding always gives valid JSON", () => {
+test("embedding always gives valid JSON", async () => {
   const value = fc.oneof(
     anyText,
     fc.json(),
@@ -37,7 +37,7 @@ test("embedding always gives valid JSON", () => {
   );
   const valid = (variables) =>
     expect(Object.keys(JSON.parse(formatJson(variables, true)))).toHaveLength(variables.size);
-  fc.assert(fc.property(variablesOf(value), valid), SEEDED);
+  await fc.assert(fc.property(variablesOf(value), valid), SEEDED);
 });
 
 test("limits, and text that is not UTF-8", () => {

@@ -17,7 +17,8 @@ for (const [shell, script] of [
 ]) {
   needs(shell)(`${shell}: ${script}`, async () => {
     using m = new Machine();
-    const values = Object.fromEntries(Array.from(fc.sample(noNul, SEEDED), (value, i) => [`V${i}`, value]));
+    const values = Object.fromEntries((await fc.sample(noNul, SEEDED)).map((value, i) => [`V${i}`, value]));
+    expect(Object.keys(values)).toHaveLength(SEEDED.numRuns);
     await m.put("dev", values);
     const { stdout, stderr } = await m.start([shell, "-c", `${script}; ${DUMP}`]).done;
     expect([JSON.parse(stdout), stderr]).toEqual([expect.objectContaining(values), ""]);
@@ -59,10 +60,10 @@ const READERS = {
   },
 };
 
-test.each(Object.keys(READERS))("%s reads back by its rules", (format) => {
+test.each(Object.keys(READERS))("%s reads back by its rules", async (format) => {
   const value = format === "docker" ? noNul.filter((text) => !/\n|\r$/.test(text)) : noNul;
   const roundTrip = (variables) => expect(new Map(READERS[format](WRITERS[format](variables)))).toEqual(variables);
-  fc.assert(fc.property(variablesOf(value), roundTrip), SEEDED);
+  await fc.assert(fc.property(variablesOf(value), roundTrip), SEEDED);
 });
 
 test("PowerShell takes any key, in braces", () => {

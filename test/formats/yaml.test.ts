@@ -50,17 +50,17 @@ test.each([
   expect(() => parseYaml(text)).not.toThrow("hunter");
 });
 
-test("what is written reads back, and no YAML version retypes it", () => {
+test("what is written reads back, and no YAML version retypes it", async () => {
   const roundTrip = (variables) => {
     const text = formatYaml(variables);
     expect(parseYaml(text).variables).toEqual(variables);
     for (const version of ["1.1", "1.2"])
       if (!variables.has("<<")) expect(parse(text, { version, mapAsMap: true })).toEqual(variables);
   };
-  fc.assert(fc.property(variablesOf(anyText, anyKey), roundTrip), SEEDED);
+  await fc.assert(fc.property(variablesOf(anyText, anyKey), roundTrip), SEEDED);
 });
 
-test("a Kubernetes Secret", () => {
+test("a Kubernetes Secret", async () => {
   const holds = (variables) => {
     const { data, ...rest } = parse(formatK8s(variables, "Team/API:dev_"), { version: "1.1" });
     expect(rest).toEqual({ apiVersion: "v1", kind: "Secret", metadata: { name: "team-api-dev" }, type: "Opaque" });
@@ -68,7 +68,7 @@ test("a Kubernetes Secret", () => {
       variables,
     );
   };
-  fc.assert(fc.property(variablesOf(anyText, fc.constantFrom("A", "no", "1", "tls.key", ".env")), holds), SEEDED);
+  await fc.assert(fc.property(variablesOf(anyText, fc.constantFrom("A", "no", "1", "tls.key", ".env")), holds), SEEDED);
   for (const key of ["a b", ".", "..a", "k".repeat(254)])
     expect(() => formatK8s(new Map([[key, ""]]), "dev")).toThrow(`${key}: the k8s format`);
   expect(() => formatK8s(new Map([["BIG", "x".repeat(2 ** 20 + 1)]]), "dev")).toThrow("BIG: takes the Secret past");
