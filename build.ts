@@ -1,5 +1,6 @@
 /** Compiles envy into one executable. `bun build.ts [--portable]` builds dist/envy for this machine. */
-import { join } from "node:path";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { version as packageVersion } from "./package.json";
 
 export const ROOT: string = import.meta.dir;
@@ -27,25 +28,70 @@ export function describeVersion(): string {
   return result?.success ? result.stdout.toString().trim() : `v${packageVersion}`;
 }
 
-/** `portable` builds this machine's target the way the others are built, so that the tests can try that too. */
-export function compile(target: Target, outfile: string, portable = false): void {
+export function mustRun(command: string[], options: { cwd?: string; env?: Record<string, string> } = {}): void {
+  const { success, stdout, stderr } = Bun.spawnSync(command, { cwd: ROOT, ...options });
+  if (!success) throw new Error(`${command.join(" ")} failed:\n${stdout}${stderr}`);
+}
+
+function bunBuild(target: Target, outfile: string, flags: string[]): void {
   const addon = `${target.os === "windows" ? "win32" : target.os}${target.musl ? "musl" : ""}-${target.arch}`;
-  const isHost = targetName(target) === targetName(hostTarget());
-  const flags = [
-    "--trim",
-    "--splitting",
-    // Machine code makes the smallest executable, but Bun compiles it only for the machine that it runs on.
-    ...(isHost && !portable ? ["--aot"] : ["--bytecode", "--minify", "--format=esm"]),
-    ...(isHost ? [] : [`--target=bun-${targetName(target)}`]),
+  mustRun([
+    ...[process.execPath, "build", "src/main.ts", "--outfile", outfile, "--compile", "--trim", "--splitting", ...flags],
     // Nothing in the current directory or in BUN_OPTIONS may change what runs with the key in hand.
     "--no-compile-autoload-dotenv",
     "--no-compile-autoload-bunfig",
     "--disallow-code-generation-from-strings=strict",
     `--define=ENVY_VERSION=${JSON.stringify(describeVersion())}`,
     `--define=KEYTAR_ADDON=${JSON.stringify(`keytar/prebuilds/${addon}/keytar.node`)}`,
-  ];
-  const command = [process.execPath, "build", "--compile", ...flags, "src/main.ts", "--outfile", outfile];
-  if (!Bun.spawnSync(command, { cwd: ROOT, stdout: "inherit", stderr: "inherit" }).success) process.exit(1);
+  ]);
+}
+
+/** `--aot` keeps a module's unused imports, and citty's `node:util` would cost every run a millisecond. */
+function shakeCitty(): void {
+  const cache = join(ROOT, "node_modules/.cache/envy");
+  mkdirSync(cache, { recursive: true });
+  writeFileSync(join(cache, "entry.js"), 'export { defineCommand } from "../../citty/dist/index.mjs";\n');
+  mustRun([process.execPath, "build", "--target=bun", "entry.js", "--outfile=citty.js"], { cwd: cache });
+}
+
+/** Builds twice. The first records what `exec` and `get` run, so that the second can keep that code together. */
+function compileAheadOfTime(target: Target, outfile: string): void {
+  const flags = ["--aot", "--no-compile-function-source"];
+  mkdirSync(dirname(outfile), { recursive: true });
+  const scratch = mkdtempSync(join(dirname(outfile), "build-"));
+  const built = join(scratch, "envy");
+  try {
+    shakeCitty();
+    bunBuild(target, built, [...flags, "--aot-record-order"]);
+    const orders = ["add dev A=1", "exec dev true", "get -n dev/A"].map((args, i) => {
+      const order = join(scratch, `${i}.order`);
+      const env = { HOME: scratch, ENVY_KEYSTORE: "file", PATH: process.env.PATH ?? "", BUN_AOT_ORDER_OUT: order };
+      mustRun([built, ...args.split(" ")], { env });
+      return order;
+    });
+    bunBuild(target, built, [...flags, `--aot-order=${orders.slice(1).join(",")}`]);
+    // Written in one piece, as an installed copy is, it is cached in larger pages and starts sooner.
+    rmSync(outfile, { force: true });
+    writeFileSync(outfile, readFileSync(built), { mode: 0o755 });
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+/**
+ * Machine code makes the smallest and quickest executable, but Bun compiles it only for the machine that it runs on,
+ * and it has been tested only on Linux. All others get bytecode; `portable` asks for that here too, to test it.
+ */
+export function compile(target: Target, outfile: string, portable = false): void {
+  const isHost = targetName(target) === targetName(hostTarget());
+  if (isHost && target.os === "linux" && !portable) compileAheadOfTime(target, outfile);
+  else
+    bunBuild(target, outfile, [
+      "--bytecode",
+      "--minify",
+      "--format=esm",
+      ...(isHost ? [] : [`--target=bun-${targetName(target)}`]),
+    ]);
 }
 
 if (import.meta.main) compile(hostTarget(), join(ROOT, "dist", "envy"), process.argv.includes("--portable"));

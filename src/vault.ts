@@ -10,6 +10,12 @@ import { getKeyId, getSlots, type SlotRow } from "./store/slots";
 import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "./store/store";
 import type { VariableRow } from "./store/variables";
 
+/** The name of the data key, and the slots that hold it. */
+interface KeyRows {
+  keyId: string;
+  slots: SlotRow[];
+}
+
 /** A store together with its key: it opens each when first needed, and follows a rotation by another process. */
 export class Vault {
   readonly directory: string;
@@ -81,28 +87,34 @@ export class Vault {
     return this.#open().read(query);
   }
 
-  /** The name of the data key and its slots. Throws NOT_FOUND where there is no store. */
-  slots(): { keyId: string; slots: SlotRow[] } {
-    if (!this.exists()) throw new EnvyError("NOT_FOUND", `there is no store at ${this.path}`);
-    const { keyId, slots } = this.read((db) => ({ keyId: getKeyId(db), slots: getSlots(db) }));
+  #keyRows(db: Database): KeyRows {
+    if (!this.#store) throw new EnvyError("NOT_FOUND", `there is no store at ${this.path}`);
+    const keyId = getKeyId(db);
     if (keyId === undefined) throw damagedStore(this.path, "it has no key");
-    return { keyId, slots };
+    return { keyId, slots: getSlots(db) };
+  }
+
+  /** Throws NOT_FOUND where there is no store. */
+  slots(): KeyRows {
+    return this.read((db) => this.#keyRows(db));
+  }
+
+  /** Resolves to undefined if a rotation has deleted the secrets of these slots since they were read. */
+  async #keyFor({ keyId, slots }: KeyRows): Promise<DataKey | undefined> {
+    if (this.#held?.id !== keyId) this.#held = { id: keyId, key: unlock(keyId, slots, this.access) };
+    try {
+      return await this.#held.key;
+    } catch (error) {
+      this.#held = undefined;
+      if (!(error instanceof EnvyError) || error.code !== "KEY_UNAVAILABLE") throw error;
+      if (this.read(getKeyId) === keyId) throw this.#locked(error, slots);
+      return undefined;
+    }
   }
 
   /** The current data key. It may prompt, so it is never called under the write lock. */
   async unlock(): Promise<DataKey> {
-    for (;;) {
-      const { keyId, slots } = this.slots();
-      if (this.#held?.id !== keyId) this.#held = { id: keyId, key: unlock(keyId, slots, this.access) };
-      try {
-        return await this.#held.key;
-      } catch (error) {
-        this.#held = undefined;
-        if (!(error instanceof EnvyError) || error.code !== "KEY_UNAVAILABLE") throw error;
-        // A rotation deletes the secrets of the slots that we read just before it.
-        if (this.read(getKeyId) === keyId) throw this.#locked(error, slots);
-      }
-    }
+    return (await this.readSealed(() => {}))[1];
   }
 
   #locked(cause: EnvyError, slots: SlotRow[]): EnvyError {
@@ -116,9 +128,9 @@ export class Vault {
   /** Reads sealed rows, with the key that they are sealed under. A query that throws spares the unlocking. */
   async readSealed<T>(query: (db: Database) => T): Promise<[T, DataKey]> {
     for (;;) {
-      const [rows, keyId] = this.read((db) => [query(db), getKeyId(db)] as const);
-      const key = await this.unlock();
-      if (key.id === keyId) return [rows, key];
+      const [rows, keyRows] = this.read((db) => [query(db), this.#keyRows(db)] as const);
+      const key = await this.#keyFor(keyRows);
+      if (key) return [rows, key];
     }
   }
 

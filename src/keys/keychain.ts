@@ -44,6 +44,9 @@ function loadKeytar(env: Environment): Keytar {
   } catch (error) {
     const why = (error as Error).message;
     if (/lib(secret|glib|gio|gobject)-/.test(why)) throw new NoKeychainError("libsecret is not installed");
+    // The addon that keytar ships for musl on arm64 is really one for x64.
+    if (/relocation type|Exec format/.test(why))
+      throw new EnvyError("KEY_UNAVAILABLE", "keytar has no working addon for this machine");
     // Bun unpacks the addon into the temp directory and loads it from there.
     throw new EnvyError(
       "KEY_UNAVAILABLE",

@@ -2,7 +2,7 @@ import { Database } from "bun:sqlite";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { Desktop } from "../support/keyring";
-import { ROOT } from "../support/machine";
+import { ENVY, ROOT } from "../support/machine";
 import { megabytes, ms, peakMegabytes, ratio, report, secrets, timeSideBySide } from "./measure";
 
 const DOTENVX = "@dotenvx/dotenvx@2.38.2";
@@ -57,25 +57,31 @@ export async function startup() {
     if (env !== large) await m.ok("write thousand -", { stdin: JSON.stringify(secrets(1000)), env });
   }
   await fillLargeStore(m, large);
-  await must(m, ": > empty.ts; bun build --compile empty.ts --outfile floor");
+  await must(m, ": > empty.ts; bun build --compile empty.ts --outfile empty");
+  m.env.PATH = `${m.path("bin")}:${m.env.PATH}`;
+  // How a file came into the page cache moves its start-up by a tenth, so each comparison installs both afresh.
+  const timeInstalled = async (commands, options) => {
+    await must(m, `rm -rf bin; mkdir bin; install empty bin/floor; install '${ENVY}' bin/envy; sync`);
+    return timeSideBySide(m, commands, options);
+  };
   const peers = await setUpPeers(m);
 
   const cases = {
-    floor: "./floor",
+    floor: "floor",
     get: "envy get -n dev/KEY_1",
     exec: "envy exec dev true",
     thousand: "envy exec thousand true",
   };
-  const keychain = await timeSideBySide(m, cases);
-  const against = await timeSideBySide(m, { get: cases.get, exec: cases.exec, ...peers }, { runs: 3 });
-  const keychainOnTerminal = await timeSideBySide(m, { floor: cases.floor, exec: cases.exec }, { onTerminal: true });
+  const keychain = await timeInstalled(cases);
+  const against = await timeInstalled({ get: cases.get, exec: cases.exec, ...peers }, { runs: 3 });
+  const keychainOnTerminal = await timeInstalled({ floor: cases.floor, exec: cases.exec }, { onTerminal: true });
   const peak = await peakMegabytes(m, "exec dev true");
   await m.sh("gpgconf --kill all");
 
   Object.assign(m.env, inFile);
-  const file = await timeSideBySide(m, cases);
-  const fileOnTerminal = await timeSideBySide(m, { floor: cases.floor, exec: cases.exec }, { onTerminal: true });
-  const sizes = await timeSideBySide(m, {
+  const file = await timeInstalled(cases);
+  const fileOnTerminal = await timeInstalled({ floor: cases.floor, exec: cases.exec }, { onTerminal: true });
+  const sizes = await timeInstalled({
     small: `env ENVY_DIR=file ${cases.get}`,
     large: `env ENVY_DIR=large ${cases.get}`,
   });

@@ -1,5 +1,14 @@
 import { Database } from "bun:sqlite";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
 
@@ -33,14 +42,16 @@ export class Machine {
   children = [];
 
   constructor(env = {}) {
-    for (const name of ["tmp", "run"]) mkdirSync(this.path(name), { mode: 0o700 });
+    for (const name of ["tmp", "run", "tools"]) mkdirSync(this.path(name), { mode: 0o700 });
+    // Installed from npm, the file is called bun.exe on every system.
+    if (process.platform !== "win32") symlinkSync(process.execPath, this.path("tools/bun"));
     const windows = {
       APPDATA: this.path(".config"),
       LOCALAPPDATA: this.path(".local/state"),
       SystemRoot: process.env.SystemRoot,
     };
     this.env = {
-      PATH: [dirname(ENVY), dirname(process.execPath), process.env.PATH].join(delimiter),
+      PATH: [dirname(ENVY), this.path("tools"), process.env.PATH].join(delimiter),
       HOME: this.home,
       TMPDIR: this.path("tmp"),
       XDG_RUNTIME_DIR: this.path("run"),

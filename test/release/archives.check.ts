@@ -1,0 +1,83 @@
+// `make release-test`: what `make release` has built on Linux x64, run as far as Linux can run it.
+import { expect } from "bun:test";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Machine, printed, ROOT } from "../support/machine";
+import { needs } from "../support/needs";
+
+const RELEASE = join(ROOT, "dist/release");
+const ADDONS = join(ROOT, "node_modules/keytar/prebuilds");
+const TARGETS = {
+  "linux-x64": "linux-x64",
+  "linux-arm64": "linux-arm64",
+  "linux-x64-musl": "linuxmusl-x64",
+  "linux-arm64-musl": "linuxmusl-arm64",
+  "darwin-x64": "darwin-x64",
+  "darwin-arm64": "darwin-arm64",
+  "windows-x64": "win32-x64",
+};
+const JOB =
+  "envy add dev TOKEN=s3cret-token; envy exec dev printenv TOKEN; envy exec --mask dev printenv TOKEN; envy key rotate; envy get dev";
+const JOB_OUTPUT = 's3cret-token\n***\n{"TOKEN":"s3cret-token"}\n';
+
+async function unpacked(target) {
+  const m = new Machine();
+  const archive = readdirSync(RELEASE).find((name) => new RegExp(`-${target}\\.(tar\\.gz|zip)$`).test(name));
+  expect(
+    await m.sh(`${archive.endsWith("zip") ? "unzip -q" : "tar xzf"} '${join(RELEASE, archive)}' && mv envy-* app`),
+  ).toEqual(printed(""));
+  return m;
+}
+
+needs("sha256sum")("the checksums cover every archive", () => {
+  const { stdout, success } = Bun.spawnSync(["sha256sum", "-c", "SHA256SUMS"], { cwd: RELEASE });
+  expect([success, stdout.toString().match(/: OK$/gm).length]).toEqual([true, Object.keys(TARGETS).length]);
+});
+
+for (const [target, addon] of Object.entries(TARGETS)) {
+  needs("unzip")(`${target} has its own addon and no other, and the documents`, async () => {
+    using m = await unpacked(target);
+    const name = target.startsWith("windows") ? "envy.exe" : "envy";
+    expect(readdirSync(m.path("app")).sort()).toEqual(
+      ["LICENSE", "README.md", "THIRD-PARTY-LICENSES", "completions", "docs", name, "envy.1"].sort(),
+    );
+    const executable = readFileSync(m.path(`app/${name}`));
+    const bytesOf = (name) => readFileSync(join(ADDONS, name, "keytar.node"));
+    // By content, because keytar's two musl addons are one file.
+    for (const other of Object.values(TARGETS)) {
+      expect([other, executable.includes(bytesOf(other))]).toEqual([other, bytesOf(other).equals(bytesOf(addon))]);
+    }
+  });
+}
+
+needs("man")("the man page renders without warnings", async () => {
+  using m = await unpacked("linux-x64");
+  expect(await m.sh("man --warnings -l app/envy.1")).toEqual(
+    printed(expect.stringContaining("envy key rotate [--passphrase-file FILE]")),
+  );
+});
+
+needs("namespaces")("x64 runs in a root that has only the C library: no Bun, Node, libsecret or shell", async () => {
+  using m = await unpacked("linux-x64");
+  m.write(
+    "isolate",
+    `set -e; mkdir -p root/bin root/proc root/dev root/tmp root/empty; cp app/envy /usr/bin/printenv root/bin
+    cp -L --parents $(ldd app/envy | grep -o '/[^ ]*') root; mount -t proc none root/proc; mount --rbind /dev root/dev
+    envy() { env -i HOME=/tmp PATH=/bin $(command -v unshare) -R root -w /empty envy "$@"; }; ${JOB}`,
+  );
+  expect(await m.sh("unshare -rmpf bash isolate")).toEqual({
+    status: 0,
+    stdout: JOB_OUTPUT,
+    stderr: expect.stringContaining("no keychain service here"),
+  });
+});
+
+for (const [name, target, emulator] of [
+  ["arm64 runs under qemu", "linux-arm64", "qemu-aarch64 -L /usr/aarch64-linux-gnu"],
+  ["x64 runs on an older processor than the builder's", "linux-x64", "qemu-x86_64 -cpu Nehalem"],
+]) {
+  needs(emulator.split(" ")[0])(name, async () => {
+    using m = await unpacked(target);
+    expect(await m.sh(`set -e; envy() { ${emulator} app/envy "$@"; }; ${JOB}`)).toEqual(printed(JOB_OUTPUT));
+  });
+}
