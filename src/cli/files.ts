@@ -15,6 +15,8 @@ import type { Vault } from "../vault";
 import type { Values } from "./command";
 import { show, showNotice } from "./output";
 
+const SLOW_INPUT_BYTES = 512 * 1024;
+
 /** The flags of every command that reads variables from a file. */
 export const INPUT_FLAGS = {
   format: {
@@ -42,6 +44,7 @@ function fromEnvironment(name: string): string | undefined {
 /** The variables in a file, or on stdin for `-`. Warnings go to stderr once the whole file has been read. */
 export async function readVariables(vault: Vault, path: string, flags: Values<typeof INPUT_FLAGS>): Promise<Variables> {
   const file = readInput(path);
+  if (file.length > SLOW_INPUT_BYTES) vault.ui.progress("reading");
   const { variables, warnings } = await within(inputName(path), async () => {
     const bytes = isAgeFile(file) ? await (await import("./age")).openAgeFile(vault, file, flags) : file;
     const text = decodeText(bytes, flags.encoding);

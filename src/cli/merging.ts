@@ -5,8 +5,6 @@ import type { Merged } from "../merge";
 import type { OnDiffering } from "../update";
 import { showLines, showNotice } from "./output";
 
-export const FORCE_FLAG = { type: "boolean", description: "overwrite values that differ" } as const;
-
 export function onDiffering({ force, skip }: { force: boolean; skip: boolean }): OnDiffering {
   return force ? "overwrite" : skip ? "skip" : "refuse";
 }

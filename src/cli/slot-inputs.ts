@@ -4,15 +4,6 @@ import type { Vault } from "../vault";
 import { readPassphrase } from "./files";
 import { ReaderGone, showLines, showNotice } from "./output";
 
-export const PASSPHRASE_FILE_FLAG = {
-  "passphrase-file": {
-    type: "string",
-    valueHint: "FILE",
-    completes: "file",
-    description: "take the passphrase from this file's first line",
-  },
-} as const;
-
 /** Runs something that makes slots. A code is printed before it is saved, so a failure after that must be said. */
 export async function withSlotInputs<T>(
   vault: Vault,

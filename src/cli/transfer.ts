@@ -1,6 +1,6 @@
 import { transfer } from "../copy";
 import { type Command, command } from "./command";
-import { FORCE_FLAG } from "./merging";
+import { FORCE_FLAG } from "./flags";
 
 /** `copy` and `move` differ only in whether the source stays. */
 export function transferCommand(name: "copy" | "move", description: string, examples: string[]): Command {

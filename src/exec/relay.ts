@@ -18,27 +18,34 @@ export class Relay {
   #child: Bun.Subprocess | undefined;
   #stopFollowing: (() => void) | undefined;
   #witnessTimer: Timer | undefined;
+  #closed = false;
   #ownSignal: NodeJS.Signals | undefined;
   readonly #late = Promise.withResolvers<void>();
   /** Resolves a while after envy was told to end, if the child has by then, so that a stalled reader cannot hold envy. */
   readonly interrupted: Promise<void> = this.#late.promise;
 
-  constructor() {
+  /** `guarded` has the witness there from the start, whatever it costs. */
+  constructor(guarded: boolean) {
     if (process.platform === "win32") this.#signals = CONSOLE_EVENTS;
     else this.#signals = this.#onTerminal ? [...RELAYED, "SIGTSTP"] : RELAYED;
     for (const signal of this.#signals) process.on(signal, this.#onSignal);
-    // A key can be pressed at any moment, so on a terminal the witness is there first.
-    if (this.#onTerminal) this.#witness = Witness.start(this.#signals);
+    // On a terminal, a key can be pressed at any moment.
+    if (guarded || this.#onTerminal) this.#keepWitness();
+  }
+
+  /** Starts the witness, or replaces one that a signal has killed before it had set its traps. */
+  #keepWitness(): void {
+    if (process.platform === "win32" || this.#closed || this.#witness?.alive) return;
+    this.#witness = Witness.start(this.#signals);
+    if (this.#child) this.#witness?.guard(this.#child);
   }
 
   attach(child: Bun.Subprocess): void {
     this.#child = child;
-    this.#witness?.guard(child.pid);
+    this.#witness?.guard(child);
     if (this.#onTerminal) this.#stopFollowing = followStops(child);
-    if (process.platform === "win32") return;
     this.#witnessTimer = setTimeout(() => {
-      this.#witness ??= Witness.start(this.#signals);
-      this.#witness?.guard(child.pid);
+      this.#keepWitness();
       this.#witness?.listen();
     }, WITNESS_AFTER_MS);
     if (process.pid === 1) reapOrphans((pid) => pid === child.pid || pid === this.#witness?.pid);
@@ -59,6 +66,7 @@ export class Relay {
     const fromTerminal = ["SIGINT", "SIGQUIT", "SIGTSTP"].includes(signal) && this.#onTerminal;
     // Without a witness, on a terminal these are taken to come from the keyboard.
     const toGroup = this.#witness ? await this.#witness.saw(signal) : fromTerminal;
+    if (this.#witness) this.#keepWitness();
     return toGroup && libc().getpgid(child.pid) === libc().getpgid(0);
   }
 
@@ -71,6 +79,7 @@ export class Relay {
   };
 
   async close(): Promise<void> {
+    this.#closed = true;
     clearTimeout(this.#witnessTimer);
     this.#stopFollowing?.();
     await this.#witness?.stop();

@@ -47,7 +47,7 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
   const Directory = files.length > 0 ? (await import("./private-directory")).PrivateDirectory : undefined;
 
   // From here to `attach` nothing awaits, so a signal finds either no child and no file, or a child to go to.
-  const relay = new Relay();
+  const relay = new Relay(files.length > 0 || Boolean(options.mask));
   let directory: PrivateDirectory | undefined;
   try {
     let added = variables;

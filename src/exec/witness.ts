@@ -50,6 +50,10 @@ export class Witness {
     return this.#shell.pid;
   }
 
+  get alive(): boolean {
+    return this.#shell.exitCode === null && this.#shell.signalCode === null;
+  }
+
   #tell(line: string): void {
     try {
       this.#shell.stdin.write(`${line}\n`);
@@ -59,8 +63,10 @@ export class Witness {
     }
   }
 
-  guard(pid: number): void {
-    this.#tell(String(pid));
+  guard(child: Bun.Subprocess): void {
+    this.#tell(String(child.pid));
+    // Its number may go to another process.
+    child.exited.then(() => this.#tell("none"));
   }
 
   async #listen(): Promise<void> {
@@ -90,7 +96,7 @@ export class Witness {
   async saw(signal: string): Promise<boolean> {
     const asked = performance.now();
     this.listen();
-    if (this.#shell.exitCode === null && this.#shell.signalCode === null) {
+    if (this.alive) {
       // The shell runs its traps before it answers, so the answer comes after any report.
       const answer = new Promise<void>((resolve) => this.#askers.push(resolve));
       this.#tell("");

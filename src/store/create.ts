@@ -1,5 +1,5 @@
 import { Database } from "bun:sqlite";
-import { existsSync, renameSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt } from "../base/errors";
 import { createFile, makePrivateDirectory } from "../base/files";
@@ -7,12 +7,25 @@ import { randomHex } from "../base/text";
 import { addSlot, type NewSlot, setKeyId } from "./slots";
 import { emptyDatabase, lock, storeError } from "./store";
 
+const STICKY = 0o1000;
+
+/** A directory that was made for the store beforehand becomes private too. One with other uses is left as it is. */
+function claimDirectory(directory: string): void {
+  makePrivateDirectory(directory);
+  try {
+    const shared = statSync(directory).mode & STICKY;
+    if (!shared && readdirSync(directory).every((name) => name === "envy.db")) chmodSync(directory, 0o700);
+  } catch {
+    // It is someone else's, as a mounted volume often is. The store itself is private.
+  }
+}
+
 /**
  * Runs `create` unless the store exists by the time it is this process's turn. Creators queue on an empty SQLite
  * file, whose lock the OS frees when its holder dies. The queue only saves work: `publishStore` picks the winner.
  */
 export async function whileAbsent(path: string, onLongWait: () => void, create: () => Promise<void>): Promise<void> {
-  makePrivateDirectory(dirname(path));
+  claimDirectory(dirname(path));
   const lockPath = `${path}.lock`;
   let queue: Database | undefined;
   try {

@@ -156,10 +156,14 @@ describe("signals", () => {
     using m = await withDev();
     const run = m.start([ENVY, "exec", "dev", "bun", "-e", REPORTER]);
     await run.sees("\n");
+    // envy has answered a signal, so it is past its start.
+    await Bun.sleep(50);
+    run.kill("SIGUSR1");
+    await run.sees("SIGUSR1");
     run.kill("SIGKILL");
     await run.done;
     await until(() => !isRunning(run.output.match(/\d+/)[0]));
-    expect(run.output).toMatch(/^ready \d+\n$/);
+    expect(run.output).toMatch(/^ready \d+\nSIGUSR1\n$/);
   });
 
   test("under nohup a hang-up ends neither", async () => {

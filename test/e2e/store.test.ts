@@ -108,6 +108,12 @@ posix("no value, nor a plain hash of one, is in any file, and all are private", 
   }
 });
 
+posix("an empty ENVY_DIR becomes private, and one with other uses does not", async () => {
+  using m = new Machine();
+  await m.sh("mkdir -m 755 empty used; touch used/other; for d in empty used; do ENVY_DIR=$d envy add dev A=1; done");
+  expect(["empty", "used"].map((name) => statSync(m.path(name)).mode & 0o777)).toEqual([0o700, 0o755]);
+});
+
 describe("stdout", () => {
   const big = "0123456789abcdé\n".repeat(2 ** 18).slice(0, 3_947_580);
 

@@ -5,19 +5,13 @@ import { askNewPassphrase } from "../../keys/passphrase";
 import { readRecipients } from "../age";
 import { command, UsageError } from "../command";
 import { readPassphrase, writeOutput } from "../files";
-import { PASSPHRASE_FILE_FLAG } from "../slot-inputs";
+import { PASSPHRASE_FILE_FLAG, TO_FLAG } from "../flags";
 
 export default command({
   meta: { name: "backup", description: "write all realms to one encrypted age file" },
   args: {
     ...PASSPHRASE_FILE_FLAG,
-    to: {
-      type: "string",
-      valueHint: "RECIPIENT",
-      multiple: true,
-      completes: "file",
-      description: "encrypt to an age recipient, or to a file of them",
-    },
+    to: TO_FLAG,
     file: { type: "positional", completes: "file" },
   },
   details: [

@@ -5,6 +5,7 @@ import { fetchLayers, resolveRealmFirst } from "../../select";
 import type { Vault } from "../../vault";
 import { command, UsageError } from "../command";
 import { INPUT_FLAGS, readVariables } from "../files";
+import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../output";
 import { SIGNS } from "../table";
 
@@ -26,7 +27,7 @@ export default command({
   args: {
     d: { type: "boolean", description: "show the values too" },
     keys: { type: "boolean", description: "compare only which keys there are" },
-    json: { type: "boolean", description: "print JSON" },
+    json: JSON_FLAG,
     file: {
       type: "string",
       valueHint: "FILE",

@@ -1,11 +1,12 @@
 import { examine } from "../../doctor";
 import { command } from "../command";
+import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../output";
 import { renderColumns } from "../table";
 
 export default command({
   meta: { name: "doctor", description: "check the store, its keys and every value" },
-  args: { json: { type: "boolean", description: "print JSON" } },
+  args: { json: JSON_FLAG },
   details: [
     "It changes nothing, and works when the store cannot be unlocked. Each finding comes with the command that mends it. The status is 1 if there is a fault; a warning leaves it 0.",
   ],

@@ -1,12 +1,13 @@
 import { listChanges } from "../../history";
 import { command } from "../command";
+import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../output";
 import { renderColumns, renderTime, renderTouched } from "../table";
 
 export default command({
   meta: { name: "history", description: "list the changes made, without values" },
   args: {
-    json: { type: "boolean", description: "print JSON" },
+    json: JSON_FLAG,
     realm: { type: "positional", valueHint: "realm[/key]", completes: "path", required: false },
   },
   details: [

@@ -2,6 +2,7 @@ import { listSelected, type VariableInfo } from "../../listing";
 import { resolvePath } from "../../select";
 import { getRealms } from "../../store/variables";
 import { command } from "../command";
+import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../output";
 import { padder, renderTime } from "../table";
 
@@ -24,7 +25,7 @@ export default command({
   meta: { name: "list", description: "list the realms, or the keys of one" },
   args: {
     d: { type: "boolean", description: "show the values too" },
-    json: { type: "boolean", description: "print JSON" },
+    json: JSON_FLAG,
     realm: { type: "positional", valueHint: "realm[/key]", completes: "path", required: false },
   },
   details: [

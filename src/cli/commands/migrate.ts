@@ -8,7 +8,8 @@ import { merge } from "../../merge";
 import { openGoStore } from "../../migrate";
 import { command } from "../command";
 import { readText } from "../files";
-import { FORCE_FLAG, onDiffering, showMerged } from "../merging";
+import { FORCE_FLAG } from "../flags";
+import { onDiffering, showMerged } from "../merging";
 import { showNotice } from "../output";
 
 export default command({

@@ -3,6 +3,7 @@ import { formatJson } from "../../formats/json";
 import { fetchLayers, resolveRealmFirst } from "../../select";
 import { command, UsageError } from "../command";
 import { writeOutput } from "../files";
+import { TO_FLAG } from "../flags";
 
 const FORMATS = Object.keys(WRITERS) as OutputFormat[];
 
@@ -11,13 +12,7 @@ export default command({
   args: {
     format: { type: "string", valueHint: "FORMAT", choices: FORMATS, description: FORMATS.join(", ") },
     q: { type: "boolean", description: "in JSON, embed values that are JSON objects or arrays" },
-    to: {
-      type: "string",
-      valueHint: "RECIPIENT",
-      multiple: true,
-      completes: "file",
-      description: "encrypt to an age recipient, or to a file of them",
-    },
+    to: TO_FLAG,
     realm: { type: "positional", valueHint: "realm[,…]", completes: "layers" },
     file: { type: "positional", completes: "file", required: false },
   },

@@ -4,8 +4,8 @@ import { inputName, readInput } from "../../base/files";
 import { isAgeFile } from "../../formats/age-file";
 import { openAgeFile } from "../age";
 import { command } from "../command";
-import { FORCE_FLAG, onDiffering, showMerged } from "../merging";
-import { PASSPHRASE_FILE_FLAG } from "../slot-inputs";
+import { FORCE_FLAG, PASSPHRASE_FILE_FLAG } from "../flags";
+import { onDiffering, showMerged } from "../merging";
 
 export default command({
   meta: { name: "restore", description: "merge a backup into the store" },

@@ -1,7 +1,8 @@
 import { SLOT_KINDS } from "../../../keys/access";
 import { addKeySlot } from "../../../slots";
 import { command, UsageError } from "../../command";
-import { PASSPHRASE_FILE_FLAG, withSlotInputs } from "../../slot-inputs";
+import { PASSPHRASE_FILE_FLAG } from "../../flags";
+import { withSlotInputs } from "../../slot-inputs";
 
 export default command({
   meta: { name: "add", description: "add another way to unlock the store" },

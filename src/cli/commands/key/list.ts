@@ -1,12 +1,13 @@
 import { whereSecretIs } from "../../../slots";
 import { getSlots } from "../../../store/slots";
 import { command } from "../../command";
+import { JSON_FLAG } from "../../flags";
 import { showJson, showTable } from "../../output";
 import { renderColumns, renderTime } from "../../table";
 
 export default command({
   meta: { name: "list", description: "show each slot and where its secret is" },
-  args: { json: { type: "boolean", description: "print JSON" } },
+  args: { json: JSON_FLAG },
   examples: ["envy key list"],
   action({ json }, open) {
     const slots = open()

@@ -1,6 +1,7 @@
 import { rotate } from "../../../rotate";
 import { command } from "../../command";
-import { PASSPHRASE_FILE_FLAG, withSlotInputs } from "../../slot-inputs";
+import { PASSPHRASE_FILE_FLAG } from "../../flags";
+import { withSlotInputs } from "../../slot-inputs";
 
 export default command({
   meta: { name: "rotate", description: "re-seal everything under a new key, and renew every slot" },

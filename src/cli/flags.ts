@@ -1,0 +1,22 @@
+/** Flags that several commands share. */
+
+export const FORCE_FLAG = { type: "boolean", description: "overwrite values that differ" } as const;
+
+export const JSON_FLAG = { type: "boolean", description: "print JSON" } as const;
+
+export const PASSPHRASE_FILE_FLAG = {
+  "passphrase-file": {
+    type: "string",
+    valueHint: "FILE",
+    completes: "file",
+    description: "take the passphrase from this file's first line",
+  },
+} as const;
+
+export const TO_FLAG = {
+  type: "string",
+  valueHint: "RECIPIENT",
+  multiple: true,
+  completes: "file",
+  description: "encrypt to an age recipient, or to a file of them",
+} as const;
