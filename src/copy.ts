@@ -2,14 +2,22 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "./base/errors";
 import { checkKey } from "./base/names";
-import { findPath, realmOf, resolvePath, resolveUnambiguous, type Selection, selectRows } from "./select";
+import {
+  findPath,
+  realmOf,
+  realmToCreate,
+  resolvePath,
+  resolveUnambiguous,
+  type Selection,
+  selectRows,
+} from "./select";
 import { applyDraft } from "./store/changes";
 import { dropDraft, sealEntries } from "./update";
 import type { Vault } from "./vault";
 
 /** A realm goes to a realm. A key goes to `realm/key`, or under its own name to `realm` or `realm/`. */
 function destinationOf(db: Database, source: Selection, path: string): Selection {
-  if (source.key === undefined) return { realm: realmOf(path) };
+  if (source.key === undefined) return { realm: realmToCreate(db, path) };
   const slash = path.lastIndexOf("/");
   const isNewRealm = slash < 0 || path.endsWith("/");
   const found =

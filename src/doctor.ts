@@ -1,16 +1,15 @@
 /** Checks of a store. Nothing here writes, and each check runs as far as the earlier ones allow. */
-import { statSync } from "node:fs";
-import { EnvyError } from "./base/errors";
+import { accessSync, constants, statSync } from "node:fs";
+import { EnvyError, systemCode, systemReason } from "./base/errors";
 import { renderAddress } from "./base/names";
 import { count, shellWord } from "./base/text";
 import { mapInBatches } from "./base/ui";
-import { filesOpening } from "./keys/enroll";
 import { DataKey } from "./keys/seal";
-import { SecretGoneError, trySlot, unlock } from "./keys/unlock";
+import { filesOpening, SecretGoneError, trySlot, unlock } from "./keys/unlock";
 import { whereSecretIs } from "./slots";
 import { getAllEarlier } from "./store/history";
 import { getIdentities } from "./store/identities";
-import { integrityFaults } from "./store/integrity";
+import { integrityFaults, unlistedRealms } from "./store/integrity";
 import type { SlotRow } from "./store/slots";
 import { getAllVariables, type VariableRow } from "./store/variables";
 import type { Vault } from "./vault";
@@ -121,6 +120,19 @@ function checkRecovery(slots: SlotRow[]): Finding {
 }
 
 export async function examine(vault: Vault): Promise<Finding[]> {
+  try {
+    if (!statSync(vault.path, { throwIfNoEntry: false })) {
+      return [finding("store", "ok", `there is no store yet; the first write creates ${vault.path}`)];
+    }
+    accessSync(vault.path, constants.R_OK);
+  } catch (error) {
+    const directory = shellWord(vault.directory);
+    const fix =
+      systemCode(error) === "EACCES"
+        ? `sudo chown -R "$(id -u)" ${directory} && chmod -R u+rwX ${directory}`
+        : "export ENVY_DIR=DIRECTORY";
+    return [finding("store", "fault", `${vault.path}: ${systemReason(error)}`, fix)];
+  }
   const findings = [...permissionFaults(vault.directory, "700"), ...permissionFaults(vault.path, "600")];
   const guarded = async (check: Finding["check"], run: () => Promise<Finding[]>): Promise<void> => {
     try {
@@ -137,15 +149,19 @@ export async function examine(vault: Vault): Promise<Finding[]> {
       );
     }
   };
-  if (!statSync(vault.path, { throwIfNoEntry: false })) {
-    return [finding("store", "ok", `there is no store yet; the first write creates ${vault.path}`)];
-  }
   if (findings.length === 0) findings.push(finding("permissions", "ok", `${vault.path} is private`));
 
   await guarded("integrity", async () => {
     vault.ui.progress("checking the file");
     const [fault] = vault.read(integrityFaults);
-    if (fault === undefined) return [finding("integrity", "ok", "SQLite finds no fault")];
+    if (fault === undefined) {
+      const unlisted = vault
+        .read(unlistedRealms)
+        .map((realm) =>
+          finding("integrity", "fault", `realm ${realm} has values, but is not listed`, `envy add ${shellWord(realm)}`),
+        );
+      return unlisted.length > 0 ? unlisted : [finding("integrity", "ok", "SQLite finds no fault")];
+    }
     return [finding("integrity", "fault", `SQLite: ${fault}`, `envy backup BACKUP; ${restoreCommand(vault)}`)];
   });
   await guarded("slots", async () => {

@@ -4,9 +4,16 @@ import type { Difference } from "./diff";
 import { DOTENV_KEY } from "./formats/dotenv";
 import { fullyEscaped, quoteDotenv } from "./formats/dotenv-out";
 import { applyDraft } from "./store/changes";
-import { getVariable } from "./store/variables";
+import { getVariable, getVariables } from "./store/variables";
 import { entriesOf, sealEntries } from "./update";
 import type { Vault } from "./vault";
+
+/** The intact variables of a realm, which may be new. A store that cannot be unlocked says so now, before any typing. */
+export async function editableVariables(vault: Vault, realm: string): Promise<Variables> {
+  if (!vault.exists()) return new Map();
+  const [rows, key] = await vault.readSealed((db) => getVariables(db, realm));
+  return new Map((await vault.unsealIntact(key, rows)).map(([row, value]) => [row.key, value]));
+}
 
 /** Editors trim line ends, expand tabs and convert newlines, so those are written as escapes. */
 function editable(value: string): string {

@@ -5,5 +5,10 @@ import type { Vault } from "./vault";
 
 /** The Go tool's store, if there is one: beside ours, or in the config directory. */
 export function findGoStore({ directory, access }: Vault): string | undefined {
-  return [directory, configDirectory(access.env)].map((parent) => join(parent, "envy.db")).find(existsSync);
+  try {
+    return [directory, configDirectory(access.env)].map((parent) => join(parent, "envy.db")).find(existsSync);
+  } catch {
+    // A user without a home directory has no such store.
+    return undefined;
+  }
 }

@@ -1,13 +1,23 @@
 /** Listing changes, and erasing values with their history. */
 import type { Database } from "bun:sqlite";
 import { renderAddress } from "./base/names";
+import { listed } from "./base/text";
 import { resolvePath, resolveUnambiguous } from "./select";
 import { addChange, type Edit, WHOLE_REALM } from "./store/changes";
-import { type ChangeRow, eraseForever, getChanges, getEdits, realmHasHistory } from "./store/history";
+import {
+  type ChangeRow,
+  eraseForever,
+  getChanges,
+  getCopiesElsewhere,
+  getEdits,
+  realmHasHistory,
+} from "./store/history";
 import { hasRealm } from "./store/variables";
 import type { Vault } from "./vault";
 
 export const FOREVER_COMMAND = "drop --forever";
+/** Shorter values, such as `true`, are equal by chance. */
+const MIN_NOTABLE_BYTES = 8;
 
 /** `realm/key` for each variable, and `realm/` for a realm itself. */
 export interface Touched {
@@ -44,9 +54,13 @@ export function listChanges(vault: Vault, path?: string): Change[] {
 }
 
 /** Erases a realm or key and all of its history. The change that records this does not name what it erased. */
-export function dropForever(vault: Vault, path: string): Promise<void> {
-  return vault.write(async (db) => () => {
+export async function dropForever(vault: Vault, path: string): Promise<void> {
+  const notice = await vault.write(async (db) => () => {
     const { realm, key } = resolveUnambiguous(db, path, isOrWasRealm);
-    if (eraseForever(db, realm, key)) addChange(db, FOREVER_COMMAND);
+    const copies = getCopiesElsewhere(db, realm, key, MIN_NOTABLE_BYTES).map(renderAddress);
+    if (!eraseForever(db, realm, key)) return `nothing to erase: ${realm} has no such key, and never had`;
+    addChange(db, FOREVER_COMMAND);
+    return copies.length > 0 ? `an erased value is also in ${listed(copies)}, now or in history` : undefined;
   });
+  if (notice) vault.ui.notice(`warning: ${notice}`);
 }

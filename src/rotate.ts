@@ -4,28 +4,21 @@
  */
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "./base/errors";
+import { sameFile } from "./base/files";
 import { count } from "./base/text";
 import { mapInBatches } from "./base/ui";
 import type { Slot } from "./keys/access";
-import {
-  discardSecret,
-  filesOpening,
-  isNamedKeyFile,
-  makeFileSlot,
-  makeKeychainSlot,
-  makePassphraseSlot,
-  makeRecoverySlot,
-  prependSecret,
-} from "./keys/enroll";
-import { newKeyFilePath } from "./keys/keyfile";
+import { discardSecret } from "./keys/discard";
+import { makeFileSlot, makeKeychainSlot, makePassphraseSlot, makeRecoverySlot } from "./keys/enroll";
+import { newSecret, prependSecret, removeSecret } from "./keys/keyfile";
 import { newRecoveryCode } from "./keys/recovery";
 import { DataKey, damagedValue } from "./keys/seal";
-import { trySlot } from "./keys/unlock";
+import { filesOpening, trySlot } from "./keys/unlock";
 import { discardUnused, newPassphrase, type SlotInputs, slotsChanged } from "./slots";
 import { now } from "./store/changes";
 import { eraseEarlier, getAllEarlier, resealEarlier } from "./store/history";
 import { deleteIdentity, getIdentities, putIdentity } from "./store/identities";
-import { addSlot, getSlots, type SlotRow, setKeyId } from "./store/slots";
+import { addSlot, getKeyId, getSlots, type SlotRow, setKeyId } from "./store/slots";
 import { getAllVariables, putVariable, type VariableRow } from "./store/variables";
 import type { Vault } from "./vault";
 
@@ -40,17 +33,37 @@ async function checkReachable(vault: Vault, keyId: string, slots: SlotRow[]): Pr
   }
 }
 
-async function renewFileSlot(vault: Vault, keyId: string, slot: Slot, fresh: DataKey): Promise<Slot> {
-  const files = await filesOpening(keyId, slot, vault.access);
+/** A line that this rotation has put into a key file of the user's. */
+interface AddedLine {
+  path: string;
+  secret: string;
+}
+
+async function renewFileSlot(
+  { access }: Vault,
+  keyId: string,
+  slot: Slot,
+  fresh: DataKey,
+  added: AddedLine[],
+): Promise<Slot> {
+  const files = await filesOpening(keyId, slot, access);
+  const named = access.env.ENVY_KEY_FILE;
+  if (slot.owner && !files.some((path) => named && sameFile(path, named)))
+    return makeFileSlot(fresh, access, undefined);
   // Scripts know these files by their paths, so the new secret must go into the same ones.
-  if (!files.some((path) => isNamedKeyFile(path, vault.access)))
-    return makeFileSlot(fresh, newKeyFilePath(vault.access.env));
-  let secret: Uint8Array | undefined;
+  const secret = newSecret();
   for (const path of files) {
-    secret = prependSecret(path, secret);
-    vault.ui.notice(`${path}: the new secret is its first line; delete the others unless another store uses this file`);
+    prependSecret(path, secret);
+    added.push({ path, secret });
   }
-  return makeFileSlot(fresh, files.includes(slot.detail) ? slot.detail : (files[0] as string));
+  return makeFileSlot(fresh, access, files.some((path) => sameFile(path, slot.detail)) ? slot.detail : files[0]);
+}
+
+/** After a failed rotation. An unused line does no harm, so a failure here is not worth hiding the first one for. */
+function takeBack(vault: Vault, fresh: DataKey, added: AddedLine[]): void {
+  try {
+    if (vault.read(getKeyId) !== fresh.id) for (const { path, secret } of added) removeSecret(path, secret);
+  } catch {}
 }
 
 /** Plans the re-sealing of every row. A damaged value stops it; damaged history could never be used, and goes. */
@@ -88,6 +101,7 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
   const fresh = await DataKey.generate();
   const renewed = new Map<number, Slot>();
   const codes: string[] = [];
+  const added: AddedLine[] = [];
   let erased: number;
   try {
     // Whatever needs a person comes first, before anything is written and without the write lock.
@@ -107,7 +121,7 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
       const save = await reseal(vault, db, old, fresh);
       // Under the lock, so that two rotations cannot rewrite one key file at once.
       for (const slot of slots)
-        if (slot.kind === "file") renewed.set(slot.id, await renewFileSlot(vault, keyId, slot, fresh));
+        if (slot.kind === "file") renewed.set(slot.id, await renewFileSlot(vault, keyId, slot, fresh, added));
       return () => {
         setKeyId(db, fresh.id);
         for (const [id, slot] of renewed) addSlot(db, { ...slot, created: now() }, id);
@@ -117,10 +131,14 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
       };
     });
   } catch (error) {
+    takeBack(vault, fresh, added);
     await discardUnused(vault, fresh.id, [...renewed.values()]);
     throw error;
   }
   for (const slot of slots) await discardSecret(keyId, slot, vault.access, [...renewed.values()]);
+  for (const { path } of added) {
+    vault.ui.notice(`${path}: the new secret is its first line; the rest stays, in case another store uses this file`);
+  }
   if (erased > 0)
     vault.ui.notice(`erased ${count(erased, "damaged item")} of history or identity that could not be re-sealed`);
 }

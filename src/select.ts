@@ -63,6 +63,18 @@ export function resolvePath(db: Database, path: string, exists = hasRealm): Sele
   throw asRealm?.hint && !missing.hint ? asRealm : missing;
 }
 
+/** A realm that may be new. What reads as a key is refused, since a realm of that name would be hidden by it. */
+export function realmToCreate(db: Database, path: string): string {
+  const realm = realmOf(path);
+  const found = hasRealm(db, realm) ? undefined : findPath(db, path);
+  if (found?.key === undefined) return realm;
+  throw new EnvyError(
+    "INVALID",
+    `${path}: is a key of realm ${found.realm}, and a realm is needed here`,
+    `write ${path}/ for a new realm of that name`,
+  );
+}
+
 /** For commands that remove what the path names: refuses to choose between a key and a realm. */
 export function resolveUnambiguous(db: Database, path: string, exists = hasRealm): Selection {
   const selection = resolvePath(db, path, exists);

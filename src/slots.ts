@@ -1,17 +1,9 @@
 /** Adding, removing and recovering key slots. */
 import { EnvyError } from "./base/errors";
 import type { Slot, SlotKind } from "./keys/access";
-import {
-  defaultKeyFile,
-  discardSecret,
-  makeFileSlot,
-  makeFirstSlot,
-  makeKeychainSlot,
-  makePassphraseSlot,
-  makeRecoverySlot,
-} from "./keys/enroll";
+import { discardSecret } from "./keys/discard";
+import { makeFileSlot, makeFirstSlot, makeKeychainSlot, makePassphraseSlot, makeRecoverySlot } from "./keys/enroll";
 import { SERVICE } from "./keys/keychain";
-import { isOwnKeyFile } from "./keys/keyfile";
 import { askNewPassphrase } from "./keys/passphrase";
 import { newRecoveryCode, parseRecoveryCode } from "./keys/recovery";
 import { DataKey } from "./keys/seal";
@@ -45,10 +37,8 @@ async function isCurrentPassphrase(vault: Vault, passphrase: string): Promise<bo
   return false;
 }
 
-/** A passphrase that opens no slot yet: from a file, from the environment, or typed. */
+/** A passphrase that opens no slot yet: the given one, or else a typed one. */
 export async function newPassphrase(vault: Vault, given: string | undefined, prompt: string): Promise<string> {
-  const inEnvironment = vault.access.env.ENVY_PASSPHRASE;
-  if (given === undefined && inEnvironment && !(await isCurrentPassphrase(vault, inEnvironment))) return inEnvironment;
   const hint = "give a new one with --passphrase-file FILE";
   const passphrase = given ?? (await askNewPassphrase(vault.ui, prompt, hint));
   if (await isCurrentPassphrase(vault, passphrase)) {
@@ -86,9 +76,13 @@ export async function addKeySlot(vault: Vault, kind: SlotKind, inputs: SlotInput
   await vault.create();
   const key = await vault.unlock();
   if (kind === "keychain") return insertSlot(vault, key, await makeKeychainSlot(key, vault.access));
-  if (kind === "file") return insertSlot(vault, key, await makeFileSlot(key, path ?? defaultKeyFile(vault.access)));
+  if (kind === "file")
+    return insertSlot(vault, key, await makeFileSlot(key, vault.access, path ?? vault.access.env.ENVY_KEY_FILE));
   if (kind === "passphrase") {
-    const passphrase = await newPassphrase(vault, inputs.passphrase, "New passphrase");
+    // Once there is a passphrase slot, ENVY_PASSPHRASE is for opening it, even when it is stale or mistyped.
+    const isFirst = vault.slots().slots.every((slot) => slot.kind !== kind);
+    const given = inputs.passphrase ?? ((isFirst && vault.access.env.ENVY_PASSPHRASE) || undefined);
+    const passphrase = await newPassphrase(vault, given, "New passphrase");
     return insertSlot(vault, key, await makePassphraseSlot(key, passphrase));
   }
   const code = newRecoveryCode();
@@ -138,15 +132,14 @@ export async function recover(vault: Vault, code: string): Promise<{ added: Slot
     throw new EnvyError(
       "KEY_UNAVAILABLE",
       "this recovery code does not open the store",
-      "a rotation replaces the code: use the latest",
+      "a rotation replaces the code: use the one that was current when this file was last written",
     );
   }
   const slot = await makeFirstSlot(key, vault.access);
   const replaced: SlotRow[] = [];
   for (const old of slots) {
     // A file that the user named may only be on a drive that is not plugged in.
-    if (old.kind !== slot.kind || (old.kind === "file" && !isOwnKeyFile(old.detail) && old.detail !== slot.detail))
-      continue;
+    if (old.kind !== slot.kind || (old.kind === "file" && old.owner === "" && old.detail !== slot.detail)) continue;
     if ((await trySlot(keyId, old, vault.access)) instanceof SecretGoneError) replaced.push(old);
   }
   return { added: await insertSlot(vault, key, slot, replaced), replaced };

@@ -9,6 +9,8 @@ import { type ChangeRow, getChange, getChangeBefore, getEarlierOf, getEditsOf, g
 import { getKeys, getVariable, type VariableRow } from "./store/variables";
 import type { Vault } from "./vault";
 
+const SLOW_EDITS = 10_000;
+
 /** The ordinary change that a chain of undos leads back to, and whether `id` leaves that change in effect. */
 function origin(db: Database, id: number): { id: number; inEffect: boolean } {
   const undone = getChange(db, id)?.undoes;
@@ -34,14 +36,24 @@ function latestInEffect(db: Database, before = Number.MAX_SAFE_INTEGER): ChangeR
   return undefined;
 }
 
-/** Whether later changes have touched a variable, leaving aside those that were undone again. */
-function touchedLater(db: Database, change: number, address: Address): boolean {
-  const standing = new Set<number>();
+/** The last of the changes after `change` that touched a variable, leaving aside those that were undone again. */
+function lastTouch(db: Database, change: number, address: Address): number | undefined {
+  const standing = new Map<number, number>();
   for (const later of getLaterChanges(db, change, address)) {
     const { id } = origin(db, later);
-    if (!standing.delete(id)) standing.add(id);
+    if (!standing.delete(id)) standing.set(id, later);
   }
-  return standing.size > 0;
+  return [...standing.values()].at(-1);
+}
+
+function checkUntouched(db: Database, change: number, edits: Edit[]): void {
+  const touches = edits.map((edit) => lastTouch(db, change, edit));
+  const last = touches.reduce((latest: number, touch) => Math.max(latest, touch ?? 0), 0);
+  if (last === 0) return;
+  const names = listed(edits.filter((_, i) => touches[i]).map(renderAddress));
+  const what = getChange(db, last)?.undoes === change ? "already undone for" : "a later change touched";
+  const hint = `\`envy undo ${last}\` reverts that later change; --force undoes this one all the same`;
+  throw new EnvyError("CONFLICT", `change ${change}: ${what} ${names}`, hint);
 }
 
 function chooseTarget(db: Database, number: number | undefined): ChangeRow {
@@ -64,7 +76,8 @@ function earlierRows(db: Database, change: number, edits: Edit[]): VariableRow[]
     const names = listed(erased.map(renderAddress));
     throw new EnvyError(
       "NOT_FOUND",
-      `change ${change}: earlier values are kept ${HISTORY_DAYS} days, and these are gone: ${names}`,
+      `change ${change}: the earlier values are gone: ${names}`,
+      `they are kept for ${HISTORY_DAYS} days, unless they are damaged`,
     );
   }
   return rows.filter((row) => !Bun.deepEquals(getVariable(db, row)?.sealed, row.sealed));
@@ -74,11 +87,7 @@ function reversal(db: Database, change: number, force: boolean): Draft {
   const all = getEditsOf(db, change);
   const edits = variableEdits(all);
   const put = earlierRows(db, change, edits);
-  const touched = force ? [] : edits.filter((edit) => touchedLater(db, change, edit));
-  if (touched.length > 0) {
-    const message = `change ${change}: a later change touched ${listed(touched.map(renderAddress))}`;
-    throw new EnvyError("CONFLICT", message, "use --force to undo it all the same");
-  }
+  if (!force) checkUntouched(db, change, edits);
   const drop = edits.filter(({ action }) => action === "added");
   const realms = (action: string): string[] =>
     all.filter((edit) => edit.key === WHOLE_REALM && edit.action === action).map(({ realm }) => realm);
@@ -99,6 +108,7 @@ export function undo(
 ): Promise<{ target: ChangeRow; edits: Edit[] }> {
   return vault.write(async (db) => () => {
     const target = chooseTarget(db, number);
+    if (getEditsOf(db, target.id).length > SLOW_EDITS) vault.ui.progress("undoing");
     return { target, edits: applyDraft(db, "undo", reversal(db, target.id, force), target.id) };
   });
 }

@@ -27,10 +27,10 @@ export class Vault {
   #held: { id: string; key: Promise<DataKey> } | undefined;
   #closed = false;
 
-  constructor(directory: string, access: Access) {
+  constructor(directory: string, access: Omit<Access, "store">) {
     this.directory = resolve(directory);
     this.path = join(this.directory, STORE_FILE);
-    this.access = access;
+    this.access = { ...access, store: this.path };
     this.ui = access.ui;
   }
 
@@ -50,7 +50,8 @@ export class Vault {
   async create(): Promise<void> {
     if (this.exists()) return;
     const { publishStore, whileAbsent } = await import("./store/create");
-    const { discardSecret, makeFirstSlot } = await import("./keys/enroll");
+    const { makeFirstSlot } = await import("./keys/enroll");
+    const { discardSecret } = await import("./keys/discard");
     await whileAbsent(this.path, this.#sayWaiting, async () => {
       const key = await DataKey.generate();
       const slot = await makeFirstSlot(key, this.access);
@@ -140,6 +141,16 @@ export class Vault {
     const damaged = rows[values.indexOf(undefined)];
     if (damaged) throw damagedValue(damaged);
     return values as string[];
+  }
+
+  /** Opens the rows that are intact, and tells the user of the others. */
+  async unsealIntact(key: DataKey, rows: VariableRow[]): Promise<[VariableRow, string][]> {
+    const values = await mapInBatches(this.ui, "opening", rows, (row) => key.unsealValue(row));
+    return rows.flatMap((row, i): [VariableRow, string][] => {
+      const value = values[i];
+      if (value === undefined) this.ui.notice(`warning: left out ${damagedValue(row).message}`);
+      return value === undefined ? [] : [[row, value]];
+    });
   }
 
   /** One transaction that needs no key. */

@@ -4,9 +4,11 @@ import { EnvyError } from "./errors";
 export type Environment = Record<string, string | undefined>;
 
 function home(env: Environment): string {
-  const directory = env.HOME || (require("node:os") as typeof import("node:os")).homedir();
-  if (!directory) throw new EnvyError("IO", "cannot find the home directory", "set HOME or ENVY_DIR");
-  return directory;
+  try {
+    return env.HOME || (require("node:os") as typeof import("node:os")).homedir();
+  } catch {
+    throw new EnvyError("IO", "cannot find the home directory", "set HOME, or ENVY_DIR and ENVY_KEY_FILE");
+  }
 }
 
 /** The XDG specification has a relative path ignored; using one would move the store with every `cd`. */

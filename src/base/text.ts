@@ -14,9 +14,9 @@ export function count(amount: number, noun: string): string {
 }
 
 /** Names for one line of a message; a long list is cut. */
-export function listed(names: string[]): string {
+export function listed(names: string[], separator = ", "): string {
   const rest = names.length - MAX_LISTED;
-  return names.slice(0, MAX_LISTED).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
+  return names.slice(0, MAX_LISTED).join(separator) + (rest > 0 ? ` and ${rest} more` : "");
 }
 
 /** A file or command name fit for a message. One that looks like a misplaced pair or document loses its tail. */

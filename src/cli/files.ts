@@ -57,18 +57,28 @@ export async function readVariables(vault: Vault, path: string, flags: Values<ty
   return variables;
 }
 
-/** Writes to a file, or to stdout for `-`. It refuses the files whose loss would lose every secret. */
-export function writeOutput(vault: Vault, path: string, data: string | Uint8Array): void {
+/** Writes to a file, or to stdout for `-`. It refuses the command's own `inputs`, a store, and a key file. */
+export function writeOutput(
+  vault: Vault,
+  path: string,
+  data: string | Uint8Array,
+  inputs: (string | undefined)[],
+): void {
+  const refuse = (files: (string | undefined)[], what: string): void => {
+    if (!files.some((file) => file && sameFile(file, path))) return;
+    throw new EnvyError("CONFLICT", `${mention(path)}: is ${what}, and will not be overwritten`);
+  };
   if (path === "-") {
     show(data);
     return;
   }
-  const keyFiles = vault
-    .read(getSlots)
-    .flatMap(({ kind, detail }) => (kind === "file" ? keyFileCandidates(detail, process.env) : []));
-  if ([vault.path, findGoStore(vault), ...keyFiles].some((precious) => precious && sameFile(precious, path))) {
-    throw new EnvyError("CONFLICT", `${mention(path)}: is a store or a key file, and will not be overwritten`);
-  }
+  refuse(inputs, "an input of this command");
+  refuse([vault.path, findGoStore(vault)], "a store");
+  const fileSlots = vault.read(getSlots).filter(({ kind }) => kind === "file");
+  refuse(
+    fileSlots.flatMap((slot) => keyFileCandidates(slot, process.env)),
+    "a key file",
+  );
   replaceFile(path, data);
 }
 

@@ -1,8 +1,16 @@
+import { fstatSync, statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
 import type { SlotInputs } from "../slots";
 import type { Vault } from "../vault";
 import { readPassphrase } from "./files";
 import { ReaderGone, showLines, showNotice } from "./output";
+
+/** This is also how a closed stdout looks, because Bun opens /dev/null in its place. */
+function stdoutIsDiscarded(): boolean {
+  if (process.platform === "win32") return false;
+  const stdout = fstatSync(1);
+  return stdout.isCharacterDevice() && stdout.rdev === statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
+}
 
 /** Runs something that makes slots. A code is printed before it is saved, so a failure after that must be said. */
 export async function withSlotInputs<T>(
@@ -17,7 +25,9 @@ export async function withSlotInputs<T>(
   };
   try {
     const result = await run({ passphrase: await readPassphrase(passphraseFile), showCode });
-    if (printed)
+    if (printed && stdoutIsDiscarded()) {
+      showNotice("warning: the new recovery code went to /dev/null; make one with `envy key add recovery`");
+    } else if (printed)
       vault.ui.tip("write this recovery code down and keep it away from this machine; it is not shown again");
     return result;
   } catch (error) {

@@ -33,9 +33,7 @@ export function renderColumns(rows: string[][]): string[] {
   );
 }
 
-/** `+dev/A ~dev/B -dev/C` */
-export function renderTouched(touched: Touched): string {
-  return (Object.keys(SIGNS) as Action[])
-    .flatMap((action) => touched[action].map((name) => SIGNS[action] + name))
-    .join(" ");
+/** `+dev/A`, `~dev/B`, `-dev/C` */
+export function renderTouched(touched: Touched): string[] {
+  return (Object.keys(SIGNS) as Action[]).flatMap((action) => touched[action].map((name) => SIGNS[action] + name));
 }

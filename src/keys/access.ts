@@ -13,6 +13,8 @@ export interface KeySource {
 
 /** Everything outside the store that opening or making a slot can draw on. */
 export interface Access {
+  /** The path of the store. */
+  store: string;
   keychain: KeySource;
   env: Environment;
   ui: Ui;
@@ -24,5 +26,7 @@ export type SlotKind = (typeof SLOT_KINDS)[number];
 export interface Slot {
   kind: string;
   detail: string;
+  /** The store for which envy made the keychain item or key file; empty for any other secret. */
+  owner: string;
   wrapped: Uint8Array;
 }

@@ -1,35 +1,78 @@
-/** A key file holds one secret a line. It has several when a rotation has kept those that another store may use. */
+/**
+ * A key file holds the secrets that envy wrote, newest first and one a line, and then perhaps one that the user
+ * supplied. It has several when a rotation has kept those that another store may use.
+ */
 import { basename, join } from "node:path";
 import { EnvyError } from "../base/errors";
-import { readInput } from "../base/files";
+import { readInput, replaceFile } from "../base/files";
 import { type Environment, stateDirectory } from "../base/paths";
 import { randomHex } from "../base/text";
+import type { Slot } from "./access";
 
 const MAX_KEY_FILE_BYTES = 1024 * 1024;
 /** A key file is not stretched, so a short one would be a passphrase that is cheap to guess. */
-export const MIN_SECRET_BYTES = 32;
+const MIN_SECRET_BYTES = 32;
+const MAX_SECRET_BYTES = 1024;
+const OWN_LINE = /([0-9a-f]{64})\r?\n/y;
+
+export function newSecret(): string {
+  return randomHex(32);
+}
 
 /** A fresh path in the state directory. */
 export function newKeyFilePath(env: Environment): string {
   return join(stateDirectory(env), `slot-${randomHex(16)}.key`);
 }
 
-/** Whether envy chose this file's name. Only such a file is certain to serve one slot, and so may be deleted. */
-export function isOwnKeyFile(path: string): boolean {
-  return /^slot-[0-9a-f]{32}\.key$/.test(basename(path));
-}
-
 /** Where a slot's file may be: as named in the environment, as recorded, or under a home directory that has moved. */
-export function keyFileCandidates(recorded: string, env: Environment): string[] {
-  const moved = isOwnKeyFile(recorded) ? join(stateDirectory(env), basename(recorded)) : undefined;
-  return [...new Set([env.ENVY_KEY_FILE, recorded, moved])].filter((path): path is string => Boolean(path));
+export function keyFileCandidates({ detail, owner }: Slot, env: Environment): string[] {
+  const moved = owner && env.HOME ? join(stateDirectory(env), basename(detail)) : undefined;
+  return [...new Set([env.ENVY_KEY_FILE, detail, moved])].filter((path): path is string => Boolean(path));
 }
 
-export function readKeyFile(path: string): Buffer[] {
+/** One character for each byte. */
+function readContent(path: string): string {
   try {
-    const lines = readInput(path, MAX_KEY_FILE_BYTES).toString("latin1").split("\n");
-    return lines.map((line) => Buffer.from(line.replace(/\r$/, ""), "latin1")).filter((line) => line.length > 0);
+    return readInput(path, MAX_KEY_FILE_BYTES).toString("latin1");
   } catch (error) {
     throw new EnvyError("KEY_UNAVAILABLE", `key file: ${(error as Error).message}`);
   }
+}
+
+function isText(content: string): boolean {
+  return !/[^\t\n\r -~]/.test(content);
+}
+
+export function readKeyFile(path: string): Buffer[] {
+  const content = readContent(path);
+  const secrets: string[] = [];
+  let end = 0;
+  OWN_LINE.lastIndex = 0;
+  for (let line = OWN_LINE.exec(content); line; line = OWN_LINE.exec(content)) {
+    secrets.push(line[1] as string);
+    end = OWN_LINE.lastIndex;
+  }
+  const supplied = content.slice(end);
+  secrets.push(isText(supplied) ? supplied.trim() : supplied);
+  return secrets.filter(Boolean).map((secret) => Buffer.from(secret, "latin1"));
+}
+
+/** The secret for a new slot. A file with another use, such as an SSH key, is refused: a rotation would write to it. */
+export function firstSecret(path: string): Buffer {
+  const [secret = Buffer.alloc(0)] = readKeyFile(path);
+  const text = secret.toString("latin1");
+  let why: string | undefined;
+  if (secret.length < MIN_SECRET_BYTES) why = `is shorter than ${MIN_SECRET_BYTES} bytes`;
+  else if (secret.length > MAX_SECRET_BYTES || (isText(text) && text.includes("\n"))) why = "seems to have another use";
+  if (why === undefined) return secret;
+  throw new EnvyError("INVALID", `key file: ${path} ${why}`, "name a file that does not exist yet, and envy fills it");
+}
+
+/** The rest of the file stays, because another store may depend on it. */
+export function prependSecret(path: string, secret: string): void {
+  replaceFile(path, Buffer.from(`${secret}\n${readContent(path)}`, "latin1"));
+}
+
+export function removeSecret(path: string, secret: string): void {
+  replaceFile(path, Buffer.from(readContent(path).replace(`${secret}\n`, ""), "latin1"));
 }

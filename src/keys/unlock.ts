@@ -1,5 +1,7 @@
 /** From a store's slots to its data key. */
+import { resolve } from "node:path";
 import { EnvyError } from "../base/errors";
+import { sameFile } from "../base/files";
 import type { Access, Slot } from "./access";
 import { keyFileCandidates, readKeyFile } from "./keyfile";
 import { stretch } from "./passphrase";
@@ -18,7 +20,7 @@ export function openWithPassphrase(keyId: string, slot: Slot, passphrase: string
   return DataKey.unwrap(keyId, slot.kind, stretch(passphrase, slot.detail), slot.wrapped);
 }
 
-export async function openWithKeyFile(keyId: string, slot: Slot, path: string): Promise<DataKey> {
+async function openWithKeyFile(keyId: string, slot: Slot, path: string): Promise<DataKey> {
   for (const secret of readKeyFile(path)) {
     const key = await DataKey.unwrap(keyId, slot.kind, secret, slot.wrapped);
     if (key) return key;
@@ -26,9 +28,19 @@ export async function openWithKeyFile(keyId: string, slot: Slot, path: string): 
   throw new SecretGoneError(`key file: ${path} does not open this store`);
 }
 
+/** The files that hold the secret of a file slot. */
+export async function filesOpening(keyId: string, slot: Slot, { env }: Access): Promise<string[]> {
+  const paths: string[] = [];
+  for (const path of keyFileCandidates(slot, env)) {
+    const opens = await openWithKeyFile(keyId, slot, path).catch(() => undefined);
+    if (opens && !paths.some((known) => sameFile(known, path))) paths.push(resolve(path));
+  }
+  return paths;
+}
+
 async function openFileSlot(keyId: string, slot: Slot, { env }: Access): Promise<DataKey> {
   const failures: string[] = [];
-  for (const path of keyFileCandidates(slot.detail, env)) {
+  for (const path of keyFileCandidates(slot, env)) {
     try {
       return await openWithKeyFile(keyId, slot, path);
     } catch (error) {

@@ -7,7 +7,7 @@ import { childEnvironment } from "../exec/environment";
 const SUBMODULE_MODE = "160000";
 
 /** A repository's own configuration must not get to run a program just because it is scanned. */
-const GIT = ["git", "-c", "core.fsmonitor=false", "--literal-pathspecs"];
+const GIT = ["git", "-c", "core.fsmonitor=false"];
 
 function git(cwd: string, args: string[]): string[] | undefined {
   try {
@@ -27,6 +27,10 @@ export function isInRepository(directory: string): boolean {
   return isRepository(path) || (dirname(path) !== path && isInRepository(dirname(path)));
 }
 
+export function isIgnored(directory: string): boolean {
+  return git(directory, ["check-ignore", "-q", "--no-index", "."]) !== undefined && !isRepository(directory);
+}
+
 /** Tracked files and untracked ones that are not ignored, relative to `directory`; undefined if git cannot say. */
 export function unignoredFiles(directory: string): string[] | undefined {
   const names = git(directory, ["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
@@ -36,7 +40,7 @@ export function unignoredFiles(directory: string): string[] | undefined {
 /** The files that the next commit would add or change, with their blobs' ids. Paths are from the repository's top. */
 export function stagedFiles(paths: string[]): { path: string; blob: string }[] {
   const options = ["--cached", "--raw", "-z", "--no-renames", "--no-abbrev", "--no-relative", "--diff-filter=AMT"];
-  const fields = git(".", ["diff", ...options, "--", ...paths]);
+  const fields = git(".", ["--literal-pathspecs", "diff", ...options, "--", ...paths]);
   if (!fields) throw new EnvyError("INVALID", "--staged: git cannot read an index here", "run it in a git repository");
   const files: { path: string; blob: string }[] = [];
   for (let i = 0; i < fields.length; i += 2) {

@@ -23,11 +23,8 @@ export async function loadNeedles(vault: Vault, realms: string[], all: boolean):
       return getVariables(db, realm);
     });
   });
-  const values = await vault.unseal(key, rows);
-  const sought = rows
-    .map((row, i) => ({ row, value: values[i] as string }))
-    .filter(({ row, value }) => all || !isSetting(row.key, value));
-  return { matcher: new Matcher(sought.map(({ value }) => value)), names: sought.map(({ row }) => renderAddress(row)) };
+  const sought = (await vault.unsealIntact(key, rows)).filter(([row, value]) => all || !isSetting(row.key, value));
+  return { matcher: new Matcher(sought.map(([, value]) => value)), names: sought.map(([row]) => renderAddress(row)) };
 }
 
 /** Looks through one file, a piece at a time, and reports each variable once for each line that it starts on. */

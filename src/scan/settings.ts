@@ -1,8 +1,7 @@
 /** Telling a setting from a secret. docs/commands.md states the rule. */
 const MIN_BYTES = 8;
 const MAX_PHRASE_BYTES = 19;
-const SECRET_NAME =
-  /(^|[^a-z])(pass|pwd|(api)?key|salt|credentials?)s?($|[^a-z])|password|passwd|passphrase|secret|token/;
+const SECRET_NAME = /(pass|pwd|key|salt|credential)s?($|[^a-z])|password|passwd|passphrase|secret|token/;
 /** A name that says where or how a secret is kept. */
 const ABOUT_A_SECRET = /[^a-z](url|uri|endpoint|path|file|dir|name|type|header|prefix|algorithm|ttl)$/;
 const PASSWORD_IN_URL = /:\/\/[^/@:]*:[^/@]+@/;

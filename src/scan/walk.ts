@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { isInRepository, isRepository, unignoredFiles } from "./git";
+import { isIgnored, isInRepository, isRepository, unignoredFiles } from "./git";
 
 type OnError = (path: string, error: unknown) => void;
 
@@ -24,10 +24,11 @@ function* filesBelow(directory: string, askGit: boolean, onError: OnError): Gene
   }
 }
 
-/** A named file is always scanned. Below a directory, ignored files, links and special files are left out. */
+/** What is named is scanned, ignored or not. Below it, ignored files, links and special files are left out. */
 export function* filesAt(path: string, onError: OnError): Generator<string> {
   try {
-    if (path !== "-" && statSync(path).isDirectory()) yield* filesBelow(path, isInRepository(path), onError);
+    if (path !== "-" && statSync(path).isDirectory())
+      yield* filesBelow(path, isInRepository(path) && !isIgnored(path), onError);
     else yield path;
   } catch (error) {
     onError(path, error);

@@ -53,7 +53,7 @@ export function getEditsOf(db: Database, change: number): Edit[] {
 
 /** The changes after `change` that edited a variable. */
 export function getLaterChanges(db: Database, change: number, { realm, key }: Address): number[] {
-  const query = db.query("SELECT change FROM edits WHERE realm = ? AND key = ? AND change > ?");
+  const query = db.query("SELECT change FROM edits WHERE realm = ? AND key = ? AND change > ? ORDER BY change");
   return query.values(realm, key, change).flat() as number[];
 }
 
@@ -76,6 +76,15 @@ export function resealEarlier(db: Database, row: EarlierRow): void {
 
 export function eraseEarlier(db: Database, { change, realm, key }: EarlierRow): void {
   db.query(`${ERASE_EARLIER} WHERE change = ? AND realm = ? AND key = ?`).run(change, realm, key);
+}
+
+/** Variables outside a realm or key that have, or once had, one of its values of at least `minSize` bytes. */
+export function getCopiesElsewhere(db: Database, realm: string, key: string | undefined, minSize: number): Address[] {
+  const query = db.query<Address, [string, string | null, number]>(`
+    WITH kept AS (SELECT realm, key, size, hash FROM variables UNION ALL SELECT realm, key, size, hash FROM edits)
+    SELECT DISTINCT realm, key FROM kept
+    WHERE NOT (${IN_SCOPE}) AND hash IN (SELECT hash FROM kept WHERE ${IN_SCOPE} AND size >= ?3) ORDER BY realm, key`);
+  return query.all(realm, key ?? null, minSize);
 }
 
 /** Deletes a realm or one key, with all of its history. Returns whether there was anything to delete. */

@@ -16,6 +16,7 @@ CREATE TABLE slots (
   kind TEXT NOT NULL,
   created INTEGER NOT NULL,
   detail TEXT NOT NULL,
+  owner TEXT NOT NULL,
   wrapped BLOB NOT NULL
 );
 CREATE TABLE identities (

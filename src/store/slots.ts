@@ -5,6 +5,8 @@ export interface NewSlot {
   created: number;
   /** The keychain account, the key file's path, or the passphrase's stretching parameters. */
   detail: string;
+  /** The store for which envy made the keychain item or key file; empty for any other secret. */
+  owner: string;
   wrapped: Uint8Array;
 }
 
@@ -22,13 +24,13 @@ export function setKeyId(db: Database, keyId: string): void {
 }
 
 export function getSlots(db: Database): SlotRow[] {
-  return db.query<SlotRow, []>("SELECT id, kind, created, detail, wrapped FROM slots ORDER BY id").all();
+  return db.query<SlotRow, []>("SELECT id, kind, created, detail, owner, wrapped FROM slots ORDER BY id").all();
 }
 
 /** Returns the slot's number. Given a number that is in use, it replaces that slot. */
 export function addSlot(db: Database, slot: NewSlot, id: number | null = null): number {
-  const insert = db.query("INSERT OR REPLACE INTO slots VALUES (?, ?, ?, ?, ?)");
-  return Number(insert.run(id, slot.kind, slot.created, slot.detail, slot.wrapped).lastInsertRowid);
+  const insert = db.query("INSERT OR REPLACE INTO slots VALUES (?, ?, ?, ?, ?, ?)");
+  return Number(insert.run(id, slot.kind, slot.created, slot.detail, slot.owner, slot.wrapped).lastInsertRowid);
 }
 
 export function deleteSlot(db: Database, id: number): void {

@@ -88,6 +88,9 @@ describe("backups", () => {
     expect(await m.fails(`backup --to ${own} b.age`)).toContain("would be lost with the store");
     expect(await m.fails("backup b.age")).toContain("--passphrase-file");
     expect(existsSync(m.path("b.age"))).toBe(false);
+    expect(await m.fails(["backup", "--passphrase-file", m.write("pw", "pw"), "pw"])).toContain(
+      "will not be overwritten",
+    );
   });
 });
 

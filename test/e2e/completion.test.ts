@@ -29,6 +29,7 @@ const CASES = [
   ["get pro", ["get", "prod"]],
   ["get team/api:d", ["get", "team/api:dev"]],
   ["exec prod,team/api:dev/TO", ["exec", "prod,team/api:dev/TOKEN"]],
+  ["add team/api:dev TO", ["add", "team/api:dev", "TOKEN"]],
   ["get prod/od", ["get", `prod/${ODD}`]],
   ["get 'prod/od", ["get", `prod/${ODD}`]],
   ["import prod some-f", ["import", "prod", "some-file.env"]],

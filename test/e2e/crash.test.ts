@@ -111,7 +111,7 @@ needs("namespaces", "age-keygen")("a full disk leaves the store as before, howev
     state() { envy get dev | cksum; envy key list | wc -l; envy doctor >/dev/null || echo broken; }
     fresh() { rm -rf disk/* .local; cp -a "${m.directory}" disk/store; cp -a kept/state disk/state; }
     try() {
-      fresh; before=$(state); envy "$@" >/dev/null; after=$(state)
+      fresh; before=$(state); envy "$@" >out 2>&1; after=$(state)
       for room in 0 4 16 48 128 400; do
         fresh; cat /dev/zero > disk/fill 2>/dev/null; truncate -s -\${room}K disk/fill
         if envy "$@" >/dev/null 2>err; then wanted=$after result=done; else wanted=$before result=$(grep -o 'no space left' err); fi

@@ -64,6 +64,14 @@ describe("edit", () => {
     expect([await t.status, readdirSync(m.path("run"))]).toEqual(["SIGINT", []]);
   });
 
+  posix("can replace a damaged value, and refuses a key for a realm", async () => {
+    using m = await withEditor(`echo A=mended >> "$f"`);
+    m.sql("UPDATE variables SET size = 0 WHERE key = 'A'");
+    expect((await m.envy("edit dev")).stderr).toContain("dev/A: damaged");
+    expect((await m.realm("dev")).A).toBe("mended");
+    for (const args of ["edit dev/A", "copy dev dev/A"]) expect(await m.fails(args)).toContain("a realm is needed");
+  });
+
   posix("VISUAL wins, gets no passphrase, and can start a realm", async () => {
     using m = new Machine({ EDITOR: "false", VISUAL: "sh visual", ENVY_PASSPHRASE: "pw" });
     m.write("visual", 'echo "A=${ENVY_PASSPHRASE-unset}" >> "$1"');
@@ -127,7 +135,7 @@ describe("render", () => {
     await m.ok("render t out");
     const filled = `a'b "$&"/é\n"a'b \\"$&\\"/é"\n'a'\\''b "$&"/é'\na%27b%20%22%24%26%22%2F%C3%A9\nYSdiICIkJiIvw6k=\n{{ envy:team/api/V }}`;
     expect(readFileSync(m.path("out"))).toEqual(Buffer.concat([other, Buffer.from(filled)]));
-    expect(await m.fails("render t t")).toContain("overwrite the template");
+    expect(await m.fails("render t t")).toContain("will not be overwritten");
   });
 
   test("lists all that is missing, and writes nothing", async () => {

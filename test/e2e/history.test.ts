@@ -60,11 +60,11 @@ test("undo steps back, and undoing an undo redoes", async () => {
 test("undo refuses where a later change touched a key, even back to the same value", async () => {
   using m = await after("add dev A=1 B=1", "add dev A=2", "add dev A=1", "add dev C=1");
   expect(await m.fails("undo 1")).toBe(
-    "envy: change 1: a later change touched dev/A\nhint: use --force to undo it all the same\n",
+    "envy: change 1: a later change touched dev/A\nhint: `envy undo 3` reverts that later change; --force undoes this one all the same\n",
   );
   await m.ok("undo --force 1");
   expect(await m.realm("dev")).toEqual({ C: "1" });
-  expect(await m.fails("undo 1")).toContain("dev/B");
+  expect(await m.fails("undo 1")).toContain("already undone for dev/A, dev/B");
 });
 
 test("earlier values are erased by the first write after 30 days", async () => {
@@ -81,7 +81,7 @@ test("earlier values are erased by the first write after 30 days", async () => {
     await m.ok(`add other B=${age}`);
     expect(readFileSync(m.store).includes(sealed)).toBe(kept);
   }
-  expect(await m.fails("undo 2")).toContain("these are gone: dev/A");
+  expect(await m.fails("undo 2")).toContain("earlier values are gone: dev/A");
 });
 
 test("drop --forever erases values, names and history from the file, also after a drop", async () => {
@@ -108,4 +108,15 @@ test("drop --forever erases values, names and history from the file, also after 
   await m.ok("undo");
   expect(await m.ok("list")).toBe("");
   await m.fails("drop --forever doomed");
+});
+
+test("drop --forever says where a value lives on, and when there was nothing to erase", async () => {
+  using m = await after("add dev OLD=leaked-value SHORT=1", "move dev/OLD dev/NEW", "copy dev ci");
+  expect((await m.envy("drop --forever ci")).stderr).toBe(
+    "envy: warning: an erased value is also in dev/NEW, dev/OLD, now or in history\n",
+  );
+  expect(await m.envy("drop --forever dev/TYPO")).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("nothing to erase"),
+  });
 });

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "bun:test";
-import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { Envy } from "../../src";
 import { Machine } from "../support/machine";
 import { linux, posix } from "../support/needs";
@@ -39,6 +40,38 @@ describe("slots", () => {
     await m.ok(["key", "add", "file", keyFiles(m)[0]]);
     await m.ok("key remove 1");
     expect(await m.realm("dev")).toEqual({ A: "1" });
+  });
+
+  posix("nor when one reaches it through a link", async () => {
+    for (const command of ["key remove 1", "key rotate"]) {
+      using m = await withDev();
+      symlinkSync(keyFiles(m)[0], m.path("link"));
+      await m.ok("key add file link");
+      expect((await m.envy(command)).status).toBe(0);
+      expect((await m.envy("doctor")).status).toBe(0);
+    }
+  });
+
+  test("a copy of a store does not delete the secret of its original", async () => {
+    using m = await withDev();
+    for (const commands of [["key rotate"], ["key add file", "key remove 1"]]) {
+      m.write("copy/envy.sqlite", readFileSync(m.store));
+      for (const command of commands) expect((await m.envy(command, { env: { ENVY_DIR: "copy" } })).status).toBe(0);
+      expect(await m.realm("dev")).toEqual({ A: "1" });
+    }
+  });
+
+  test("a key file may be random bytes, but not a file with another use", async () => {
+    using m = await withDev();
+    m.write("id", `-----BEGIN OPENSSH PRIVATE KEY-----\n${"b3Bl".repeat(20)}\n-----END OPENSSH PRIVATE KEY-----\n`);
+    for (const path of ["id", m.store]) expect(await m.fails(["key", "add", "file", path])).toContain("another use");
+    m.write("random", Buffer.from(Array.from({ length: 32 }, (_, i) => (i * 10) % 256)));
+    const other = { env: { ENVY_DIR: "other", ENVY_KEY_FILE: "random" } };
+    await m.ok("add ci B=2", other);
+    await m.ok("key add file random");
+    await m.ok("key remove 1");
+    await m.envy("key rotate");
+    expect([await m.realm("dev"), await m.realm("ci", other)]).toEqual([{ A: "1" }, { B: "2" }]);
   });
 
   test("removing two slots at once leaves one", async () => {
@@ -83,7 +116,8 @@ describe("rotation", () => {
       "SELECT sealed FROM variables UNION SELECT sealed FROM edits WHERE sealed NOT NULL UNION SELECT wrapped FROM slots",
     );
 
-    expect(await m.fails("key rotate", passphrase("old"))).toContain("--passphrase-file");
+    for (const given of ["old", "mistyped"])
+      expect(await m.fails("key rotate", passphrase(given))).toContain("--passphrase-file");
     expect(await m.fails("key rotate --passphrase-file -", { stdin: "old" })).toContain("opens the store already");
     const newCode = await m.ok("key rotate --passphrase-file -", { stdin: "new\n" });
     expect([await kinds(m), keyFiles(m).length, await m.ok("key public")]).toEqual([
@@ -111,6 +145,24 @@ describe("rotation", () => {
     expect([await m.realm("dev"), await m.realm("ci", other)]).toEqual([{ A: "1" }, { B: "2" }]);
     m.write("shared.key", old);
     await m.fails("get dev");
+  });
+
+  test("so does one that is a copy of envy's own, under the same name", async () => {
+    using m = await withDev();
+    const copy = m.write(`usb/${basename(keyFiles(m)[0])}`, m.read(keyFiles(m)[0]));
+    await m.ok(["key", "add", "file", copy]);
+    await m.envy("key rotate");
+    await m.ok("key remove 1");
+    expect([keyFiles(m), await m.realm("dev")]).toEqual([[copy], { A: "1" }]);
+  });
+
+  linux("one that fails leaves a named key file as it was, and a discarded code gets a warning", async () => {
+    using m = await withDev({ ENVY_KEY_FILE: "named" });
+    await m.ok("key add recovery");
+    const before = m.read("named");
+    expect((await m.sh("envy key rotate > /dev/full")).stderr).not.toContain("first line");
+    expect(m.read("named")).toBe(before);
+    expect((await m.sh("envy key rotate >&-")).stderr).toContain("went to /dev/null");
   });
 
   test("a damaged value stops it until it is dropped", async () => {
@@ -185,6 +237,18 @@ describe("doctor", () => {
     expect(found.map(({ check }) => check).sort()).toEqual(["permissions", "permissions", "permissions", "slots"]);
     for (const { fix } of found) await m.sh(fix);
     expect(await problems(m, 0)).toEqual([]);
+  });
+
+  posix("it reports a path that cannot be reached, and a realm that is not listed", async () => {
+    using m = await withDev();
+    m.sql("DELETE FROM realms");
+    const [{ fix }] = await problems(m, 1);
+    await m.sh(fix);
+    expect(await m.realm("dev")).toEqual({ A: "1" });
+    m.env.ENVY_DIR = m.write("file", "");
+    expect(await problems(m, 1)).toMatchObject([
+      { check: "store", message: expect.stringContaining("not a directory") },
+    ]);
   });
 
   test("it names a damaged value, and works without the key or with a broken file", async () => {

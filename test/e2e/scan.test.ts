@@ -50,6 +50,9 @@ needs("git")("in a repository it skips ignored files, and --staged reads the ind
   );
   expect(await m.sh("cd repo; envy scan")).toEqual(found("inner/leak:2: dev/TOKEN", "sub/new file:2: dev/TOKEN"));
   expect(await m.sh("cd repo; envy scan ignored")).toEqual(found("ignored:2: dev/TOKEN"));
+  m.write("repo/sub/ignored/deep/built", TOKEN);
+  expect(await m.sh("cd repo; envy scan sub/ignored/deep")).toEqual(found("sub/ignored/deep/built:1: dev/TOKEN"));
+  expect(await m.sh("cd repo; envy scan sub")).toEqual(found("sub/new file:2: dev/TOKEN"));
   expect(await m.sh("cd repo/sub; envy scan --staged")).toEqual(
     found("large:200001: dev/TOKEN", "staged:2: dev/TOKEN"),
   );
@@ -63,4 +66,13 @@ needs("bash")("a secret in a file's name is not printed, and a name that cannot 
   expect(await m.envy("scan plain")).toEqual(found("plain/***:1: dev/TOKEN"));
   if (process.platform !== "linux") return;
   expect((await m.sh("mkdir odd; touch odd/$'\\xff'; envy scan odd; s=$?; rm -r odd; exit $s")).status).toBe(255);
+});
+
+test("a damaged value does not stop the search for the others", async () => {
+  using m = await withSecrets();
+  m.sql("UPDATE variables SET size = 0 WHERE key = 'PEM'");
+  expect(await m.envy("scan -", { stdin: TOKEN })).toEqual({
+    ...found("-:1: dev/TOKEN"),
+    stderr: expect.stringContaining("dev/PEM: damaged"),
+  });
 });

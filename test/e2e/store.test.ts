@@ -149,6 +149,17 @@ posix("a .env, a bunfig.toml or BUN_OPTIONS changes nothing and runs nothing", a
   expect((await m.envy("get dev/A", { env: { BUN_OPTIONS: "--preload ./evil.ts" } })).stdout).not.toContain("evil ran");
 });
 
+needs("namespaces")("a user without a home directory needs only ENVY_DIR and ENVY_KEY_FILE", async () => {
+  using m = new Machine({ HOME: undefined });
+  const script = "envy add dev A=1; export ENVY_DIR=d ENVY_KEY_FILE=k; envy add dev A=2; envy get dev/A";
+  const result = await m.sh(`unshare --map-user=54321 sh -c '${script}'`);
+  expect(result).toEqual({
+    status: 0,
+    stdout: "2\n",
+    stderr: expect.stringContaining("cannot find the home directory"),
+  });
+});
+
 needs("namespaces")("a read-only store can be read, and says why it cannot be written", async () => {
   using m = new Machine();
   await m.ok("add dev A=1");

@@ -18,6 +18,7 @@ test.each([
 
 test.each([
   ["DB_PASSWORD", "swordfish"],
+  ["DBPASS", "sunshine2024"],
   ["apiKey", "lowercase"],
   ["DATABASE_URL", "postgres://app:swordfish@db/app"],
   ["WEBHOOK", "https://hooks.example.com/T0A1/xK9fQ2mZ"],

@@ -60,7 +60,7 @@ export default command({
   args: {
     raw: { type: "boolean", description: "keep stdin exactly, with its line ending" },
     realm: { type: "positional", completes: "realm" },
-    pairs: { type: "positional", valueHint: "KEY[=value]", multiple: true, required: false },
+    pairs: { type: "positional", valueHint: "KEY[=value]", completes: "key", multiple: true, required: false },
   },
   details: [
     "Creates the realm if need be, overwrites the given keys and leaves the rest. White space around a value is trimmed.",

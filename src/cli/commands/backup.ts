@@ -30,6 +30,6 @@ export default command({
       to.length > 0 ? { recipients } : { passphrase: (await readPassphrase(passphraseFile)) ?? (await ask()) };
     vault.ui.progress("encrypting");
     const sealed = await encrypt(text, lock);
-    writeOutput(vault, file, file === "-" && isTerminal(1) ? toArmor(sealed) : sealed);
+    writeOutput(vault, file, file === "-" && isTerminal(1) ? toArmor(sealed) : sealed, [passphraseFile, ...to]);
   },
 });

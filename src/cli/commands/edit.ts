@@ -4,13 +4,12 @@ import type { Variables } from "../../base/names";
 import { isTerminal } from "../../base/terminal";
 import { listed } from "../../base/text";
 import { differences } from "../../diff";
-import { applyEdits, editorText } from "../../edit";
+import { applyEdits, editableVariables, editorText } from "../../edit";
 import { captureInheritance } from "../../exec/inheritance";
 import { PrivateDirectory } from "../../exec/private-directory";
 import { parseDotenv } from "../../formats/dotenv";
 import { decodeText } from "../../formats/encoding";
-import { fetchSelected, realmOf } from "../../select";
-import { hasRealm } from "../../store/variables";
+import { realmToCreate } from "../../select";
 import type { Vault } from "../../vault";
 import { command } from "../command";
 import { runEditor } from "../editor";
@@ -26,7 +25,8 @@ async function save(vault: Vault, realm: string, path: string, shown: Variables,
     throw new EnvyError("INVALID", "the file is empty", "to drop every key, leave a comment line in it");
   const { variables, warnings } = parseDotenv(text);
   const edits = differences(shown, variables);
-  if (edits.length === 0) return;
+  if (edits.length === 0)
+    return vault.ui.tip("nothing was changed; if your editor is still open, make it wait, as in `code -w`");
   const conflicts = await applyEdits(vault, realm, edits, expected);
   if (conflicts.size > 0) {
     for (const [key, value] of conflicts) value === undefined ? expected.delete(key) : expected.set(key, value);
@@ -46,11 +46,9 @@ export default command({
   examples: ["envy edit dev", "EDITOR='code -w' envy edit dev"],
   async action(args, open) {
     const inheritance = captureInheritance();
-    const realm = realmOf(args.realm);
     const vault = open();
-    // Also for a new realm: a store that cannot be unlocked must say so before the typing, not after.
-    const select = vault.read((db) => hasRealm(db, realm)) ? [{ realm }] : [];
-    const expected: Variables = vault.exists() ? await fetchSelected(vault, () => select) : new Map();
+    const realm = vault.read((db) => realmToCreate(db, args.realm));
+    const expected = await editableVariables(vault, realm);
     const { text, shown } = editorText(realm, expected);
     const directory = new PrivateDirectory();
     beforeExit(() => directory.remove());

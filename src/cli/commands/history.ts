@@ -23,7 +23,7 @@ export default command({
     if (args.json) return showJson(changes);
     const rows = changes.map((change) => {
       const what = change.undoes === null ? change.command : `${change.command} ${change.undoes}`;
-      return [String(change.number), change.time, what, renderTouched(change)];
+      return [String(change.number), change.time, what, renderTouched(change).join(" ")];
     });
     showTable(renderColumns(rows));
   },

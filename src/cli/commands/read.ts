@@ -32,8 +32,8 @@ export default command({
     const vault = open();
     const variables = await fetchLayers(vault, realm, resolveRealmFirst);
     const text = q ? `${formatJson(variables, true)}\n` : WRITERS[format](variables, realm.split(",").at(-1) as string);
-    if (!recipients) return writeOutput(vault, file, text);
+    if (!recipients) return writeOutput(vault, file, text, []);
     const { encrypt, toArmor } = await import("../../keys/age");
-    writeOutput(vault, file, toArmor(await encrypt(text, { recipients })));
+    writeOutput(vault, file, toArmor(await encrypt(text, { recipients })), to);
   },
 });

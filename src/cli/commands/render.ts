@@ -1,5 +1,5 @@
-import { EnvyError, within } from "../../base/errors";
-import { inputName, readInput, sameFile } from "../../base/files";
+import { within } from "../../base/errors";
+import { inputName, readInput } from "../../base/files";
 import { fillTemplate, parseTemplate } from "../../formats/template";
 import { valuesFor } from "../../render";
 import { command } from "../command";
@@ -16,10 +16,9 @@ export default command({
   ],
   examples: ["envy render config.json.tmpl config.json", "echo 'token={{ envy:dev/TOKEN | url }}' | envy render -"],
   async action({ template, output = "-" }, open) {
-    if (sameFile(template, output)) throw new EnvyError("CONFLICT", "the output would overwrite the template");
     const bytes = readInput(template);
     const placeholders = await within(inputName(template), () => parseTemplate(bytes));
     const vault = open();
-    writeOutput(vault, output, fillTemplate(bytes, placeholders, await valuesFor(vault, placeholders)));
+    writeOutput(vault, output, fillTemplate(bytes, placeholders, await valuesFor(vault, placeholders)), [template]);
   },
 });

@@ -1,3 +1,4 @@
+import { listed } from "../../base/text";
 import { touchedBy } from "../../history";
 import { undo } from "../../undo";
 import { command, UsageError } from "../command";
@@ -19,7 +20,7 @@ export default command({
       throw new UsageError("N must be a number from `envy history`");
     const { target, edits } = await undo(open(), number === undefined ? undefined : Number(number), force);
     showTable([
-      `undid change ${target.id} (${target.command}): ${renderTouched(touchedBy(edits)) || "nothing was left to revert"}`,
+      `undid change ${target.id} (${target.command}): ${listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert"}`,
     ]);
   },
 });

@@ -25,6 +25,12 @@ async function offerFor(argument: Argument | undefined, typed: string, earlier: 
   const kind = argument?.completes;
   if (kind === "file") return "files";
   if (kind === "topic") return { words: subCommandNames((await findCommand(earlier)).command) };
+  if (kind === "key") {
+    const realm = `${earlier.find((word) => !isFlag(word))}/`;
+    return {
+      words: storedNames(realm, true).flatMap((name) => (name.startsWith(realm) ? [name.slice(realm.length)] : [])),
+    };
+  }
   if (kind === undefined) return { words: [...(argument?.choices ?? [])] };
   const before = kind === "layers" ? typed.slice(0, typed.lastIndexOf(",") + 1) : "";
   return { words: storedNames(typed.slice(before.length), kind !== "realm").map((name) => before + name) };

@@ -62,7 +62,7 @@ function __envy_complete
             set -e answer[1]
             string join \\n -- $answer
         case files
-            __fish_complete_path "$current"
+            complete --do-complete="__envy_takes_files $current"
         case 'command *'
             set -e earlier[1..(string replace 'command ' '' -- $answer[1])]
             complete --do-complete=(string join ' ' -- (string escape -- $earlier) "$current")

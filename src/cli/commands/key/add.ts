@@ -13,7 +13,7 @@ export default command({
   },
   details: [
     "recovery prints a code once, alone on stdout. That code and the store file are enough on a new machine.",
-    "file uses the given path, else ENVY_KEY_FILE, else a new file in the state directory. passphrase asks for one, unless --passphrase-file or ENVY_PASSPHRASE has a new one.",
+    "file uses the given path, else ENVY_KEY_FILE, else a new file in the state directory. passphrase asks for one, unless --passphrase-file gives it or, for the first such slot, ENVY_PASSPHRASE.",
   ],
   examples: ["envy key add recovery", "envy key add passphrase"],
   async action({ kind, path, "passphrase-file": passphraseFile }, open) {
