@@ -1,6 +1,5 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "./base/errors";
-import { mention } from "./base/text";
 import type { Placeholder } from "./formats/template";
 import { findPath } from "./select";
 import { getVariable, type VariableRow } from "./store/variables";
@@ -26,7 +25,7 @@ export async function valuesFor(vault: Vault, placeholders: Placeholder[]): Prom
     if (missing.length === 0) return [...found.values()] as VariableRow[];
     throw new EnvyError(
       "NOT_FOUND",
-      `not found: ${missing.map(({ path, line }) => `${mention(path)} (line ${line})`).join(", ")}`,
+      `not found: ${missing.map(({ path, line }) => `${path.replace(/=.*/s, "…")} (line ${line})`).join(", ")}`,
     );
   });
   const values = await vault.unseal(key, rows);

@@ -122,7 +122,8 @@ export class Vault {
     const wayBack = slots.some((slot) => slot.kind === "recovery")
       ? `if the key is lost, run \`envy key recover\`; without the code, ${setAsideHint(this.path)}`
       : `if the key is lost for good, ${setAsideHint(this.path)}`;
-    const hint = cause.hint ? `${cause.hint}; ${wayBack}` : wayBack;
+    // A cause with a remedy of its own, such as a locked keychain, is no reason to think the key lost.
+    const hint = cause.hint ?? wayBack;
     return new EnvyError("KEY_UNAVAILABLE", `cannot unlock the store: ${cause.message}`, hint);
   }
 

@@ -1,5 +1,6 @@
 import {
   closeSync,
+  existsSync,
   fsyncSync,
   linkSync,
   lstatSync,
@@ -14,7 +15,7 @@ import {
   writeSync,
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { attempt, EnvyError, systemCode } from "./errors";
+import { attempt, EnvyError, ioError, systemCode } from "./errors";
 import { mention, randomHex } from "./text";
 
 export const MAX_INPUT_BYTES = 64 * 1024 * 1024;
@@ -64,11 +65,11 @@ export function withFile<T>(path: string, flags: string, use: (fd: number) => T)
 }
 
 export function inputName(path: string): string {
-  return path === "-" ? "stdin" : mention(path);
+  return path === "-" ? "stdin" : existsSync(path) ? path : mention(path);
 }
 
-/** A whole file, or stdin for `-`. Stops reading as soon as it is past `limit`. */
-export function readInput(path: string, limit: number = MAX_INPUT_BYTES): Buffer {
+/** A whole file, or stdin for `-`. Stops reading as soon as it is past `limit`. `name` is for errors. */
+export function readInput(path: string, limit: number = MAX_INPUT_BYTES, name?: string): Buffer {
   const read = (fd: number): Buffer => {
     const chunks: Buffer[] = [];
     let size = 0;
@@ -81,7 +82,11 @@ export function readInput(path: string, limit: number = MAX_INPUT_BYTES): Buffer
     }
     return Buffer.concat(chunks);
   };
-  return attempt(`cannot read ${inputName(path)}`, () => (path === "-" ? read(0) : withFile(path, "r", read)));
+  try {
+    return path === "-" ? read(0) : withFile(path, "r", read);
+  } catch (error) {
+    throw ioError(`cannot read ${name ?? inputName(path)}`, error);
+  }
 }
 
 /** Makes a new or renamed entry survive a power cut. Windows and some file systems cannot, and need not. */
@@ -128,15 +133,17 @@ export function createFile(path: string, data: string | Uint8Array): boolean {
 /** Where a write to `path` lands, also through a link whose target does not exist yet. */
 function followLinks(path: string): string {
   let target = resolve(path);
-  for (let i = 0; i < MAX_LINKS && !namesDescriptor(target); i++) {
+  for (let i = 0; i < MAX_LINKS && descriptorNamed(target) === undefined; i++) {
     if (!lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink()) break;
     target = resolve(realpathSync(dirname(target)), readlinkSync(target));
   }
   return target;
 }
 
-function namesDescriptor(path: string): boolean {
-  return /^\/(dev\/(stdout|stderr|fd\/\d+)|proc\/[^/]+\/fd\/\d+)$/.test(path);
+/** The open descriptor that a path such as /dev/stdout stands for. */
+function descriptorNamed(path: string): number | undefined {
+  const [, name, number] = /^\/(?:dev\/(stdout|stderr)|(?:dev|proc\/self)\/fd\/(\d+))$/.exec(path) ?? [];
+  return number ? Number(number) : name ? (name === "stdout" ? 1 : 2) : undefined;
 }
 
 /** Replaces a file atomically with a 0600 one. FIFOs, devices and names of descriptors are written in place. */
@@ -144,7 +151,10 @@ export function replaceFile(path: string, data: string | Uint8Array): void {
   attempt(`cannot write ${mention(path)}`, () => {
     const existing = statSync(path, { throwIfNoEntry: false });
     const target = followLinks(path);
-    if (namesDescriptor(target) || (existing && !existing.isFile()) || /[\\/]$/.test(path)) {
+    const descriptor = descriptorNamed(target);
+    if (descriptor !== undefined) {
+      writeAll(descriptor, data);
+    } else if ((existing && !existing.isFile()) || /[\\/]$/.test(path)) {
       withFile(path, "a", (fd) => writeAll(fd, data));
     } else {
       stage(target, data, (staged) => renameSync(staged, target));

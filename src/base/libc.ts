@@ -10,6 +10,7 @@ export function ffi(): typeof import("bun:ffi") {
 const CALLS = {
   _exit: { args: ["i32"], returns: "void" },
   cfmakeraw: { args: ["ptr"], returns: "void" },
+  dup2: { args: ["i32", "i32"], returns: "i32" },
   flock: { args: ["i32", "i32"], returns: "i32" },
   getpgid: { args: ["i32"], returns: "i32" },
   grantpt: { args: ["i32"], returns: "i32" },

@@ -1,9 +1,20 @@
+import { closeSync, constants, openSync, readSync } from "node:fs";
+import { systemCode } from "./errors";
 import { ioctl, libc } from "./libc";
 
-const TERMIOS_BYTES = 256;
+const DARWIN = process.platform === "darwin";
+const TERMIOS_WORDS = 64;
 const TCSANOW = 0;
-const TIOCGWINSZ = process.platform === "darwin" ? 0x40087468 : 0x5413;
-const TIOCSWINSZ = process.platform === "darwin" ? 0x80087467 : 0x5414;
+const TIOCGWINSZ = DARWIN ? 0x40087468 : 0x5413;
+const TIOCSWINSZ = DARWIN ? 0x80087467 : 0x5414;
+
+/** Where a termios keeps its flags, in 32-bit words, and the flags that envy looks at. */
+export const [INPUT, OUTPUT, LOCAL] = DARWIN ? [0, 2, 6] : [0, 1, 3];
+export const ISIG: number = DARWIN ? 0x80 : 0x1;
+export const ICANON: number = DARWIN ? 0x100 : 0x2;
+export const OPOST = 0x1;
+
+export type Modes = Uint32Array;
 
 export interface Size {
   rows: number;
@@ -14,14 +25,29 @@ export function isTerminal(fd: number): boolean {
   return (require("node:tty") as typeof import("node:tty")).isatty(fd);
 }
 
-/** Turns off echo, line editing, signal keys and newline translation. Returns what turns them back on. POSIX only. */
-export function makeRaw(fd: number): () => void {
-  const saved = new Uint8Array(TERMIOS_BYTES);
-  if (libc().tcgetattr(fd, saved) !== 0) return () => {};
-  const raw = saved.slice();
-  libc().cfmakeraw(raw);
-  libc().tcsetattr(fd, TCSANOW, raw);
+/** Whether envy may read this terminal and change its modes without being stopped. POSIX only, like all below. */
+export function isForeground(fd: number): boolean {
+  return libc().tcgetpgrp(fd) === libc().getpgid(0);
+}
+
+export function getModes(fd: number): Modes {
+  const modes = new Uint32Array(TERMIOS_WORDS);
+  libc().tcgetattr(fd, modes);
+  return modes;
+}
+
+/** Returns what puts the modes back. */
+export function changeModes(fd: number, change: (modes: Modes) => void): () => void {
+  const saved = getModes(fd);
+  const changed = saved.slice();
+  change(changed);
+  libc().tcsetattr(fd, TCSANOW, changed);
   return () => void libc().tcsetattr(fd, TCSANOW, saved);
+}
+
+/** Turns off echo, line editing, signal keys and newline translation. */
+export function makeRaw(fd: number): () => void {
+  return changeModes(fd, (modes) => libc().cfmakeraw(modes));
 }
 
 export function terminalSize(fd: number): Size {
@@ -32,4 +58,43 @@ export function terminalSize(fd: number): Size {
 
 export function resizeTerminal(fd: number, { rows, cols }: Size): void {
   ioctl(fd, TIOCSWINSZ, Uint16Array.of(rows, cols, 0, 0));
+}
+
+/** How often to look for keys. A blocking read could not be called off, and macOS cannot wait on /dev/tty. */
+export const KEY_POLL_MS = 10;
+
+/** The user's terminal, opened anew so that reading it without blocking affects nobody else. */
+export class Keyboard {
+  readonly fd: number;
+  readonly #buffer = Buffer.allocUnsafe(4096);
+
+  private constructor(fd: number) {
+    this.fd = fd;
+  }
+
+  /** Returns undefined where there is no terminal. */
+  static open(): Keyboard | undefined {
+    for (const path of isTerminal(0) ? ["/dev/tty", "/dev/stdin"] : ["/dev/tty"]) {
+      try {
+        return new Keyboard(openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY));
+      } catch {
+        // Without a controlling terminal, stdin may still be one.
+      }
+    }
+    return undefined;
+  }
+
+  /** What has been typed since the last call, valid until the next; undefined once the terminal has gone. */
+  read(): Uint8Array | undefined {
+    try {
+      const size = readSync(this.fd, this.#buffer);
+      return size > 0 ? this.#buffer.subarray(0, size) : undefined;
+    } catch (error) {
+      return systemCode(error) === "EAGAIN" ? new Uint8Array() : undefined;
+    }
+  }
+
+  close(): void {
+    closeSync(this.fd);
+  }
 }

@@ -19,9 +19,10 @@ export function listed(names: string[], separator = ", "): string {
   return names.slice(0, MAX_LISTED).join(separator) + (rest > 0 ? ` and ${rest} more` : "");
 }
 
-/** A file or command name fit for a message. One that looks like a misplaced pair or document loses its tail. */
+/** A name that could not be used, fit for a message. It may be a misplaced secret, so what looks like one is cut. */
 export function mention(argument: string): string {
-  const cut = argument.search(/[={\n]|AGE-SECRET-KEY-/i);
+  if (/^[\w+/-]{16,}=+$/.test(argument)) return "…";
+  const cut = argument.search(/[={\s]|AGE-SECRET-KEY-|[A-Za-z0-9+]{24}/);
   return cut < 0 ? argument : `${argument.slice(0, cut)}…`;
 }
 

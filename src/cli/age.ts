@@ -14,7 +14,7 @@ export async function readRecipients(flags: string[]): Promise<string[]> {
   const recipients: string[] = [];
   for (const [i, flag] of flags.entries()) {
     const isFile = flag === "-" || (recipientFault(flag) !== undefined && existsSync(flag));
-    const lines = isFile ? keyLines(await readText(flag)) : [{ line: 0, text: flag }];
+    const lines = isFile ? keyLines(await readText(flag, "--to")) : [{ line: 0, text: flag }];
     if (lines.length === 0) throw new EnvyError("INVALID", `${inputName(flag)}: holds no recipient`);
     for (const { line, text } of lines) {
       const fault = recipientFault(text);
@@ -28,7 +28,7 @@ export async function readRecipients(flags: string[]): Promise<string[]> {
 }
 
 async function readIdentities(path: string): Promise<string[]> {
-  const lines = keyLines(await readText(path));
+  const lines = keyLines(await readText(path, "--identity"));
   if (lines.length === 0) throw new EnvyError("INVALID", `${inputName(path)} holds no identity`);
   for (const { line, text } of lines) {
     if (!(await recipientOf(text)))

@@ -2,6 +2,7 @@
 import { MAX_VALUE_BYTES } from "../base/names";
 
 const [CTRL_C, CTRL_D, BACKSPACE, LF, CR, CTRL_U, ESC, CTRL_BACKSLASH, DELETE] = [3, 4, 8, 10, 13, 21, 27, 28, 127];
+const [CTRL_W, SPACE] = [23, 32];
 const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
 
@@ -36,6 +37,16 @@ export class LineEditor {
     }
   }
 
+  /** Nothing has come for a while, so an Esc was a key of its own and not the start of a sequence. */
+  pause(): void {
+    if (!this.#pasting) this.#escape = "";
+  }
+
+  #eraseWord(): void {
+    while (this.#bytes.at(-1) === SPACE) this.#bytes.pop();
+    this.#bytes.length = this.#bytes.lastIndexOf(SPACE) + 1;
+  }
+
   #add(byte: number): void {
     if (this.#bytes.length <= MAX_VALUE_BYTES + 1) this.#bytes.push(byte);
   }
@@ -46,8 +57,9 @@ export class LineEditor {
     else if (byte === CTRL_C || byte === CTRL_BACKSLASH) this.state = "interrupted";
     else if (byte === CTRL_D) this.state = "ended";
     else if (byte === CTRL_U) this.#bytes.length = 0;
+    else if (byte === CTRL_W) this.#eraseWord();
     else if (byte === BACKSPACE || byte === DELETE) while (((this.#bytes.pop() ?? 0) & 0xc0) === 0x80);
-    else if (byte >= 32 || byte === 9) this.#add(byte);
+    else if (byte >= SPACE || byte === 9) this.#add(byte);
   }
 
   /** Arrow keys and the like are dropped. Inside a paste, everything but its end mark is text. */
@@ -60,7 +72,7 @@ export class LineEditor {
     if (unfinished) return;
     if (sequence === (this.#pasting ? PASTE_END : PASTE_START)) {
       this.#pasting = !this.#pasting;
-    } else if (this.#pasting || sequence.length === 2 || byte < 32) {
+    } else if (this.#pasting || sequence.length === 2 || byte < SPACE) {
       if (this.#pasting) for (const character of sequence.slice(0, -1)) this.#add(character.charCodeAt(0));
       if (byte === ESC) this.#escape = "\x1b";
       else this.#take(byte);

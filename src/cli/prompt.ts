@@ -1,14 +1,12 @@
 /** Questions on the terminal itself, so that stdin and stdout stay free for data. */
-import { closeSync, constants, openSync, readSync } from "node:fs";
-import { EnvyError, systemCode } from "../base/errors";
+import { EnvyError } from "../base/errors";
 import { writeAll } from "../base/files";
-import { isTerminal, makeRaw } from "../base/terminal";
+import { isTerminal, KEY_POLL_MS, Keyboard, makeRaw } from "../base/terminal";
 import { strictUtf8 } from "../base/text";
 import { dieBy } from "./exit";
 import { LineEditor, withoutLoneNewline } from "./line-editor";
 import { clearProgress } from "./output";
 
-const POLL_MS = 10;
 /** Input that follows Enter this closely is more of a paste. */
 const PASTE_GAP_MS = 80;
 const MARK_PASTES = "\x1b[?2004h";
@@ -16,43 +14,27 @@ const UNMARK_PASTES = "\x1b[?2004l";
 const ENDING: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 /** A terminal in raw mode. */
-interface Keyboard {
-  /** What has been typed since the last call; undefined once the terminal has gone. */
-  read(): Uint8Array | undefined;
+interface Console {
+  read: Keyboard["read"];
   write(text: string): void;
   close(): void;
 }
 
-function posixKeyboard(): Keyboard | undefined {
-  for (const path of isTerminal(0) ? ["/dev/tty", "/dev/stdin"] : ["/dev/tty"]) {
-    let fd: number;
-    try {
-      fd = openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY);
-    } catch {
-      continue;
-    }
-    const restore = makeRaw(fd);
-    const buffer = Buffer.alloc(64 * 1024);
-    return {
-      read() {
-        try {
-          const size = readSync(fd, buffer);
-          return size > 0 ? buffer.subarray(0, size) : undefined;
-        } catch (error) {
-          return systemCode(error) === "EAGAIN" ? new Uint8Array() : undefined;
-        }
-      },
-      write: (text) => writeAll(fd, text),
-      close() {
-        restore();
-        closeSync(fd);
-      },
-    };
-  }
-  return undefined;
+function posixConsole(): Console | undefined {
+  const keyboard = Keyboard.open();
+  if (!keyboard) return undefined;
+  const restore = makeRaw(keyboard.fd);
+  return {
+    read: () => keyboard.read(),
+    write: (text) => writeAll(keyboard.fd, text),
+    close() {
+      restore();
+      keyboard.close();
+    },
+  };
 }
 
-function windowsKeyboard(): Keyboard | undefined {
+function windowsConsole(): Console | undefined {
   if (!isTerminal(0)) return undefined;
   const typed: Buffer[] = [];
   const onData = (chunk: Buffer): number => typed.push(chunk);
@@ -67,7 +49,7 @@ function windowsKeyboard(): Keyboard | undefined {
 /** Resolves to undefined where there is no terminal. Ctrl-C restores the terminal and ends envy by SIGINT. */
 async function ask(prompt: string): Promise<LineEditor | undefined> {
   clearProgress();
-  const keyboard = process.platform === "win32" ? windowsKeyboard() : posixKeyboard();
+  const keyboard = process.platform === "win32" ? windowsConsole() : posixConsole();
   if (!keyboard) return undefined;
   const plain = process.env.TERM === "dumb";
   const editor = new LineEditor();
@@ -84,7 +66,8 @@ async function ask(prompt: string): Promise<LineEditor | undefined> {
       if (!input) signal = "SIGHUP";
       else if (editor.state === "interrupted") signal = "SIGINT";
       else if (input.length > 0) quiet = 0;
-      else quiet += await Bun.sleep(POLL_MS).then(() => POLL_MS);
+      else quiet += await Bun.sleep(KEY_POLL_MS).then(() => KEY_POLL_MS);
+      if (quiet >= PASTE_GAP_MS) editor.pause();
     }
     if (signal !== "SIGHUP") keyboard.write(plain ? "\r\n" : `${UNMARK_PASTES}\r\n`);
   } finally {

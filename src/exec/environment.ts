@@ -45,14 +45,18 @@ export function childEnvironment(added: Variables = new Map(), clean = false): C
     return !clean || KEPT.test(name) || (WINDOWS && KEPT_ON_WINDOWS.test(name));
   };
   const variables: Record<string, string> = Object.create(null);
-  let undecodable: Buffer[] = [];
-  const inherited = Object.entries(process.env) as [string, string][];
-  const raw =
-    inherited.some(([name, value]) => name.includes("\uFFFD") || value.includes("\uFFFD")) && rawEnvironment();
-  const nameOf = (entry: Buffer): string => entry.toString("utf8", 0, entry.indexOf("="));
-  if (raw) undecodable = raw.filter((entry) => strictUtf8(entry) === undefined && inherits(nameOf(entry)));
-  const lossy = undecodable.map(nameOf);
-  for (const [name, value] of inherited) if (inherits(name) && !lossy.includes(name)) variables[name] = value;
+  const undecodable: Buffer[] = [];
+  // The original, where it can be read: Bun also removes some variables, such as NODE_CHANNEL_FD.
+  const entries = rawEnvironment() ?? Object.entries(process.env).map(([name, value]) => `${name}=${value}`);
+  for (const entry of entries) {
+    const text = entry.toString();
+    const equals = text.indexOf("=", 1);
+    const name = text.slice(0, equals);
+    if (equals < 0 || !inherits(name)) continue;
+    if (typeof entry !== "string" && text.includes("\uFFFD") && strictUtf8(entry) === undefined)
+      undecodable.push(entry);
+    else variables[name] ??= text.slice(equals + 1);
+  }
   for (const [key, value] of added) {
     checkPassable(key, value);
     variables[key] = value;

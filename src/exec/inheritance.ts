@@ -1,6 +1,8 @@
 /** What a process inherits besides arguments and environment, and Bun.spawn would not pass on by itself. */
-import { fstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { existsSync, fstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { withFile } from "../base/files";
 import { libc } from "../base/libc";
+import { isTerminal } from "../base/terminal";
 
 const SIG_IGN = 1n;
 /** Signals that `nohup` and shells ignore for a command. The numbers are the same on Linux and macOS. */
@@ -50,4 +52,14 @@ function ignoreTest(): (signal: number) => boolean {
 export function captureInheritance(): Inheritance {
   if (process.platform === "win32") return { descriptors: [], ignoredSignals: [] };
   return { descriptors: openDescriptors(), ignoredSignals: [...IGNORABLE, ...SIGUSR].filter(ignoreTest()) };
+}
+
+/** Lets go of envy's own copies, so that when the child closes a pipe or a lock, it is closed. */
+export function releaseDescriptors({ descriptors }: Inheritance): void {
+  if (process.platform === "win32" || !existsSync("/dev/null")) return;
+  // Only on Linux is it certain that none of the others is Bun's own.
+  const others = process.platform === "linux" ? descriptors : [];
+  withFile("/dev/null", "r+", (nothing) => {
+    for (const fd of [0, 1, 2, ...others]) if (!isTerminal(fd)) libc().dup2(nothing, fd);
+  });
 }

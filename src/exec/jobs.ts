@@ -42,18 +42,24 @@ export function suspend(wholeGroup: boolean): void {
 
 /**
  * Makes envy stop when the child does, and not before, so that the shell gets the terminal back at the right time.
- * A SIGSTOP from elsewhere is not followed: its sender will continue only the child. Returns what ends this.
+ * A SIGSTOP from elsewhere is not followed, since its sender will continue only the child. With `stopBoth` it is:
+ * on a terminal of its own, that is the only signal by which a child can stop itself. Returns what ends this.
  */
-export function followStops(child: Bun.Subprocess): () => void {
+export function followStops(child: Bun.Subprocess, stopBoth?: () => void): () => void {
   let lastRequest = -Infinity;
   const onRequest = (): void => {
     lastRequest = performance.now();
+    stopBoth?.();
   };
   const onChild = (): void => {
     const signal = waitid(P_PID, child.pid, WSTOPPED)?.[SI_STATUS];
-    if (signal === undefined || (signal === SIGSTOP && performance.now() - lastRequest > TIDY_MS)) return;
-    suspend(false);
-    child.kill("SIGCONT");
+    if (signal === undefined) return;
+    if (stopBoth) {
+      stopBoth();
+    } else if (signal !== SIGSTOP || performance.now() - lastRequest < TIDY_MS) {
+      suspend(false);
+      child.kill("SIGCONT");
+    }
   };
   process.on("SIGTSTP", onRequest);
   process.on("SIGCHLD", onChild);

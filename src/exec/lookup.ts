@@ -9,9 +9,10 @@ const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 export class LaunchError extends EnvyError {
   readonly status: 126 | 127;
 
-  constructor(command: string, code: string) {
+  /** `found` says that the file is there, so what is missing is the interpreter that it names. */
+  constructor(command: string, code: string, found = false) {
     const reasons: Record<string, string> = {
-      ENOENT: "command not found",
+      ENOENT: found ? "its interpreter was not found" : "command not found",
       E2BIG: "its arguments and environment are larger than the OS allows",
     };
     const hint = code === "E2BIG" ? "pass large values with --file KEY" : undefined;

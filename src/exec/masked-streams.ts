@@ -1,10 +1,11 @@
 /** Masking where the child keeps envy's stdin and controlling terminal, and only its output takes a detour. */
-import { closeSync, constants, fstatSync, openSync, read, write } from "node:fs";
+import { closeSync, fstatSync, write } from "node:fs";
 import { ioError, systemCode } from "../base/errors";
-import { libc, openPipe } from "../base/libc";
-import { isTerminal, makeRaw, resizeTerminal, terminalSize } from "../base/terminal";
+import { openPipe } from "../base/libc";
+import { isTerminal } from "../base/terminal";
 import { Masker } from "./mask";
 import type { Matcher } from "./matcher";
+import { type Channel, outputTerminal } from "./output-terminal";
 import { type Launch, spawnChild } from "./spawn";
 
 /** How long, in all, to wait for output from background processes that outlive the child. */
@@ -14,6 +15,8 @@ export interface Running {
   child: Bun.Subprocess;
   /** Settles when the child has ended and its output has been passed on. */
   finished: Promise<unknown>;
+  /** What stops the child together with envy, where the child is in a session of its own. */
+  stopBoth?: () => void;
 }
 
 /** Off the main thread, so that signals are still relayed while a reader stalls. */
@@ -28,25 +31,6 @@ async function send(fd: number, bytes: Uint8Array): Promise<void> {
       await Bun.sleep(1);
     }
   }
-}
-
-/** What a terminal has to read. Bun.file would reopen it by name, which for a master makes a new terminal. */
-export function terminalStream(fd: number): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    async pull(controller): Promise<void> {
-      const buffer = Buffer.allocUnsafe(4096);
-      for (;;) {
-        const { promise, resolve } = Promise.withResolvers<number | undefined>();
-        // A terminal reports its end as an error.
-        read(fd, buffer, 0, buffer.length, null, (error, size) =>
-          resolve(systemCode(error) === "EAGAIN" ? undefined : error ? 0 : size),
-        );
-        const size = await promise;
-        if (size !== undefined) return size > 0 ? controller.enqueue(buffer.subarray(0, size)) : controller.close();
-        await Bun.sleep(10);
-      }
-    },
-  });
 }
 
 /** Reads no more until the last piece is written, which is what holds a fast child to a slow reader's pace. */
@@ -89,17 +73,9 @@ async function pump(
   }
 }
 
-/** A terminal for output only. It is raw, because the real one behind it does the newline translation. */
-function openOutputTerminal(real: number): [number, number] {
-  const flags = constants.O_RDWR | constants.O_NOCTTY;
-  const master = libc().posix_openpt(flags);
-  if (master < 0 || libc().grantpt(master) !== 0 || libc().unlockpt(master) !== 0) return openPipe();
-  const slave = openSync(String(libc().ptsname(master)), flags);
-  makeRaw(slave);
-  const resize = (): void => resizeTerminal(master, terminalSize(real));
-  resize();
-  process.on("SIGWINCH", resize);
-  return [master, slave];
+function pipe(): Channel {
+  const [ours, theirs] = openPipe();
+  return { theirs, open: () => ({ stream: Bun.file(ours).stream(), close: () => closeSync(ours) }) };
 }
 
 export function sameDestination(a: number, b: number): boolean {
@@ -120,15 +96,13 @@ export function runOnStreams(launch: Launch, matcher: Matcher): Running {
     return { child, finished: settle(child, pumps) };
   }
   // After 2>&1 one channel serves both, which keeps their order.
-  const channels = (sameDestination(1, 2) ? [1] : [1, 2]).map((fd) => {
-    const [ours, theirs] = isTerminal(fd) ? openOutputTerminal(fd) : openPipe();
-    return { fd, ours, theirs };
-  });
+  const fds = sameDestination(1, 2) ? [1] : [1, 2];
+  const channels = fds.map((fd) => (isTerminal(fd) && outputTerminal(fd)) || pipe());
   const child = spawnChild(launch, { stdout: channels[0]?.theirs, stderr: channels.at(-1)?.theirs });
-  const pumps = channels.map(({ fd, ours, theirs }) => {
-    closeSync(theirs);
-    const source = isTerminal(ours) ? terminalStream(ours) : Bun.file(ours).stream();
-    return pump(source, fd, new Masker(matcher), child.exited, () => closeSync(ours));
+  const pumps = channels.map((channel, i) => {
+    closeSync(channel.theirs);
+    const { stream, close } = channel.open();
+    return pump(stream, i + 1, new Masker(matcher), child.exited, close);
   });
   return { child, finished: settle(child, pumps) };
 }

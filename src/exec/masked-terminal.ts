@@ -1,22 +1,20 @@
 /** Masking for an interactive child: it gets a terminal of its own, and envy carries keys in and output out. */
 import { readFileSync } from "node:fs";
 import { writeAll } from "../base/files";
-import { libc } from "../base/libc";
-import { isTerminal, makeRaw, terminalSize } from "../base/terminal";
+import { ISIG, isForeground, isTerminal, KEY_POLL_MS, Keyboard, makeRaw, terminalSize } from "../base/terminal";
 import { suspend } from "./jobs";
 import { Masker } from "./mask";
-import { LINGER_MS, type Running, sameDestination, terminalStream } from "./masked-streams";
+import { LINGER_MS, type Running, sameDestination } from "./masked-streams";
 import type { Matcher } from "./matcher";
 import type { Relay } from "./relay";
 import { type Launch, spawnChild } from "./spawn";
 
 const [CTRL_C, CTRL_Z] = [0x03, 0x1a];
-const ISIG = process.platform === "darwin" ? 0x80 : 0x1;
 
 /** Whether the keyboard is envy's to take: not in a pipeline, whose pager needs it, nor in the background. */
 export function ownsTerminal(): boolean {
   if (process.platform === "win32" || ![0, 1, 2].every(isTerminal) || !sameDestination(1, 2)) return false;
-  return libc().tcgetpgrp(0) === libc().getpgid(0);
+  return isForeground(0);
 }
 
 /** The process group that has the keyboard on the child's terminal. */
@@ -45,7 +43,13 @@ export function runOnTerminal(launch: Launch, matcher: Matcher, relay: Relay): R
     terminal: { ...terminalSize(1), data: (_, bytes) => show(masker.push(bytes)), exit: () => closed.resolve() },
   });
   const terminal = child.terminal as Bun.Terminal;
-  let restore = makeRaw(0);
+  const keyboard = Keyboard.open();
+  /** Set while envy has the keyboard: not after Ctrl-Z and bg. */
+  let restore: (() => void) | undefined = makeRaw(0);
+  const release = (): void => {
+    restore?.();
+    restore = undefined;
+  };
   const resize = (): void => {
     const { cols, rows } = terminalSize(1);
     if (!terminal.closed) terminal.resize(cols, rows);
@@ -55,10 +59,8 @@ export function runOnTerminal(launch: Launch, matcher: Matcher, relay: Relay): R
   // The child leads its own session, where the kernel discards a terminal's stop signal. So envy does the stopping.
   const stopBoth = (): void => {
     process.kill(-child.pid, "SIGSTOP");
-    restore();
+    release();
     suspend(true);
-    restore = makeRaw(0);
-    resize();
     process.kill(-child.pid, "SIGCONT");
   };
   const onKeys = (keys: Uint8Array): void => {
@@ -67,18 +69,27 @@ export function runOnTerminal(launch: Launch, matcher: Matcher, relay: Relay): R
     const signalsChild = special && terminal.localFlags & ISIG && foregroundGroup(child.pid) === child.pid;
     // The script that runs envy must see Ctrl-C as well, or it would go on to its next command.
     if (signalsChild && keys.includes(CTRL_C)) relay.signalOthers("SIGINT");
-    terminal.write(signalsChild ? keys.filter((key) => key !== CTRL_Z) : keys);
+    terminal.write(keys.filter((key) => !signalsChild || key !== CTRL_Z));
     if (signalsChild && keys.includes(CTRL_Z)) stopBoth();
   };
-  terminalStream(0)
-    .pipeTo(new WritableStream({ write: onKeys }))
-    .catch(() => {});
+  const nextKeys = (): Uint8Array | undefined => {
+    if (!isForeground(0)) return undefined;
+    if (!restore) {
+      restore = makeRaw(0);
+      resize();
+    }
+    return keyboard?.read();
+  };
+  const timer = setInterval(() => {
+    for (let keys = nextKeys(); keys?.length; keys = nextKeys()) onKeys(keys);
+  }, KEY_POLL_MS);
 
   const finish = async (): Promise<void> => {
     await child.exited;
+    clearInterval(timer);
     await Promise.race([closed.promise, Bun.sleep(LINGER_MS)]);
     show(masker.end());
-    restore();
+    release();
   };
-  return { child, finished: finish() };
+  return { child, finished: finish(), stopBoth };
 }

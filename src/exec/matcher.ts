@@ -9,6 +9,8 @@ const WORD = 4;
 const STRIDE = MIN_SECRET_BYTES - WORD + 1;
 /** 2^21 bits are 256 KiB: sparse with thousands of patterns, and still in the processor's cache. */
 const FILTER_BITS = 21;
+/** With more values, the rarest spellings would slow the start noticeably. */
+const MAX_THOROUGH_VALUES = 100;
 
 function wordHash(word: number): number {
   return Math.imul(word, 0x9e3779b1) >>> (32 - FILTER_BITS);
@@ -30,7 +32,7 @@ export class Matcher {
 
   constructor(values: string[]) {
     values.forEach((value, index) => {
-      for (const spelling of spellings(value)) {
+      for (const spelling of spellings(value, values.length <= MAX_THOROUGH_VALUES)) {
         const owners = this.#owners.get(spelling);
         if (owners) owners.push(index);
         else this.#owners.set(spelling, [index]);

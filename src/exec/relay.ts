@@ -3,7 +3,7 @@ import { followStops, hasControllingTerminal, reapOrphans } from "./jobs";
 import { Witness } from "./witness";
 
 const ENDING: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"];
-const RELAYED: NodeJS.Signals[] = [...ENDING, "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGWINCH"];
+const RELAYED: NodeJS.Signals[] = [...ENDING, "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGWINCH", "SIGCONT"];
 /** Windows sends these to every process on the console, so envy only has to outlive them. */
 const CONSOLE_EVENTS: NodeJS.Signals[] = ["SIGINT", "SIGBREAK"];
 /** Most commands in a script are over by then, and are spared the cost of a witness. */
@@ -40,10 +40,10 @@ export class Relay {
     if (this.#child) this.#witness?.guard(this.#child);
   }
 
-  attach(child: Bun.Subprocess): void {
+  attach(child: Bun.Subprocess, stopBoth?: () => void): void {
     this.#child = child;
     this.#witness?.guard(child);
-    if (this.#onTerminal) this.#stopFollowing = followStops(child);
+    if (this.#onTerminal) this.#stopFollowing = followStops(child, stopBoth);
     this.#witnessTimer = setTimeout(() => {
       this.#keepWitness();
       this.#witness?.listen();

@@ -3,11 +3,14 @@ import type { Variables } from "../base/names";
 import { suggest } from "../base/suggest";
 import { mention } from "../base/text";
 import { childEnvironment } from "./environment";
-import type { Inheritance } from "./inheritance";
+import { type Inheritance, releaseDescriptors } from "./inheritance";
 import type { Running } from "./masked-streams";
 import type { PrivateDirectory } from "./private-directory";
 import { Relay } from "./relay";
 import { type Launch, spawnChild } from "./spawn";
+
+/** A command that is over by then has no use for it. */
+const RELEASE_AFTER_MS = 20;
 
 /** How a child ended. A signal without a name is given by its number. */
 export type Outcome = { status: number } | { signal: string | number };
@@ -19,6 +22,8 @@ export interface RunOptions {
   /** Keys whose value goes into a file, and whose variable holds that file's path. */
   files?: string[];
   mask?: boolean;
+  /** envy has nothing more to read or print once the command has started. */
+  last?: boolean;
 }
 
 type Start = (launch: Launch, relay: Relay) => Running;
@@ -56,8 +61,12 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
       added = new Map(variables);
       for (const key of new Set(files)) added.set(key, directory.write(key, variables.get(key) as string));
     }
-    const { child, finished } = start({ argv, env: childEnvironment(added, options.clean), inheritance }, relay);
-    relay.attach(child);
+    const { child, finished, stopBoth } = start(
+      { argv, env: childEnvironment(added, options.clean), inheritance },
+      relay,
+    );
+    relay.attach(child, stopBoth);
+    if (options.last && !options.mask) setTimeout(() => releaseDescriptors(inheritance), RELEASE_AFTER_MS);
     await Promise.race([finished, relay.interrupted]);
     return child.signalCode === null ? { status: child.exitCode as number } : { signal: child.signalCode };
   } finally {

@@ -78,6 +78,6 @@ export function spawnChild(launch: Launch, streams: Streams | "pipe" = {}): Bun.
       : spawnOnPosix(launch, streams);
   } catch (error) {
     // Bun's message may quote the environment.
-    throw error instanceof EnvyError ? error : new LaunchError(launch.argv[0] ?? "", systemCode(error));
+    throw error instanceof EnvyError ? error : new LaunchError(launch.argv[0] ?? "", systemCode(error), true);
   }
 }

@@ -4,21 +4,24 @@ import { percentEncoded, unicodeEscape } from "../base/text";
 /** Anything shorter turns up in ordinary text by chance. */
 export const MIN_SECRET_BYTES = 6;
 /** `base64` and MIME wrap at 76 columns; PEM and `openssl base64` at 64. */
-const WRAP_COLUMNS = [76, 64];
+const WRAP_COLUMNS = [76, 64] as const;
+/** A value inside longer base64 can be wrapped in 57 ways. Those are spelled out only for values of a token's size. */
+const [MIN_WRAPPED_BYTES, MAX_WRAPPED_BYTES] = [16, 1024];
 
 function withCrlf(text: string): string[] {
   return text.includes("\n") ? [text, text.replaceAll("\n", "\r\n")] : [text];
 }
 
-function wrap(text: string, columns: number): string {
-  const lines = Array.from({ length: Math.ceil(text.length / columns) }, (_, i) =>
-    text.slice(i * columns, (i + 1) * columns),
-  );
-  return lines.join("\n");
+/** `text` broken into lines, when it starts in the given column of the first. */
+function wrap(text: string, columns: number, column: number): string[] {
+  const lines: string[] = [];
+  for (let at = -column; at < text.length; at += columns) lines.push(text.slice(Math.max(at, 0), at + columns));
+  return lines.length > 1 ? withCrlf(lines.join("\n")) : [];
 }
 
-function base64Spellings(value: string): string[] {
+function base64Spellings(value: string, thorough: boolean): string[] {
   const bytes = Buffer.from(value);
+  const anywhere = thorough && bytes.length >= MIN_WRAPPED_BYTES && bytes.length <= MAX_WRAPPED_BYTES;
   return [0, 1, 2].flatMap((offset) => {
     const padded = Buffer.concat([Buffer.alloc(offset), bytes]).toString("base64");
     // A character at either edge also carries bits of its neighbour, unless nothing follows.
@@ -26,10 +29,13 @@ function base64Spellings(value: string): string[] {
     const core = padded.slice(start, Math.floor(((offset + bytes.length) * 8) / 6));
     const forms = [core, padded.slice(start)];
     const urlSafe = forms.map((form) => form.replaceAll("+", "-").replaceAll("/", "_"));
-    const wrapped = WRAP_COLUMNS.filter((columns) => offset === 0 && padded.length > columns).flatMap((columns) =>
-      forms.flatMap((form) => withCrlf(wrap(form, columns))),
+    const fromStart =
+      offset === 0 ? WRAP_COLUMNS.flatMap((columns) => forms.flatMap((form) => wrap(form, columns, 0))) : [];
+    const [columns] = WRAP_COLUMNS;
+    const shifted = Array.from({ length: anywhere ? columns / 4 : 0 }, (_, group) =>
+      wrap(core, columns, group * 4 + start),
     );
-    return [...forms, ...urlSafe, ...wrapped];
+    return [...forms, ...urlSafe, ...fromStart, ...shifted.flat()];
   });
 }
 
@@ -56,12 +62,12 @@ function jsonSpellings(value: string): string[] {
 }
 
 /** Every spelling of a value that is long enough to look for, one character for each byte. */
-export function spellings(value: string): string[] {
+export function spellings(value: string, thorough: boolean): string[] {
   // `$(…)` and most loggers drop the final newline of a key file.
   const texts = [...new Set([value, value.trim()])].filter((text) => Buffer.byteLength(text) >= MIN_SECRET_BYTES);
   const all = texts.flatMap((text) => [
     ...withCrlf(text),
-    ...base64Spellings(text),
+    ...base64Spellings(text, thorough),
     ...urlSpellings(text),
     ...jsonSpellings(text),
   ]);

@@ -79,5 +79,5 @@ export function become(pipe: number): never {
   let code = run(order.path, order.argv);
   if (code === "ENOEXEC")
     code = run("/bin/sh", ["sh", Buffer.from(order.path).toString("latin1"), ...order.argv.slice(1)]);
-  throw new LaunchError(order.command, code);
+  throw new LaunchError(order.command, code, true);
 }

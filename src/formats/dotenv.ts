@@ -67,6 +67,7 @@ function ambiguities({ source, quote }: Written, expanding: boolean): string[] {
   const found: string[] = [];
   if (quote === "" && source.includes("#"))
     found.push("# is kept as part of the value; a comment needs a space before it");
+  if (quote === "" && source.includes("\r")) found.push("a lone CR is kept as part of the value, not as a line end");
   if (quote === "" && /^[‘“„]/.test(source)) found.push("typographic quotes are kept as part of the value");
   if (quote === "" && /^\s|\s$/.test(source)) found.push("an invisible space is kept at the edge of the value");
   if (!expanding && (quote === "" || quote === '"') && REFERENCE.test(source.replace(/\\[\\$]/g, ""))) {
@@ -92,6 +93,10 @@ export function parseDotenv(input: string, environment?: Lookup): Parsed {
     if (key === undefined) throw lineError(line, "not a KEY=value line or a comment");
     const start = skipBlanks(text, ASSIGNMENT.lastIndex);
     const written = /["'`]/.test(text[start] ?? "") ? readQuoted(text, start, line, key) : readUnquoted(text, start);
+
+    if (written.quote === "" && /^-----BEGIN [A-Z0-9 ]+-----$/.test(written.source)) {
+      throw lineError(line, `${key}: a value of several lines needs quotes`);
+    }
 
     let value = written.source;
     const doubleQuoted = written.quote === '"';

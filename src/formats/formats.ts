@@ -31,7 +31,7 @@ export function formatOfName(path: string): InputFormat | undefined {
   const name = path.slice(Math.max(path.lastIndexOf("/"), path.lastIndexOf("\\")) + 1).toLowerCase();
   if (name.endsWith(".json")) return "json";
   if (/\.ya?ml$/.test(name)) return "yaml";
-  return /(^|\.)env\.|\.env($|[-_])/.test(name) ? "dotenv" : undefined;
+  return /\.env($|[._-])/.test(name) ? "dotenv" : undefined;
 }
 
 /** `KEY: value` is both YAML and dotenv. It is YAML unless some line can only be dotenv. */

@@ -5,13 +5,16 @@ import { cannotHold } from "./parsed";
 
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
 
-/** bash, dash or zsh refuse these, or evaluate what is assigned to them as arithmetic, which can run commands. */
+/** bash or dash refuse these, or evaluate what is assigned to them as arithmetic, which can run commands. */
 const SHELL_OWN = new Set(
-  `ARGC BASHOPTS BASHPID BASH_SUBSHELL BASH_VERSINFO EGID EPOCHREALTIME EPOCHSECONDS EUID FUNCNEST GID HISTCMD LINENO
-  OPTIND PPID RANDOM SECONDS SHELLOPTS SRANDOM TTYIDLE UID USERNAME _ argv cdpath fpath manpath path pipestatus status`.split(
-    /\s+/,
-  ),
+  `BASHOPTS BASHPID BASH_SUBSHELL BASH_VERSINFO DIRSTACK EPOCHREALTIME EPOCHSECONDS EUID FUNCNAME GROUPS HISTCMD LINENO
+  MAILCHECK OPTIND PIPESTATUS PPID RANDOM SECONDS SHELLOPTS SRANDOM UID _`.split(/\s+/),
 );
+/** The same for zsh alone, and those of its own that take only a number. */
+const ZSH_OWN = new Set(
+  "ARGC EGID GID TTYIDLE USERNAME argv cdpath commands fpath manpath options path pipestatus status".split(" "),
+);
+const ZSH_NUMBERS = new Set("COLUMNS FUNCNEST HISTSIZE KEYTIMEOUT LINES LISTMAX SAVEHIST SHLVL".split(" "));
 const FISH_OWN = new Set(
   "FISH_VERSION PWD SHLVL _ argv fish_kill_signal fish_pid history hostname pipestatus status status_generation umask version".split(
     " ",
@@ -34,7 +37,10 @@ function checkName(format: string, key: string, own: Set<string>): void {
 export function formatShell(variables: Variables): string {
   return assignments("shell", variables, (key, value) => {
     checkName("shell", key, SHELL_OWN);
-    return `export ${key}=${singleQuoted(value)}`;
+    const assignment = `export ${key}=${singleQuoted(value)}`;
+    if (!ZSH_OWN.has(key) && (!ZSH_NUMBERS.has(key) || /^[1-9]\d{0,3}$/.test(value))) return assignment;
+    // Only the shell that evaluates this knows whether it is zsh.
+    return `if [ -z "\${ZSH_VERSION-}" ]; then ${assignment}; else echo 'envy: ${key}: not set, because zsh keeps it for itself' >&2; fi`;
   });
 }
 

@@ -50,6 +50,7 @@ interface Member {
 class Walker {
   readonly #lines: LineCounter;
   readonly #targets = new Map<Node, Node>();
+  readonly aliased = new Set<Node>();
   #nodesLeft: number;
   #bytesLeft = MAX_INPUT_BYTES;
   /** Set when a tag that might have changed a value was passed over. */
@@ -71,6 +72,7 @@ class Walker {
       const target = anchors.get(node.source);
       if (!target) throw lineError(this.line(node), "an alias has no anchor", "quote a value that starts with *");
       this.#targets.set(node, target);
+      this.aliased.add(target);
     }
     if (!isScalar(node) && !isMap(node) && !isSeq(node)) return;
     if (node.anchor) anchors.set(node.anchor, node);
@@ -142,9 +144,11 @@ export function parseYaml(input: string): Parsed {
   for (const { key, line, value } of walker.members(root, 1)) {
     walker.ignoredTag = false;
     parsed.add(line, key, walker.text(value));
-    // `PASSWORD: !abc` and `PASSWORD: &abc` are valid YAML for an empty value.
-    const swallowed = isScalar(value) && value.anchor && value.source === "";
-    if (walker.ignoredTag || swallowed)
+    // A password that starts with !, & or { can be valid YAML for something else.
+    if (isMap(value) && value.items.length === 1 && value.items[0]?.value === null) {
+      parsed.warn(line, key, "{…} is read as a mapping; quote it if it is text");
+    }
+    if (walker.ignoredTag || (isScalar(value) && value.anchor && !walker.aliased.has(value)))
       parsed.warn(line, key, "a !tag or &anchor is not part of the value; quote it if it is");
   }
   return parsed;

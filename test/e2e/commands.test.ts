@@ -67,6 +67,15 @@ describe("add and get", () => {
     expect(await m.realm("dev")).toEqual({ A: "\ufffd" });
   });
 
+  test("realm/KEY makes a realm, with a warning", async () => {
+    using m = new Machine();
+    expect(await m.envy("add dev/TOKEN", { stdin: "x" })).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining("envy add dev KEY"),
+    });
+    await m.ok("add team/api");
+  });
+
   test("a near miss gets a hint", async () => {
     using m = new Machine();
     await m.ok("add prod TOKEN=1");
@@ -198,9 +207,11 @@ describe("read and write", () => {
     expect([m.read("out"), statSync(m.path("out")).mode & 0o777]).toEqual([json, 0o600]);
     expect(statSync(m.path("out")).ino).not.toBe(before.ino);
     expect(await m.sh("mkfifo f; envy read dev f & cat f; wait; test -p f -a -L link")).toEqual(printed(json));
-    expect(await m.sh("echo first > log; envy read dev /dev/stdout >> log; cat log")).toEqual(
-      printed(`first\n${json}`),
-    );
+    expect(
+      await m.sh(
+        "echo first > log; { envy read dev /dev/stdout; echo last; } >> log; { envy read dev /dev/stdout; cat log; } > both; cat both",
+      ),
+    ).toEqual(printed(`${json}first\n${json}last\n`));
     expect(await m.fails("read dev no/such/dir")).toContain("no such file or directory");
   });
 

@@ -1,6 +1,7 @@
 import { describe, expect } from "bun:test";
+import { existsSync } from "node:fs";
 import { ENVY, isRunning, Machine, until } from "../support/machine";
-import { posix as test } from "../support/needs";
+import { needs, posix as test } from "../support/needs";
 import { CTRL_C, CTRL_Z, Terminal } from "../support/terminal";
 
 const COUNTER = `let n = 0; process.on("SIGINT", () => console.log("got", ++n)); process.on("SIGTERM", () => process.exit(n));
@@ -59,6 +60,45 @@ for (const options of [[], ["--mask"]]) {
       await t.sees("read more.");
       await t.answer("$ ", "exit");
       expect(await t.status).toBe(0);
+    });
+
+    test("after Ctrl-Z, bg runs the job and kill ends it", async () => {
+      using m = await withDev();
+      m.write("child", "echo started; until [ -e go ]; do sleep 0.05; done; touch ran; sleep 100");
+      const t = await Terminal.shell(m);
+      t.type(`${exec} sh child\r`);
+      await t.sees("started");
+      t.type(CTRL_Z);
+      await t.sees("Stopped");
+      await t.answer("$ ", "bg; touch go");
+      await until(() => existsSync(m.path("ran")));
+      await t.answer("$ ", "kill %1; wait %1; echo status-$?");
+      await t.sees("status-143");
+    });
+
+    test("a child that stops itself gives the shell back", async () => {
+      using m = await withDev();
+      const t = await Terminal.shell(m);
+      t.type(`${exec} sh -c 'sleep 0.1; kill -STOP 0; echo back-$?'\r`);
+      await t.sees("Stopped");
+      await t.answer("$ ", "fg");
+      await t.sees("back-0");
+    });
+
+    needs("less")("a pager gets its keys, also at the end of a pipeline", async () => {
+      using m = await withDev();
+      const t = new Terminal(m, [
+        "sh",
+        "-c",
+        `seq 3 > f; ${exec} less f; echo first; seq 4 | ${exec} less; echo second; read x`,
+      ]);
+      for (const next of ["first", "second"]) {
+        await t.sees("(END)");
+        await Bun.sleep(100);
+        t.type("q");
+        await t.sees(next);
+      }
+      expect(t.echoes).toBe(true);
     });
 
     test("a password prompt, colour and resizing work", async () => {

@@ -60,17 +60,35 @@ describe("as under env", () => {
     expect(await m.sh("make -s -j2")).toEqual(printed("s3cret-token\n"));
   });
 
+  test("a pipe that the child closes is closed", async () => {
+    using m = await withDev();
+    const child = "exec >&-; until [ -e eof ]; do sleep 0.02; done";
+    expect(await m.sh(`envy exec dev sh -c '${child}' | { cat; touch eof; }`)).toEqual(printed(""));
+  });
+
+  linux("Node's IPC variable passes", async () => {
+    using m = await withDev();
+    expect(await m.sh("NODE_CHANNEL_FD=3 envy exec dev printenv NODE_CHANNEL_FD 3</dev/null")).toEqual(printed("3\n"));
+  });
+
   test("127 and 126, and the command is looked up on the child's PATH", async () => {
     using m = await withDev();
     expect(await m.fails("exec dev nope", { status: 127 })).toBe("envy: nope: command not found\n");
-    expect(await m.fails("exec dev KEY=hunter2 true", { status: 127 })).not.toContain("hunter2");
+    for (const misplaced of [
+      "KEY=hunter2",
+      "curl -u hunter2",
+      "hunter2+Ab3/xY9zQw==",
+      "sk_hunter2Ab3xY9zQw8Er7Ty6Ui5",
+    ]) {
+      expect(await m.fails(["exec", "dev", misplaced], { status: 127 })).not.toContain("hunter2");
+    }
     m.write("bin/plain", "#!/bin/sh\n");
     m.write("bin/tool", "#!/bin/sh\necho tool\n", 0o755);
     m.write("bin/orphan", "#!/no/such/interpreter\n", 0o755);
     await m.put("own", { PATH: m.path("bin") });
     expect(await m.ok("exec own -- tool")).toBe("tool\n");
     for (const command of ["plain", "bin/plain", "./bin"]) await m.fails(`exec own ${command}`, { status: 126 });
-    await m.fails("exec own orphan", { status: 127 });
+    expect(await m.fails("exec own orphan", { status: 127 })).toContain("its interpreter");
     expect((await m.sh("nohup envy exec own orphan")).status).toBe(127);
   });
 

@@ -159,6 +159,9 @@ describe("migrate", () => {
     using m = withGoStore();
     expect(await m.fails(MIGRATE, { stdin: btoa("x".repeat(32)) })).toContain("wrong key");
     expect(await m.fails(MIGRATE, { stdin: "hunter2" })).toBe("envy: the Go tool's key is not base64 of 32 bytes\n");
+    expect(await m.fails("migrate --key-file hunter2")).toBe(
+      "envy: cannot read the file of --key-file: no such file or directory\n",
+    );
     m.write("cut.db", fixture("envy.db").subarray(0, 9000));
     expect(await m.fails(`${MIGRATE} --from cut.db`, { stdin: key })).toContain("cut.db: damaged");
     expect(existsSync(m.store)).toBe(false);

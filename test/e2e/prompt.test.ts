@@ -8,7 +8,11 @@ const PEM = `-----BEGIN KEY-----\n${"0123456789abcdef\n".repeat(2000)}-----END K
 test("each bare name gets a hidden prompt, and a new store one hint", async () => {
   using m = new Machine();
   const t = new Terminal(m, [ENVY, "add", "dev", "A", "given=1", "B"]);
-  await t.answer("dev/A: ", "huntxé\x7f\x7fer2");
+  await t.sees("dev/A: ");
+  t.type("\x1b");
+  await Bun.sleep(400);
+  t.type("Oops \x17");
+  await t.answer("", "huntxé\x7f\x7fer2");
   await t.answer("dev/B: ", "wrong\x15 sp\x1b[Daced ");
   expect(await t.status).toBe(0);
   expect(t.screen).not.toMatch(/hunt|spaced/);

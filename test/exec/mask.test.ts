@@ -12,7 +12,7 @@ function mask(values, ...chunks) {
 
 /** The slow and obvious way: find every occurrence, and join those that overlap. */
 function maskPlainly(values, text) {
-  const patterns = values.flatMap(spellings);
+  const patterns = values.flatMap((value) => spellings(value, true));
   let [result, coveredTo] = ["", 0];
   for (let at = 0; at < text.length; at++) {
     const longest = Math.max(
@@ -27,7 +27,7 @@ function maskPlainly(values, text) {
 
 const word = (minLength, maxLength) => fc.string({ unit: fc.constantFrom("a", "a", "b", "\n"), minLength, maxLength });
 const scenario = fc.array(word(5, 12), { minLength: 1, maxLength: 4 }).chain((values) => {
-  const forms = [...values, ...values.flatMap(spellings)];
+  const forms = [...values, ...values.flatMap((value) => spellings(value, true))];
   const part = fc.oneof(
     word(0, 9),
     fc.constant("--------"),
@@ -91,6 +91,10 @@ test("base64 is masked at any offset, URL-safe too, and as `base64` wraps it", (
   }
   const long = "0123456789".repeat(20);
   expect(mask([long], btoa(long).replace(/.{76}/g, "$&\n"))).toBe("***");
+  for (let before = 0; before < 60; before++) {
+    const wrapped = btoa(`${"u".repeat(before)}${long}\n`).replace(/.{76}/g, "$&\n");
+    expect(mask([long], wrapped)).toMatch(/^[^*]{0,82}\*\*\*[^*]{0,7}$/);
+  }
 });
 
 test("short values stay; a key without its final newline and overlapping values go", () => {

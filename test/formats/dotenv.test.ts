@@ -27,6 +27,7 @@ test.each([
   ["A=5$", "5$", 0],
   ["A=“x”", "“x”", 1],
   ["A=x\u00a0", "x\u00a0", 1],
+  ["A=1\rB=2\n", "1\rB=2", 1],
   ["A=1\nA=2", "2", 1],
 ])("%j is %j, with %d warnings", (text, value, warnings) => {
   const parsed = parseDotenv(text);
@@ -38,6 +39,7 @@ test.each([
   ['A="x\ny"\n\nB="hunter2', "line 4: B: the quote is never closed"],
   ['A="hunter2\nB="x"', "line 1: A: the quote is not closed, or text follows it on line 2"],
   ["A='hunter\\'2'", "line 1: A: text follows the closing quote"],
+  ["A=-----BEGIN KEY-----\nhunter2=", "line 1: A: a value of several lines needs quotes"],
   ["https://hunter2", "line 1: not a KEY=value"],
   [`${"K".repeat(257)}=hunter2`, "line 1: the key is longer"],
 ])("%j is an error", (text, message) => {

@@ -26,6 +26,19 @@ for (const [shell, script] of [
   });
 }
 
+needs("bash", "zsh")("what only zsh keeps for itself is set in bash, and named in zsh", async () => {
+  using m = new Machine();
+  await m.put("dev", { LINES: "path[$(touch pwned)]", USERNAME: "me", Z: "last" });
+  const run = (shell) =>
+    m.start([shell, "-c", 'eval "$(envy read --format shell dev)"; echo "$Z $USERNAME $LINES"']).done;
+  expect((await run("bash")).stdout).toBe("last me path[$(touch pwned)]\n");
+  expect(await run("zsh")).toMatchObject({
+    stdout: expect.stringMatching(/^last /),
+    stderr: expect.stringMatching(/LINES: not set.*\n.*USERNAME: not set/),
+  });
+  expect(m.files().filter((file) => file.endsWith("pwned"))).toEqual([]);
+});
+
 /** Readers written from each tool's documented rules. */
 const READERS = {
   // In a single-quoted string any of ' ‘ ’ ‚ ‛ ends it, unless another follows.

@@ -29,9 +29,12 @@ test("nested values, aliases and merges", () => {
   });
 });
 
-test.each(["A: !hunter2", "A: &hunter2", "A: !!binary aHVudGVy", "A: 1\nA: 2"])("%j gets a warning", (text) => {
-  expect(parseYaml(text).warnings).toEqual([expect.stringMatching(/^line \d: A: (?!.*hunter)/)]);
-});
+test.each(["A: !hunter2", "A: &hunter2", "A: &hunter 2", "A: {hunter2}", "A: !!binary aHVudGVy", "A: 1\nA: 2"])(
+  "%j gets a warning",
+  (text) => {
+    expect(parseYaml(text).warnings).toEqual([expect.stringMatching(/^line \d: A: (?!.*hunter)/)]);
+  },
+);
 
 const bomb = Array.from({ length: 30 }, (_, i) => `k${i + 1}: &a${i + 1} [*a${i}, *a${i}, *a${i}]`).join("\n");
 

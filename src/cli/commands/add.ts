@@ -5,6 +5,7 @@ import { argumentIsLossy } from "../../base/raw";
 import { isTerminal } from "../../base/terminal";
 import { strictUtf8 } from "../../base/text";
 import { realmOf } from "../../select";
+import { hasRealm } from "../../store/variables";
 import { putVariables } from "../../update";
 import type { Vault } from "../../vault";
 import { command } from "../command";
@@ -79,6 +80,19 @@ export default command({
       );
     }
     for (const key of bare) variables.set(key, isTerminal(0) ? await askValue(vault, realm, key) : readStdin(args.raw));
-    await putVariables(vault, "add", realm, variables);
+    const edits = await putVariables(vault, "add", realm, variables);
+    // Other commands take realm/key, but here that is a realm, as it was for the Go tool.
+    const [, parent, key] = /^(.+)\/([^/]+)$/.exec(args.realm) ?? [];
+    if (
+      parent &&
+      key &&
+      edits.length > 0 &&
+      variables.size === 0 &&
+      (/^[A-Z_\d]+$/.test(key) || vault.read((db) => hasRealm(db, parent)))
+    ) {
+      vault.ui.notice(
+        `warning: made an empty realm and stored no value; for a value, write \`envy add ${parent} KEY\``,
+      );
+    }
   },
 });

@@ -32,6 +32,6 @@ export default command({
     const vault = open();
     const variables = await fetchLayers(vault, realm);
     vault.close();
-    return run(command, inheritance, { variables, clean, files: file, mask });
+    return run(command, inheritance, { variables, clean, files: file, mask, last: true });
   },
 });

@@ -41,7 +41,9 @@ export default command({
       throw new EnvyError("NOT_FOUND", "the Go tool's store was not found", "name its envy.db with --from");
     const bytes = readInput(path);
     const file = await within(inputName(path), () => parseBolt(bytes));
-    const key = args["key-file"] ? parseGoKey(await readText(args["key-file"])) : await findGoKey(vault.access);
+    const key = args["key-file"]
+      ? parseGoKey(await readText(args["key-file"], "--key-file"))
+      : await findGoKey(vault.access);
     const { problems, ...incoming } = await openGoStore(file, key, vault.ui);
     for (const problem of problems) showNotice(args.skip ? `skipped: ${problem}` : problem);
     if (problems.length > 0 && !args.skip) {

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { EnvyError, systemCode, systemReason } from "../../base/errors";
 import { readChunks, withFile } from "../../base/files";
 import { mention } from "../../base/text";
@@ -39,7 +40,7 @@ export default command({
     const onError = (path: string, error: unknown): void => {
       if (error instanceof EnvyError || !systemCode(error)) throw error;
       unreadable = true;
-      showNotice(`cannot read ${mention(masked(path))}: ${systemReason(error)}`);
+      showNotice(`cannot read ${existsSync(path) ? masked(path) : mention(masked(path))}: ${systemReason(error)}`);
     };
     const scan = (path: string): ((piece: Buffer) => void) => {
       const scanner = new Scanner(needles, (line, name) => {

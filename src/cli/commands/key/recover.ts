@@ -15,7 +15,7 @@ export default command({
     const vault = open();
     // Without a store there is no point in typing the code.
     vault.slots();
-    const code = isTerminal(0) ? await vault.ui.askSecret("Recovery code: ") : await readText("-");
+    const code = isTerminal(0) ? await vault.ui.askSecret("Recovery code: ") : await readText("-", "stdin");
     const { added, replaced } = await recover(vault, code ?? "");
     showTable([
       `added slot ${added.id} (${added.kind}): ${whereSecretIs(added)}`,
