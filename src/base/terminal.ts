@@ -36,18 +36,21 @@ export function getModes(fd: number): Modes {
   return modes;
 }
 
-/** Returns what puts the modes back. */
-export function changeModes(fd: number, change: (modes: Modes) => void): () => void {
-  const saved = getModes(fd);
-  const changed = saved.slice();
-  change(changed);
-  libc().tcsetattr(fd, TCSANOW, changed);
-  return () => void libc().tcsetattr(fd, TCSANOW, saved);
+export function setModes(fd: number, modes: Modes): void {
+  libc().tcsetattr(fd, TCSANOW, modes);
 }
 
-/** Turns off echo, line editing, signal keys and newline translation. */
+export function changeModes(fd: number, change: (modes: Modes) => void): void {
+  const modes = getModes(fd);
+  change(modes);
+  setModes(fd, modes);
+}
+
+/** Turns off echo, line editing, signal keys and newline translation. Returns what turns them back on. */
 export function makeRaw(fd: number): () => void {
-  return changeModes(fd, (modes) => libc().cfmakeraw(modes));
+  const saved = getModes(fd);
+  changeModes(fd, (modes) => libc().cfmakeraw(modes));
+  return () => setModes(fd, saved);
 }
 
 export function terminalSize(fd: number): Size {

@@ -14,6 +14,7 @@ const SIGTSTP = DARWIN ? 18 : 20;
 /** Where siginfo_t keeps si_pid and si_status, in 32-bit words. */
 const [SI_PID, SI_STATUS] = DARWIN ? [3, 5] : [4, 6];
 const REAP_MS = 500;
+const RESUME_MS = 1000;
 /** A program that tidies up after Ctrl-Z and then stops itself with SIGSTOP does so within this time. */
 const TIDY_MS = 2000;
 
@@ -31,12 +32,20 @@ function waitid(kind: number, pid: number, options: number): Int32Array | undefi
   return libc().waitid(kind, pid, info, options | WNOHANG) === 0 && info[SI_PID] !== 0 ? info : undefined;
 }
 
+let resumedAt = -Infinity;
+
+/** Whether a SIGTSTP that envy is handling now is the one that it has just been stopped for. */
+export function justResumed(): boolean {
+  return performance.now() - resumedAt < RESUME_MS;
+}
+
 /** Stops envy, and returns once it is continued. */
 export function suspend(wholeGroup: boolean): void {
   const listeners = process.listeners("SIGTSTP");
   process.removeAllListeners("SIGTSTP");
   if (wholeGroup) process.kill(0, "SIGTSTP");
   else libc().raise(SIGTSTP);
+  resumedAt = performance.now();
   for (const listener of listeners) process.on("SIGTSTP", listener);
 }
 

@@ -13,9 +13,11 @@ import {
   KEY_POLL_MS,
   Keyboard,
   LOCAL,
+  type Modes,
   OPOST,
   OUTPUT,
   resizeTerminal,
+  setModes,
   terminalSize,
 } from "../base/terminal";
 
@@ -44,21 +46,22 @@ function masterStream(fd: number): ReadableStream<Uint8Array> {
  * Pagers and editors set their modes through stdout or stderr, and read keys there too when stdin is a pipe. While a
  * child has line editing off, the real terminal takes on its modes, and the keys are passed in. Returns what ends this.
  */
-function lendKeyboard(master: number): () => void {
+function lendKeyboard(master: number, original: Modes): () => void {
   const keyboard = Keyboard.open();
   if (!keyboard) return () => {};
   const passKeys = !isTerminal(0);
-  let restore: (() => void) | undefined;
+  let lent = false;
   const giveBack = (): void => {
-    if (isForeground(keyboard.fd)) restore?.();
-    restore = undefined;
+    if (lent && isForeground(keyboard.fd)) setModes(keyboard.fd, original);
+    lent = false;
   };
   const timer = setInterval(() => {
     const wanted = getModes(master);
     if ((wanted[LOCAL] as number) & ICANON || !isForeground(keyboard.fd)) return giveBack();
     // After Ctrl-Z and fg, the shell has set the modes back.
-    if (!restore || (getModes(keyboard.fd)[LOCAL] as number) & ICANON) {
-      restore = changeModes(keyboard.fd, (modes) => {
+    if (!lent || (getModes(keyboard.fd)[LOCAL] as number) & ICANON) {
+      lent = true;
+      changeModes(keyboard.fd, (modes) => {
         for (const flags of [INPUT, LOCAL]) modes[flags] = wanted[flags] as number;
       });
     }
@@ -84,5 +87,7 @@ export function outputTerminal(real: number): Channel | undefined {
   const resize = (): void => resizeTerminal(master, terminalSize(real));
   resize();
   process.on("SIGWINCH", resize);
-  return { theirs, open: () => ({ stream: masterStream(master), close: lendKeyboard(master) }) };
+  // From before the child starts, since it may change the real terminal itself, through stdin.
+  const original = getModes(real);
+  return { theirs, open: () => ({ stream: masterStream(master), close: lendKeyboard(master, original) }) };
 }

@@ -1,5 +1,5 @@
 import { libc } from "../base/libc";
-import { followStops, hasControllingTerminal, reapOrphans } from "./jobs";
+import { followStops, hasControllingTerminal, justResumed, reapOrphans } from "./jobs";
 import { Witness } from "./witness";
 
 const ENDING: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"];
@@ -75,7 +75,9 @@ export class Relay {
     if (!child) return;
     const ended = (): boolean => child.exitCode !== null || child.signalCode !== null;
     if (ENDING.includes(signal)) setTimeout(() => ended() && this.#late.resolve(), LAST_OUTPUT_MS).unref();
-    if (!ended() && !(await this.#childHasIt(child, signal))) child.kill(signal);
+    if (ended() || (await this.#childHasIt(child, signal))) return;
+    // SIGCONT wipes out a stop signal that the witness has not seen yet.
+    if (signal !== "SIGTSTP" || !justResumed()) child.kill(signal);
   };
 
   async close(): Promise<void> {

@@ -64,9 +64,13 @@ for (const options of [[], ["--mask"]]) {
 
     test("after Ctrl-Z, bg runs the job and kill ends it", async () => {
       using m = await withDev();
-      m.write("child", "echo started; until [ -e go ]; do sleep 0.05; done; touch ran; sleep 100");
+      // It starts no process: a shell that is stopped in the middle of vfork never stops, under env either.
+      m.write(
+        "child",
+        '$|=1; print "started"; select undef, undef, undef, 0.02 until -e "go"; open F, ">ran"; sleep 100',
+      );
       const t = await Terminal.shell(m);
-      t.type(`${exec} sh child\r`);
+      t.type(`${exec} perl child\r`);
       await t.sees("started");
       t.type(CTRL_Z);
       await t.sees("Stopped");
@@ -160,4 +164,11 @@ test("--mask leaves each stream what it was: terminal, pipe or file", async () =
   const t = new Terminal(m, ["sh", "-c", `echo | ${exec}; ${exec} > out; ${exec} 2> err`]);
   await t.status;
   expect([t.screen, m.read("out"), m.read("err")]).toEqual(["12 ***\r\n***\r\n***\r\n01 ***\r\n", "02 ***\n", "***\n"]);
+});
+
+test("--mask puts the terminal back after a child that sets its modes through two streams", async () => {
+  using m = await withDev();
+  m.write("child", 'saved=$(stty -g); stty raw; stty -icanon <&1; sleep 0.2; stty "$saved"; stty icanon <&1');
+  const t = new Terminal(m, ["sh", "-c", "stty -g > before; envy exec --mask dev sh child 2> err; stty -g > after"]);
+  expect([await t.status, m.read("after")]).toEqual([0, m.read("before")]);
 });
