@@ -85,13 +85,14 @@ function compileAheadOfTime(target: Target, outfile: string): void {
 export function compile(target: Target, outfile: string, portable = false): void {
   const isHost = targetName(target) === targetName(hostTarget());
   if (isHost && target.os === "linux" && !portable) compileAheadOfTime(target, outfile);
-  else
+  else {
     bunBuild(target, outfile, [
       "--bytecode",
       "--minify",
       "--format=esm",
       ...(isHost ? [] : [`--target=bun-${targetName(target)}`]),
     ]);
+  }
 }
 
 if (import.meta.main) compile(hostTarget(), join(ROOT, "dist", "envy"), process.argv.includes("--portable"));

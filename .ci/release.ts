@@ -60,8 +60,9 @@ async function pack(target: Target, version: string): Promise<string> {
   };
   mkdirSync(join(directory, "completions"), { recursive: true });
   for (const [file, text] of Object.entries(files)) writeFileSync(join(directory, file), text);
-  for (const file of ["LICENSE", "README.md", "docs"])
+  for (const file of ["LICENSE", "README.md", "docs"]) {
     cpSync(join(ROOT, file), join(directory, file), { recursive: true });
+  }
   compile(target, executable);
 
   const archive = `${name}${target.os === "windows" ? ".zip" : ".tar.gz"}`;

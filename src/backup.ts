@@ -33,8 +33,9 @@ export async function exportBackup(vault: Vault): Promise<string> {
     realms.set(realm, (realms.get(realm) ?? new Map()).set(key, { value: values[i], modified }));
   });
   const text = formatBackup({ realms, identities: await unsealIdentities(key, stored.identities) });
-  if (Buffer.byteLength(text) > MAX_PLAIN_BYTES)
+  if (Buffer.byteLength(text) > MAX_PLAIN_BYTES) {
     throw new EnvyError("INVALID", "the backup would be larger than 512 MiB");
+  }
   return text;
 }
 

@@ -93,8 +93,9 @@ async function checkValues(vault: Vault, unlocked: DataKey): Promise<Finding[]> 
     const fix = `envy add ${shellWord(row.realm)} ${shellWord(row.key)}, or envy drop ${shellWord(renderAddress(row))}`;
     return finding("values", "fault", `${renderAddress(row)} is damaged and does not open`, fix);
   });
-  if (findings.length === 0)
+  if (findings.length === 0) {
     findings.push(finding("values", "ok", `${count(stored.variables.length, "value")}, and each opens`));
+  }
   for (const row of await damaged(stored.earlier)) {
     const message = `the value of ${renderAddress(row)} from before change ${row.change} is damaged; a rotation erases it`;
     findings.push(finding("values", "warning", message, "envy key rotate"));
@@ -172,10 +173,11 @@ export async function examine(vault: Vault): Promise<Finding[]> {
       for (const path of await filesOpening(keyId, slot, vault.access)) findings.push(...permissionFaults(path, "600"));
     }
     if (key) await guarded("values", () => checkValues(vault, key));
-    else
+    else {
       findings.push(
         finding("values", "warning", "not checked, because no slot opens the store", "envy doctor, once one does"),
       );
+    }
     return [checkRecovery(slots)];
   });
   // A file that cannot be opened fails each check in the same words.

@@ -8,7 +8,10 @@ import { getVariable, getVariables } from "./store/variables";
 import { entriesOf, sealEntries } from "./update";
 import type { Vault } from "./vault";
 
-/** The intact variables of a realm, which may be new. A store that cannot be unlocked says so now, before any typing. */
+/**
+ * The intact variables of a realm, which may be new. A store that cannot be unlocked says so now, before any
+ * typing.
+ */
 export async function editableVariables(vault: Vault, realm: string): Promise<Variables> {
   if (!vault.exists()) return new Map();
   const [rows, key] = await vault.readSealed((db) => getVariables(db, realm));
@@ -26,8 +29,9 @@ function editable(value: string): string {
 export function editorText(realm: string, variables: Variables): { text: string; shown: Variables } {
   const shown: Variables = new Map();
   const lines = sorted(variables).map(([key, value]) => {
-    if (!DOTENV_KEY.test(key) || /[^\P{Cc}\t\n\r]/u.test(value))
+    if (!DOTENV_KEY.test(key) || /[^\P{Cc}\t\n\r]/u.test(value)) {
       return `# ${key} cannot be shown here, and stays as it is\n`;
+    }
     shown.set(key, value);
     return `${key}=${editable(value)}\n`;
   });

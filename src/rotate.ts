@@ -48,8 +48,9 @@ async function renewFileSlot(
 ): Promise<Slot> {
   const files = await filesOpening(keyId, slot, access);
   const named = access.env.ENVY_KEY_FILE;
-  if (slot.owner && !files.some((path) => named && sameFile(path, named)))
+  if (slot.owner && !files.some((path) => named && sameFile(path, named))) {
     return makeFileSlot(fresh, access, undefined);
+  }
   // Scripts know these files by their paths, so the new secret must go into the same ones.
   const secret = newSecret();
   for (const path of files) {
@@ -85,9 +86,14 @@ async function reseal(vault: Vault, db: Database, old: DataKey, fresh: DataKey):
   return () => {
     vault.ui.progress("saving");
     for (const [, row] of variables) putVariable(db, row as VariableRow);
-    for (const [row, resealed] of earlier) resealed ? resealEarlier(db, resealed) : eraseEarlier(db, row);
-    for (const { recipient, sealed } of identities)
-      sealed ? putIdentity(db, { recipient, sealed }) : deleteIdentity(db, recipient);
+    for (const [row, resealed] of earlier) {
+      if (resealed) resealEarlier(db, resealed);
+      else eraseEarlier(db, row);
+    }
+    for (const { recipient, sealed } of identities) {
+      if (sealed) putIdentity(db, { recipient, sealed });
+      else deleteIdentity(db, recipient);
+    }
     return earlier.filter(([, resealed]) => !resealed).length + identities.filter(({ sealed }) => !sealed).length;
   };
 }
@@ -114,14 +120,16 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
         renewed.set(id, await makeRecoverySlot(fresh, codes.at(-1) as string));
       }
     }
-    for (const { id, kind } of slots)
+    for (const { id, kind } of slots) {
       if (kind === "keychain") renewed.set(id, await makeKeychainSlot(fresh, vault.access));
+    }
     erased = await vault.write(async (db) => {
       if (!Bun.deepEquals(getSlots(db), slots)) throw slotsChanged();
       const save = await reseal(vault, db, old, fresh);
       // Under the lock, so that two rotations cannot rewrite one key file at once.
-      for (const slot of slots)
+      for (const slot of slots) {
         if (slot.kind === "file") renewed.set(slot.id, await renewFileSlot(vault, keyId, slot, fresh, added));
+      }
       return () => {
         setKeyId(db, fresh.id);
         for (const [id, slot] of renewed) addSlot(db, { ...slot, created: now() }, id);
@@ -139,6 +147,7 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
   for (const { path } of added) {
     vault.ui.notice(`${path}: the new secret is its first line; the rest stays, in case another store uses this file`);
   }
-  if (erased > 0)
+  if (erased > 0) {
     vault.ui.notice(`erased ${count(erased, "damaged item")} of history or identity that could not be re-sealed`);
+  }
 }

@@ -25,7 +25,7 @@ export function realmOf(path: string): string {
   return checkRealm(path.endsWith("/") ? path.slice(0, -1) : path);
 }
 
-export function missingRealm(db: Database, realm: string): EnvyError {
+function missingRealm(db: Database, realm: string): EnvyError {
   return new EnvyError("NOT_FOUND", `realm ${realm}: not found`, suggest(realm, getRealms(db)));
 }
 

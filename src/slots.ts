@@ -76,8 +76,9 @@ export async function addKeySlot(vault: Vault, kind: SlotKind, inputs: SlotInput
   await vault.create();
   const key = await vault.unlock();
   if (kind === "keychain") return insertSlot(vault, key, await makeKeychainSlot(key, vault.access));
-  if (kind === "file")
+  if (kind === "file") {
     return insertSlot(vault, key, await makeFileSlot(key, vault.access, path ?? vault.access.env.ENVY_KEY_FILE));
+  }
   if (kind === "passphrase") {
     // Once there is a passphrase slot, ENVY_PASSPHRASE is for opening it, even when it is stale or mistyped.
     const isFirst = vault.slots().slots.every((slot) => slot.kind !== kind);
@@ -94,8 +95,9 @@ export async function addKeySlot(vault: Vault, kind: SlotKind, inputs: SlotInput
 function findSlot(slots: SlotRow[], name: string): SlotRow {
   const [slot, another] = slots.filter(({ id, kind }) => String(id) === name || kind === name);
   if (!slot) throw new EnvyError("NOT_FOUND", "no such slot", "`envy key list` shows their numbers");
-  if (another)
+  if (another) {
     throw new EnvyError("CONFLICT", `there are several ${slot.kind} slots`, "give a number from `envy key list`");
+  }
   return slot;
 }
 
@@ -121,13 +123,17 @@ export async function removeKeySlot(vault: Vault, name: string): Promise<void> {
   await discardSecret(keyId, slot, vault.access, others);
 }
 
-/** Opens the store with a recovery code, and adds an everyday slot in place of those of its kind whose secret is gone. */
+/**
+ * Opens the store with a recovery code, and adds an everyday slot in place of those of its kind whose secret is
+ * gone.
+ */
 export async function recover(vault: Vault, code: string): Promise<{ added: SlotRow; replaced: SlotRow[] }> {
   const { keyId, slots } = vault.slots();
   const secret = parseRecoveryCode(code);
   let key: DataKey | undefined;
-  for (const { kind, wrapped } of slots)
+  for (const { kind, wrapped } of slots) {
     if (kind === "recovery") key ??= await DataKey.unwrap(keyId, kind, secret, wrapped);
+  }
   if (!key) {
     throw new EnvyError(
       "KEY_UNAVAILABLE",

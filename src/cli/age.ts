@@ -19,8 +19,9 @@ export async function readRecipients(flags: string[]): Promise<string[]> {
     for (const { line, text } of lines) {
       const fault = recipientFault(text);
       const where = isFile ? `${inputName(flag)}: line ${line}` : `--to number ${i + 1}`;
-      if (fault)
+      if (fault) {
         throw new EnvyError("INVALID", `${where} ${fault}`, isFile ? undefined : "give age1…, or a file of such lines");
+      }
       recipients.push(text);
     }
   }
@@ -31,8 +32,9 @@ async function readIdentities(path: string): Promise<string[]> {
   const lines = keyLines(await readText(path, "--identity"));
   if (lines.length === 0) throw new EnvyError("INVALID", `${inputName(path)} holds no identity`);
   for (const { line, text } of lines) {
-    if (!(await recipientOf(text)))
+    if (!(await recipientOf(text))) {
       throw new EnvyError("INVALID", `line ${line} of ${inputName(path)} is not an age identity`);
+    }
   }
   return lines.map(({ text }) => text);
 }

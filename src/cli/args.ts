@@ -52,8 +52,9 @@ function checkChoice(label: string, { choices }: Argument, word: string): string
 /** Returns "help" if that is asked for. Throws a UsageError. */
 export function parseArguments(args: Arguments, words: string[]): Values<Arguments> | "help" {
   const values: Record<string, boolean | string | string[] | undefined> = {};
-  for (const [name, { type, multiple }] of Object.entries(args))
+  for (const [name, { type, multiple }] of Object.entries(args)) {
     values[name] = multiple ? [] : type === "boolean" ? false : undefined;
+  }
   const assign = (name: string, argument: Argument, word: string): void => {
     if (argument.multiple) (values[name] as string[]).push(word);
     else values[name] = word;
@@ -97,8 +98,9 @@ export function parseArguments(args: Arguments, words: string[]): Values<Argumen
   }
   for (const [name, { required }] of positionals) {
     const value = values[name];
-    if (required !== false && (value === undefined || (Array.isArray(value) && value.length === 0)))
+    if (required !== false && (value === undefined || (Array.isArray(value) && value.length === 0))) {
       throw new UsageError(`missing ${name}`);
+    }
   }
   return values as Values<Arguments>;
 }

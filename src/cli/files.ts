@@ -48,8 +48,9 @@ export async function readVariables(vault: Vault, path: string, flags: Values<ty
   const { variables, warnings } = await within(inputName(path), async () => {
     const bytes = isAgeFile(file) ? await (await import("./age")).openAgeFile(vault, file, flags) : file;
     const text = decodeText(bytes, flags.encoding);
-    if (looksLikeBackup(text))
+    if (looksLikeBackup(text)) {
       throw new EnvyError("INVALID", "this is a backup of a whole store", "use `envy restore`");
+    }
     const format: InputFormat = flags.format ?? detectFormat(text, path.replace(/\.age$/, ""));
     return parse(format, text, flags.expand ? fromEnvironment : undefined);
   });

@@ -82,8 +82,9 @@ export async function askSecret(prompt: string): Promise<string | undefined> {
   const editor = await ask(prompt);
   if (!editor) return undefined;
   const text = strictUtf8(editor.bytes);
-  if (text === undefined)
+  if (text === undefined) {
     throw new EnvyError("INVALID", "what was typed is not UTF-8 text", "set the terminal to UTF-8");
+  }
   if (text === "" && editor.state === "ended") throw new EnvyError("INVALID", "nothing was entered");
   return withoutLoneNewline(text);
 }

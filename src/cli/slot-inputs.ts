@@ -27,8 +27,9 @@ export async function withSlotInputs<T>(
     const result = await run({ passphrase: await readPassphrase(passphraseFile), showCode });
     if (printed && stdoutIsDiscarded()) {
       showNotice("warning: the new recovery code went to /dev/null; make one with `envy key add recovery`");
-    } else if (printed)
+    } else if (printed) {
       vault.ui.tip("write this recovery code down and keep it away from this machine; it is not shown again");
+    }
     return result;
   } catch (error) {
     if (printed) showNotice("the recovery code just printed was not saved; any earlier one still works");

@@ -53,9 +53,9 @@ export function childEnvironment(added: Variables = new Map(), clean = false): C
     const equals = text.indexOf("=", 1);
     const name = text.slice(0, equals);
     if (equals < 0 || !inherits(name)) continue;
-    if (typeof entry !== "string" && text.includes("\uFFFD") && strictUtf8(entry) === undefined)
+    if (typeof entry !== "string" && text.includes("\uFFFD") && strictUtf8(entry) === undefined) {
       undecodable.push(entry);
-    else variables[name] ??= text.slice(equals + 1);
+    } else variables[name] ??= text.slice(equals + 1);
   }
   for (const [key, value] of added) {
     checkPassable(key, value);

@@ -18,8 +18,9 @@ export interface Inheritance {
 /** Bun marks every descriptor close-on-exec as it starts, so its own are known only by what they are. */
 function isInherited(fd: number): boolean {
   try {
-    if (process.platform === "linux")
+    if (process.platform === "linux") {
       return !/^anon_inode:|^\/proc\/\d+\/(fd|statm)$/.test(readlinkSync(`/proc/self/fd/${fd}`));
+    }
     const file = fstatSync(fd);
     // A kqueue passes for a FIFO without permissions.
     return !file.isDirectory() && (file.mode & 0o777) !== 0;

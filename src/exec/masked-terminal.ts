@@ -20,8 +20,9 @@ export function ownsTerminal(): boolean {
 /** The process group that has the keyboard on the child's terminal. */
 function foregroundGroup(pid: number): number {
   try {
-    if (process.platform !== "linux")
+    if (process.platform !== "linux") {
       return Number(Bun.spawnSync(["/bin/ps", "-o", "tpgid=", "-p", `${pid}`], { env: {} }).stdout);
+    }
     const stat = readFileSync(`/proc/${pid}/stat`, "latin1");
     return Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ")[5]);
   } catch {

@@ -64,8 +64,9 @@ export class Matcher {
     let probe = from + STRIDE - 1;
     for (; probe <= last; probe += STRIDE) {
       if (!has(filter, wordHash(view.getInt32(probe, true)))) continue;
-      for (let start = probe - STRIDE + 1; start <= probe; start++)
+      for (let start = probe - STRIDE + 1; start <= probe; start++) {
         if (has(filter, prefixHash(view, start))) return start;
+      }
     }
     return probe - STRIDE + 1;
   }

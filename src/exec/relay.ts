@@ -21,7 +21,10 @@ export class Relay {
   #closed = false;
   #ownSignal: NodeJS.Signals | undefined;
   readonly #late = Promise.withResolvers<void>();
-  /** Resolves a while after envy was told to end, if the child has by then, so that a stalled reader cannot hold envy. */
+  /**
+   * Resolves a while after envy was told to end, if the child has by then, so that a stalled reader cannot hold
+   * envy.
+   */
   readonly interrupted: Promise<void> = this.#late.promise;
 
   /** `guarded` has the witness there from the start, whatever it costs. */

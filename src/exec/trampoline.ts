@@ -77,7 +77,8 @@ export function become(pipe: number): never {
     return ERRORS[ffi().read.i32(errno as import("bun:ffi").Pointer)] ?? "EACCES";
   };
   let code = run(order.path, order.argv);
-  if (code === "ENOEXEC")
+  if (code === "ENOEXEC") {
     code = run("/bin/sh", ["sh", Buffer.from(order.path).toString("latin1"), ...order.argv.slice(1)]);
+  }
   throw new LaunchError(order.command, code, true);
 }

@@ -79,9 +79,8 @@ export class Witness {
         else this.#sightings.push({ signal: line, time: performance.now() });
       }
     }
-    // Before its traps are set, it reports a signal by dying of it.
+    // It has died, perhaps of a signal that came before the child did. A signal in doubt is relayed.
     await this.#shell.exited;
-    this.#sightings.push({ signal: String(this.#shell.signalCode), time: performance.now() });
     for (const answer of this.#askers.splice(0)) answer();
   }
 

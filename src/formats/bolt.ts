@@ -48,8 +48,9 @@ function fnv1a(bytes: Buffer): bigint {
 
 function readMeta(file: Buffer, at: number): Meta | undefined {
   const page = file.subarray(at, at + META_BYTES);
-  if (page.length < META_BYTES || page.readUInt32LE(16) !== MAGIC || page.readUInt32LE(20) !== VERSION)
+  if (page.length < META_BYTES || page.readUInt32LE(16) !== MAGIC || page.readUInt32LE(20) !== VERSION) {
     return undefined;
+  }
   const pageSize = page.readUInt32LE(24);
   if (fnv1a(page.subarray(16, 72)) !== page.readBigUInt64LE(72) || !PAGE_SIZES.includes(pageSize)) return undefined;
   return { pageSize, root: Number(page.readBigUInt64LE(32)), transaction: page.readBigUInt64LE(64) };
@@ -80,8 +81,9 @@ class Tree {
 
   records(page: Buffer, found: BoltRecord[] = [], depth = 0): BoltRecord[] {
     const flags = slice(page, 0, HEADER_BYTES).readUInt16LE(8);
-    if ((flags !== BRANCH_PAGE && flags !== LEAF_PAGE) || depth > MAX_DEPTH)
+    if ((flags !== BRANCH_PAGE && flags !== LEAF_PAGE) || depth > MAX_DEPTH) {
       throw damaged("a page is not part of a tree");
+    }
     const amount = page.readUInt16LE(10);
     // Bolt packs keys and values right after the elements. Any other layout means a wrong count or offset.
     let next = HEADER_BYTES + amount * ELEMENT_BYTES;

@@ -65,8 +65,9 @@ function readUnquoted(text: string, start: number): Written {
 /** Why another dialect would read this value differently. */
 function ambiguities({ source, quote }: Written, expanding: boolean): string[] {
   const found: string[] = [];
-  if (quote === "" && source.includes("#"))
+  if (quote === "" && source.includes("#")) {
     found.push("# is kept as part of the value; a comment needs a space before it");
+  }
   if (quote === "" && source.includes("\r")) found.push("a lone CR is kept as part of the value, not as a line end");
   if (quote === "" && /^[‘“„]/.test(source)) found.push("typographic quotes are kept as part of the value");
   if (quote === "" && /^\s|\s$/.test(source)) found.push("an invisible space is kept at the edge of the value");

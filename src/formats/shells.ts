@@ -1,4 +1,7 @@
-/** Assignments for a shell to evaluate. Every value is in single quotes, where none of these shells expands anything. */
+/**
+ * Assignments for a shell to evaluate. Every value is in single quotes, where none of these shells expands
+ * anything.
+ */
 import { sorted, type Variables } from "../base/names";
 import { singleQuoted } from "../base/text";
 import { cannotHold } from "./parsed";

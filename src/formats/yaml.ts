@@ -148,8 +148,9 @@ export function parseYaml(input: string): Parsed {
     if (isMap(value) && value.items.length === 1 && value.items[0]?.value === null) {
       parsed.warn(line, key, "{…} is read as a mapping; quote it if it is text");
     }
-    if (walker.ignoredTag || (isScalar(value) && value.anchor && !walker.aliased.has(value)))
+    if (walker.ignoredTag || (isScalar(value) && value.anchor && !walker.aliased.has(value))) {
       parsed.warn(line, key, "a !tag or &anchor is not part of the value; quote it if it is");
+    }
   }
   return parsed;
 }

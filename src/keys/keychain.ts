@@ -45,8 +45,9 @@ function loadKeytar(env: Environment): Keytar {
     const why = (error as Error).message;
     if (/lib(secret|glib|gio|gobject)-/.test(why)) throw new NoKeychainError("libsecret is not installed");
     // The addon that keytar ships for musl on arm64 is really one for x64.
-    if (/relocation type|Exec format/.test(why))
+    if (/relocation type|Exec format/.test(why)) {
       throw new EnvyError("KEY_UNAVAILABLE", "keytar has no working addon for this machine");
+    }
     // Bun unpacks the addon into the temp directory and loads it from there.
     throw new EnvyError(
       "KEY_UNAVAILABLE",
@@ -108,8 +109,9 @@ export function osKeychain(env: Environment, ui: Ui): KeySource {
       const secret = await callKeychain(env, ui, (keytar) => keytar.getPassword(SERVICE, account));
       if (secret !== null || process.platform !== "linux") return secret;
       const { keyringIsLocked } = await import("./libsecret");
-      if (keyringIsLocked())
+      if (keyringIsLocked()) {
         throw new EnvyError("KEY_UNAVAILABLE", "the keychain is locked", "unlock it and try again");
+      }
       return null;
     },
     set: (account, secret) => callKeychain(env, ui, (keytar) => keytar.setPassword(SERVICE, account, secret)),

@@ -27,9 +27,9 @@ function* filesBelow(directory: string, askGit: boolean, onError: OnError): Gene
 /** What is named is scanned, ignored or not. Below it, ignored files, links and special files are left out. */
 export function* filesAt(path: string, onError: OnError): Generator<string> {
   try {
-    if (path !== "-" && statSync(path).isDirectory())
+    if (path !== "-" && statSync(path).isDirectory()) {
       yield* filesBelow(path, isInRepository(path) && !isIgnored(path), onError);
-    else yield path;
+    } else yield path;
   } catch (error) {
     onError(path, error);
   }

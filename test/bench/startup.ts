@@ -113,14 +113,14 @@ export async function startup() {
   );
   for (const name of ["dotenvx run", "pass show", "gopass show", "secret-tool lookup"]) {
     const ours = name === "dotenvx run" ? "exec" : "get";
-    if (name in peers)
+    if (name in peers) {
       report(
         `${name} against ${ours}, keychain`,
         ms(against[name]),
         ms(against[ours]),
         ratio(against[name], against[ours]),
       );
-    else report(name, "not installed");
+    } else report(name, "not installed");
   }
   report(
     "peak memory of exec: keychain, key file",

@@ -76,8 +76,9 @@ needs("keyring", "age-keygen")(
       const { findings } = JSON.parse((await m.envy("doctor --json")).stdout);
       expect(findings.filter((finding) => finding.status !== "ok" && finding.check !== "recovery")).toEqual([]);
 
-      if (!Bun.deepEquals(found.dev, state.dev))
+      if (!Bun.deepEquals(found.dev, state.dev)) {
         previous = { dev: state.dev, ...m.sql("SELECT max(id) AS number FROM changes")[0] };
+      }
       if (found.slots > 2) await m.ok(`key remove ${m.sql("SELECT max(id) AS id FROM slots")[0].id}`);
       // History would otherwise grow, and each round take longer than the last.
       m.sql("UPDATE edits SET expires = 0 WHERE expires AND change < ?", previous.number - 3);

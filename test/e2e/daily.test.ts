@@ -114,8 +114,9 @@ test("copy and move", async () => {
     { B: "2", Z: "1" },
   ]);
   expect(await m.fails("move dev/B ci/A")).toMatch(/ci\/A\nhint: use --force/);
-  for (const args of ["move dev dev", "move --force dev/A dev", "move dev/ dev"])
+  for (const args of ["move dev dev", "move --force dev/A dev", "move dev/ dev"]) {
     expect(await m.fails(args)).toContain("the same");
+  }
   await m.fails("copy dev/NOPE ci");
   await m.ok("move --force dev/B ci/A");
   expect([await m.realm("dev"), (await m.realm("ci")).A]).toEqual([{ A: "1" }, "2"]);

@@ -95,10 +95,11 @@ describe("as under env", () => {
   linux("a variable that the OS cannot pass is refused by name", async () => {
     using m = await withDev();
     await m.put("odd", { NUL: "hunter\0two", BIG: "x".repeat(128 * 1024), FITS: "x".repeat(128 * 1024 - 6) });
-    for (const key of ["NUL", "BIG"])
+    for (const key of ["NUL", "BIG"]) {
       expect(await m.fails(`exec odd/${key} true`)).toMatch(
         new RegExp(`^envy: ${key}: cannot go.*\nhint: .* --file ${key}\n$`),
       );
+    }
     await m.ok("exec --file NUL --file BIG odd true");
     await m.put("many", Object.fromEntries(Array.from({ length: 70 }, (_, i) => [`K${i}`, "x".repeat(100_000)])));
     expect(await m.fails("exec many true", { status: 126 })).toContain("larger than the OS allows");

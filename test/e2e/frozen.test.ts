@@ -15,8 +15,9 @@ function withFrozenStore() {
 }
 
 async function expectRealms(m, options) {
-  for (const [realm, variables] of Object.entries(known.realms))
+  for (const [realm, variables] of Object.entries(known.realms)) {
     expect(await m.realm(realm, options)).toEqual(variables);
+  }
 }
 
 test("a version 1 store opens through its file, passphrase and recovery slots", async () => {

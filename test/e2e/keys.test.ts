@@ -116,8 +116,9 @@ describe("rotation", () => {
       "SELECT sealed FROM variables UNION SELECT sealed FROM edits WHERE sealed NOT NULL UNION SELECT wrapped FROM slots",
     );
 
-    for (const given of ["old", "mistyped"])
+    for (const given of ["old", "mistyped"]) {
       expect(await m.fails("key rotate", passphrase(given))).toContain("--passphrase-file");
+    }
     expect(await m.fails("key rotate --passphrase-file -", { stdin: "old" })).toContain("opens the store already");
     const newCode = await m.ok("key rotate --passphrase-file -", { stdin: "new\n" });
     expect([await kinds(m), keyFiles(m).length, await m.ok("key public")]).toEqual([
@@ -189,8 +190,9 @@ describe("rotation", () => {
     using m = await withDev();
     let rotating = true;
     const rotations = async () => {
-      for (let i = 0; i < 12; i++)
+      for (let i = 0; i < 12; i++) {
         expect((await m.envy("key rotate")).stderr).toMatch(/^$|another process changed the keys/);
+      }
     };
     const expected = { A: "1" };
     const work = async (name) => {

@@ -72,8 +72,9 @@ describe("tampering", () => {
     await m.ok("add dev A=1");
     writeFileSync(m.store, damage(readFileSync(m.store)));
     const before = readFileSync(m.store);
-    for (const args of ["list", "get dev/A", "add dev B=2", "drop dev"])
+    for (const args of ["list", "get dev/A", "add dev B=2", "drop dev"]) {
       expect(await m.fails(args)).toContain("damaged, or not an envy store");
+    }
     expect([readFileSync(m.store), keyFiles(m).length]).toEqual([before, 1]);
   });
 

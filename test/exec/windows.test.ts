@@ -6,8 +6,9 @@ const launch = (...argv) =>
   windowsLaunch(argv, { Path: '"C:\\node js";;C:\\later', SystemRoot: "D:\\Win" }, (path) => FILES.includes(path));
 
 test("an executable is started directly, and the current directory is not searched", () => {
-  for (const name of ["node", "node.exe", "C:/node js/node"])
+  for (const name of ["node", "node.exe", "C:/node js/node"]) {
     expect(launch(name, "a&b")).toEqual({ cmd: ["C:\\node js\\node.exe", "a&b"], verbatim: false });
+  }
   expect(() => launch("npm.bat")).toThrow("command not found");
 });
 

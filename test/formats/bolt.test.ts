@@ -20,8 +20,9 @@ test.each([
   ["a wild page", () => 2 ** 50, "outside"],
 ])("%s is reported", (_, child, message) => {
   const bytes = file();
-  for (const at of pageOffsets)
+  for (const at of pageOffsets) {
     if (bytes.readUInt16LE(at + 8) === 1) bytes.writeBigUInt64LE(BigInt(child(at)), at + 24);
+  }
   expect(() => parseBolt(bytes)).toThrow(message);
 });
 

@@ -57,8 +57,9 @@ test("what is written reads back, and no YAML version retypes it", async () => {
   const roundTrip = (variables) => {
     const text = formatYaml(variables);
     expect(parseYaml(text).variables).toEqual(variables);
-    for (const version of ["1.1", "1.2"])
+    for (const version of ["1.1", "1.2"]) {
       if (!variables.has("<<")) expect(parse(text, { version, mapAsMap: true })).toEqual(variables);
+    }
   };
   await fc.assert(fc.property(variablesOf(anyText, anyKey), roundTrip), SEEDED);
 });
@@ -72,7 +73,8 @@ test("a Kubernetes Secret", async () => {
     );
   };
   await fc.assert(fc.property(variablesOf(anyText, fc.constantFrom("A", "no", "1", "tls.key", ".env")), holds), SEEDED);
-  for (const key of ["a b", ".", "..a", "k".repeat(254)])
+  for (const key of ["a b", ".", "..a", "k".repeat(254)]) {
     expect(() => formatK8s(new Map([[key, ""]]), "dev")).toThrow(`${key}: the k8s format`);
+  }
   expect(() => formatK8s(new Map([["BIG", "x".repeat(2 ** 20 + 1)]]), "dev")).toThrow("BIG: takes the Secret past");
 });

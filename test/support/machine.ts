@@ -129,8 +129,9 @@ export class Machine {
   /** The stderr of an envy that must end with this status and nothing on stdout. */
   async fails(args, { status: wanted = 255, ...options } = {}) {
     const { status, stdout, stderr } = await this.envy(args, options);
-    if (status !== wanted || stdout !== "")
+    if (status !== wanted || stdout !== "") {
       throw new Error(`envy ${args}: status ${status}, output: ${stdout}${stderr}`);
+    }
     return stderr;
   }
 

@@ -44,15 +44,17 @@ function readStdin(raw: boolean): string {
   const text = strictUtf8(readInput("-", MAX_VALUE_BYTES + "\r\n".length));
   if (text === undefined) throw new EnvyError("INVALID", "stdin: not UTF-8 text", BASE64_HINT);
   const value = raw ? text : withoutLoneNewline(text);
-  if (value === "")
+  if (value === "") {
     throw new EnvyError("INVALID", "stdin: empty, so nothing was stored", "for an empty value, write KEY=");
+  }
   return value;
 }
 
 async function askValue({ ui }: Vault, realm: string, key: string): Promise<string> {
   const value = await ui.askSecret(`${realm}/${key}: `);
-  if (!value)
+  if (!value) {
     throw new EnvyError("INVALID", "nothing was entered, so nothing was stored", "for an empty value, write KEY=");
+  }
   return value;
 }
 

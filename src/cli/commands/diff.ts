@@ -43,19 +43,20 @@ export default command({
   ],
   examples: ["envy diff staging prod", "envy diff --keys dev --file .env.example"],
   async action(args, open) {
-    if ((args.file === undefined) === (args.other === undefined))
+    if ((args.file === undefined) === (args.other === undefined)) {
       throw new UsageError("give either a second realm or --file");
+    }
     const vault = open();
     const load = (layers: string): Promise<Variables> =>
       args.keys && !args.d ? keysOf(vault, layers) : fetchLayers(vault, layers, resolveRealmFirst);
     const first = await load(args.realm);
     const second = args.file ? await readVariables(vault, args.file, args) : await load(args.other as string);
     const found = differences(first, second).filter(({ action }) => !args.keys || action !== "changed");
-    if (args.json)
+    if (args.json) {
       showJson(
         found.map(({ key, action, before, after }) => (args.d ? { key, action, before, after } : { key, action })),
       );
-    else showTable(found.map((difference) => renderDifference(difference, args.d)));
+    } else showTable(found.map((difference) => renderDifference(difference, args.d)));
     return found.length > 0 ? 1 : 0;
   },
 });

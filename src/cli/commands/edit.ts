@@ -21,12 +21,14 @@ import { SIGNS } from "../table";
 /** Applies the file. After a conflict, `expected` is brought up to date, so that saving again overwrites. */
 async function save(vault: Vault, realm: string, path: string, shown: Variables, expected: Variables): Promise<void> {
   const text = decodeText(readInput(path));
-  if (text.trim() === "")
+  if (text.trim() === "") {
     throw new EnvyError("INVALID", "the file is empty", "to drop every key, leave a comment line in it");
+  }
   const { variables, warnings } = parseDotenv(text);
   const edits = differences(shown, variables);
-  if (edits.length === 0)
+  if (edits.length === 0) {
     return vault.ui.tip("nothing was changed; if your editor is still open, make it wait, as in `code -w`");
+  }
   const conflicts = await applyEdits(vault, realm, edits, expected);
   if (conflicts.size > 0) {
     for (const [key, value] of conflicts) value === undefined ? expected.delete(key) : expected.set(key, value);

@@ -37,8 +37,9 @@ export default command({
   async action(args, open) {
     const vault = open();
     const path = args.from ?? findGoStore(vault);
-    if (path === undefined)
+    if (path === undefined) {
       throw new EnvyError("NOT_FOUND", "the Go tool's store was not found", "name its envy.db with --from");
+    }
     const bytes = readInput(path);
     const file = await within(inputName(path), () => parseBolt(bytes));
     const key = args["key-file"]

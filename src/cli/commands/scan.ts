@@ -1,15 +1,7 @@
-import { existsSync } from "node:fs";
-import { EnvyError, systemCode, systemReason } from "../../base/errors";
-import { readChunks, withFile } from "../../base/files";
-import { mention } from "../../base/text";
-import { Masker } from "../../exec/mask";
-import { readBlobs, stagedFiles } from "../../scan/git";
-import { loadNeedles, Scanner } from "../../scan/scanner";
-import { filesAt } from "../../scan/walk";
+import { loadNeedles } from "../../scan/scanner";
+import { Search } from "../../scan/search";
 import { command } from "../command";
-import { showNotice, showProgress, showTable } from "../output";
-
-const PROGRESS_EVERY_MS = 100;
+import { showTable } from "../output";
 
 export default command({
   meta: { name: "scan", description: "find your stored secrets in files" },
@@ -31,52 +23,10 @@ export default command({
   ],
   examples: ["envy scan", "envy scan --staged", "envy scan --realm prod build.log"],
   async action(args, open) {
-    const needles = await loadNeedles(open(), args.realm, args.all);
-    const masked = (path: string): string => {
-      const masker = new Masker(needles.matcher);
-      return Buffer.concat([masker.push(Buffer.from(path)), masker.end()]).toString();
-    };
-    let [found, unreadable, bytes, shownAt] = [false, false, 0, 0];
-    const onError = (path: string, error: unknown): void => {
-      if (error instanceof EnvyError || !systemCode(error)) throw error;
-      unreadable = true;
-      showNotice(`cannot read ${existsSync(path) ? masked(path) : mention(masked(path))}: ${systemReason(error)}`);
-    };
-    const scan = (path: string): ((piece: Buffer) => void) => {
-      const scanner = new Scanner(needles, (line, name) => {
-        found = true;
-        showTable([`${masked(path)}:${line}: ${name}`]);
-      });
-      return (piece) => {
-        scanner.push(piece);
-        bytes += piece.length;
-        if (performance.now() - shownAt < PROGRESS_EVERY_MS) return;
-        shownAt = performance.now();
-        showProgress("megabytes scanned:", Math.round(bytes / 1e6));
-      };
-    };
-
-    if (args.staged) {
-      const files = stagedFiles(args.path);
-      await readBlobs(
-        files.map(({ blob }) => blob),
-        (i) => scan(files[i]?.path as string),
-      );
-      return found ? 1 : 0;
-    }
-    for (const start of args.path.length > 0 ? args.path : ["."]) {
-      for (const path of filesAt(start, onError)) {
-        const take = scan(path);
-        const read = (fd: number): void => {
-          for (const piece of readChunks(fd)) take(piece);
-        };
-        try {
-          path === "-" ? read(0) : withFile(path, "r", read);
-        } catch (error) {
-          onError(path, error);
-        }
-      }
-    }
-    return found ? 1 : unreadable ? 255 : 0;
+    const vault = open();
+    const needles = await loadNeedles(vault, args.realm, args.all);
+    const search = new Search(needles, vault.ui, (path, line, name) => showTable([`${path}:${line}: ${name}`]));
+    await (args.staged ? search.inIndex(args.path) : search.inFiles(args.path));
+    return search.found ? 1 : search.incomplete ? 255 : 0;
   },
 });

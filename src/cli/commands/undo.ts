@@ -16,8 +16,9 @@ export default command({
   ],
   examples: ["envy undo", "envy undo 12"],
   async action({ force, number }, open) {
-    if (number !== undefined && !/^\d{1,15}$/.test(number))
+    if (number !== undefined && !/^\d{1,15}$/.test(number)) {
       throw new UsageError("N must be a number from `envy history`");
+    }
     const { target, edits } = await undo(open(), number === undefined ? undefined : Number(number), force);
     showTable([
       `undid change ${target.id} (${target.command}): ${listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert"}`,

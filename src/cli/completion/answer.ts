@@ -18,7 +18,7 @@ interface BashWord {
 }
 
 /** bash cuts its own word list at : and =, which realms and flags contain, so the line is split here. */
-export function splitBashLine(line: string, breaks: string): BashWord[] {
+function splitBashLine(line: string, breaks: string): BashWord[] {
   const words: BashWord[] = [];
   let word: BashWord | undefined;
   for (let i = 0; i < line.length; i++) {
@@ -33,9 +33,9 @@ export function splitBashLine(line: string, breaks: string): BashWord[] {
     }
     if (character === word.quote) word.quote = "";
     else if (character === "\\" && word.quote !== "'") word.text += line[++i] ?? "";
-    else if (!word.quote && (character === "'" || character === '"'))
+    else if (!word.quote && (character === "'" || character === '"')) {
       Object.assign(word, { quote: character, kept: word.text.length });
-    else {
+    } else {
       word.text += character;
       if (!word.quote && breaks.includes(character)) word.kept = word.text.length;
     }

@@ -56,8 +56,9 @@ async function offerAll(done: string[], typed: string): Promise<Offer> {
   }
   if (flagsEnded || !typed.startsWith("-")) return offerFor(positionals[filled], typed, done.slice(path.length));
   const found = findFlag(command.args, typed);
-  if (found?.attached === undefined)
+  if (found?.attached === undefined) {
     return { words: [...flagsOf(command.args).map(([name]) => flagName(name)), "--help"] };
+  }
   const values = await offerFor(found.flag, found.attached);
   const lead = typed.slice(0, typed.indexOf("=") + 1);
   return typeof values === "object" && "words" in values ? { words: values.words.map((word) => lead + word) } : values;
