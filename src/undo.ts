@@ -5,7 +5,15 @@ import { type Address, renderAddress } from "./base/names";
 import { listed } from "./base/text";
 import { FOREVER_COMMAND, variableEdits } from "./history";
 import { applyDraft, type Draft, type Edit, HISTORY_DAYS, WHOLE_REALM } from "./store/changes";
-import { type ChangeRow, getChange, getChangeBefore, getEarlierOf, getEditsOf, getLaterChanges } from "./store/history";
+import {
+  type ChangeRow,
+  getChange,
+  getChangeBefore,
+  getEarlierOf,
+  getEditsOf,
+  getLaterChanges,
+  hasEdits,
+} from "./store/history";
 import { getKeys, getVariable, type VariableRow } from "./store/variables";
 import type { Vault } from "./vault";
 
@@ -31,7 +39,7 @@ function latestInEffect(db: Database, before = Number.MAX_SAFE_INTEGER): ChangeR
     }
     if (undone.has(first.id) || change.id >= before) continue;
     // Someone who tries to undo an erasure must not lose an unrelated change instead. `undo N` gets past it.
-    if (change.command === FOREVER_COMMAND ? reached > change.id : getEditsOf(db, change.id).length > 0) return change;
+    if (change.command === FOREVER_COMMAND ? reached > change.id : hasEdits(db, change.id)) return change;
   }
   return undefined;
 }
@@ -62,7 +70,7 @@ function chooseTarget(db: Database, number: number | undefined): ChangeRow {
     const message = number === undefined ? "nothing to undo" : `change ${number}: not found`;
     throw new EnvyError("NOT_FOUND", message, "`envy history` lists the changes");
   }
-  if (getEditsOf(db, target.id).length > 0) return target;
+  if (hasEdits(db, target.id)) return target;
   const earlier = latestInEffect(db, target.id);
   const hint = earlier && `\`envy undo ${earlier.id}\` reverts the change before it`;
   throw new EnvyError("NOT_FOUND", `change ${target.id}: cannot be undone, because drop --forever keeps nothing`, hint);
@@ -83,8 +91,7 @@ function earlierRows(db: Database, change: number, edits: Edit[]): VariableRow[]
   return rows.filter((row) => !Bun.deepEquals(getVariable(db, row)?.sealed, row.sealed));
 }
 
-function reversal(db: Database, change: number, force: boolean): Draft {
-  const all = getEditsOf(db, change);
+function reversal(db: Database, change: number, all: Edit[], force: boolean): Draft {
   const edits = variableEdits(all);
   const put = earlierRows(db, change, edits);
   if (!force) checkUntouched(db, change, edits);
@@ -108,7 +115,8 @@ export function undo(
 ): Promise<{ target: ChangeRow; edits: Edit[] }> {
   return vault.write(async (db) => () => {
     const target = chooseTarget(db, number);
-    if (getEditsOf(db, target.id).length > SLOW_EDITS) vault.ui.progress("undoing");
-    return { target, edits: applyDraft(db, "undo", reversal(db, target.id, force), target.id) };
+    const edits = getEditsOf(db, target.id);
+    if (edits.length > SLOW_EDITS) vault.ui.progress("undoing");
+    return { target, edits: applyDraft(db, "undo", reversal(db, target.id, edits, force), target.id) };
   });
 }

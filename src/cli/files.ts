@@ -9,7 +9,7 @@ import { looksLikeBackup } from "../formats/backup";
 import { decodeText } from "../formats/encoding";
 import { detectFormat, INPUT_FORMATS, type InputFormat, parse } from "../formats/formats";
 import { findGoStore } from "../go-store";
-import { keyFileCandidates } from "../keys/keyfile";
+import { keyFilesOf } from "../keys/keyfile";
 import { getSlots } from "../store/slots";
 import type { Vault } from "../vault";
 import type { Values } from "./command";
@@ -75,11 +75,7 @@ export function writeOutput(
   }
   refuse(inputs, "an input of this command");
   refuse([vault.path, findGoStore(vault)], "a store");
-  const fileSlots = vault.read(getSlots).filter(({ kind }) => kind === "file");
-  refuse(
-    fileSlots.flatMap((slot) => keyFileCandidates(slot, process.env)),
-    "a key file",
-  );
+  refuse(keyFilesOf(vault.read(getSlots), process.env), "a key file");
   replaceFile(path, data);
 }
 

@@ -2,7 +2,7 @@
 import { rmSync } from "node:fs";
 import { sameFile } from "../base/files";
 import type { Access, Slot } from "./access";
-import { keyFileCandidates } from "./keyfile";
+import { keyFilesOf } from "./keyfile";
 import { filesOpening } from "./unlock";
 
 /** `remaining` are the slots that are still in the store. */
@@ -17,10 +17,7 @@ export async function discardSecret(keyId: string, slot: Slot, access: Access, r
   try {
     if (slot.kind === "keychain") await access.keychain.delete(slot.detail);
     if (slot.kind !== "file") return;
-    const inUse = [
-      env.ENVY_KEY_FILE,
-      ...remaining.flatMap((other) => (other.kind === "file" ? keyFileCandidates(other, env) : [])),
-    ];
+    const inUse = [env.ENVY_KEY_FILE, ...keyFilesOf(remaining, env)];
     for (const path of await filesOpening(keyId, slot, access)) {
       if (!inUse.some((used) => used && sameFile(used, path))) rmSync(path);
     }

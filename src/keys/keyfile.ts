@@ -30,6 +30,11 @@ export function keyFileCandidates({ detail, owner }: Slot, env: Environment): st
   return [...new Set([env.ENVY_KEY_FILE, detail, moved])].filter((path): path is string => Boolean(path));
 }
 
+/** Every path at which one of these slots may have its key file. */
+export function keyFilesOf(slots: Slot[], env: Environment): string[] {
+  return slots.filter(({ kind }) => kind === "file").flatMap((slot) => keyFileCandidates(slot, env));
+}
+
 /** One character for each byte. */
 function readContent(path: string): string {
   try {

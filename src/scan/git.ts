@@ -28,7 +28,7 @@ export function isInRepository(directory: string): boolean {
 }
 
 export function isIgnored(directory: string): boolean {
-  return git(directory, ["check-ignore", "-q", "--no-index", "."]) !== undefined && !isRepository(directory);
+  return !isRepository(directory) && git(directory, ["check-ignore", "-q", "--no-index", "."]) !== undefined;
 }
 
 /** Tracked files and untracked ones that are not ignored, relative to `directory`; undefined if git cannot say. */

@@ -51,6 +51,10 @@ export function getEditsOf(db: Database, change: number): Edit[] {
     .all(change);
 }
 
+export function hasEdits(db: Database, change: number): boolean {
+  return db.query("SELECT 1 FROM edits WHERE change = ? LIMIT 1").get(change) !== null;
+}
+
 /** The changes after `change` that edited a variable. */
 export function getLaterChanges(db: Database, change: number, { realm, key }: Address): number[] {
   const query = db.query("SELECT change FROM edits WHERE realm = ? AND key = ? AND change > ? ORDER BY change");

@@ -24,7 +24,7 @@ describe("backups", () => {
     const [recipient, listing] = [await m.ok("key public"), await m.ok("list -d dev")];
     await m.ok("backup --passphrase-file - b.age", { stdin: "pw\n" });
     expect(readFileSync(m.path("b.age")).includes("hunter2")).toBe(false);
-    rmSync(m.files().find((file) => file.endsWith(".key")));
+    rmSync(m.keyFiles()[0]);
     const restore = ["restore", "--passphrase-file", m.write("pw", "pw"), "b.age"];
     expect(await m.fails(restore)).toContain(`set the store aside (rename ${m.store})`);
     renameSync(m.store, m.path("aside"));

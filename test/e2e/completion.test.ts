@@ -43,7 +43,7 @@ for (const [name, [command, setUp]] of Object.entries(SHELLS)) {
       using m = new Machine();
       await m.put("prod", { [ODD]: "1" });
       await m.ok("add team/api:dev TOKEN=1");
-      rmSync(m.files().find((file) => file.endsWith(".key")));
+      rmSync(m.keyFiles()[0]);
       m.write("some-file.env", "");
       m.write("bin/tool", "", 0o755);
       m.write("bin/record", '#!/bin/sh\nshift; printf "%s\\n" "$@" > words; echo recorded-$#-words', 0o755);

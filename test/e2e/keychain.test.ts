@@ -6,7 +6,6 @@ import { FIXTURES, printed } from "../support/machine";
 import { needs } from "../support/needs";
 
 const test = needs("keyring");
-const keyFiles = (m) => m.files().filter((file) => file.endsWith(".key"));
 
 async function expectLockedOut(m, cause) {
   const before = readFileSync(m.store);
@@ -14,14 +13,14 @@ async function expectLockedOut(m, cause) {
     expect(await m.fails(args)).toContain(cause);
   }
   expect(await m.ok("list")).toBe("dev\n");
-  expect([readFileSync(m.store), keyFiles(m)]).toEqual([before, []]);
+  expect([readFileSync(m.store), m.keyFiles()]).toEqual([before, []]);
 }
 
 test("the main job: add, then exec", async () => {
   using m = await Desktop.boot();
   await m.ok("add dev TOKEN=s3cret");
   expect(await m.ok("exec dev printenv TOKEN")).toBe("s3cret\n");
-  expect([(await m.items()).length, keyFiles(m)]).toEqual([1, []]);
+  expect([(await m.items()).length, m.keyFiles()]).toEqual([1, []]);
   expect(await m.sh("envy exec dev ls /proc/self/fd")).toEqual(await m.sh("env ls /proc/self/fd"));
 });
 
@@ -64,7 +63,7 @@ test("a first write never falls back from a keychain that is locked or gone", as
   expect(await m.fails("add dev A=1")).toContain("cannot save the store's key");
   await m.stop(m.bus);
   expect(await m.fails("add dev A=1")).toContain("unreachable");
-  expect([existsSync(m.store), keyFiles(m)]).toEqual([false, []]);
+  expect([existsSync(m.store), m.keyFiles()]).toEqual([false, []]);
 });
 
 test("a bus without a keychain service allows the key file", async () => {
@@ -99,7 +98,7 @@ test("rotation replaces the item, and a store moves between keychain and key fil
   expect(await m.items()).toEqual([]);
   await m.ok("key add keychain");
   await m.ok("key remove file");
-  expect([await m.realm("dev"), keyFiles(m)]).toEqual([{ A: "1" }, []]);
+  expect([await m.realm("dev"), m.keyFiles()]).toEqual([{ A: "1" }, []]);
 });
 
 test("migrate finds the Go tool's store and key by itself", async () => {
@@ -115,7 +114,7 @@ needs("keyring", "namespaces")("a noexec temp directory is named as the cause", 
   using m = await Desktop.boot();
   const result = await m.sh("unshare -rm sh -c 'mount -t tmpfs -o noexec none tmp; envy add dev A=1'");
   expect(result).toMatchObject({ status: 255, stderr: expect.stringMatching(/noexec.*\nhint: set TMPDIR/) });
-  expect(keyFiles(m)).toEqual([]);
+  expect(m.keyFiles()).toEqual([]);
 });
 
 needs("keyring", "namespaces")("envy runs without libsecret", async () => {

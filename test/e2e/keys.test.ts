@@ -5,7 +5,6 @@ import { Envy } from "../../src";
 import { Machine } from "../support/machine";
 import { linux, posix } from "../support/needs";
 
-const keyFiles = (m) => m.files().filter((file) => file.endsWith(".key"));
 const kinds = async (m) => JSON.parse(await m.ok("key list --json")).map(({ kind }) => kind);
 const passphrase = (ENVY_PASSPHRASE) => ({ env: { ENVY_PASSPHRASE } });
 
@@ -18,7 +17,7 @@ async function withDev(env) {
 describe("slots", () => {
   test("one is removed only after another has opened the store", async () => {
     using m = await withDev();
-    expect(await m.ok("key list")).toContain(keyFiles(m)[0]);
+    expect(await m.ok("key list")).toContain(m.keyFiles()[0]);
     await m.ok("key add recovery");
     expect(await m.fails("key remove 1")).toContain("no other slot opens");
     expect(await m.fails("key add passphrase")).toContain("--passphrase-file");
@@ -26,7 +25,7 @@ describe("slots", () => {
     await m.fails("key remove file");
     await m.fails("key remove file", passphrase("wrong"));
     await m.ok("key remove file", passphrase("cafe\u0301"));
-    expect([await kinds(m), keyFiles(m), await m.realm("dev", passphrase("café"))]).toEqual([
+    expect([await kinds(m), m.keyFiles(), await m.realm("dev", passphrase("café"))]).toEqual([
       ["recovery", "passphrase"],
       [],
       { A: "1" },
@@ -37,7 +36,7 @@ describe("slots", () => {
 
   test("two slots that share a key file do not delete it for each other", async () => {
     using m = await withDev();
-    await m.ok(["key", "add", "file", keyFiles(m)[0]]);
+    await m.ok(["key", "add", "file", m.keyFiles()[0]]);
     await m.ok("key remove 1");
     expect(await m.realm("dev")).toEqual({ A: "1" });
   });
@@ -45,7 +44,7 @@ describe("slots", () => {
   posix("nor when one reaches it through a link", async () => {
     for (const command of ["key remove 1", "key rotate"]) {
       using m = await withDev();
-      symlinkSync(keyFiles(m)[0], m.path("link"));
+      symlinkSync(m.keyFiles()[0], m.path("link"));
       await m.ok("key add file link");
       expect((await m.envy(command)).status).toBe(0);
       expect((await m.envy("doctor")).status).toBe(0);
@@ -88,7 +87,7 @@ describe("slots", () => {
     using m = new Machine();
     expect(await m.fails("key recover", { stdin: code })).toContain("there is no store");
     m.write(m.store, readFileSync(old.store));
-    for (const file of keyFiles(old)) rmSync(file);
+    for (const file of old.keyFiles()) rmSync(file);
     const typo = (code[0] === "A" ? "B" : "A") + code.slice(1);
     expect(await m.fails("key recover", { stdin: typo })).toContain("typing mistake");
     await m.ok("key recover", { stdin: code.toLowerCase().replaceAll("-", " \n") });
@@ -100,7 +99,7 @@ describe("slots", () => {
     expect((await m.sh("envy key add recovery > /dev/full")).status).toBe(255);
     const code = await m.ok("key add recovery");
     expect((await m.sh("envy key rotate > /dev/full")).status).toBe(255);
-    expect([await kinds(m), keyFiles(m).length]).toEqual([["file", "recovery"], 1]);
+    expect([await kinds(m), m.keyFiles().length]).toEqual([["file", "recovery"], 1]);
     await m.ok("key recover", { stdin: code });
   });
 });
@@ -111,7 +110,7 @@ describe("rotation", () => {
     await m.ok("add dev A=2");
     const [oldCode, recipient] = [await m.ok("key add recovery"), await m.ok("key public")];
     await m.ok("key add passphrase", passphrase("old"));
-    const oldKey = m.write("old-secret", m.read(keyFiles(m)[0]));
+    const oldKey = m.write("old-secret", m.read(m.keyFiles()[0]));
     const oldRows = m.sql(
       "SELECT sealed FROM variables UNION SELECT sealed FROM edits WHERE sealed NOT NULL UNION SELECT wrapped FROM slots",
     );
@@ -121,7 +120,7 @@ describe("rotation", () => {
     }
     expect(await m.fails("key rotate --passphrase-file -", { stdin: "old" })).toContain("opens the store already");
     const newCode = await m.ok("key rotate --passphrase-file -", { stdin: "new\n" });
-    expect([await kinds(m), keyFiles(m).length, await m.ok("key public")]).toEqual([
+    expect([await kinds(m), m.keyFiles().length, await m.ok("key public")]).toEqual([
       ["file", "recovery", "passphrase"],
       1,
       recipient,
@@ -130,7 +129,7 @@ describe("rotation", () => {
     await m.ok("undo");
     expect(await m.realm("dev")).toEqual({ A: "1" });
 
-    rmSync(keyFiles(m)[0]);
+    rmSync(m.keyFiles()[0]);
     await m.fails("get dev", { env: { ENVY_KEY_FILE: oldKey, ENVY_PASSPHRASE: "old" } });
     expect(await m.fails("key recover", { stdin: oldCode })).toContain("does not open the store");
     await m.ok("get dev", passphrase("new"));
@@ -150,11 +149,11 @@ describe("rotation", () => {
 
   test("so does one that is a copy of envy's own, under the same name", async () => {
     using m = await withDev();
-    const copy = m.write(`usb/${basename(keyFiles(m)[0])}`, m.read(keyFiles(m)[0]));
+    const copy = m.write(`usb/${basename(m.keyFiles()[0])}`, m.read(m.keyFiles()[0]));
     await m.ok(["key", "add", "file", copy]);
     await m.envy("key rotate");
     await m.ok("key remove 1");
-    expect([keyFiles(m), await m.realm("dev")]).toEqual([[copy], { A: "1" }]);
+    expect([m.keyFiles(), await m.realm("dev")]).toEqual([[copy], { A: "1" }]);
   });
 
   linux("one that fails leaves a named key file as it was, and a discarded code gets a warning", async () => {
@@ -173,7 +172,7 @@ describe("rotation", () => {
     expect(await m.fails("key rotate")).toContain("dev/A: damaged");
     await m.ok("drop dev/A");
     expect(await m.envy("key rotate")).toMatchObject({ status: 0, stderr: expect.stringContaining("1 damaged item") });
-    expect([await m.realm("dev"), keyFiles(m).length]).toEqual([{ B: "2" }, 1]);
+    expect([await m.realm("dev"), m.keyFiles().length]).toEqual([{ B: "2" }, 1]);
   });
 
   test("a process that holds the old key does not write with it", async () => {
@@ -206,7 +205,7 @@ describe("rotation", () => {
       rotating = false;
     });
     await Promise.all([both, work("X"), work("Y"), work("Z")]);
-    expect([await m.realm("dev"), keyFiles(m).length]).toEqual([expected, 1]);
+    expect([await m.realm("dev"), m.keyFiles().length]).toEqual([expected, 1]);
   });
 });
 
@@ -234,7 +233,7 @@ describe("doctor", () => {
     await m.ok("key add recovery");
     await m.ok("key add file usb.key");
     rmSync(m.path("usb.key"));
-    for (const path of [m.directory, m.store, keyFiles(m)[0]]) chmodSync(path, 0o755);
+    for (const path of [m.directory, m.store, m.keyFiles()[0]]) chmodSync(path, 0o755);
     const found = await problems(m, 1);
     expect(found.map(({ check }) => check).sort()).toEqual(["permissions", "permissions", "permissions", "slots"]);
     for (const { fix } of found) await m.sh(fix);
@@ -258,7 +257,7 @@ describe("doctor", () => {
     await m.ok("key add recovery");
     m.sql("UPDATE variables SET size = 9");
     expect(await problems(m, 1)).toMatchObject([{ check: "values", message: expect.stringContaining("dev/A") }]);
-    rmSync(keyFiles(m)[0]);
+    rmSync(m.keyFiles()[0]);
     expect(await problems(m, 1)).toMatchObject([
       { check: "slots", fix: "envy key recover" },
       { check: "values", status: "warning" },

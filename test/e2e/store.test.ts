@@ -6,13 +6,11 @@ import { dirname } from "node:path";
 import { Machine, printed } from "../support/machine";
 import { linux, needs, posix } from "../support/needs";
 
-const keyFiles = (m) => m.files().filter((file) => file.endsWith(".key"));
-
 test("50 parallel first adds end with one key and all values", async () => {
   using m = new Machine();
   await Promise.all(Array.from({ length: 50 }, (_, i) => m.envy(`add dev K${i}=${i}`)));
   expect(await m.realm("dev")).toEqual(Object.fromEntries(Array.from({ length: 50 }, (_, i) => [`K${i}`, `${i}`])));
-  expect([keyFiles(m).length, readdirSync(m.directory)]).toEqual([1, ["envy.sqlite"]]);
+  expect([m.keyFiles().length, readdirSync(m.directory)]).toEqual([1, ["envy.sqlite"]]);
 });
 
 describe("tampering", () => {
@@ -75,7 +73,7 @@ describe("tampering", () => {
     for (const args of ["list", "get dev/A", "add dev B=2", "drop dev"]) {
       expect(await m.fails(args)).toContain("damaged, or not an envy store");
     }
-    expect([readFileSync(m.store), keyFiles(m).length]).toEqual([before, 1]);
+    expect([readFileSync(m.store), m.keyFiles().length]).toEqual([before, 1]);
   });
 
   test("a newer format is refused and left alone", async () => {
@@ -175,20 +173,20 @@ describe("key files", () => {
     expect(m.files()).toEqual([]);
     const { status, stderr } = await m.envy("add dev A=1");
     expect([status, stderr.split("\n").length]).toEqual([0, 2]);
-    expect(stderr).toContain(keyFiles(m)[0]);
+    expect(stderr).toContain(m.keyFiles()[0]);
     await m.ok("add dev B=2");
   });
 
   test("a lost one is an error, never a new key", async () => {
     using m = new Machine();
     await m.ok("add dev A=1");
-    const [file] = keyFiles(m);
+    const [file] = m.keyFiles();
     const saved = m.write("saved", m.read(file).replace("\n", "\r\n"));
     rmSync(file);
     expect(await m.fails("add dev B=2")).toMatch(
       /no such file or directory\nhint: .*set the store aside.*envy restore/,
     );
-    expect([keyFiles(m), await m.ok("list")]).toEqual([[], "dev\n"]);
+    expect([m.keyFiles(), await m.ok("list")]).toEqual([[], "dev\n"]);
     expect(await m.realm("dev", { env: { ENVY_KEY_FILE: saved } })).toEqual({ A: "1" });
   });
 

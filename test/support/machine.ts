@@ -83,6 +83,10 @@ export class Machine {
     return entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
   }
 
+  keyFiles() {
+    return this.files().filter((file) => file.endsWith(".key"));
+  }
+
   options({ env, stdin } = {}) {
     const merged = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
     return { cwd: this.home, env: Object.fromEntries(merged), stdin: stdin?.length ? Buffer.from(stdin) : "ignore" };

@@ -58,6 +58,15 @@ async function askValue({ ui }: Vault, realm: string, key: string): Promise<stri
   return value;
 }
 
+/** Other commands take realm/key, but here that is a realm, as it was for the Go tool. */
+function warnIfMeantAsKey(vault: Vault, newRealm: string): void {
+  const [, parent, key] = /^(.+)\/([^/]+)$/.exec(newRealm) ?? [];
+  if (!parent || !key) return;
+  if (/^[A-Z_\d]+$/.test(key) || vault.read((db) => hasRealm(db, parent))) {
+    vault.ui.notice(`warning: made an empty realm and stored no value; for a value, write \`envy add ${parent} KEY\``);
+  }
+}
+
 export default command({
   meta: { name: "add", description: "store variables in a realm" },
   args: {
@@ -83,18 +92,6 @@ export default command({
     }
     for (const key of bare) variables.set(key, isTerminal(0) ? await askValue(vault, realm, key) : readStdin(args.raw));
     const edits = await putVariables(vault, "add", realm, variables);
-    // Other commands take realm/key, but here that is a realm, as it was for the Go tool.
-    const [, parent, key] = /^(.+)\/([^/]+)$/.exec(args.realm) ?? [];
-    if (
-      parent &&
-      key &&
-      edits.length > 0 &&
-      variables.size === 0 &&
-      (/^[A-Z_\d]+$/.test(key) || vault.read((db) => hasRealm(db, parent)))
-    ) {
-      vault.ui.notice(
-        `warning: made an empty realm and stored no value; for a value, write \`envy add ${parent} KEY\``,
-      );
-    }
+    if (edits.length > 0 && variables.size === 0) warnIfMeantAsKey(vault, args.realm);
   },
 });
