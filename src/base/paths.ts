@@ -29,6 +29,15 @@ export function stateDirectory(env: Environment, platform: string = process.plat
   return posix.join(xdg(env.XDG_STATE_HOME) ?? posix.join(home(env), ".local", "state"), "envy");
 }
 
+/** For a place that is merely worth a look: undefined where it would need a home directory and there is none. */
+export function ifKnown(directory: (env: Environment) => string, env: Environment): string | undefined {
+  try {
+    return directory(env);
+  } catch {
+    return undefined;
+  }
+}
+
 export function storeDirectory(env: Environment): string {
   return env.ENVY_DIR || configDirectory(env);
 }

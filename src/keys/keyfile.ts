@@ -5,7 +5,7 @@
 import { basename, join } from "node:path";
 import { EnvyError } from "../base/errors";
 import { readInput, replaceFile } from "../base/files";
-import { type Environment, stateDirectory } from "../base/paths";
+import { type Environment, ifKnown, stateDirectory } from "../base/paths";
 import { randomHex } from "../base/text";
 import type { Slot } from "./access";
 
@@ -26,7 +26,8 @@ export function newKeyFilePath(env: Environment): string {
 
 /** Where a slot's file may be: as named in the environment, as recorded, or under a home directory that has moved. */
 export function keyFileCandidates({ detail, owner }: Slot, env: Environment): string[] {
-  const moved = owner && env.HOME ? join(stateDirectory(env), basename(detail)) : undefined;
+  const state = owner && ifKnown(stateDirectory, env);
+  const moved = state && join(state, basename(detail));
   return [...new Set([env.ENVY_KEY_FILE, detail, moved])].filter((path): path is string => Boolean(path));
 }
 

@@ -159,6 +159,12 @@ needs("namespaces")("a user without a home directory needs only ENVY_DIR and ENV
   });
 });
 
+needs("namespaces")("the Go tool's store beside ours is found without a home directory", async () => {
+  using m = new Machine({ HOME: undefined, ENVY_DIR: "d" });
+  m.write("d/envy.db", "");
+  expect((await m.sh("unshare --map-user=54321 envy list")).stderr).toContain("envy migrate");
+});
+
 needs("namespaces")("a read-only store can be read, and says why it cannot be written", async () => {
   using m = new Machine();
   await m.ok("add dev A=1");
@@ -199,6 +205,14 @@ describe("key files", () => {
     expect([m.read("mine"), readdirSync(m.path("elsewhere"))]).toEqual(["k".repeat(44), ["envy.sqlite"]]);
     m.write("mine", "x".repeat(44));
     expect(await m.fails("get dev/A")).toContain("does not open this store");
+  });
+
+  posix("one in a state directory that has moved is found, also without HOME", async () => {
+    using m = new Machine();
+    await m.ok("add dev A=1");
+    await m.sh("mv .local/state moved");
+    const env = { HOME: undefined, ENVY_DIR: m.directory, XDG_STATE_HOME: m.path("moved") };
+    expect(await m.realm("dev", { env })).toEqual({ A: "1" });
   });
 
   test("ENVY_KEYSTORE is checked", async () => {
