@@ -7,11 +7,11 @@ import { decodeText } from "./formats/encoding";
 import { formatJson, parseJson } from "./formats/json";
 import type { KeySource } from "./keys/access";
 import { osKeychain } from "./keys/keychain";
-import { listSelected, type VariableInfo } from "./listing";
-import { fetchSelected, requireRealm, type Selection } from "./select";
 import { getRealms } from "./store/variables";
-import { dropSelected, putVariables } from "./update";
-import { Vault } from "./vault";
+import { listSelected, type VariableInfo } from "./vault/listing";
+import { fetchSelected, requireRealm, type Selection } from "./vault/select";
+import { dropSelected, putVariables } from "./vault/update";
+import { Vault } from "./vault/vault";
 
 export interface EnvyOptions {
   /** The store's directory. The default is `$ENVY_DIR`, or else `envy` in the user's config directory. */

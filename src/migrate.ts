@@ -4,8 +4,8 @@ import { keyFault, realmFault, valueFault } from "./base/names";
 import { strictUtf8 } from "./base/text";
 import { mapInBatches, type Ui } from "./base/ui";
 import type { BoltFile, BoltRecord } from "./formats/bolt";
-import type { Incoming } from "./merge";
-import type { Entry } from "./update";
+import type { Incoming } from "./realms/merge";
+import type { Entry } from "./vault/update";
 
 const NONCE_BYTES = 12;
 

@@ -1,7 +1,7 @@
 /** The shape of a command: a citty definition, from which parsing, help, the man page and completions all follow. */
 import { type ArgDef, type CommandMeta, defineCommand } from "citty";
 import type { Outcome } from "../exec/run";
-import type { Vault } from "../vault";
+import type { Vault } from "../vault/vault";
 
 /** What the shell offers for an argument. A "command" takes all the remaining words, flags included. */
 export type Completes = "realm" | "key" | "path" | "layers" | "file" | "command" | "topic";

@@ -11,7 +11,7 @@ import { detectFormat, INPUT_FORMATS, type InputFormat, parse } from "../formats
 import { findGoStore } from "../go-store";
 import { keyFilesOf } from "../keys/keyfile";
 import { getSlots } from "../store/slots";
-import type { Vault } from "../vault";
+import type { Vault } from "../vault/vault";
 import type { Values } from "./command";
 import { show, showNotice } from "./output";
 

@@ -1,8 +1,8 @@
 /** What `restore` and `migrate` have in common. */
 import { renderAddress } from "../base/names";
 import { count } from "../base/text";
-import type { Merged } from "../merge";
-import type { OnDiffering } from "../update";
+import type { Merged } from "../realms/merge";
+import type { OnDiffering } from "../vault/update";
 import { showLines, showNotice } from "./output";
 
 export function onDiffering({ force, skip }: { force: boolean; skip: boolean }): OnDiffering {

@@ -3,7 +3,7 @@ import { isTerminal } from "../base/terminal";
 import type { Ui } from "../base/ui";
 import { findGoStore } from "../go-store";
 import { osKeychain } from "../keys/keychain";
-import { Vault } from "../vault";
+import { Vault } from "../vault/vault";
 import { showHint, showNotice, showProgress } from "./output";
 
 const TERMINAL_UI: Ui = {

@@ -1,7 +1,7 @@
 import { fstatSync, statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
-import type { SlotInputs } from "../slots";
-import type { Vault } from "../vault";
+import type { SlotInputs } from "../custody/slots";
+import type { Vault } from "../vault/vault";
 import { readPassphrase } from "./files";
 import { ReaderGone, showLines, showNotice } from "./output";
 

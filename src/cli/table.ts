@@ -1,4 +1,4 @@
-import type { Touched } from "../history";
+import type { Touched } from "../realms/history";
 import type { Action } from "../store/changes";
 
 export const SIGNS: Record<Action, string> = { added: "+", changed: "~", dropped: "-" };

@@ -1,4 +1,4 @@
-import { transfer } from "../copy";
+import { transfer } from "../realms/copy";
 import { type Command, command } from "./command";
 import { FORCE_FLAG } from "./flags";
 

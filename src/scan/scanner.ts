@@ -3,9 +3,9 @@ import { countNewlines } from "../base/text";
 import { ROOT } from "../exec/automaton";
 import { Matcher } from "../exec/matcher";
 import { markedEncoding } from "../formats/encoding";
-import { realmOf, requireRealm } from "../select";
 import { getAllVariables, getVariables } from "../store/variables";
-import type { Vault } from "../vault";
+import { realmOf, requireRealm } from "../vault/select";
+import type { Vault } from "../vault/vault";
 import { isSetting } from "./settings";
 
 export interface Needles {

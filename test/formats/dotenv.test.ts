@@ -1,9 +1,9 @@
 import { expect, test } from "bun:test";
 import { parse as packageParse } from "dotenv";
 import * as fc from "fast-check";
-import { editorText } from "../../src/edit";
 import { parseDotenv } from "../../src/formats/dotenv";
 import { formatDotenv } from "../../src/formats/dotenv-out";
+import { editorText } from "../../src/realms/edit";
 import { anyKey, anyText, hostileText, SEEDED, variablesOf } from "../support/arbitrary";
 
 const ENVIRONMENT = (name) => ({ OUTER: "outer", EMPTY: "", RAW: "$OUTER\\n" })[name];

@@ -4,10 +4,10 @@ import { MAX_NAME_BYTES, MAX_VALUE_BYTES, type Variables } from "../../base/name
 import { argumentIsLossy } from "../../base/raw";
 import { isTerminal } from "../../base/terminal";
 import { strictUtf8 } from "../../base/text";
-import { realmOf } from "../../select";
 import { hasRealm } from "../../store/variables";
-import { putVariables } from "../../update";
-import type { Vault } from "../../vault";
+import { realmOf } from "../../vault/select";
+import { putVariables } from "../../vault/update";
+import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { withoutLoneNewline } from "../line-editor";
 

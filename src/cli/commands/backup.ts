@@ -1,5 +1,5 @@
-import { checkBackupRecipients, exportBackup } from "../../backup";
 import { isTerminal } from "../../base/terminal";
+import { checkBackupRecipients, exportBackup } from "../../custody/backup";
 import { type AgeLock, encrypt, toArmor } from "../../keys/age";
 import { askNewPassphrase } from "../../keys/passphrase";
 import { readRecipients } from "../age";

@@ -1,8 +1,8 @@
 import type { Variables } from "../../base/names";
-import { type Difference, differences } from "../../diff";
-import { listSelected } from "../../listing";
-import { fetchLayers, resolveRealmFirst } from "../../select";
-import type { Vault } from "../../vault";
+import { type Difference, differences } from "../../realms/diff";
+import { listSelected } from "../../vault/listing";
+import { fetchLayers, resolveRealmFirst } from "../../vault/select";
+import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { INPUT_FLAGS, readVariables } from "../files";
 import { JSON_FLAG } from "../flags";

@@ -1,4 +1,4 @@
-import { examine } from "../../doctor";
+import { examine } from "../../custody/doctor";
 import { command } from "../command";
 import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../output";

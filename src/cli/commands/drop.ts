@@ -1,7 +1,7 @@
-import { dropForever } from "../../history";
-import { resolveUnambiguous } from "../../select";
+import { dropForever } from "../../realms/history";
 import { HISTORY_DAYS } from "../../store/changes";
-import { dropSelected } from "../../update";
+import { resolveUnambiguous } from "../../vault/select";
+import { dropSelected } from "../../vault/update";
 import { command } from "../command";
 
 export default command({

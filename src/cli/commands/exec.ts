@@ -1,6 +1,6 @@
 import { captureInheritance } from "../../exec/inheritance";
 import { run } from "../../exec/run";
-import { fetchLayers } from "../../select";
+import { fetchLayers } from "../../vault/select";
 import { command } from "../command";
 
 export default command({

@@ -1,4 +1,4 @@
-import { fetchSelected, resolvePath, type Selection } from "../../select";
+import { fetchSelected, resolvePath, type Selection } from "../../vault/select";
 import { command } from "../command";
 import { show } from "../output";
 

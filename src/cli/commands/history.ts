@@ -1,4 +1,4 @@
-import { listChanges } from "../../history";
+import { listChanges } from "../../realms/history";
 import { command } from "../command";
 import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../output";

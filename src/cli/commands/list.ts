@@ -1,6 +1,6 @@
-import { listSelected, type VariableInfo } from "../../listing";
-import { resolvePath } from "../../select";
 import { getRealms } from "../../store/variables";
+import { listSelected, type VariableInfo } from "../../vault/listing";
+import { resolvePath } from "../../vault/select";
 import { command } from "../command";
 import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../output";

@@ -1,6 +1,6 @@
 import { formatOfName, type OutputFormat, WRITERS } from "../../formats/formats";
 import { formatJson } from "../../formats/json";
-import { fetchLayers, resolveRealmFirst } from "../../select";
+import { fetchLayers, resolveRealmFirst } from "../../vault/select";
 import { command, UsageError } from "../command";
 import { writeOutput } from "../files";
 import { TO_FLAG } from "../flags";

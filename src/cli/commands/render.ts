@@ -1,7 +1,7 @@
 import { within } from "../../base/errors";
 import { inputName, readInput } from "../../base/files";
 import { fillTemplate, parseTemplate } from "../../formats/template";
-import { valuesFor } from "../../render";
+import { valuesFor } from "../../realms/render";
 import { command } from "../command";
 import { writeOutput } from "../files";
 

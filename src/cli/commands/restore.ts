@@ -1,6 +1,6 @@
-import { MAX_BACKUP_BYTES, restoreBackup } from "../../backup";
 import { EnvyError, within } from "../../base/errors";
 import { inputName, readInput } from "../../base/files";
+import { MAX_BACKUP_BYTES, restoreBackup } from "../../custody/backup";
 import { isAgeFile } from "../../formats/age-file";
 import { openAgeFile } from "../age";
 import { command } from "../command";

@@ -1,6 +1,6 @@
 import { listed } from "../../base/text";
-import { touchedBy } from "../../history";
-import { undo } from "../../undo";
+import { touchedBy } from "../../realms/history";
+import { undo } from "../../realms/undo";
 import { command, UsageError } from "../command";
 import { showTable } from "../output";
 import { renderTouched } from "../table";

@@ -1,5 +1,5 @@
-import { realmOf } from "../../select";
-import { putVariables } from "../../update";
+import { realmOf } from "../../vault/select";
+import { putVariables } from "../../vault/update";
 import { command } from "../command";
 import { INPUT_FLAGS, readVariables } from "../files";
 

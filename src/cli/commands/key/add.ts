@@ -1,5 +1,5 @@
+import { addKeySlot } from "../../../custody/slots";
 import { SLOT_KINDS } from "../../../keys/access";
-import { addKeySlot } from "../../../slots";
 import { command, UsageError } from "../../command";
 import { PASSPHRASE_FILE_FLAG } from "../../flags";
 import { withSlotInputs } from "../../slot-inputs";

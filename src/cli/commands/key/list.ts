@@ -1,4 +1,4 @@
-import { whereSecretIs } from "../../../slots";
+import { whereSecretIs } from "../../../custody/slots";
 import { getSlots } from "../../../store/slots";
 import { command } from "../../command";
 import { JSON_FLAG } from "../../flags";

@@ -1,4 +1,4 @@
-import { storeRecipient } from "../../../identity";
+import { storeRecipient } from "../../../custody/identity";
 import { command } from "../../command";
 import { showLines } from "../../output";
 

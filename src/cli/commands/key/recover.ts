@@ -1,5 +1,5 @@
 import { isTerminal } from "../../../base/terminal";
-import { recover, whereSecretIs } from "../../../slots";
+import { recover, whereSecretIs } from "../../../custody/slots";
 import { command } from "../../command";
 import { readText } from "../../files";
 import { showTable } from "../../output";

@@ -1,4 +1,4 @@
-import { removeKeySlot } from "../../../slots";
+import { removeKeySlot } from "../../../custody/slots";
 import { command } from "../../command";
 
 export default command({

@@ -1,4 +1,4 @@
-import { rotate } from "../../../rotate";
+import { rotate } from "../../../custody/rotate";
 import { command } from "../../command";
 import { PASSPHRASE_FILE_FLAG } from "../../flags";
 import { withSlotInputs } from "../../slot-inputs";

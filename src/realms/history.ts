@@ -1,9 +1,8 @@
 /** Listing changes, and erasing values with their history. */
 import type { Database } from "bun:sqlite";
-import { renderAddress } from "./base/names";
-import { listed } from "./base/text";
-import { resolvePath, resolveUnambiguous } from "./select";
-import { addChange, type Edit, WHOLE_REALM } from "./store/changes";
+import { renderAddress } from "../base/names";
+import { listed } from "../base/text";
+import { addChange, type Edit, WHOLE_REALM } from "../store/changes";
 import {
   type ChangeRow,
   eraseForever,
@@ -11,9 +10,10 @@ import {
   getCopiesElsewhere,
   getEdits,
   realmHasHistory,
-} from "./store/history";
-import { hasRealm } from "./store/variables";
-import type { Vault } from "./vault";
+} from "../store/history";
+import { hasRealm } from "../store/variables";
+import { resolvePath, resolveUnambiguous } from "../vault/select";
+import type { Vault } from "../vault/vault";
 
 export const FOREVER_COMMAND = "drop --forever";
 /** Shorter values, such as `true`, are equal by chance. */

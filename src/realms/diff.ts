@@ -1,5 +1,5 @@
-import { byBytes, type Variables } from "./base/names";
-import type { Action } from "./store/changes";
+import { byBytes, type Variables } from "../base/names";
+import type { Action } from "../store/changes";
 
 export interface Difference {
   key: string;

@@ -1,12 +1,12 @@
 /** A realm as text for an editor, and the way back. Only what differs from the text that went out is written. */
-import { sorted, type Variables } from "./base/names";
+import { sorted, type Variables } from "../base/names";
+import { DOTENV_KEY } from "../formats/dotenv";
+import { fullyEscaped, quoteDotenv } from "../formats/dotenv-out";
+import { applyDraft } from "../store/changes";
+import { getVariable, getVariables } from "../store/variables";
+import { entriesOf, sealEntries } from "../vault/update";
+import type { Vault } from "../vault/vault";
 import type { Difference } from "./diff";
-import { DOTENV_KEY } from "./formats/dotenv";
-import { fullyEscaped, quoteDotenv } from "./formats/dotenv-out";
-import { applyDraft } from "./store/changes";
-import { getVariable, getVariables } from "./store/variables";
-import { entriesOf, sealEntries } from "./update";
-import type { Vault } from "./vault";
 
 /**
  * The intact variables of a realm, which may be new. A store that cannot be unlocked says so now, before any

@@ -3,24 +3,24 @@
  * ones deleted. Killed at any point, the store opens wholly as before or wholly as after.
  */
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "./base/errors";
-import { sameFile } from "./base/files";
-import { count } from "./base/text";
-import { mapInBatches } from "./base/ui";
-import type { Slot } from "./keys/access";
-import { discardSecret } from "./keys/discard";
-import { makeFileSlot, makeKeychainSlot, makePassphraseSlot, makeRecoverySlot } from "./keys/enroll";
-import { newSecret, prependSecret, removeSecret } from "./keys/keyfile";
-import { newRecoveryCode } from "./keys/recovery";
-import { DataKey, damagedValue } from "./keys/seal";
-import { filesOpening, trySlot } from "./keys/unlock";
+import { EnvyError } from "../base/errors";
+import { sameFile } from "../base/files";
+import { count } from "../base/text";
+import { mapInBatches } from "../base/ui";
+import type { Slot } from "../keys/access";
+import { discardSecret } from "../keys/discard";
+import { makeFileSlot, makeKeychainSlot, makePassphraseSlot, makeRecoverySlot } from "../keys/enroll";
+import { newSecret, prependSecret, removeSecret } from "../keys/keyfile";
+import { newRecoveryCode } from "../keys/recovery";
+import { DataKey, damagedValue } from "../keys/seal";
+import { filesOpening, trySlot } from "../keys/unlock";
+import { now } from "../store/changes";
+import { eraseEarlier, getAllEarlier, resealEarlier } from "../store/history";
+import { deleteIdentity, getIdentities, putIdentity } from "../store/identities";
+import { addSlot, getKeyId, getSlots, type SlotRow, setKeyId } from "../store/slots";
+import { getAllVariables, putVariable, type VariableRow } from "../store/variables";
+import type { Vault } from "../vault/vault";
 import { discardUnused, newPassphrase, type SlotInputs, slotsChanged } from "./slots";
-import { now } from "./store/changes";
-import { eraseEarlier, getAllEarlier, resealEarlier } from "./store/history";
-import { deleteIdentity, getIdentities, putIdentity } from "./store/identities";
-import { addSlot, getKeyId, getSlots, type SlotRow, setKeyId } from "./store/slots";
-import { getAllVariables, putVariable, type VariableRow } from "./store/variables";
-import type { Vault } from "./vault";
 
 /** A slot that cannot be reached from here could not be given its new secret, and would be lost. */
 async function checkReachable(vault: Vault, keyId: string, slots: SlotRow[]): Promise<void> {

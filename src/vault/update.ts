@@ -1,13 +1,13 @@
 /** From plain values to one change. Every command that stores a value comes through here. */
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "./base/errors";
-import { type Address, checkKey, checkRealm, renderAddress, type Variables, valueFault } from "./base/names";
-import { listed } from "./base/text";
-import { mapInBatches } from "./base/ui";
-import type { DataKey } from "./keys/seal";
+import { EnvyError } from "../base/errors";
+import { type Address, checkKey, checkRealm, renderAddress, type Variables, valueFault } from "../base/names";
+import { listed } from "../base/text";
+import { mapInBatches } from "../base/ui";
+import type { DataKey } from "../keys/seal";
+import { applyDraft, type Draft, type Edit, now } from "../store/changes";
+import { getKeys, getVariable, type VariableRow } from "../store/variables";
 import type { Selection } from "./select";
-import { applyDraft, type Draft, type Edit, now } from "./store/changes";
-import { getKeys, getVariable, type VariableRow } from "./store/variables";
 import type { Vault } from "./vault";
 
 export interface Entry extends Address {

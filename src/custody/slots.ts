@@ -1,16 +1,16 @@
 /** Adding, removing and recovering key slots. */
-import { EnvyError } from "./base/errors";
-import type { Slot, SlotKind } from "./keys/access";
-import { discardSecret } from "./keys/discard";
-import { makeFileSlot, makeFirstSlot, makeKeychainSlot, makePassphraseSlot, makeRecoverySlot } from "./keys/enroll";
-import { SERVICE } from "./keys/keychain";
-import { askNewPassphrase } from "./keys/passphrase";
-import { newRecoveryCode, parseRecoveryCode } from "./keys/recovery";
-import { DataKey } from "./keys/seal";
-import { openWithPassphrase, SecretGoneError, trySlot, unlock } from "./keys/unlock";
-import { now } from "./store/changes";
-import { addSlot, deleteSlot, getKeyId, getSlots, type SlotRow } from "./store/slots";
-import type { Vault } from "./vault";
+import { EnvyError } from "../base/errors";
+import type { Slot, SlotKind } from "../keys/access";
+import { discardSecret } from "../keys/discard";
+import { makeFileSlot, makeFirstSlot, makeKeychainSlot, makePassphraseSlot, makeRecoverySlot } from "../keys/enroll";
+import { SERVICE } from "../keys/keychain";
+import { askNewPassphrase } from "../keys/passphrase";
+import { newRecoveryCode, parseRecoveryCode } from "../keys/recovery";
+import { DataKey } from "../keys/seal";
+import { openWithPassphrase, SecretGoneError, trySlot, unlock } from "../keys/unlock";
+import { now } from "../store/changes";
+import { addSlot, deleteSlot, getKeyId, getSlots, type SlotRow } from "../store/slots";
+import type { Vault } from "../vault/vault";
 
 export interface SlotInputs {
   /** A new passphrase, where one was given in a file. */

@@ -1,18 +1,18 @@
 /** Checks of a store. Nothing here writes, and each check runs as far as the earlier ones allow. */
 import { accessSync, constants, statSync } from "node:fs";
-import { EnvyError, systemCode, systemReason } from "./base/errors";
-import { renderAddress } from "./base/names";
-import { count, shellWord } from "./base/text";
-import { mapInBatches } from "./base/ui";
-import { DataKey } from "./keys/seal";
-import { filesOpening, SecretGoneError, trySlot, unlock } from "./keys/unlock";
+import { EnvyError, systemCode, systemReason } from "../base/errors";
+import { renderAddress } from "../base/names";
+import { count, shellWord } from "../base/text";
+import { mapInBatches } from "../base/ui";
+import { DataKey } from "../keys/seal";
+import { filesOpening, SecretGoneError, trySlot, unlock } from "../keys/unlock";
+import { getAllEarlier } from "../store/history";
+import { getIdentities } from "../store/identities";
+import { integrityFaults, unlistedRealms } from "../store/integrity";
+import type { SlotRow } from "../store/slots";
+import { getAllVariables, type VariableRow } from "../store/variables";
+import type { Vault } from "../vault/vault";
 import { whereSecretIs } from "./slots";
-import { getAllEarlier } from "./store/history";
-import { getIdentities } from "./store/identities";
-import { integrityFaults, unlistedRealms } from "./store/integrity";
-import type { SlotRow } from "./store/slots";
-import { getAllVariables, type VariableRow } from "./store/variables";
-import type { Vault } from "./vault";
 
 export interface Finding {
   check: "store" | "permissions" | "integrity" | "slots" | "values" | "recovery";

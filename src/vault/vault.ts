@@ -1,14 +1,14 @@
 import type { Database } from "bun:sqlite";
 import { join, resolve } from "node:path";
-import { EnvyError } from "./base/errors";
-import { mapInBatches, type Ui } from "./base/ui";
-import type { Access } from "./keys/access";
-import { DataKey, damagedValue } from "./keys/seal";
-import { unlock } from "./keys/unlock";
-import { eraseExpired, now } from "./store/changes";
-import { getKeyId, getSlots, type SlotRow } from "./store/slots";
-import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "./store/store";
-import type { VariableRow } from "./store/variables";
+import { EnvyError } from "../base/errors";
+import { mapInBatches, type Ui } from "../base/ui";
+import type { Access } from "../keys/access";
+import { DataKey, damagedValue } from "../keys/seal";
+import { unlock } from "../keys/unlock";
+import { eraseExpired, now } from "../store/changes";
+import { getKeyId, getSlots, type SlotRow } from "../store/slots";
+import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "../store/store";
+import type { VariableRow } from "../store/variables";
 
 /** The name of the data key, and the slots that hold it. */
 interface KeyRows {
@@ -49,9 +49,9 @@ export class Vault {
   /** Creates the store, with a new data key, unless there is one. Nothing else but a rotation makes a key. */
   async create(): Promise<void> {
     if (this.exists()) return;
-    const { publishStore, whileAbsent } = await import("./store/create");
-    const { makeFirstSlot } = await import("./keys/enroll");
-    const { discardSecret } = await import("./keys/discard");
+    const { publishStore, whileAbsent } = await import("../store/create");
+    const { makeFirstSlot } = await import("../keys/enroll");
+    const { discardSecret } = await import("../keys/discard");
     await whileAbsent(this.path, this.#sayWaiting, async () => {
       const key = await DataKey.generate();
       const slot = await makeFirstSlot(key, this.access);

@@ -1,6 +1,6 @@
 import type { Database } from "bun:sqlite";
+import { getMetadata, getVariable, getVariables, type Metadata, type VariableRow } from "../store/variables";
 import type { Selection } from "./select";
-import { getMetadata, getVariable, getVariables, type Metadata, type VariableRow } from "./store/variables";
 import type { Vault } from "./vault";
 
 /** What the store knows about one variable. */

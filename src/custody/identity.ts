@@ -1,9 +1,9 @@
 /** The store's age identity, to which others send realms. It is sealed like a value. */
-import { EnvyError } from "./base/errors";
-import { newIdentity, recipientOf } from "./keys/age";
-import type { DataKey } from "./keys/seal";
-import { getIdentities, type IdentityRow, putIdentity } from "./store/identities";
-import type { Vault } from "./vault";
+import { EnvyError } from "../base/errors";
+import { newIdentity, recipientOf } from "../keys/age";
+import type { DataKey } from "../keys/seal";
+import { getIdentities, type IdentityRow, putIdentity } from "../store/identities";
+import type { Vault } from "../vault/vault";
 
 export async function sealIdentity(key: DataKey, identity: string): Promise<IdentityRow> {
   const recipient = await recipientOf(identity);

@@ -1,9 +1,9 @@
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "./base/errors";
-import type { Placeholder } from "./formats/template";
-import { findPath } from "./select";
-import { getVariable, type VariableRow } from "./store/variables";
-import type { Vault } from "./vault";
+import { EnvyError } from "../base/errors";
+import type { Placeholder } from "../formats/template";
+import { getVariable, type VariableRow } from "../store/variables";
+import { findPath } from "../vault/select";
+import type { Vault } from "../vault/vault";
 
 function rowAt(db: Database, path: string): VariableRow | undefined {
   try {

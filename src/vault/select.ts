@@ -1,8 +1,8 @@
 /** What a `realm[/key]` argument names, and reading it. */
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "./base/errors";
-import { checkKey, checkRealm, keyFault, realmFault, type Variables } from "./base/names";
-import { suggest } from "./base/suggest";
+import { EnvyError } from "../base/errors";
+import { checkKey, checkRealm, keyFault, realmFault, type Variables } from "../base/names";
+import { suggest } from "../base/suggest";
 import {
   getKeys,
   getRealms,
@@ -11,7 +11,7 @@ import {
   hasRealm,
   hasVariable,
   type VariableRow,
-} from "./store/variables";
+} from "../store/variables";
 import type { Vault } from "./vault";
 
 /** A realm, or one key of it. */

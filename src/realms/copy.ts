@@ -1,7 +1,8 @@
 /** Copying and moving. A value is bound to its name, so each is opened and sealed anew. */
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "./base/errors";
-import { checkKey } from "./base/names";
+import { EnvyError } from "../base/errors";
+import { checkKey } from "../base/names";
+import { applyDraft } from "../store/changes";
 import {
   findPath,
   realmOf,
@@ -10,10 +11,9 @@ import {
   resolveUnambiguous,
   type Selection,
   selectRows,
-} from "./select";
-import { applyDraft } from "./store/changes";
-import { dropDraft, sealEntries } from "./update";
-import type { Vault } from "./vault";
+} from "../vault/select";
+import { dropDraft, sealEntries } from "../vault/update";
+import type { Vault } from "../vault/vault";
 
 /** A realm goes to a realm. A key goes to `realm/key`, or under its own name to `realm` or `realm/`. */
 function destinationOf(db: Database, source: Selection, path: string): Selection {

@@ -1,11 +1,11 @@
-import { EnvyError } from "./base/errors";
-import { type Backup, formatBackup, parseBackup } from "./formats/backup";
+import { EnvyError } from "../base/errors";
+import { type Backup, formatBackup, parseBackup } from "../formats/backup";
+import { type Merged, merge } from "../realms/merge";
+import { getIdentities, putIdentity } from "../store/identities";
+import { getAllVariables, getRealms } from "../store/variables";
+import type { OnDiffering } from "../vault/update";
+import type { Vault } from "../vault/vault";
 import { sealIdentity, unsealIdentities } from "./identity";
-import { type Merged, merge } from "./merge";
-import { getIdentities, putIdentity } from "./store/identities";
-import { getAllVariables, getRealms } from "./store/variables";
-import type { OnDiffering } from "./update";
-import type { Vault } from "./vault";
 
 /** A backup holds every realm, so it may be far larger than other input. What `backup` writes, `restore` reads. */
 export const MAX_BACKUP_BYTES = 1024 * 1024 * 1024;

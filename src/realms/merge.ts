@@ -1,11 +1,11 @@
 /** Bringing many realms in at once, from a backup or from the Go tool. */
 import type { Database } from "bun:sqlite";
-import { type Address, checkRealm } from "./base/names";
+import { type Address, checkRealm } from "../base/names";
+import type { DataKey } from "../keys/seal";
+import { applyDraft } from "../store/changes";
+import { checkEntry, type Entry, type OnDiffering, sealEntries } from "../vault/update";
+import type { Vault } from "../vault/vault";
 import { variableEdits } from "./history";
-import type { DataKey } from "./keys/seal";
-import { applyDraft } from "./store/changes";
-import { checkEntry, type Entry, type OnDiffering, sealEntries } from "./update";
-import type { Vault } from "./vault";
 
 export interface Incoming {
   realms: string[];

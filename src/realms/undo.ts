@@ -1,10 +1,9 @@
 /** Undo puts sealed rows back as they were, times included, so it needs no key. */
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "./base/errors";
-import { type Address, renderAddress } from "./base/names";
-import { listed } from "./base/text";
-import { FOREVER_COMMAND, variableEdits } from "./history";
-import { applyDraft, type Draft, type Edit, HISTORY_DAYS, WHOLE_REALM } from "./store/changes";
+import { EnvyError } from "../base/errors";
+import { type Address, renderAddress } from "../base/names";
+import { listed } from "../base/text";
+import { applyDraft, type Draft, type Edit, HISTORY_DAYS, WHOLE_REALM } from "../store/changes";
 import {
   type ChangeRow,
   getChange,
@@ -13,9 +12,10 @@ import {
   getEditsOf,
   getLaterChanges,
   hasEdits,
-} from "./store/history";
-import { getKeys, getVariable, type VariableRow } from "./store/variables";
-import type { Vault } from "./vault";
+} from "../store/history";
+import { getKeys, getVariable, type VariableRow } from "../store/variables";
+import type { Vault } from "../vault/vault";
+import { FOREVER_COMMAND, variableEdits } from "./history";
 
 const SLOW_EDITS = 10_000;
 
