@@ -1,8 +1,8 @@
 import { storeDirectory } from "../base/paths";
 import { isTerminal } from "../base/terminal";
 import type { Ui } from "../base/ui";
-import { findGoStore } from "../go-store";
 import { osKeychain } from "../keys/keychain";
+import { findGoStore } from "../migrate/place";
 import { Vault } from "../vault/vault";
 import { showHint, showNotice, showProgress } from "./output";
 

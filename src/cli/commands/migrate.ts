@@ -1,10 +1,10 @@
 import { EnvyError, within } from "../../base/errors";
 import { inputName, readInput } from "../../base/files";
 import { count } from "../../base/text";
-import { parseBolt } from "../../formats/bolt";
-import { findGoStore } from "../../go-store";
-import { findGoKey, parseGoKey } from "../../keys/go-key";
-import { openGoStore } from "../../migrate";
+import { parseBolt } from "../../migrate/bolt";
+import { findGoKey, parseGoKey } from "../../migrate/key";
+import { findGoStore } from "../../migrate/place";
+import { openGoStore } from "../../migrate/records";
 import { merge } from "../../realms/merge";
 import { command } from "../command";
 import { readText } from "../files";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { configDirectory, ifKnown } from "./base/paths";
-import type { Vault } from "./vault/vault";
+import { configDirectory, ifKnown } from "../base/paths";
+import type { Vault } from "../vault/vault";
 
 /** The Go tool's store, if there is one: beside ours, or in the config directory. */
 export function findGoStore({ directory, access }: Vault): string | undefined {

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import * as fc from "fast-check";
 import { EnvyError } from "../../src";
 import { NO_UI } from "../../src/base/ui";
-import { parseBolt } from "../../src/formats/bolt";
-import { parseGoKey } from "../../src/keys/go-key";
-import { openGoStore } from "../../src/migrate";
+import { parseBolt } from "../../src/migrate/bolt";
+import { parseGoKey } from "../../src/migrate/key";
+import { openGoStore } from "../../src/migrate/records";
 import { SEEDED } from "../support/arbitrary";
 import { FIXTURES } from "../support/machine";
 

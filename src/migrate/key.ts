@@ -1,9 +1,9 @@
 /** The key of the Go tool's store. */
 import { EnvyError } from "../base/errors";
 import { loginName } from "../base/paths";
-import type { Access } from "./access";
-import { callKeychain } from "./keychain";
-import { lookUp } from "./libsecret";
+import type { Access } from "../keys/access";
+import { callKeychain } from "../keys/keychain";
+import { lookUp } from "../keys/libsecret";
 
 const GO_SERVICE = "matt4biz-envy-secret-key";
 const KEY_BYTES = 32;

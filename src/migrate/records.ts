@@ -1,11 +1,11 @@
 /** Opening the records of the Go tool's store. */
-import { EnvyError } from "./base/errors";
-import { keyFault, realmFault, valueFault } from "./base/names";
-import { strictUtf8 } from "./base/text";
-import { mapInBatches, type Ui } from "./base/ui";
-import type { BoltFile, BoltRecord } from "./formats/bolt";
-import type { Incoming } from "./realms/merge";
-import type { Entry } from "./vault/update";
+import { EnvyError } from "../base/errors";
+import { keyFault, realmFault, valueFault } from "../base/names";
+import { strictUtf8 } from "../base/text";
+import { mapInBatches, type Ui } from "../base/ui";
+import type { Incoming } from "../realms/merge";
+import type { Entry } from "../vault/update";
+import type { BoltFile, BoltRecord } from "./bolt";
 
 const NONCE_BYTES = 12;
 
