@@ -3,8 +3,8 @@ import { closeSync, fstatSync, write } from "node:fs";
 import { ioError, systemCode } from "../base/errors";
 import { openPipe } from "../base/libc";
 import { isTerminal } from "../base/terminal";
-import { Masker } from "./mask";
-import type { Matcher } from "./matcher";
+import { Masker } from "../match/mask";
+import type { Matcher } from "../match/matcher";
 import { type Channel, outputTerminal } from "./output-terminal";
 import { type Launch, spawnChild } from "./spawn";
 

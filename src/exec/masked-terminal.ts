@@ -2,10 +2,10 @@
 import { readFileSync } from "node:fs";
 import { writeAll } from "../base/files";
 import { ISIG, isForeground, isTerminal, KEY_POLL_MS, Keyboard, makeRaw, terminalSize } from "../base/terminal";
+import { Masker } from "../match/mask";
+import type { Matcher } from "../match/matcher";
 import { suspend } from "./jobs";
-import { Masker } from "./mask";
 import { LINGER_MS, type Running, sameDestination } from "./masked-streams";
-import type { Matcher } from "./matcher";
 import type { Relay } from "./relay";
 import { type Launch, spawnChild } from "./spawn";
 

@@ -34,7 +34,7 @@ function startPlainly(launch: Launch): Running {
 }
 
 async function prepareMasking(variables: Variables): Promise<Start> {
-  const { Matcher } = await import("./matcher");
+  const { Matcher } = await import("../match/matcher");
   const { runOnStreams } = await import("./masked-streams");
   const { ownsTerminal, runOnTerminal } = await import("./masked-terminal");
   const matcher = new Matcher([...variables.values()]);

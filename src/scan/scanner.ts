@@ -1,12 +1,12 @@
 import { renderAddress } from "../base/names";
 import { countNewlines } from "../base/text";
-import { ROOT } from "../exec/automaton";
-import { Matcher } from "../exec/matcher";
 import { markedEncoding } from "../formats/encoding";
+import { ROOT } from "../match/automaton";
+import { Matcher } from "../match/matcher";
+import { isSetting } from "../match/settings";
 import { getAllVariables, getVariables } from "../store/variables";
 import { realmOf, requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
-import { isSetting } from "./settings";
 
 export interface Needles {
   matcher: Matcher;

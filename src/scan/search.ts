@@ -4,7 +4,7 @@ import { EnvyError, systemCode, systemReason } from "../base/errors";
 import { readChunks, withFile } from "../base/files";
 import { mention } from "../base/text";
 import type { Ui } from "../base/ui";
-import { Masker } from "../exec/mask";
+import { Masker } from "../match/mask";
 import { readBlobs, stagedFiles } from "./git";
 import { type Needles, Scanner } from "./scanner";
 import { filesAt } from "./walk";

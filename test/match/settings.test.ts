@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { isSetting } from "../../src/scan/settings";
+import { isSetting } from "../../src/match/settings";
 
 test.each([
   ["PASSWORD", "short"],

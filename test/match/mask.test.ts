@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { Masker } from "../../src/exec/mask";
-import { Matcher } from "../../src/exec/matcher";
-import { spellings } from "../../src/exec/spellings";
+import { Masker } from "../../src/match/mask";
+import { Matcher } from "../../src/match/matcher";
+import { spellings } from "../../src/match/spellings";
 import { SEEDED } from "../support/arbitrary";
 
 function mask(values, ...chunks) {
