@@ -1,7 +1,7 @@
 import { libc } from "../base/libc";
 import { isTerminal } from "../base/terminal";
 import type { Result } from "./command";
-import { clearProgress } from "./output";
+import { clearProgress } from "./terminal/output";
 
 const RLIMIT_CORE = 4;
 const SIG_DFL = 0;

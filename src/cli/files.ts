@@ -13,7 +13,7 @@ import { findGoStore } from "../migrate/place";
 import { getSlots } from "../store/slots";
 import type { Vault } from "../vault/vault";
 import type { Values } from "./command";
-import { show, showNotice } from "./output";
+import { show, showNotice } from "./terminal/output";
 
 const SLOW_INPUT_BYTES = 512 * 1024;
 

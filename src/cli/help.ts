@@ -2,7 +2,7 @@
 import { flagName, flagsOf, positionalsOf } from "./args";
 import type { Argument, Command } from "./command";
 import { ALIASES, GROUPS, ROOT } from "./registry";
-import { padder } from "./table";
+import { padder } from "./terminal/table";
 
 const WIDTH = 80;
 

@@ -3,9 +3,9 @@ import { EnvyError } from "../base/errors";
 import { asksForHelp, isFlag, parseArguments, unknownFlag } from "./args";
 import { type Command, type Result, UsageError } from "./command";
 import { exitAs } from "./exit";
-import { ReaderGone, show, showHint, showNotice } from "./output";
 import { findCommand, ROOT, unknownCommand } from "./registry";
 import { openVault } from "./session";
+import { ReaderGone, show, showHint, showNotice } from "./terminal/output";
 
 const FAILED = 255;
 const MISUSED = 1;
@@ -38,7 +38,7 @@ function report(error: unknown): Result {
 
 async function runWords(argv: string[]): Promise<Result> {
   const [first = "", ...rest] = argv;
-  if (first === "__become") return (await import("../exec/trampoline")).become(Number(rest[0]));
+  if (first === "__become") return (await import("../exec/spawn/trampoline")).become(Number(rest[0]));
   if (first === "__complete") return (await import("./completion/answer")).showCompletions(rest);
   const words = /^--?version$/.test(first) ? ["version", ...rest] : first === "--" ? rest : argv;
   const { command, path } = await findCommand(words);

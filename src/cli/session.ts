@@ -4,13 +4,13 @@ import type { Ui } from "../base/ui";
 import { osKeychain } from "../keys/keychain";
 import { findGoStore } from "../migrate/place";
 import { Vault } from "../vault/vault";
-import { showHint, showNotice, showProgress } from "./output";
+import { showHint, showNotice, showProgress } from "./terminal/output";
 
 const TERMINAL_UI: Ui = {
   notice: showNotice,
   tip: (text) => isTerminal(2) && showHint(text),
   progress: showProgress,
-  askSecret: async (prompt) => (await import("./prompt")).askSecret(prompt),
+  askSecret: async (prompt) => (await import("./terminal/prompt")).askSecret(prompt),
 };
 
 export function defaultVault(ui: Ui = TERMINAL_UI): Vault {

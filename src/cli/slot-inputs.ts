@@ -3,7 +3,7 @@ import { EnvyError } from "../base/errors";
 import type { SlotInputs } from "../custody/slots";
 import type { Vault } from "../vault/vault";
 import { readPassphrase } from "./files";
-import { ReaderGone, showLines, showNotice } from "./output";
+import { ReaderGone, showLines, showNotice } from "./terminal/output";
 
 /** This is also how a closed stdout looks, because Bun opens /dev/null in its place. */
 function stdoutIsDiscarded(): boolean {

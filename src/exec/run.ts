@@ -3,11 +3,11 @@ import type { Variables } from "../base/names";
 import { suggest } from "../base/suggest";
 import { mention } from "../base/text";
 import { childEnvironment } from "./environment";
-import { type Inheritance, releaseDescriptors } from "./inheritance";
-import type { Running } from "./masked-streams";
+import type { Running } from "./masked/streams";
 import type { PrivateDirectory } from "./private-directory";
-import { Relay } from "./relay";
-import { type Launch, spawnChild } from "./spawn";
+import { Relay } from "./signals/relay";
+import { type Inheritance, releaseDescriptors } from "./spawn/inheritance";
+import { type Launch, spawnChild } from "./spawn/spawn";
 
 /** A command that is over by then has no use for it. */
 const RELEASE_AFTER_MS = 20;
@@ -35,8 +35,8 @@ function startPlainly(launch: Launch): Running {
 
 async function prepareMasking(variables: Variables): Promise<Start> {
   const { Matcher } = await import("../match/matcher");
-  const { runOnStreams } = await import("./masked-streams");
-  const { ownsTerminal, runOnTerminal } = await import("./masked-terminal");
+  const { runOnStreams } = await import("./masked/streams");
+  const { ownsTerminal, runOnTerminal } = await import("./masked/terminal");
   const matcher = new Matcher([...variables.values()]);
   return (launch, relay) => (ownsTerminal() ? runOnTerminal(launch, matcher, relay) : runOnStreams(launch, matcher));
 }

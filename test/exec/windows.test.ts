@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { windowsLaunch } from "../../src/exec/windows";
+import { windowsLaunch } from "../../src/exec/spawn/windows";
 
 const FILES = ["C:\\node js\\npm", "C:\\node js\\npm.cmd", "C:\\node js\\node.exe", "C:\\later\\npm.exe", "npm.bat"];
 const launch = (...argv) =>

@@ -9,7 +9,7 @@ import { realmOf } from "../../vault/select";
 import { putVariables } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
-import { withoutLoneNewline } from "../line-editor";
+import { withoutLoneNewline } from "../terminal/line-editor";
 
 /** Go's white space, which unlike JavaScript's has U+0085 and not U+FEFF. */
 const SPACE = /\p{White_Space}/u;

@@ -1,6 +1,6 @@
 import { command } from "../command";
 import { SCRIPTS, type Shell } from "../completion/scripts";
-import { show } from "../output";
+import { show } from "../terminal/output";
 
 export default command({
   meta: { name: "completion", description: "print a completion script for your shell" },

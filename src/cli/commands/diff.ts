@@ -6,8 +6,8 @@ import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { INPUT_FLAGS, readVariables } from "../files";
 import { JSON_FLAG } from "../flags";
-import { showJson, showTable } from "../output";
-import { SIGNS } from "../table";
+import { showJson, showTable } from "../terminal/output";
+import { SIGNS } from "../terminal/table";
 
 /** The keys alone, which needs no unlocking. */
 async function keysOf(vault: Vault, layers: string): Promise<Variables> {

@@ -1,8 +1,8 @@
 import { examine } from "../../custody/doctor";
 import { command } from "../command";
 import { JSON_FLAG } from "../flags";
-import { showJson, showTable } from "../output";
-import { renderColumns } from "../table";
+import { showJson, showTable } from "../terminal/output";
+import { renderColumns } from "../terminal/table";
 
 export default command({
   meta: { name: "doctor", description: "check the store, its keys and every value" },

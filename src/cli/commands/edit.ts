@@ -3,8 +3,8 @@ import { readInput } from "../../base/files";
 import type { Variables } from "../../base/names";
 import { isTerminal } from "../../base/terminal";
 import { listed } from "../../base/text";
-import { captureInheritance } from "../../exec/inheritance";
 import { PrivateDirectory } from "../../exec/private-directory";
+import { captureInheritance } from "../../exec/spawn/inheritance";
 import { parseDotenv } from "../../formats/dotenv";
 import { decodeText } from "../../formats/encoding";
 import { differences } from "../../realms/diff";
@@ -12,11 +12,11 @@ import { applyEdits, editableVariables, editorText } from "../../realms/edit";
 import { realmToCreate } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
-import { runEditor } from "../editor";
 import { beforeExit } from "../exit";
-import { showHint, showNotice, showTable } from "../output";
-import { confirm } from "../prompt";
-import { SIGNS } from "../table";
+import { runEditor } from "../terminal/editor";
+import { showHint, showNotice, showTable } from "../terminal/output";
+import { confirm } from "../terminal/prompt";
+import { SIGNS } from "../terminal/table";
 
 /** Applies the file. After a conflict, `expected` is brought up to date, so that saving again overwrites. */
 async function save(vault: Vault, realm: string, path: string, shown: Variables, expected: Variables): Promise<void> {

@@ -1,5 +1,5 @@
-import { captureInheritance } from "../../exec/inheritance";
 import { run } from "../../exec/run";
+import { captureInheritance } from "../../exec/spawn/inheritance";
 import { fetchLayers } from "../../vault/select";
 import { command } from "../command";
 

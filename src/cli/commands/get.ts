@@ -1,6 +1,6 @@
 import { fetchSelected, resolvePath, type Selection } from "../../vault/select";
 import { command } from "../command";
-import { show } from "../output";
+import { show } from "../terminal/output";
 
 export default command({
   meta: { name: "get", description: "print a value, or a realm as JSON" },

@@ -1,7 +1,7 @@
 import { command } from "../command";
 import { renderHelp } from "../help";
-import { show } from "../output";
 import { findCommand, unknownCommand } from "../registry";
+import { show } from "../terminal/output";
 
 export default command({
   meta: { name: "help", description: "explain a command" },

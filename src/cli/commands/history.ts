@@ -1,8 +1,8 @@
 import { listChanges } from "../../realms/history";
 import { command } from "../command";
 import { JSON_FLAG } from "../flags";
-import { showJson, showTable } from "../output";
-import { renderColumns, renderTime, renderTouched } from "../table";
+import { showJson, showTable } from "../terminal/output";
+import { renderColumns, renderTime, renderTouched } from "../terminal/table";
 
 export default command({
   meta: { name: "history", description: "list the changes made, without values" },

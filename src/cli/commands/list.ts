@@ -3,8 +3,8 @@ import { listSelected, type VariableInfo } from "../../vault/listing";
 import { resolvePath } from "../../vault/select";
 import { command } from "../command";
 import { JSON_FLAG } from "../flags";
-import { showJson, showTable } from "../output";
-import { padder, renderTime } from "../table";
+import { showJson, showTable } from "../terminal/output";
+import { padder, renderTime } from "../terminal/table";
 
 const HASH_DIGITS = 7;
 

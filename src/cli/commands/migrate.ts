@@ -10,7 +10,7 @@ import { command } from "../command";
 import { readText } from "../files";
 import { FORCE_FLAG } from "../flags";
 import { onDiffering, showMerged } from "../merging";
-import { showNotice } from "../output";
+import { showNotice } from "../terminal/output";
 
 export default command({
   meta: { name: "migrate", description: "bring over the store of the Go tool matt4biz/envy" },

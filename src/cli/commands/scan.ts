@@ -1,7 +1,7 @@
 import { loadNeedles } from "../../scan/scanner";
 import { Search } from "../../scan/search";
 import { command } from "../command";
-import { showTable } from "../output";
+import { showTable } from "../terminal/output";
 
 export default command({
   meta: { name: "scan", description: "find your stored secrets in files" },

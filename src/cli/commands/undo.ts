@@ -2,8 +2,8 @@ import { listed } from "../../base/text";
 import { touchedBy } from "../../realms/history";
 import { undo } from "../../realms/undo";
 import { command, UsageError } from "../command";
-import { showTable } from "../output";
-import { renderTouched } from "../table";
+import { showTable } from "../terminal/output";
+import { renderTouched } from "../terminal/table";
 
 export default command({
   meta: { name: "undo", description: "revert the latest change, or change N" },

@@ -1,6 +1,6 @@
 import { version } from "../../../package.json";
 import { command } from "../command";
-import { showLines } from "../output";
+import { showLines } from "../terminal/output";
 
 /** build.ts sets this from `git describe`. Run from source, envy has only the package's version. */
 declare const ENVY_VERSION: string | undefined;

@@ -4,7 +4,7 @@
  */
 import { readInput } from "../../base/files";
 import { quotePowerShell } from "../../formats/shells";
-import { showLines } from "../output";
+import { showLines } from "../terminal/output";
 import { offer } from "./candidates";
 
 interface BashWord {

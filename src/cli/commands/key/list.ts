@@ -2,8 +2,8 @@ import { whereSecretIs } from "../../../custody/slots";
 import { getSlots } from "../../../store/slots";
 import { command } from "../../command";
 import { JSON_FLAG } from "../../flags";
-import { showJson, showTable } from "../../output";
-import { renderColumns, renderTime } from "../../table";
+import { showJson, showTable } from "../../terminal/output";
+import { renderColumns, renderTime } from "../../terminal/table";
 
 export default command({
   meta: { name: "list", description: "show each slot and where its secret is" },

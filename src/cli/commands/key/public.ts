@@ -1,6 +1,6 @@
 import { storeRecipient } from "../../../custody/identity";
 import { command } from "../../command";
-import { showLines } from "../../output";
+import { showLines } from "../../terminal/output";
 
 export default command({
   meta: { name: "public", description: "print the age recipient to which others can send realms" },

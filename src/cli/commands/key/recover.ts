@@ -2,7 +2,7 @@ import { isTerminal } from "../../../base/terminal";
 import { recover, whereSecretIs } from "../../../custody/slots";
 import { command } from "../../command";
 import { readText } from "../../files";
-import { showTable } from "../../output";
+import { showTable } from "../../terminal/output";
 
 export default command({
   meta: { name: "recover", description: "use a recovery code to give this machine a slot again" },

@@ -1,8 +1,8 @@
 /** A terminal in place of envy's stdout or stderr, for a child that keeps envy's stdin and controlling terminal. */
 import { constants, openSync, read } from "node:fs";
-import { systemCode } from "../base/errors";
-import { writeAll } from "../base/files";
-import { libc } from "../base/libc";
+import { systemCode } from "../../base/errors";
+import { writeAll } from "../../base/files";
+import { libc } from "../../base/libc";
 import {
   changeModes,
   getModes,
@@ -19,7 +19,7 @@ import {
   resizeTerminal,
   setModes,
   terminalSize,
-} from "../base/terminal";
+} from "../../base/terminal";
 
 export interface Channel {
   /** The end that the child writes to. */

@@ -1,5 +1,5 @@
 /** Turns the bytes of a raw terminal into one hidden answer, which may be a paste of any length. */
-import { MAX_VALUE_BYTES } from "../base/names";
+import { MAX_VALUE_BYTES } from "../../base/names";
 
 const [CTRL_C, CTRL_D, BACKSPACE, LF, CR, CTRL_U, ESC, CTRL_BACKSLASH, DELETE] = [3, 4, 8, 10, 13, 21, 27, 28, 127];
 const [CTRL_W, SPACE] = [23, 32];

@@ -3,8 +3,8 @@
  * envy, which reads the real command from a pipe, sets things right, and becomes that command.
  */
 import { closeSync, existsSync } from "node:fs";
-import { readChunks, writeAll } from "../base/files";
-import { ffi, ioctl, LIBC, libc, openPipe } from "../base/libc";
+import { readChunks, writeAll } from "../../base/files";
+import { ffi, ioctl, LIBC, libc, openPipe } from "../../base/libc";
 import { LaunchError } from "./lookup";
 
 /** cli/main.ts answers to this. */

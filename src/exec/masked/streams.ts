@@ -1,12 +1,12 @@
 /** Masking where the child keeps envy's stdin and controlling terminal, and only its output takes a detour. */
 import { closeSync, fstatSync, write } from "node:fs";
-import { ioError, systemCode } from "../base/errors";
-import { openPipe } from "../base/libc";
-import { isTerminal } from "../base/terminal";
-import { Masker } from "../match/mask";
-import type { Matcher } from "../match/matcher";
+import { ioError, systemCode } from "../../base/errors";
+import { openPipe } from "../../base/libc";
+import { isTerminal } from "../../base/terminal";
+import { Masker } from "../../match/mask";
+import type { Matcher } from "../../match/matcher";
+import { type Launch, spawnChild } from "../spawn/spawn";
 import { type Channel, outputTerminal } from "./output-terminal";
-import { type Launch, spawnChild } from "./spawn";
 
 /** How long, in all, to wait for output from background processes that outlive the child. */
 export const LINGER_MS = 1000;

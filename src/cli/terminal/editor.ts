@@ -1,6 +1,6 @@
-import { EnvyError } from "../base/errors";
-import type { Inheritance } from "../exec/inheritance";
-import { run } from "../exec/run";
+import { EnvyError } from "../../base/errors";
+import { run } from "../../exec/run";
+import type { Inheritance } from "../../exec/spawn/inheritance";
 
 /** The setting may have arguments, as in `code -w`. As with git, a shell reads it. */
 function editorCommand(path: string): string[] {

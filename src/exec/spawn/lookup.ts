@@ -1,7 +1,7 @@
 /** Finding a command as `env` does, on the child's PATH. */
 import { accessSync, constants, statSync } from "node:fs";
-import { EnvyError, systemCode, systemReason } from "../base/errors";
-import { mention } from "../base/text";
+import { EnvyError, systemCode, systemReason } from "../../base/errors";
+import { mention } from "../../base/text";
 
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 

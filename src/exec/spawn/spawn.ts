@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
-import { EnvyError, systemCode } from "../base/errors";
-import { argumentIsLossy, rawArguments } from "../base/raw";
-import type { ChildEnvironment } from "./environment";
+import { EnvyError, systemCode } from "../../base/errors";
+import { argumentIsLossy, rawArguments } from "../../base/raw";
+import type { ChildEnvironment } from "../environment";
 import type { Inheritance } from "./inheritance";
 import { findCommand, LaunchError } from "./lookup";
 

@@ -1,9 +1,9 @@
 /** Questions on the terminal itself, so that stdin and stdout stay free for data. */
-import { EnvyError } from "../base/errors";
-import { writeAll } from "../base/files";
-import { isTerminal, KEY_POLL_MS, Keyboard, makeRaw } from "../base/terminal";
-import { strictUtf8 } from "../base/text";
-import { dieBy } from "./exit";
+import { EnvyError } from "../../base/errors";
+import { writeAll } from "../../base/files";
+import { isTerminal, KEY_POLL_MS, Keyboard, makeRaw } from "../../base/terminal";
+import { strictUtf8 } from "../../base/text";
+import { dieBy } from "../exit";
 import { LineEditor, withoutLoneNewline } from "./line-editor";
 import { clearProgress } from "./output";
 

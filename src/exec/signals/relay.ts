@@ -1,4 +1,4 @@
-import { libc } from "../base/libc";
+import { libc } from "../../base/libc";
 import { followStops, hasControllingTerminal, justResumed, reapOrphans } from "./jobs";
 import { Witness } from "./witness";
 

@@ -1,8 +1,8 @@
 /** What a process inherits besides arguments and environment, and Bun.spawn would not pass on by itself. */
 import { existsSync, fstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
-import { withFile } from "../base/files";
-import { libc } from "../base/libc";
-import { isTerminal } from "../base/terminal";
+import { withFile } from "../../base/files";
+import { libc } from "../../base/libc";
+import { isTerminal } from "../../base/terminal";
 
 const SIG_IGN = 1n;
 /** Signals that `nohup` and shells ignore for a command. The numbers are the same on Linux and macOS. */

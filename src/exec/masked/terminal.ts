@@ -1,13 +1,13 @@
 /** Masking for an interactive child: it gets a terminal of its own, and envy carries keys in and output out. */
 import { readFileSync } from "node:fs";
-import { writeAll } from "../base/files";
-import { ISIG, isForeground, isTerminal, KEY_POLL_MS, Keyboard, makeRaw, terminalSize } from "../base/terminal";
-import { Masker } from "../match/mask";
-import type { Matcher } from "../match/matcher";
-import { suspend } from "./jobs";
-import { LINGER_MS, type Running, sameDestination } from "./masked-streams";
-import type { Relay } from "./relay";
-import { type Launch, spawnChild } from "./spawn";
+import { writeAll } from "../../base/files";
+import { ISIG, isForeground, isTerminal, KEY_POLL_MS, Keyboard, makeRaw, terminalSize } from "../../base/terminal";
+import { Masker } from "../../match/mask";
+import type { Matcher } from "../../match/matcher";
+import { suspend } from "../signals/jobs";
+import type { Relay } from "../signals/relay";
+import { type Launch, spawnChild } from "../spawn/spawn";
+import { LINGER_MS, type Running, sameDestination } from "./streams";
 
 const [CTRL_C, CTRL_Z] = [0x03, 0x1a];
 

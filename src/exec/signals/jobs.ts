@@ -1,6 +1,6 @@
 /** Job control and orphans: what a shell or init expects of the process that it thinks is the command. */
 import { closeSync, constants, openSync } from "node:fs";
-import { libc } from "../base/libc";
+import { libc } from "../../base/libc";
 
 const DARWIN = process.platform === "darwin";
 const P_ALL = 0;

@@ -1,6 +1,6 @@
 /** Starting a command on Windows, where `npm` is really `npm.cmd` and only cmd.exe can run that. */
 import { win32 } from "node:path";
-import { EnvyError } from "../base/errors";
+import { EnvyError } from "../../base/errors";
 import { LaunchError } from "./lookup";
 
 export interface WindowsLaunch {
