@@ -39,7 +39,7 @@ format: node_modules/.installed
 	"$(BUN)" x --bun biome check --write .
 
 crash-test: all
-	ENVY_CRASH_ROUNDS=1000 "$(BUN)" test --timeout 3600000 test/e2e/crash.test.ts
+	ENVY_CRASH_ROUNDS=1000 "$(BUN)" test --timeout 3600000 test/store/crash.test.ts
 
 package-test: node_modules/.installed
 	"$(BUN)" test --timeout 600000 ./test/release/package.check.ts
