@@ -7,7 +7,7 @@ import { isBinaryAgeFile } from "../formats/age-file";
 import { decodeText } from "../formats/encoding";
 import { decrypt, fromArmor, keyLines, needsPassphrase, recipientFault, recipientOf } from "../keys/age";
 import type { Vault } from "../vault/vault";
-import { readPassphrase, readText } from "./files";
+import { readPassphrase, readText } from "./key-text";
 
 /** Each `--to` is a recipient, or a file with one on each line. */
 export async function readRecipients(flags: string[]): Promise<string[]> {

@@ -4,8 +4,9 @@ import { type AgeLock, encrypt, toArmor } from "../../keys/age";
 import { askNewPassphrase } from "../../keys/passphrase";
 import { readRecipients } from "../age";
 import { command, UsageError } from "../command";
-import { readPassphrase, writeOutput } from "../files";
 import { PASSPHRASE_FILE_FLAG, TO_FLAG } from "../flags";
+import { readPassphrase } from "../key-text";
+import { writeOutput } from "../output-file";
 
 export default command({
   meta: { name: "backup", description: "write all realms to one encrypted age file" },

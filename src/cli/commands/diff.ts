@@ -4,8 +4,8 @@ import { listSelected } from "../../vault/listing";
 import { fetchLayers, resolveRealmFirst } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
-import { INPUT_FLAGS, readVariables } from "../files";
 import { JSON_FLAG } from "../flags";
+import { INPUT_FLAGS, readVariables } from "../input";
 import { showJson, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
 

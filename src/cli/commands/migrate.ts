@@ -7,8 +7,8 @@ import { findGoStore } from "../../migrate/place";
 import { openGoStore } from "../../migrate/records";
 import { merge } from "../../realms/merge";
 import { command } from "../command";
-import { readText } from "../files";
 import { FORCE_FLAG } from "../flags";
+import { readText } from "../key-text";
 import { onDiffering, showMerged } from "../merging";
 import { showNotice } from "../terminal/output";
 

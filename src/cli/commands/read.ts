@@ -2,8 +2,8 @@ import { formatOfName, type OutputFormat, WRITERS } from "../../formats/formats"
 import { formatJson } from "../../formats/json";
 import { fetchLayers, resolveRealmFirst } from "../../vault/select";
 import { command, UsageError } from "../command";
-import { writeOutput } from "../files";
 import { TO_FLAG } from "../flags";
+import { writeOutput } from "../output-file";
 
 const FORMATS = Object.keys(WRITERS) as OutputFormat[];
 

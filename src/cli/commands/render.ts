@@ -3,7 +3,7 @@ import { inputName, readInput } from "../../base/files";
 import { fillTemplate, parseTemplate } from "../../formats/template";
 import { valuesFor } from "../../realms/render";
 import { command } from "../command";
-import { writeOutput } from "../files";
+import { writeOutput } from "../output-file";
 
 export default command({
   meta: { name: "render", description: "fill in a template's {{ envy:realm/key }}" },

@@ -1,7 +1,7 @@
 import { realmOf } from "../../vault/select";
 import { putVariables } from "../../vault/update";
 import { command } from "../command";
-import { INPUT_FLAGS, readVariables } from "../files";
+import { INPUT_FLAGS, readVariables } from "../input";
 
 export default command({
   meta: { name: "write", description: "bring a .env, JSON, YAML or age file IN to a realm" },

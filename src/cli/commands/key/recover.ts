@@ -1,7 +1,7 @@
 import { isTerminal } from "../../../base/terminal";
 import { recover, whereSecretIs } from "../../../custody/slots";
 import { command } from "../../command";
-import { readText } from "../../files";
+import { readText } from "../../key-text";
 import { showTable } from "../../terminal/output";
 
 export default command({

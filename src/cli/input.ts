@@ -1,19 +1,15 @@
-/** Files named on the command line. */
+/** Variables from a file named on the command line. */
 import { EnvyError, within } from "../base/errors";
-import { inputName, readInput, replaceFile, sameFile } from "../base/files";
+import { inputName, readInput } from "../base/files";
 import type { Variables } from "../base/names";
 import { variableIsLossy } from "../base/raw";
-import { mention } from "../base/text";
 import { isAgeFile } from "../formats/age-file";
 import { looksLikeBackup } from "../formats/backup";
 import { decodeText } from "../formats/encoding";
 import { detectFormat, INPUT_FORMATS, type InputFormat, parse } from "../formats/formats";
-import { keyFilesOf } from "../keys/keyfile";
-import { findGoStore } from "../migrate/place";
-import { getSlots } from "../store/slots";
 import type { Vault } from "../vault/vault";
 import type { Values } from "./command";
-import { show, showNotice } from "./terminal/output";
+import { showNotice } from "./terminal/output";
 
 const SLOW_INPUT_BYTES = 512 * 1024;
 
@@ -56,39 +52,4 @@ export async function readVariables(vault: Vault, path: string, flags: Values<ty
   });
   for (const warning of warnings) showNotice(`warning: ${inputName(path)}: ${warning}`);
   return variables;
-}
-
-/** Writes to a file, or to stdout for `-`. It refuses the command's own `inputs`, a store, and a key file. */
-export function writeOutput(
-  vault: Vault,
-  path: string,
-  data: string | Uint8Array,
-  inputs: (string | undefined)[],
-): void {
-  const refuse = (files: (string | undefined)[], what: string): void => {
-    if (!files.some((file) => file && sameFile(file, path))) return;
-    throw new EnvyError("CONFLICT", `${mention(path)}: is ${what}, and will not be overwritten`);
-  };
-  if (path === "-") {
-    show(data);
-    return;
-  }
-  refuse(inputs, "an input of this command");
-  refuse([vault.path, findGoStore(vault)], "a store");
-  refuse(keyFilesOf(vault.read(getSlots), process.env), "a key file");
-  replaceFile(path, data);
-}
-
-/** The text of a file that holds a key. Someone may pass the key itself, so a missing file is called by `flag`. */
-export function readText(path: string, flag: string): Promise<string> {
-  const bytes = readInput(path, undefined, `the file of ${flag}`);
-  return within(inputName(path), () => decodeText(bytes));
-}
-
-/** The first line of a file. */
-export async function readPassphrase(path: string | undefined): Promise<string | undefined> {
-  if (path === undefined) return undefined;
-  const [passphrase] = (await readText(path, "--passphrase-file")).split(/\r?\n/, 1);
-  if (!passphrase) throw new EnvyError("INVALID", `${inputName(path)}: the passphrase is empty`);
-  return passphrase;
 }
