@@ -1,6 +1,6 @@
-import { describe, expect, test } from "bun:test";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { ENVY, Machine, printed } from "../support/machine";
+import { describe, expect } from "bun:test";
+import { readdirSync } from "node:fs";
+import { ENVY, Machine } from "../support/machine";
 import { posix } from "../support/needs";
 import { CTRL_C, Terminal } from "../support/terminal";
 
@@ -77,77 +77,5 @@ describe("edit", () => {
     m.write("visual", 'echo "A=${ENVY_PASSPHRASE-unset}" >> "$1"');
     await m.ok("edit fresh");
     expect(await m.realm("fresh")).toEqual({ A: "unset" });
-  });
-});
-
-test("diff", async () => {
-  using m = new Machine();
-  await m.ok("add a ONLY_A=1 SAME=1 X=old");
-  await m.ok("add b ONLY_B=2 SAME=1 X=new");
-  const differs = (stdout) => ({ status: 1, stdout, stderr: "" });
-  expect(await m.envy("diff a b")).toEqual(differs("- ONLY_A\n+ ONLY_B\n~ X\n"));
-  expect(await m.envy("diff -d a b")).toEqual(differs('- ONLY_A   "1"\n+ ONLY_B   "2"\n~ X   "old" -> "new"\n'));
-  expect(await m.envy("diff --json a/X b/X")).toEqual(differs('[{"key":"X","action":"changed"}]\n'));
-  expect(await m.envy("diff --json a a")).toEqual(printed("[]\n"));
-  m.write(".env.example", "ONLY_A=\nSAME=\nX=\nMISSING=\n");
-  expect(await m.envy("diff --keys a --file .env.example")).toEqual(differs("+ MISSING\n"));
-  await m.fails("diff a nope");
-  await m.fails("diff a", { status: 1 });
-});
-
-test("copy and move", async () => {
-  using m = new Machine();
-  await m.ok("add dev A=1 B=2");
-  for (const args of [
-    "copy dev stage",
-    "copy dev/A ci",
-    "copy dev/A ci/RENAMED",
-    "copy dev/B new/K",
-    "move stage/A stage/Z",
-    "move stage prod",
-  ])
-    await m.ok(args);
-  expect([await m.ok("list"), await m.realm("ci"), await m.realm("new"), await m.realm("prod")]).toEqual([
-    "ci\ndev\nnew\nprod\n",
-    { A: "1", RENAMED: "1" },
-    { K: "2" },
-    { B: "2", Z: "1" },
-  ]);
-  expect(await m.fails("move dev/B ci/A")).toMatch(/ci\/A\nhint: use --force/);
-  for (const args of ["move dev dev", "move --force dev/A dev", "move dev/ dev"]) {
-    expect(await m.fails(args)).toContain("the same");
-  }
-  await m.fails("copy dev/NOPE ci");
-  await m.ok("move --force dev/B ci/A");
-  expect([await m.realm("dev"), (await m.realm("ci")).A]).toEqual([{ A: "1" }, "2"]);
-  await m.ok("undo");
-  expect([await m.realm("dev"), (await m.realm("ci")).A]).toEqual([{ A: "1", B: "2" }, "1"]);
-});
-
-describe("render", () => {
-  test("fills placeholders once, and leaves every other byte", async () => {
-    using m = new Machine();
-    await m.put("team/api", { V: `a'b "$&"/é`, LOOP: "{{ envy:team/api/V }}" });
-    const other = Buffer.from("\xef\xbb\xbf{{ .Helm }} ${{ x }} {{ \xff\r\n", "latin1");
-    const filters = ["", "|json", " | shell", " | url", " | base64"]
-      .map((filter) => `{{ envy:team/api/V${filter} }}\n`)
-      .join("");
-    m.write("t", Buffer.concat([other, Buffer.from(`${filters}{{envy:team/api/LOOP}}`)]));
-    await m.ok("render t out");
-    const filled = `a'b "$&"/é\n"a'b \\"$&\\"/é"\n'a'\\''b "$&"/é'\na%27b%20%22%24%26%22%2F%C3%A9\nYSdiICIkJiIvw6k=\n{{ envy:team/api/V }}`;
-    expect(readFileSync(m.path("out"))).toEqual(Buffer.concat([other, Buffer.from(filled)]));
-    expect(await m.fails("render t t")).toContain("will not be overwritten");
-  });
-
-  test("lists all that is missing, and writes nothing", async () => {
-    using m = new Machine();
-    await m.ok("add dev A=1");
-    const render = (stdin) => m.fails("render - out", { stdin });
-    expect(await render("{{ envy:dev/A }}\n{{ envy:dev/B }}\n\n{{ envy:no/C }} {{ envy:dev }}")).toBe(
-      "envy: not found: dev/B (line 2), no/C (line 4), dev (line 4)\n",
-    );
-    expect(await render("\n{{ envy:dev/A | rot13 }}")).toContain("line 2: unknown filter");
-    expect(await render("{{ envy:dev/A\n}}")).toContain("line 1: {{ envy: is not closed");
-    expect(existsSync(m.path("out"))).toBe(false);
   });
 });

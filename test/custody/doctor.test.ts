@@ -1,0 +1,70 @@
+import { describe, expect, test } from "bun:test";
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { Machine } from "../support/machine";
+import { posix } from "../support/needs";
+import { withDev } from "./support";
+
+describe("doctor", () => {
+  async function problems(m, status) {
+    const result = await m.envy("doctor --json");
+    const { ok, findings } = JSON.parse(result.stdout);
+    expect([result.status, ok, result.stderr]).toEqual([status, status === 0, ""]);
+    return findings.filter((finding) => finding.status !== "ok");
+  }
+
+  test("a healthy store lacks only a way back", async () => {
+    using m = new Machine();
+    expect(await problems(m, 0)).toEqual([]);
+    await m.ok("add dev A=1");
+    expect(await problems(m, 0)).toMatchObject([
+      { check: "recovery", status: "warning", fix: "envy key add recovery" },
+    ]);
+    await m.ok("key add recovery");
+    expect(await problems(m, 0)).toEqual([]);
+  });
+
+  posix("its commands mend loose permissions and a dead slot", async () => {
+    using m = await withDev();
+    await m.ok("key add recovery");
+    await m.ok("key add file usb.key");
+    rmSync(m.path("usb.key"));
+    for (const path of [m.directory, m.store, m.keyFiles()[0]]) chmodSync(path, 0o755);
+    const found = await problems(m, 1);
+    expect(found.map(({ check }) => check).sort()).toEqual(["permissions", "permissions", "permissions", "slots"]);
+    for (const { fix } of found) await m.sh(fix);
+    expect(await problems(m, 0)).toEqual([]);
+  });
+
+  posix("it reports a path that cannot be reached, and a realm that is not listed", async () => {
+    using m = await withDev();
+    m.sql("DELETE FROM realms");
+    const [{ fix }] = await problems(m, 1);
+    await m.sh(fix);
+    expect(await m.realm("dev")).toEqual({ A: "1" });
+    m.env.ENVY_DIR = m.write("file", "");
+    expect(await problems(m, 1)).toMatchObject([
+      { check: "store", message: expect.stringContaining("not a directory") },
+    ]);
+  });
+
+  test("it names a damaged value, and works without the key or with a broken file", async () => {
+    using m = await withDev();
+    await m.ok("key add recovery");
+    m.sql("UPDATE variables SET size = 9");
+    expect(await problems(m, 1)).toMatchObject([{ check: "values", message: expect.stringContaining("dev/A") }]);
+    rmSync(m.keyFiles()[0]);
+    expect(await problems(m, 1)).toMatchObject([
+      { check: "slots", fix: "envy key recover" },
+      { check: "values", status: "warning" },
+    ]);
+    copyFileSync(m.store, m.path("whole"));
+    for (const damage of [(bytes) => bytes.fill(0xff, bytes.length - 4096), (bytes) => bytes.subarray(0, 100)]) {
+      writeFileSync(m.store, damage(readFileSync(m.path("whole"))));
+      expect((await problems(m, 1))[0]).toMatchObject({
+        check: "integrity",
+        status: "fault",
+        fix: expect.stringContaining("envy restore"),
+      });
+    }
+  });
+});

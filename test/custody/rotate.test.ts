@@ -1,0 +1,111 @@
+import { describe, expect, test } from "bun:test";
+import { readFileSync, rmSync } from "node:fs";
+import { basename } from "node:path";
+import { Envy } from "../../src";
+import { linux } from "../support/needs";
+import { kinds, passphrase, withDev } from "./support";
+
+describe("rotation", () => {
+  test("renews every slot and re-seals history; no old secret opens the result", async () => {
+    using m = await withDev();
+    await m.ok("add dev A=2");
+    const [oldCode, recipient] = [await m.ok("key add recovery"), await m.ok("key public")];
+    await m.ok("key add passphrase", passphrase("old"));
+    const oldKey = m.write("old-secret", m.read(m.keyFiles()[0]));
+    const oldRows = m.sql(
+      "SELECT sealed FROM variables UNION SELECT sealed FROM edits WHERE sealed NOT NULL UNION SELECT wrapped FROM slots",
+    );
+
+    for (const given of ["old", "mistyped"]) {
+      expect(await m.fails("key rotate", passphrase(given))).toContain("--passphrase-file");
+    }
+    expect(await m.fails("key rotate --passphrase-file -", { stdin: "old" })).toContain("opens the store already");
+    const newCode = await m.ok("key rotate --passphrase-file -", { stdin: "new\n" });
+    expect([await kinds(m), m.keyFiles().length, await m.ok("key public")]).toEqual([
+      ["file", "recovery", "passphrase"],
+      1,
+      recipient,
+    ]);
+    expect(oldRows.filter(({ sealed }) => readFileSync(m.store).includes(sealed))).toEqual([]);
+    await m.ok("undo");
+    expect(await m.realm("dev")).toEqual({ A: "1" });
+
+    rmSync(m.keyFiles()[0]);
+    await m.fails("get dev", { env: { ENVY_KEY_FILE: oldKey, ENVY_PASSPHRASE: "old" } });
+    expect(await m.fails("key recover", { stdin: oldCode })).toContain("does not open the store");
+    await m.ok("get dev", passphrase("new"));
+    await m.ok("key recover", { stdin: newCode });
+  });
+
+  test("a key file that the user named keeps its path, and keeps opening another store", async () => {
+    using m = await withDev({ ENVY_KEY_FILE: "shared.key" });
+    const other = { env: { ENVY_DIR: "other" } };
+    await m.ok("add ci B=2", other);
+    const old = m.read("shared.key");
+    expect(await m.envy("key rotate")).toMatchObject({ status: 0, stderr: expect.stringContaining("first line") });
+    expect([await m.realm("dev"), await m.realm("ci", other)]).toEqual([{ A: "1" }, { B: "2" }]);
+    m.write("shared.key", old);
+    await m.fails("get dev");
+  });
+
+  test("so does one that is a copy of envy's own, under the same name", async () => {
+    using m = await withDev();
+    const copy = m.write(`usb/${basename(m.keyFiles()[0])}`, m.read(m.keyFiles()[0]));
+    await m.ok(["key", "add", "file", copy]);
+    await m.envy("key rotate");
+    await m.ok("key remove 1");
+    expect([m.keyFiles(), await m.realm("dev")]).toEqual([[copy], { A: "1" }]);
+  });
+
+  linux("one that fails leaves a named key file as it was, and a discarded code gets a warning", async () => {
+    using m = await withDev({ ENVY_KEY_FILE: "named" });
+    await m.ok("key add recovery");
+    const before = m.read("named");
+    expect((await m.sh("envy key rotate > /dev/full")).stderr).not.toContain("first line");
+    expect(m.read("named")).toBe(before);
+    expect((await m.sh("envy key rotate >&-")).stderr).toContain("went to /dev/null");
+  });
+
+  test("a damaged value stops it until it is dropped", async () => {
+    using m = await withDev();
+    await m.ok("add dev B=2");
+    m.sql("UPDATE variables SET size = 9 WHERE key = 'A'");
+    expect(await m.fails("key rotate")).toContain("dev/A: damaged");
+    await m.ok("drop dev/A");
+    expect(await m.envy("key rotate")).toMatchObject({ status: 0, stderr: expect.stringContaining("1 damaged item") });
+    expect([await m.realm("dev"), m.keyFiles().length]).toEqual([{ B: "2" }, 1]);
+  });
+
+  test("a process that holds the old key does not write with it", async () => {
+    using m = await withDev();
+    using envy = await Envy.open({ directory: m.directory, keySource: new Map() });
+    await envy.get("dev", "A");
+    await m.ok("key rotate");
+    await envy.set("dev", "B", "2");
+    await m.ok("key rotate");
+    expect([await envy.fetch("dev"), await m.realm("dev")]).toEqual(Array(2).fill({ A: "1", B: "2" }));
+  });
+
+  test("readers and writers beside it get right values, and lose no write", async () => {
+    using m = await withDev();
+    let rotating = true;
+    const rotations = async () => {
+      for (let i = 0; i < 12; i++) {
+        expect((await m.envy("key rotate")).stderr).toMatch(/^$|another process changed the keys/);
+      }
+    };
+    const expected = { A: "1" };
+    const work = async (name) => {
+      for (let i = 0; rotating; i++) {
+        await m.ok(`add dev ${name}${i}=${i}`);
+        expected[name + i] = `${i}`;
+        expect(await m.ok("get dev/A")).toBe("1\n");
+      }
+    };
+    const both = Promise.all([rotations(), rotations()]).finally(() => {
+      rotating = false;
+    });
+    await Promise.all([both, work("X"), work("Y"), work("Z")]);
+    expect([await m.realm("dev"), m.keyFiles().length]).toEqual([expected, 1]);
+  });
+});
