@@ -9,7 +9,7 @@ BUN := $(CURDIR)/.tools/bun-$(BUN_VERSION)/bun
 endif
 export PATH := $(dir $(BUN)):$(PATH)
 
-.PHONY: all demo test lint format install clean crash-test package-test bench release release-test
+.PHONY: all demo test lint format install clean crash-test mutants package-test bench release release-test
 
 # Always built: it takes seconds, and the stamped version depends on git as well as on the files.
 all: node_modules/.installed
@@ -40,6 +40,9 @@ format: node_modules/.installed
 
 crash-test: all
 	ENVY_CRASH_ROUNDS=1000 "$(BUN)" test --timeout 3600000 test/store/crash.test.ts
+
+mutants: node_modules/.installed
+	"$(BUN)" test/mutants/main.ts "$(ONLY)"
 
 package-test: node_modules/.installed
 	"$(BUN)" test --timeout 600000 ./test/release/package.check.ts

@@ -1,0 +1,23 @@
+export default [
+  {
+    name: "the child gets ENVY_PASSPHRASE",
+    file: "exec/environment.ts",
+    from: 'name === "ENVY_PASSPHRASE" || ',
+    to: "",
+    caughtBy: ["exec/exec.test.ts", "the passphrase never passes"],
+  },
+  {
+    name: "a --file value is readable by all",
+    file: "exec/private-directory.ts",
+    from: "mode: 0o600",
+    to: "mode: 0o644",
+    caughtBy: ["exec/exec.test.ts", "--file is private"],
+  },
+  {
+    name: "a --file value outlives the command",
+    file: "exec/run.ts",
+    from: "directory?.remove();",
+    to: "",
+    caughtBy: ["exec/exec.test.ts", "--file is private"],
+  },
+];
