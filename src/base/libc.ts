@@ -13,6 +13,7 @@ const CALLS = {
   dup2: { args: ["i32", "i32"], returns: "i32" },
   flock: { args: ["i32", "i32"], returns: "i32" },
   getpgid: { args: ["i32"], returns: "i32" },
+  getsid: { args: ["i32"], returns: "i32" },
   grantpt: { args: ["i32"], returns: "i32" },
   ioctl: { args: ["i32", "u64", "ptr", "u64", "u64", "u64", "u64", "u64", "ptr"], returns: "i32" },
   pipe: { args: ["ptr"], returns: "i32" },

@@ -1,4 +1,5 @@
 import { expect } from "bun:test";
+import { readdirSync } from "node:fs";
 import { ENVY, Machine } from "../support/machine";
 import { posix as test } from "../support/needs";
 import { CTRL_C, Terminal } from "../support/terminal";
@@ -85,4 +86,18 @@ test("slow work shows progress on a terminal, and erases it", async () => {
   const t = new Terminal(m, [ENVY, "backup", "--passphrase-file", m.write("pw", "pw"), "b.age"]);
   expect(await t.status).toBe(0);
   expect(t.screen).toEndWith("encrypting…\r\x1b[K");
+});
+
+test("two envys that need the passphrase at once ask in turn", async () => {
+  using m = new Machine({ ENVY_KEYSTORE: "passphrase" });
+  await m.ok("add a A=1", { env: { ENVY_PASSPHRASE: "open sesame" } });
+  const t = new Terminal(m, ["bash", "-c", "cat <(envy get a/A) <(envy get a) > out; echo done; read x"]);
+  await t.sees("passphrase: ");
+  await Bun.sleep(500);
+  expect(t.screen.match(/passphrase: /g)).toHaveLength(1);
+  t.type("open sesame\r");
+  await t.answer("passphrase: ", "open sesame");
+  await t.sees("done");
+  expect([m.read("out"), t.screen.includes("sesame"), t.echoes]).toEqual(['1\n{"A":"1"}\n', false, true]);
+  expect(readdirSync(m.path("run"))).toEqual([]);
 });

@@ -1,8 +1,10 @@
 /** Questions on the terminal itself, so that stdin and stdout stay free for data. */
 import { EnvyError } from "../../base/errors";
 import { writeAll } from "../../base/files";
+import { libc } from "../../base/libc";
 import { isTerminal, KEY_POLL_MS, Keyboard, makeRaw } from "../../base/terminal";
 import { strictUtf8 } from "../../base/text";
+import { inTurn } from "../../base/turn";
 import { dieBy } from "../exit";
 import { LineEditor, withoutLoneNewline } from "./line-editor";
 import { clearProgress } from "./output";
@@ -46,8 +48,8 @@ function windowsConsole(): Console | undefined {
   };
 }
 
-/** Resolves to undefined where there is no terminal. Ctrl-C restores the terminal and ends envy by SIGINT. */
-async function ask(prompt: string): Promise<LineEditor | undefined> {
+/** Reads one answer, or the signal that cut it short, and restores the terminal. */
+async function converse(prompt: string): Promise<LineEditor | NodeJS.Signals | undefined> {
   clearProgress();
   const keyboard = process.platform === "win32" ? windowsConsole() : posixConsole();
   if (!keyboard) return undefined;
@@ -74,7 +76,15 @@ async function ask(prompt: string): Promise<LineEditor | undefined> {
     keyboard.close();
     for (const name of ENDING) process.off(name, onSignal);
   }
-  return signal ? dieBy(signal) : editor;
+  return signal ?? editor;
+}
+
+/** Resolves to undefined where there is no terminal. Ctrl-C ends envy by SIGINT. */
+async function ask(prompt: string): Promise<LineEditor | undefined> {
+  // A terminal belongs to one session, so a question on another one holds nobody up.
+  const terminal = process.platform === "win32" ? "console" : `terminal-${libc().getsid(0)}`;
+  const answer = await inTurn(terminal, () => converse(prompt));
+  return typeof answer === "string" ? dieBy(answer) : answer;
 }
 
 /** Asks without echo. Resolves to undefined where there is no terminal. */
