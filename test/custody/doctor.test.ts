@@ -31,7 +31,7 @@ describe("doctor", () => {
     for (const path of [m.directory, m.store, m.keyFiles()[0]]) chmodSync(path, 0o755);
     const found = await problems(m, 1);
     expect(found.map(({ check }) => check).sort()).toEqual(["permissions", "permissions", "permissions", "slots"]);
-    for (const { fix } of found) await m.sh(fix);
+    for (const { fix } of found) expect((await m.sh(fix)).status).toBe(0);
     expect(await problems(m, 0)).toEqual([]);
   });
 

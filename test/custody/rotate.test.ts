@@ -52,7 +52,9 @@ describe("rotation", () => {
     using m = await withDev();
     const copy = m.write(`usb/${basename(m.keyFiles()[0])}`, m.read(m.keyFiles()[0]));
     await m.ok(["key", "add", "file", copy]);
-    await m.envy("key rotate");
+    const before = m.read(copy);
+    expect((await m.envy("key rotate")).status).toBe(0);
+    expect(m.read(copy).slice(65)).toBe(before);
     await m.ok("key remove 1");
     expect([m.keyFiles(), await m.realm("dev")]).toEqual([[copy], { A: "1" }]);
   });
@@ -61,7 +63,10 @@ describe("rotation", () => {
     using m = await withDev({ ENVY_KEY_FILE: "named" });
     await m.ok("key add recovery");
     const before = m.read("named");
-    expect((await m.sh("envy key rotate > /dev/full")).stderr).not.toContain("first line");
+    expect(await m.sh("envy key rotate > /dev/full")).toMatchObject({
+      status: 255,
+      stderr: expect.stringMatching(/^envy: cannot write to stdout: no space left on device\n$/),
+    });
     expect(m.read("named")).toBe(before);
     expect((await m.sh("envy key rotate >&-")).stderr).toContain("went to /dev/null");
   });
@@ -76,7 +81,7 @@ describe("rotation", () => {
     expect([await m.realm("dev"), m.keyFiles().length]).toEqual([{ B: "2" }, 1]);
   });
 
-  test("a process that holds the old key does not write with it", async () => {
+  test("an open handle follows a rotation", async () => {
     using m = await withDev();
     using envy = await Envy.open({ directory: m.directory, keySource: new Map() });
     await envy.get("dev", "A");
@@ -89,9 +94,12 @@ describe("rotation", () => {
   test("readers and writers beside it get right values, and lose no write", async () => {
     using m = await withDev();
     let rotating = true;
+    let rotated = 0;
     const rotations = async () => {
       for (let i = 0; i < 12; i++) {
-        expect((await m.envy("key rotate")).stderr).toMatch(/^$|another process changed the keys/);
+        const { status, stderr } = await m.envy("key rotate");
+        if (status === 0) rotated++;
+        else expect(stderr).toContain("another process changed the keys");
       }
     };
     const expected = { A: "1" };
@@ -107,5 +115,7 @@ describe("rotation", () => {
     });
     await Promise.all([both, work("X"), work("Y"), work("Z")]);
     expect([await m.realm("dev"), m.keyFiles().length]).toEqual([expected, 1]);
+    // A rotation fails only where another has succeeded.
+    expect(rotated).toBeGreaterThanOrEqual(12);
   });
 });

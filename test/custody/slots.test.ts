@@ -59,7 +59,9 @@ describe("slots", () => {
     await m.ok("add ci B=2", other);
     await m.ok("key add file random");
     await m.ok("key remove 1");
-    await m.envy("key rotate");
+    const before = readFileSync(m.path("random"));
+    expect((await m.envy("key rotate")).status).toBe(0);
+    expect(readFileSync(m.path("random")).subarray(65)).toEqual(before);
     expect([await m.realm("dev"), await m.realm("ci", other)]).toEqual([{ A: "1" }, { B: "2" }]);
   });
 

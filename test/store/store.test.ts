@@ -109,7 +109,9 @@ posix("no value, nor a plain hash of one, is in any file, and all are private", 
 
 posix("an empty ENVY_DIR becomes private, and one with other uses does not", async () => {
   using m = new Machine();
-  await m.sh("mkdir -m 755 empty used; touch used/other; for d in empty used; do ENVY_DIR=$d envy add dev A=1; done");
+  const script =
+    "mkdir -m 755 empty used; touch used/other; for d in empty used; do ENVY_DIR=$d envy add dev A=1; done";
+  expect(await m.sh(script)).toEqual(printed(""));
   expect(["empty", "used"].map((name) => statSync(m.path(name)).mode & 0o777)).toEqual([0o700, 0o755]);
 });
 
@@ -145,7 +147,9 @@ posix("a .env, a bunfig.toml or BUN_OPTIONS changes nothing and runs nothing", a
   m.write("evil.ts", 'console.log("evil ran")');
   m.write("bunfig.toml", 'preload = ["./evil.ts"]\n');
   expect(await m.ok(["exec", "dev", "sh", "-c", "echo $A ${PLANTED-unset}"])).toBe("1 unset\n");
-  expect((await m.envy("get dev/A", { env: { BUN_OPTIONS: "--preload ./evil.ts" } })).stdout).not.toContain("evil ran");
+  const preload = { env: { BUN_OPTIONS: "--preload ./evil.ts" } };
+  expect((await m.sh("rm bunfig.toml; touch empty.ts; bun empty.ts", preload)).stdout).toBe("evil ran\n");
+  expect((await m.envy("get dev/A", preload)).stdout).not.toContain("evil ran");
 });
 
 needs("namespaces")("a user without a home directory needs only ENVY_DIR and ENVY_KEY_FILE", async () => {
