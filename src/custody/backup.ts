@@ -2,6 +2,7 @@ import { EnvyError } from "../base/errors";
 import { type Backup, formatBackup, parseBackup } from "../formats/backup";
 import { type Merged, merge } from "../realms/merge";
 import { getIdentities, putIdentity } from "../store/identities";
+import { requireIntact } from "../store/integrity";
 import { getAllVariables, getRealms } from "../store/variables";
 import type { OnDiffering } from "../vault/update";
 import type { Vault } from "../vault/vault";
@@ -22,11 +23,10 @@ export function checkBackupRecipients(vault: Vault, recipients: string[]): void 
 
 /** Everything but history and slots, as JSON text. */
 export async function exportBackup(vault: Vault): Promise<string> {
-  const [stored, key] = await vault.readSealed((db) => ({
-    realms: getRealms(db),
-    rows: getAllVariables(db),
-    identities: getIdentities(db),
-  }));
+  const [stored, key] = await vault.readSealed((db) => {
+    requireIntact(db);
+    return { realms: getRealms(db), rows: getAllVariables(db), identities: getIdentities(db) };
+  });
   const values = await vault.unseal(key, stored.rows);
   const realms: Backup["realms"] = new Map(stored.realms.map((realm) => [realm, new Map()]));
   stored.rows.forEach(({ realm, key, modified }, i) => {

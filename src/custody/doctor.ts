@@ -1,6 +1,7 @@
-/** Checks of a store. Nothing here writes, and each check runs as far as the earlier ones allow. */
-import { accessSync, constants, statSync } from "node:fs";
+/** Checks of a store. None of them writes, and each check runs as far as the earlier ones allow. */
+import { accessSync, constants, lstatSync, statSync } from "node:fs";
 import { EnvyError, systemCode, systemReason } from "../base/errors";
+import { type Finding, finding } from "../base/finding";
 import { renderAddress } from "../base/names";
 import { count, shellWord } from "../base/text";
 import { mapInBatches } from "../base/ui";
@@ -8,31 +9,44 @@ import { DataKey } from "../keys/seal";
 import { filesOpening, SecretGoneError, trySlot, unlock } from "../keys/unlock";
 import { getAllEarlier } from "../store/history";
 import { getIdentities } from "../store/identities";
-import { integrityFaults, unlistedRealms } from "../store/integrity";
+import { integrityFaults, reindex, reindexWouldMend, unlistedRealms } from "../store/integrity";
 import type { SlotRow } from "../store/slots";
 import { getAllVariables, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
 import { whereSecretIs } from "./slots";
 
-export interface Finding {
-  check: "store" | "permissions" | "integrity" | "slots" | "values" | "recovery";
-  status: "ok" | "warning" | "fault";
-  message: string;
-  /** The command that mends it. */
-  fix: string | null;
-}
-
-function finding(
-  check: Finding["check"],
-  status: Finding["status"],
-  message: string,
-  fix: string | null = null,
-): Finding {
-  return { check, status, message, fix };
-}
-
+/** Pasted twice, this must not put the restored store over the one that was set aside. */
 function restoreCommand({ path }: Vault): string {
-  return `mv ${shellWord(path)} ${shellWord(`${path}.old`)} && envy restore BACKUP`;
+  let aside = `${path}.old`;
+  for (let i = 2; lstatSync(aside, { throwIfNoEntry: false }); i++) aside = `${path}.old${i}`;
+  return `mv -n ${shellWord(path)} ${shellWord(aside)} && envy restore BACKUP`;
+}
+
+function checkIntegrity(vault: Vault): Finding[] {
+  vault.ui.progress("checking the file");
+  const [fault] = vault.read(integrityFaults);
+  if (fault !== undefined) {
+    if (vault.read(reindexWouldMend)) {
+      const message = `an index is damaged, and REINDEX mends it (SQLite: ${fault})`;
+      return [finding("integrity", "fault", message, "envy doctor --reindex")];
+    }
+    const message = `SQLite: ${fault}; first export the realms that still open, if they are newer than your backup`;
+    return [finding("integrity", "fault", message, restoreCommand(vault))];
+  }
+  const unlisted = vault
+    .read(unlistedRealms)
+    .map((realm) =>
+      finding("integrity", "fault", `realm ${realm} has values, but is not listed`, `envy add ${shellWord(realm)}`),
+    );
+  return unlisted.length > 0 ? unlisted : [finding("integrity", "ok", "SQLite finds no fault")];
+}
+
+/** Rebuilds a damaged index. It changes nothing unless the whole file is sound afterwards. */
+export function mendIndexes(vault: Vault): Promise<void> {
+  return vault.write(async (db) => () => {
+    if (integrityFaults(db).length === 0 || reindex(db)) return;
+    throw new EnvyError("DAMAGED", "nothing was changed: the damage is not in an index", "run `envy doctor`");
+  });
 }
 
 function permissionFaults(path: string, wanted: "700" | "600"): Finding[] {
@@ -152,19 +166,7 @@ export async function examine(vault: Vault): Promise<Finding[]> {
   };
   if (findings.length === 0) findings.push(finding("permissions", "ok", `${vault.path} is private`));
 
-  await guarded("integrity", async () => {
-    vault.ui.progress("checking the file");
-    const [fault] = vault.read(integrityFaults);
-    if (fault === undefined) {
-      const unlisted = vault
-        .read(unlistedRealms)
-        .map((realm) =>
-          finding("integrity", "fault", `realm ${realm} has values, but is not listed`, `envy add ${shellWord(realm)}`),
-        );
-      return unlisted.length > 0 ? unlisted : [finding("integrity", "ok", "SQLite finds no fault")];
-    }
-    return [finding("integrity", "fault", `SQLite: ${fault}`, `envy backup BACKUP; ${restoreCommand(vault)}`)];
-  });
+  await guarded("integrity", async () => checkIntegrity(vault));
   await guarded("slots", async () => {
     const { keyId, slots } = vault.slots();
     const [slotFindings, key] = await checkSlots(vault, keyId, slots);
@@ -172,12 +174,12 @@ export async function examine(vault: Vault): Promise<Finding[]> {
     for (const slot of slots.filter(({ kind }) => kind === "file")) {
       for (const path of await filesOpening(keyId, slot, vault.access)) findings.push(...permissionFaults(path, "600"));
     }
-    if (key) await guarded("values", () => checkValues(vault, key));
-    else {
-      findings.push(
-        finding("values", "warning", "not checked, because no slot opens the store", "envy doctor, once one does"),
-      );
-    }
+    const reason = !key
+      ? "no slot opens the store"
+      : findings.some(({ fix }) => fix?.endsWith("--reindex")) && "an index is damaged";
+    if (reason)
+      findings.push(finding("values", "warning", `not checked, because ${reason}`, "envy doctor, once that is mended"));
+    else await guarded("values", () => checkValues(vault, key as DataKey));
     return [checkRecovery(slots)];
   });
   // A file that cannot be opened fails each check in the same words.

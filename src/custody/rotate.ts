@@ -17,6 +17,7 @@ import { filesOpening, trySlot } from "../keys/unlock";
 import { now } from "../store/changes";
 import { eraseEarlier, getAllEarlier, resealEarlier } from "../store/history";
 import { deleteIdentity, getIdentities, putIdentity } from "../store/identities";
+import { requireIntact } from "../store/integrity";
 import { addSlot, getKeyId, getSlots, type SlotRow, setKeyId } from "../store/slots";
 import { getAllVariables, putVariable, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
@@ -125,6 +126,7 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
     }
     erased = await vault.write(async (db) => {
       if (!Bun.deepEquals(getSlots(db), slots)) throw slotsChanged();
+      requireIntact(db);
       const save = await reseal(vault, db, old, fresh);
       // Under the lock, so that two rotations cannot rewrite one key file at once.
       for (const slot of slots) {

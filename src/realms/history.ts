@@ -11,6 +11,7 @@ import {
   getEdits,
   realmHasHistory,
 } from "../store/history";
+import { requireIntact } from "../store/integrity";
 import { hasRealm } from "../store/variables";
 import { resolvePath, resolveUnambiguous } from "../vault/select";
 import type { Vault } from "../vault/vault";
@@ -56,6 +57,7 @@ export function listChanges(vault: Vault, path?: string): Change[] {
 /** Erases a realm or key and all of its history. The change that records this does not name what it erased. */
 export async function dropForever(vault: Vault, path: string): Promise<void> {
   const notice = await vault.write(async (db) => () => {
+    requireIntact(db);
     const { realm, key } = resolveUnambiguous(db, path, isOrWasRealm);
     const copies = getCopiesElsewhere(db, realm, key, MIN_NOTABLE_BYTES).map(renderAddress);
     if (!eraseForever(db, realm, key)) return `nothing to erase: ${realm} has no such key, and never had`;

@@ -6,6 +6,7 @@ import {
   deleteVariable,
   hasRealm,
   hasVariable,
+  isListed,
   putRealm,
   putVariable,
   type VariableRow,
@@ -50,7 +51,7 @@ function editsOf(db: Database, { put = [], drop = [], addRealms = [], dropRealms
   const realms = new Set([...addRealms, ...put.map((row) => row.realm)]);
   const edit = ({ realm, key }: Address, action: Action): Edit => ({ realm, key, action });
   return [
-    ...[...realms].filter((realm) => !hasRealm(db, realm)).map((realm) => edit({ realm, key: WHOLE_REALM }, "added")),
+    ...[...realms].filter((realm) => !isListed(db, realm)).map((realm) => edit({ realm, key: WHOLE_REALM }, "added")),
     ...put.map((row) => edit(row, hasVariable(db, row) ? "changed" : "added")),
     ...drop.filter((address) => hasVariable(db, address)).map((address) => edit(address, "dropped")),
     ...dropRealms.filter((realm) => hasRealm(db, realm)).map((realm) => edit({ realm, key: WHOLE_REALM }, "dropped")),

@@ -83,7 +83,8 @@ export class Store {
     try {
       // Even a reader asks for write access, to roll back after a killed writer. SQLite falls back to read-only.
       db = new Database(path, { readwrite: true, create: false });
-      db.run(`PRAGMA busy_timeout = ${WAIT_MS}`);
+      // Rows get their field names from the query, and not from a schema in which a letter may have changed its case.
+      db.run(`PRAGMA busy_timeout = ${WAIT_MS}; PRAGMA short_column_names = OFF`);
       const store = new Store(path, db);
       store.read(() => store.#checkFormat());
       return store;

@@ -1,5 +1,6 @@
 import type { Database } from "bun:sqlite";
 import type { Address } from "../base/names";
+import { confirmAbsent, confirmComplete, damagedIndex } from "./crosscheck";
 
 export interface Metadata extends Address {
   /** Unix seconds. */
@@ -14,12 +15,22 @@ export interface VariableRow extends Metadata {
 
 const METADATA = "realm, key, modified, size, hash";
 
+/** A realm that has variables counts, also if damage has taken it off the list. */
 export function getRealms(db: Database): string[] {
-  return db.query("SELECT name FROM realms ORDER BY name").values().flat() as string[];
+  const query = db.query(`
+    WITH RECURSIVE used (name) AS (
+      SELECT '' UNION SELECT (SELECT min(realm) FROM variables WHERE realm > name) FROM used WHERE name NOT NULL
+    ) SELECT name FROM used WHERE name > '' UNION SELECT name FROM realms ORDER BY name`);
+  return query.values().flat() as string[];
+}
+
+export function isListed(db: Database, realm: string): boolean {
+  return db.query("SELECT 1 FROM realms WHERE name = ?").get(realm) !== null;
 }
 
 export function hasRealm(db: Database, realm: string): boolean {
-  return db.query("SELECT 1 FROM realms WHERE name = ?").get(realm) !== null;
+  if (realm === "") return false;
+  return isListed(db, realm) || db.query("SELECT 1 FROM variables WHERE realm = ? LIMIT 1").get(realm) !== null;
 }
 
 export function putRealm(db: Database, realm: string): void {
@@ -31,15 +42,19 @@ export function deleteRealm(db: Database, realm: string): void {
 }
 
 export function getKeys(db: Database, realm: string): string[] {
-  return db.query("SELECT key FROM variables WHERE realm = ? ORDER BY key").values(realm).flat() as string[];
+  const rows = db.query<{ key: string }, [string]>("SELECT key FROM variables WHERE realm = ? ORDER BY key").all(realm);
+  return confirmComplete(db, realm, rows).map(({ key }) => key);
 }
 
 export function hasVariable(db: Database, { realm, key }: Address): boolean {
-  return db.query("SELECT 1 FROM variables WHERE realm = ? AND key = ?").get(realm, key) !== null;
+  const found = db.query("SELECT 1 FROM variables WHERE realm = ? AND key = ?").get(realm, key) !== null;
+  if (!found) confirmAbsent(db, { realm, key });
+  return found;
 }
 
 export function getMetadata(db: Database, realm: string): Metadata[] {
-  return db.query<Metadata, [string]>(`SELECT ${METADATA} FROM variables WHERE realm = ? ORDER BY key`).all(realm);
+  const query = db.query<Metadata, [string]>(`SELECT ${METADATA} FROM variables WHERE realm = ? ORDER BY key`);
+  return confirmComplete(db, realm, query.all(realm));
 }
 
 export function getVariable(db: Database, { realm, key }: Address): VariableRow | undefined {
@@ -47,6 +62,7 @@ export function getVariable(db: Database, { realm, key }: Address): VariableRow 
     `SELECT ${METADATA}, sealed FROM variables WHERE realm = ? AND key = ?`,
   );
   const row = query.get(realm, key);
+  if (!row) confirmAbsent(db, { realm, key });
   // The address asked for, not the one found: whatever a damaged index points at must fail to open.
   return row ? { ...row, realm, key } : undefined;
 }
@@ -55,11 +71,14 @@ export function getVariables(db: Database, realm: string): VariableRow[] {
   const query = db.query<VariableRow, [string]>(
     `SELECT ?1 AS ${METADATA}, sealed FROM variables WHERE realm = ?1 ORDER BY key`,
   );
-  return query.all(realm);
+  return confirmComplete(db, realm, query.all(realm));
 }
 
 export function getAllVariables(db: Database): VariableRow[] {
-  return db.query<VariableRow, []>(`SELECT ${METADATA}, sealed FROM variables ORDER BY realm, key`).all();
+  const rows = db.query<VariableRow, []>(`SELECT ${METADATA}, sealed FROM variables ORDER BY realm, key`).all();
+  const inTable = db.query("SELECT count(rowid) FROM variables NOT INDEXED").values()[0]?.[0];
+  if (rows.length !== inTable) throw damagedIndex("some variables cannot be read");
+  return rows;
 }
 
 export function putVariable(db: Database, row: VariableRow): void {

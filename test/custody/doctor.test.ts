@@ -39,12 +39,25 @@ describe("doctor", () => {
     using m = await withDev();
     m.sql("DELETE FROM realms");
     const [{ fix }] = await problems(m, 1);
+    expect([await m.ok("list"), await m.realm("dev")]).toEqual(["dev\n", { A: "1" }]);
     await m.sh(fix);
-    expect(await m.realm("dev")).toEqual({ A: "1" });
+    expect(m.sql("SELECT name FROM realms")).toEqual([{ name: "dev" }]);
     m.env.ENVY_DIR = m.write("file", "");
     expect(await problems(m, 1)).toMatchObject([
       { check: "store", message: expect.stringContaining("not a directory") },
     ]);
+  });
+
+  posix("its command for setting the store aside, pasted twice, keeps the first store", async () => {
+    using m = await withDev();
+    await m.ok("backup --passphrase-file - b.age", { stdin: "pw" });
+    for (const name of ["first", "second"]) {
+      m.write(m.store, name, 0o600);
+      const fix = (await problems(m, 1))[0].fix.replace("BACKUP", "--passphrase-file <(echo pw) b.age");
+      await m.sh(`${fix}; ${fix}`);
+      expect(await m.realm("dev")).toEqual({ A: "1" });
+    }
+    expect([m.read(`${m.store}.old`), m.read(`${m.store}.old2`)]).toEqual(["first", "second"]);
   });
 
   test("it names a damaged value, and works without the key or with a broken file", async () => {

@@ -1,4 +1,4 @@
-import { examine } from "../../custody/doctor";
+import { examine, mendIndexes } from "../../custody/doctor";
 import { command } from "../command";
 import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../terminal/output";
@@ -6,13 +6,15 @@ import { renderColumns } from "../terminal/table";
 
 export default command({
   meta: { name: "doctor", description: "check the store, its keys and every value" },
-  args: { json: JSON_FLAG },
+  args: { json: JSON_FLAG, reindex: { type: "boolean", description: "first rebuild a damaged index" } },
   details: [
-    "It changes nothing, and works when the store cannot be unlocked. Each finding comes with the command that mends it. The status is 1 if there is a fault; a warning leaves it 0.",
+    "Without --reindex it changes nothing. It works when the store cannot be unlocked. Each finding comes with the command that mends it. The status is 1 if there is a fault; a warning leaves it 0.",
   ],
   examples: ["envy doctor"],
-  async action({ json }, open) {
-    const findings = await examine(open());
+  async action({ json, reindex }, open) {
+    const vault = open();
+    if (reindex) await mendIndexes(vault);
+    const findings = await examine(vault);
     const ok = findings.every(({ status }) => status !== "fault");
     const rows = findings.flatMap(({ status, check, message, fix }) => [
       [status, check, message],
