@@ -16,7 +16,8 @@ export interface SlotRow extends NewSlot {
 
 /** The public name of the current data key; undefined only in a store that does not exist yet. */
 export function getKeyId(db: Database): string | undefined {
-  return db.query<{ key_id: string }, []>("SELECT key_id FROM store").get()?.key_id;
+  // Damage may have made it a blob, which would equal no earlier reading and so pass for an endless rotation.
+  return db.query<{ key_id: string }, []>("SELECT CAST(key_id AS TEXT) AS key_id FROM store").get()?.key_id;
 }
 
 export function setKeyId(db: Database, keyId: string): void {

@@ -72,6 +72,12 @@ test("damage to history alone stops no read", async () => {
   expect(await m.realm("base")).toEqual({ HOST: "base-host", PORT: "1", TOKEN: "base-token" });
 });
 
+test("a key id that has become a blob is not taken for a rotation", async () => {
+  using m = await withLayers();
+  m.sql("UPDATE store SET key_id = CAST(key_id AS BLOB)");
+  expect(await m.ok("get prod/HOST")).toBe("prod-host\n");
+});
+
 test(`${FLIPS} flipped bits, one at a time, give no wrong or silently missing value`, async () => {
   using m = await withLayers();
   const whole = readFileSync(m.store);
