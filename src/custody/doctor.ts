@@ -8,8 +8,8 @@ import { mapInBatches } from "../base/ui";
 import { DataKey } from "../keys/seal";
 import { filesOpening, SecretGoneError, trySlot, unlock } from "../keys/unlock";
 import { getAllEarlier } from "../store/history";
-import { getIdentities } from "../store/identities";
 import { integrityFaults, reindex, reindexWouldMend, unlistedRealms } from "../store/integrity";
+import { getSealedItems, type Label } from "../store/sealed";
 import type { SlotRow } from "../store/slots";
 import { getAllVariables, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
@@ -87,12 +87,17 @@ async function checkSlots(vault: Vault, keyId: string, slots: SlotRow[]): Promis
   return [findings, key];
 }
 
+const DAMAGED_ITEM: Record<Label, [status: Finding["status"], message: string, fix: string]> = {
+  identity: ["fault", "an age identity is damaged", "envy restore BACKUP, or envy key rotate to erase it"],
+  file: ["warning", "a kept file is damaged, and a rotation erases it", "envy key rotate"],
+};
+
 async function checkValues(vault: Vault, unlocked: DataKey): Promise<Finding[]> {
   vault.hold(unlocked);
   const [stored, key] = await vault.readSealed((db) => ({
     variables: getAllVariables(db),
     earlier: getAllEarlier(db),
-    identities: getIdentities(db),
+    items: getSealedItems(db),
   }));
   const damaged = async <Row extends VariableRow>(rows: Row[]): Promise<Row[]> => {
     const opens = await mapInBatches(
@@ -114,11 +119,10 @@ async function checkValues(vault: Vault, unlocked: DataKey): Promise<Finding[]> 
     const message = `the value of ${renderAddress(row)} from before change ${row.change} is damaged; a rotation erases it`;
     findings.push(finding("values", "warning", message, "envy key rotate"));
   }
-  for (const { recipient, sealed } of stored.identities) {
-    if ((await key.unsealIdentity(recipient, sealed)) !== undefined) continue;
-    findings.push(
-      finding("values", "fault", "an age identity is damaged", "envy restore BACKUP, or envy key rotate to erase it"),
-    );
+  for (const { label, name, sealed } of stored.items) {
+    if (await key.unsealItem(label, name, sealed)) continue;
+    const [status, message, fix] = DAMAGED_ITEM[label];
+    findings.push(finding("values", status, `${message}: ${name}`, fix));
   }
   return findings;
 }

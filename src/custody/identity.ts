@@ -8,14 +8,14 @@ import type { Vault } from "../vault/vault";
 export async function sealIdentity(key: DataKey, identity: string): Promise<IdentityRow> {
   const recipient = await recipientOf(identity);
   if (recipient === undefined) throw new EnvyError("INVALID", "an identity in the backup is not an age identity");
-  return { recipient, sealed: await key.sealIdentity(recipient, identity) };
+  return { recipient, sealed: await key.sealItem("identity", recipient, identity) };
 }
 
 export function unsealIdentities(key: DataKey, rows: IdentityRow[]): Promise<string[]> {
   return Promise.all(
     rows.map(async ({ recipient, sealed }) => {
-      const identity = await key.unsealIdentity(recipient, sealed);
-      if (identity !== undefined) return identity;
+      const identity = await key.unsealItem("identity", recipient, sealed);
+      if (identity !== undefined) return identity.toString();
       const hint = "restore a backup that has it, or erase it with `envy key rotate`";
       throw new EnvyError("DAMAGED", "the store's age identity is damaged or tampered with", hint);
     }),

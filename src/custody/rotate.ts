@@ -1,26 +1,19 @@
-/**
- * A new data key. New secrets are put beside the old ones, one transaction switches over, and only then are the old
- * ones deleted. Killed at any point, the store opens wholly as before or wholly as after.
- */
-import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { sameFile } from "../base/files";
-import { count } from "../base/text";
-import { mapInBatches } from "../base/ui";
+import { count, listed } from "../base/text";
 import type { Slot } from "../keys/access";
 import { discardSecret } from "../keys/discard";
 import { makeFileSlot, makeKeychainSlot, makePassphraseSlot, makeRecoverySlot } from "../keys/enroll";
 import { newSecret, prependSecret, removeSecret } from "../keys/keyfile";
 import { newRecoveryCode } from "../keys/recovery";
-import { DataKey, damagedValue } from "../keys/seal";
+import { DataKey } from "../keys/seal";
 import { filesOpening, trySlot } from "../keys/unlock";
 import { now } from "../store/changes";
-import { eraseEarlier, getAllEarlier, resealEarlier } from "../store/history";
-import { deleteIdentity, getIdentities, putIdentity } from "../store/identities";
+import { scrub } from "../store/erase";
 import { requireIntact } from "../store/integrity";
 import { addSlot, getKeyId, getSlots, type SlotRow, setKeyId } from "../store/slots";
-import { getAllVariables, putVariable, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
+import { reseal } from "./reseal";
 import { discardUnused, newPassphrase, type SlotInputs, slotsChanged } from "./slots";
 
 /** A slot that cannot be reached from here could not be given its new secret, and would be lost. */
@@ -68,37 +61,6 @@ function takeBack(vault: Vault, fresh: DataKey, added: AddedLine[]): void {
   } catch {}
 }
 
-/** Plans the re-sealing of every row. A damaged value stops it; damaged history could never be used, and goes. */
-async function reseal(vault: Vault, db: Database, old: DataKey, fresh: DataKey): Promise<() => number> {
-  const again = <Row extends VariableRow>(rows: Row[]): Promise<[Row, Row | undefined][]> =>
-    mapInBatches(vault.ui, "re-sealing", rows, async (row) => {
-      const value = await old.unsealValue(row);
-      return [row, value === undefined ? undefined : { ...row, ...(await fresh.sealValue(row, value, row.modified)) }];
-    });
-  const variables = await again(getAllVariables(db));
-  for (const [row, resealed] of variables) if (!resealed) throw damagedValue(row);
-  const earlier = await again(getAllEarlier(db));
-  const identities = await Promise.all(
-    getIdentities(db).map(async ({ recipient, sealed }) => {
-      const identity = await old.unsealIdentity(recipient, sealed);
-      return { recipient, sealed: identity === undefined ? undefined : await fresh.sealIdentity(recipient, identity) };
-    }),
-  );
-  return () => {
-    vault.ui.progress("saving");
-    for (const [, row] of variables) putVariable(db, row as VariableRow);
-    for (const [row, resealed] of earlier) {
-      if (resealed) resealEarlier(db, resealed);
-      else eraseEarlier(db, row);
-    }
-    for (const { recipient, sealed } of identities) {
-      if (sealed) putIdentity(db, { recipient, sealed });
-      else deleteIdentity(db, recipient);
-    }
-    return earlier.filter(([, resealed]) => !resealed).length + identities.filter(({ sealed }) => !sealed).length;
-  };
-}
-
 export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
   const old = await vault.unlock();
   const { keyId, slots } = vault.slots();
@@ -109,7 +71,7 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
   const renewed = new Map<number, Slot>();
   const codes: string[] = [];
   const added: AddedLine[] = [];
-  let erased: number;
+  let erased: string[];
   try {
     // Whatever needs a person comes first, before anything is written and without the write lock.
     for (const { id, kind } of slots) {
@@ -136,6 +98,7 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
         setKeyId(db, fresh.id);
         for (const [id, slot] of renewed) addSlot(db, { ...slot, created: now() }, id);
         const damaged = save();
+        scrub(db);
         codes.forEach(inputs.showCode);
         return damaged;
       };
@@ -149,7 +112,7 @@ export async function rotate(vault: Vault, inputs: SlotInputs): Promise<void> {
   for (const { path } of added) {
     vault.ui.notice(`${path}: the new secret is its first line; the rest stays, in case another store uses this file`);
   }
-  if (erased > 0) {
-    vault.ui.notice(`erased ${count(erased, "damaged item")} of history or identity that could not be re-sealed`);
+  if (erased.length > 0) {
+    vault.ui.notice(`erased ${count(erased.length, "damaged item")} that could not be re-sealed: ${listed(erased)}`);
   }
 }

@@ -101,12 +101,13 @@ export class DataKey {
     return unseal(this.#cipher, valueContext(row), row.sealed).then((plain) => plain && decoder.decode(plain));
   }
 
-  sealIdentity(recipient: string, identity: string): Promise<Uint8Array> {
-    return seal(this.#cipher, `identity\n${recipient}`, encoder.encode(identity));
+  /** For whatever is no value. It opens only under the same label and name. */
+  sealItem(label: string, name: string, plain: Uint8Array | string): Promise<Uint8Array> {
+    return seal(this.#cipher, `${label}\n${name}`, typeof plain === "string" ? encoder.encode(plain) : plain);
   }
 
-  async unsealIdentity(recipient: string, sealed: Uint8Array): Promise<string | undefined> {
-    const plain = await unseal(this.#cipher, `identity\n${recipient}`, sealed);
-    return plain && decoder.decode(plain);
+  async unsealItem(label: string, name: string, sealed: Uint8Array): Promise<Buffer | undefined> {
+    const plain = await unseal(this.#cipher, `${label}\n${name}`, sealed);
+    return plain && Buffer.from(plain);
   }
 }

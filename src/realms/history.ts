@@ -3,6 +3,7 @@ import type { Database } from "bun:sqlite";
 import { renderAddress } from "../base/names";
 import { listed } from "../base/text";
 import { addChange, type Edit, WHOLE_REALM } from "../store/changes";
+import { scrub } from "../store/erase";
 import {
   type ChangeRow,
   eraseForever,
@@ -62,6 +63,7 @@ export async function dropForever(vault: Vault, path: string): Promise<void> {
     const copies = getCopiesElsewhere(db, realm, key, MIN_NOTABLE_BYTES).map(renderAddress);
     if (!eraseForever(db, realm, key)) return `nothing to erase: ${realm} has no such key, and never had`;
     addChange(db, FOREVER_COMMAND);
+    scrub(db);
     return copies.length > 0 ? `an erased value is also in ${listed(copies)}, now or in history` : undefined;
   });
   if (notice) vault.ui.notice(`warning: ${notice}`);

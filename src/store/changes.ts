@@ -13,6 +13,7 @@ import {
 } from "./variables";
 
 export const HISTORY_DAYS = 30;
+export const HISTORY_SECONDS: number = HISTORY_DAYS * 24 * 60 * 60;
 /** The key of an edit that adds or drops the realm itself. No variable can have it. */
 export const WHOLE_REALM = "";
 
@@ -43,10 +44,6 @@ export function addChange(db: Database, command: string, undoes: number | null =
 export const ERASE_EARLIER =
   "UPDATE edits SET expires = NULL, modified = NULL, size = NULL, hash = NULL, sealed = NULL";
 
-export function eraseExpired(db: Database): void {
-  db.query(`${ERASE_EARLIER} WHERE expires <= ?`).run(now());
-}
-
 function editsOf(db: Database, { put = [], drop = [], addRealms = [], dropRealms = [] }: Draft): Edit[] {
   const realms = new Set([...addRealms, ...put.map((row) => row.realm)]);
   const edit = ({ realm, key }: Address, action: Action): Edit => ({ realm, key, action });
@@ -63,7 +60,7 @@ export function applyDraft(db: Database, command: string, draft: Draft, undoes: 
   const edits = editsOf(db, draft);
   if (edits.length === 0 && undoes === null) return edits;
   const change = addChange(db, command, undoes);
-  const expires = now() + HISTORY_DAYS * 24 * 60 * 60;
+  const expires = now() + HISTORY_SECONDS;
   const note = db.query("INSERT INTO edits (change, realm, key, action) VALUES (?, ?, ?, ?)");
   const keep = db.query(
     "INSERT INTO edits SELECT ?, realm, key, ?, ?, modified, size, hash, sealed FROM variables WHERE realm = ? AND key = ?",

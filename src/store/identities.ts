@@ -15,7 +15,3 @@ export function putIdentity(db: Database, { recipient, sealed }: IdentityRow): v
     "INSERT INTO identities (recipient, sealed) VALUES (?, ?) ON CONFLICT (recipient) DO UPDATE SET sealed = excluded.sealed",
   ).run(recipient, sealed);
 }
-
-export function deleteIdentity(db: Database, recipient: string): void {
-  db.query("DELETE FROM identities WHERE recipient = ?").run(recipient);
-}

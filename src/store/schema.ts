@@ -1,11 +1,13 @@
+import type { Database } from "bun:sqlite";
+
 /** "envy" in ASCII, in the file's header. */
 export const APPLICATION_ID = 0x656e7679;
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 /** docs/security.md describes each column. A released version never changes: add a migration and a fixture. */
-export const SCHEMA = `
+const VERSION_1 = `
 PRAGMA application_id = ${APPLICATION_ID};
-PRAGMA user_version = ${FORMAT_VERSION};
+PRAGMA user_version = 1;
 
 CREATE TABLE store (
   id INTEGER PRIMARY KEY CHECK (id = 1),
@@ -57,3 +59,31 @@ CREATE TABLE edits (
 CREATE INDEX edits_by_name ON edits (realm, key, change);
 CREATE INDEX edits_by_expiry ON edits (expires) WHERE expires IS NOT NULL;
 `;
+
+/** It only adds tables, so a version 1 store can be read as it is. */
+const VERSION_2 = `
+PRAGMA user_version = 2;
+
+CREATE TABLE files (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  path TEXT NOT NULL,
+  created INTEGER NOT NULL,
+  expires INTEGER NOT NULL,
+  sealed BLOB NOT NULL
+);
+CREATE TABLE missed_slots (
+  slot INTEGER PRIMARY KEY
+);
+`;
+
+export const SCHEMA: string = VERSION_1 + VERSION_2;
+
+/** Whether the store has the tables of that version. Without them, they count as empty. */
+export function hasTables(db: Database, version: number): boolean {
+  return (db.query("PRAGMA user_version").values()[0]?.[0] as number) >= version;
+}
+
+/** Call this in the transaction that first needs a table of version 2. Until then, an older envy can use the store. */
+export function upgrade(db: Database): void {
+  if (!hasTables(db, 2)) db.run(VERSION_2);
+}

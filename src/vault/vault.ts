@@ -5,7 +5,7 @@ import { mapInBatches, type Ui } from "../base/ui";
 import type { Access } from "../keys/access";
 import { DataKey, damagedValue } from "../keys/seal";
 import { unlock } from "../keys/unlock";
-import { eraseExpired, now } from "../store/changes";
+import { now } from "../store/changes";
 import { getKeyId, getSlots, type SlotRow } from "../store/slots";
 import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "../store/store";
 import type { VariableRow } from "../store/variables";
@@ -155,7 +155,8 @@ export class Vault {
   }
 
   /** One transaction that needs no key. */
-  write<T>(plan: Plan<T>): Promise<T> {
+  async write<T>(plan: Plan<T>): Promise<T> {
+    const { eraseExpired } = await import("../store/erase");
     return this.#open().write(async (db) => {
       const apply = await plan(db);
       return () => {

@@ -57,6 +57,7 @@ export function decode(m, known) {
     values: values("variables"),
     earlier: values("edits"),
     identities: items("identities", "identity", "recipient"),
+    files: items("files", "file", "path"),
     nonces,
   };
 }
