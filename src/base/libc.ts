@@ -16,6 +16,8 @@ const CALLS = {
   getsid: { args: ["i32"], returns: "i32" },
   grantpt: { args: ["i32"], returns: "i32" },
   ioctl: { args: ["i32", "u64", "ptr", "u64", "u64", "u64", "u64", "u64", "ptr"], returns: "i32" },
+  linkat: { args: ["i32", "ptr", "i32", "ptr", "i32"], returns: "i32" },
+  lseek: { args: ["i32", "i64", "i32"], returns: "i64" },
   pipe: { args: ["ptr"], returns: "i32" },
   posix_openpt: { args: ["i32"], returns: "i32" },
   ptsname: { args: ["i32"], returns: "cstring" },

@@ -1,5 +1,6 @@
 import { EnvyError } from "../base/errors";
-import { replaceFile, sameFile } from "../base/files";
+import { sameFile } from "../base/files";
+import { replaceFile } from "../base/staging";
 import { mention } from "../base/text";
 import { keyFilesOf } from "../keys/keyfile";
 import { findGoStore } from "../migrate/place";

@@ -48,8 +48,8 @@ async function renewFileSlot(
   // Scripts know these files by their paths, so the new secret must go into the same ones.
   const secret = newSecret();
   for (const path of files) {
-    prependSecret(path, secret);
     added.push({ path, secret });
+    prependSecret(path, secret);
   }
   return makeFileSlot(fresh, access, files.some((path) => sameFile(path, slot.detail)) ? slot.detail : files[0]);
 }

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
-import { createFile, makePrivateDirectory } from "../base/files";
+import { createFile, makePrivateDirectory } from "../base/staging";
 import { randomHex } from "../base/text";
 import type { Access, Slot } from "./access";
 import { NoKeychainError } from "./keychain";

@@ -4,8 +4,9 @@
  */
 import { basename, join } from "node:path";
 import { EnvyError } from "../base/errors";
-import { readInput, replaceFile } from "../base/files";
+import { readInput } from "../base/files";
 import { type Environment, ifKnown, stateDirectory } from "../base/paths";
+import { replaceFile } from "../base/staging";
 import { randomHex } from "../base/text";
 import type { Slot } from "./access";
 

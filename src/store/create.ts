@@ -2,7 +2,7 @@ import { Database } from "bun:sqlite";
 import { chmodSync, existsSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt } from "../base/errors";
-import { createFile, makePrivateDirectory } from "../base/files";
+import { createFile, makePrivateDirectory } from "../base/staging";
 import { randomHex } from "../base/text";
 import { addSlot, type NewSlot, setKeyId } from "./slots";
 import { emptyDatabase, lock, storeError } from "./store";

@@ -2,7 +2,7 @@ import { expect } from "bun:test";
 import { cpSync, existsSync, rmSync } from "node:fs";
 import { Machine } from "../support/machine";
 import { needs } from "../support/needs";
-import { killedAtEachWrite, RENAMES, SYNCS, traced } from "../support/syscalls";
+import { killedAtEachWrite, RENAMES, SYNCS, traced, withFault } from "../support/syscalls";
 
 const test = needs("linux", "strace");
 
@@ -17,6 +17,8 @@ async function steps(m, args) {
     [/\.tmp$|\/#\d+/, "staged"],
     [/\.config\/envy$/, "store-directory"],
     [/state\/envy$/, "key-directory"],
+    [/\.config$/, "config"],
+    [/state$/, "state"],
   ];
   return calls
     .flatMap((call) => {
@@ -34,8 +36,25 @@ const COMMITTED = /sync journal, .*sync store, unlink journal, sync store-direct
 test("a key is on the disk before the store that needs it, and a commit before envy goes on", async () => {
   using m = new Machine();
   const STORE_SAVED = "sync staged, (link staged, )?link store, sync store-directory";
-  expect(await steps(m, "add dev A=1")).toMatch(new RegExp(`^${KEY_SAVED}, ${STORE_SAVED}, ${COMMITTED}$`));
+  expect(await steps(m, "add dev A=1")).toMatch(
+    new RegExp(`^sync config, sync state, ${KEY_SAVED}, ${STORE_SAVED}, ${COMMITTED}$`),
+  );
   expect(await steps(m, "key rotate")).toMatch(new RegExp(`^${KEY_SAVED}, ${COMMITTED}, unlink key$`));
+});
+
+test("a sync that fails is an error, and the old key stays in use", async () => {
+  for (const env of [{}, { ENVY_KEY_FILE: "named.key" }]) {
+    using m = new Machine(env);
+    await m.ok("add dev A=1");
+    const before = [m.sql("SELECT * FROM slots"), m.read(m.keyFiles()[0])];
+    const [path] = m.keyFiles();
+    // The new key file's, and then its directory's.
+    for (const nth of [1, 2]) {
+      const { status, stderr } = await withFault(m, SYNCS, "error=EIO", nth, "key rotate");
+      expect([status, stderr]).toEqual([255, expect.stringContaining("input/output error")]);
+      expect([m.sql("SELECT * FROM slots"), m.read(path)]).toEqual(before);
+    }
+  }
 });
 
 for (const args of ["write -clear dev in.json", "key rotate"]) {
