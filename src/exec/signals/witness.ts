@@ -27,14 +27,15 @@ export class Witness {
   private constructor(signals: string[]) {
     const names = signals.map((signal) => signal.slice("SIG".length));
     const options = {
-      argv0: "envy-witness",
+      // Under any other name, bash would read ~/.bashrc, and busybox would not be a shell.
+      argv0: "sh",
       env: {},
       cwd: "/",
       stdin: "pipe",
       stdout: "pipe",
       stderr: "ignore",
     } as const;
-    this.#shell = Bun.spawn(["/bin/sh", "-c", SCRIPT, "envy", ...names], options);
+    this.#shell = Bun.spawn(["/bin/sh", "-c", SCRIPT, "envy-witness", ...names], options);
   }
 
   /** Returns undefined where there is no shell. */
