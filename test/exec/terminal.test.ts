@@ -1,12 +1,13 @@
 import { describe, expect } from "bun:test";
 import { existsSync } from "node:fs";
 import { ENVY, isRunning, Machine, until } from "../support/machine";
-import { needs, posix as test } from "../support/needs";
+import { linux, needs, posix as test } from "../support/needs";
 import { CTRL_C, CTRL_Z, Terminal } from "../support/terminal";
 
 const COUNTER = `let n = 0; process.on("SIGINT", () => console.log("got", ++n)); process.on("SIGTERM", () => process.exit(n));
 console.log("ready"); setInterval(() => {}, 1000)`;
 const PLAIN = { NO_COLOR: "1" };
+const [CTRL_Q, CTRL_S] = ["\x11", "\x13"];
 
 async function withDev() {
   const m = new Machine();
@@ -171,4 +172,22 @@ test("--mask puts the terminal back after a child that sets its modes through tw
   m.write("child", 'saved=$(stty -g); stty raw; stty -icanon <&1; sleep 0.2; stty "$saved"; stty icanon <&1');
   const t = new Terminal(m, ["sh", "-c", "stty -g > before; envy exec --mask dev sh child 2> err; stty -g > after"]);
   expect([await t.status, m.read("after")]).toEqual([0, m.read("before")]);
+});
+
+// macOS discards what is unread when a terminal's last user closes it. Linux does not, but shows who has it open.
+linux("--mask keeps the child's terminal open until it has read all that is in it", async () => {
+  using m = await withDev();
+  // More than envy reads ahead while the real terminal is stopped, and less than would block the child.
+  m.write("child", "echo $(readlink /proc/$$/fd/2) > name; echo $PPID $$ > pids; printf '%12000s' last");
+  const script = "stty -ixany; echo ready; read x; envy exec --mask dev sh child < /dev/null; echo done";
+  const t = new Terminal(m, ["sh", "-c", script]);
+  await t.sees("ready");
+  t.type(`${CTRL_S}\r`);
+  await until(() => existsSync(m.path("pids")) && m.read("pids").endsWith("\n"));
+  const [envy, child] = m.read("pids").trim().split(" ");
+  await until(() => !isRunning(child));
+  await Bun.sleep(100);
+  expect((await m.sh(`readlink /proc/${envy}/fd/*`)).stdout).toContain(m.read("name"));
+  t.type(CTRL_Q);
+  await t.sees(`${"last".padStart(12000)}done`);
 });

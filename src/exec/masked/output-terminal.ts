@@ -1,8 +1,8 @@
 /** A terminal in place of envy's stdout or stderr, for a child that keeps envy's stdin and controlling terminal. */
-import { constants, openSync, read } from "node:fs";
+import { closeSync, constants, openSync, read } from "node:fs";
 import { systemCode } from "../../base/errors";
 import { writeAll } from "../../base/files";
-import { libc } from "../../base/libc";
+import { ioctl, libc } from "../../base/libc";
 import {
   changeModes,
   getModes,
@@ -21,11 +21,15 @@ import {
   terminalSize,
 } from "../../base/terminal";
 
+const DARWIN_TIOCOUTQ = 0x40047473;
+const LINUX_FIONREAD = 0x541b;
+const DRAIN_POLL_MS = 2;
+
 export interface Channel {
   /** The end that the child writes to. */
   theirs: number;
-  /** Call this once the child has started. `close` is for when the stream has been read. */
-  open(): { stream: ReadableStream<Uint8Array>; close: () => void };
+  /** Call this once the child has started; it takes over `theirs`. `close` is for when the stream has been read. */
+  open(exited: Promise<unknown>): { stream: ReadableStream<Uint8Array>; close: () => void };
 }
 
 /** Bun.file would reopen the master by name, which makes a new terminal. */
@@ -74,6 +78,30 @@ function lendKeyboard(master: number, original: Modes): () => void {
   };
 }
 
+function hasUnreadOutput(master: number, slave: number): boolean {
+  const bytes = new Uint16Array(2);
+  if (process.platform === "darwin") ioctl(slave, DARWIN_TIOCOUTQ, bytes);
+  else ioctl(master, LINUX_FIONREAD, bytes);
+  return bytes.some(Boolean);
+}
+
+/**
+ * macOS discards unread output about 0.6 s after the slave's last close. So envy's copy stays open until the child has
+ * ended and all has been read; closing it then ends the stream. Returns what closes it at once.
+ */
+function holdUntilDrained(master: number, slave: number, exited: Promise<unknown>): () => void {
+  let held = true;
+  const release = (): void => {
+    if (held) closeSync(slave);
+    held = false;
+  };
+  exited.then(async () => {
+    while (held && hasUnreadOutput(master, slave)) await Bun.sleep(DRAIN_POLL_MS);
+    release();
+  });
+  return release;
+}
+
 /** Returns undefined if the system has no terminal to give. */
 export function outputTerminal(real: number): Channel | undefined {
   const flags = constants.O_RDWR | constants.O_NOCTTY;
@@ -89,5 +117,16 @@ export function outputTerminal(real: number): Channel | undefined {
   process.on("SIGWINCH", resize);
   // From before the child starts, since it may change the real terminal itself, through stdin.
   const original = getModes(real);
-  return { theirs, open: () => ({ stream: masterStream(master), close: lendKeyboard(master, original) }) };
+  return {
+    theirs,
+    open(exited) {
+      const release = holdUntilDrained(master, theirs, exited);
+      const takeBack = lendKeyboard(master, original);
+      const close = (): void => {
+        takeBack();
+        release();
+      };
+      return { stream: masterStream(master), close };
+    },
+  };
 }

@@ -75,7 +75,13 @@ async function pump(
 
 function pipe(): Channel {
   const [ours, theirs] = openPipe();
-  return { theirs, open: () => ({ stream: Bun.file(ours).stream(), close: () => closeSync(ours) }) };
+  return {
+    theirs,
+    open() {
+      closeSync(theirs);
+      return { stream: Bun.file(ours).stream(), close: () => closeSync(ours) };
+    },
+  };
 }
 
 export function sameDestination(a: number, b: number): boolean {
@@ -100,8 +106,7 @@ export function runOnStreams(launch: Launch, matcher: Matcher): Running {
   const channels = fds.map((fd) => (isTerminal(fd) && outputTerminal(fd)) || pipe());
   const child = spawnChild(launch, { stdout: channels[0]?.theirs, stderr: channels.at(-1)?.theirs });
   const pumps = channels.map((channel, i) => {
-    closeSync(channel.theirs);
-    const { stream, close } = channel.open();
+    const { stream, close } = channel.open(child.exited);
     return pump(stream, i + 1, new Masker(matcher), child.exited, close);
   });
   return { child, finished: settle(child, pumps) };
