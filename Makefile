@@ -9,7 +9,7 @@ BUN := $(CURDIR)/.tools/bun-$(BUN_VERSION)/bun
 endif
 export PATH := $(dir $(BUN)):$(PATH)
 
-.PHONY: all demo test lint format install clean crash-test mutants package-test bench release release-test
+.PHONY: all demo test sh-test windows-test lint format install clean crash-test mutants package-test bench release release-test
 
 # Always built: it takes seconds, and the stamped version depends on git as well as on the files.
 all: node_modules/.installed
@@ -30,6 +30,14 @@ demo: all
 
 test: all
 	"$(BUN)" test --coverage --timeout 120000
+
+sh-test: all
+	for shell in dash bash busybox; do echo "with $$shell as /bin/sh:" && \
+	test/support/with-sh $$shell "$(BUN)" test --timeout 120000 test/exec test/realms/edit || exit; done
+
+windows-test: node_modules/.installed
+	"$(BUN)" .ci/wine/build.ts
+	.ci/wine/run bun test --timeout 120000 $(ONLY)
 
 lint: node_modules/.installed
 	"$(BUN)" x --bun biome check --error-on-warnings .
