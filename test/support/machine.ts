@@ -1,5 +1,6 @@
 import { Database } from "bun:sqlite";
 import {
+  chmodSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
@@ -12,12 +13,12 @@ import {
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
 
+const WINDOWS = process.platform === "win32";
+
 export const ROOT = resolve(import.meta.dir, "../..");
 export const FIXTURES = join(ROOT, "test/fixtures");
 /** ENVY_BINARY points the tests at another build. The file must be called envy. */
-export const ENVY = resolve(
-  process.env.ENVY_BINARY ?? join(ROOT, "dist", process.platform === "win32" ? "envy.exe" : "envy"),
-);
+export const ENVY = resolve(process.env.ENVY_BINARY ?? join(ROOT, "dist", WINDOWS ? "envy.exe" : "envy"));
 
 export async function until(condition, what = String(condition)) {
   for (const deadline = Date.now() + 20_000; !(await condition()); await Bun.sleep(5)) {
@@ -26,6 +27,13 @@ export async function until(condition, what = String(condition)) {
 }
 
 export function isRunning(pid) {
+  if (WINDOWS) {
+    try {
+      return process.kill(Number(pid), 0);
+    } catch {
+      return false;
+    }
+  }
   const state = Bun.spawnSync(["ps", "-o", "state=", "-p", String(pid)]).stdout.toString();
   return /^\s*[^Z\s]/.test(state);
 }
@@ -40,25 +48,28 @@ export class Machine {
   );
   store = join(this.directory, "envy.sqlite");
   children = [];
+  scripts = 0;
 
   constructor(env = {}) {
     for (const name of ["tmp", "run", "tools"]) mkdirSync(this.path(name), { mode: 0o700 });
     // Installed from npm, the file is called bun.exe on every system.
-    if (process.platform !== "win32") symlinkSync(process.execPath, this.path("tools/bun"));
+    if (!WINDOWS) symlinkSync(process.execPath, this.path("tools/bun"));
     const windows = {
       APPDATA: this.path(".config"),
       LOCALAPPDATA: this.path(".local/state"),
+      USERPROFILE: this.home,
+      TEMP: this.path("tmp"),
       SystemRoot: process.env.SystemRoot,
     };
     this.env = {
-      PATH: [dirname(ENVY), this.path("tools"), process.env.PATH].join(delimiter),
+      PATH: [dirname(ENVY), WINDOWS ? dirname(process.execPath) : this.path("tools"), process.env.PATH].join(delimiter),
       HOME: this.home,
       TMPDIR: this.path("tmp"),
       XDG_RUNTIME_DIR: this.path("run"),
       TZ: "UTC",
       LANG: "C.UTF-8",
       ENVY_KEYSTORE: "file",
-      ...(process.platform === "win32" ? windows : {}),
+      ...(WINDOWS ? windows : {}),
       ...env,
     };
   }
@@ -71,6 +82,24 @@ export class Machine {
     mkdirSync(dirname(this.path(name)), { recursive: true });
     writeFileSync(this.path(name), content, { mode });
     return this.path(name);
+  }
+
+  /** Writes a Bun script, and returns the command that runs it: a child that every system has. */
+  script(source, name = `script-${++this.scripts}.js`) {
+    return ["bun", this.write(name, source)];
+  }
+
+  /** The directories in which `exec --file` and `edit` have plaintext. */
+  privateDirectories() {
+    return readdirSync(this.path(process.platform === "linux" ? "run" : "tmp")).filter((name) =>
+      name.startsWith("envy-run-"),
+    );
+  }
+
+  /** Lets every user read a file or directory. */
+  openToAll(name) {
+    if (WINDOWS) require("./windows").allowEveryone(this.path(name));
+    else chmodSync(this.path(name), 0o755);
   }
 
   read(name) {
@@ -94,7 +123,9 @@ export class Machine {
 
   /** Starts a command in a session of its own. `output` grows as it prints; `done` gives the result. */
   start(command, options) {
-    const child = Bun.spawn(command, { ...this.options(options), stdout: "pipe", stderr: "pipe", detached: true });
+    // On Windows, detached means without a console. cmd.exe would then give one to each command, in place of the pipes.
+    const apart = WINDOWS && command[0] === "cmd.exe" ? { windowsHide: true } : { detached: true };
+    const child = Bun.spawn(command, { ...this.options(options), stdout: "pipe", stderr: "pipe", ...apart });
     this.children.push(child);
     const started = { pid: child.pid, output: "", kill: (signal) => child.kill(signal) };
     const collect = async () => {
@@ -121,6 +152,23 @@ export class Machine {
 
   sh(script, options) {
     return this.start(["bash", "-c", script], options).done;
+  }
+
+  /** Runs a line in the system's own shell: bash, or cmd.exe. Both take `|`, `<`, `>`, `&&` and double quotes. */
+  shell(line, options) {
+    if (!WINDOWS) return this.sh(line, options);
+    return this.start(["cmd.exe", "/d", "/c", this.write(`line-${++this.scripts}.cmd`, `@${line}\r\n`)], options).done;
+  }
+
+  /** Runs envy with a reader that leaves after the first piece of output, as `| head -1` does. */
+  async unread(args) {
+    const child = Bun.spawn([ENVY, ...args], { ...this.options(), stdout: "pipe", stderr: "pipe", detached: true });
+    this.children.push(child);
+    const reader = child.stdout.getReader();
+    await reader.read();
+    await reader.cancel();
+    const [stderr] = await Promise.all([child.stderr.text(), child.exited]);
+    return { status: child.signalCode ?? child.exitCode, stderr };
   }
 
   /** The stdout of an envy that must succeed with nothing on stderr. */
@@ -159,12 +207,16 @@ export class Machine {
   [Symbol.dispose]() {
     for (const child of this.children) {
       try {
-        if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, "SIGKILL");
+        if (child.exitCode === null && child.signalCode === null)
+          process.kill(WINDOWS ? child.pid : -child.pid, "SIGKILL");
       } catch {}
     }
     rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
   }
 }
+
+/** Where output goes to be discarded. */
+export const NOWHERE = WINDOWS ? "NUL" : "/dev/null";
 
 /** The result of a command that succeeds and prints only this. */
 export const printed = (stdout) => ({ status: 0, stdout, stderr: "" });

@@ -1,5 +1,9 @@
+/** Stand-ins for `test`, for what cannot run everywhere. A test that skips has the reason in its name. */
 import { test } from "bun:test";
 import { existsSync } from "node:fs";
+
+export const WINDOWS = process.platform === "win32";
+export const WINE = WINDOWS && Boolean(process.env.WINECONFIGDIR);
 
 const succeeds = (...command) => Boolean(Bun.which(command[0])) && Bun.spawnSync(command).success;
 
@@ -11,17 +15,20 @@ const PROBES = {
 };
 const LINUX_ONLY = ["linux", ...Object.keys(PROBES)];
 
-/** `test`, if this machine has the tools. If not, the test skips and says why; in CI it fails. */
+const skipping = (why) => (name) => test.skip(`${name} [${why}]`, () => {});
+
+/** `test`, if this machine has the POSIX tools. If not, the test skips; in CI it fails. On Windows it always skips. */
 export function needs(...tools) {
-  if (process.platform === "win32") return test.skip;
-  if (process.platform !== "linux" && tools.some((tool) => LINUX_ONLY.includes(tool))) return test.skip;
+  if (WINDOWS || (process.platform !== "linux" && tools.some((tool) => LINUX_ONLY.includes(tool)))) {
+    return skipping(`needs ${tools.join(", ")}`);
+  }
   const missing = tools.filter((tool) => tool !== "linux" && !(PROBES[tool] ?? (() => Bun.which(tool)))());
   if (missing.length === 0) return test;
   return (name) => {
     const why = `needs ${missing.join(", ")}`;
     if (!process.env.CI) {
       console.warn(`skipped: ${name}: ${why}`);
-      return test.skip(name, () => {});
+      return skipping(why)(name);
     }
     return test(name, () => {
       throw new Error(why);
@@ -31,3 +38,10 @@ export function needs(...tools) {
 
 export const posix = needs("bash");
 export const linux = needs("linux", "bash");
+export const windows = WINDOWS ? test : skipping("needs Windows");
+
+/** For what Windows lacks, as in `notOnWindows("it has no signals")("name", …)`. */
+export const notOnWindows = (why) => (WINDOWS ? skipping(`not on Windows: ${why}`) : test);
+
+/** For a fault of wine's own. The test still runs on Windows itself. `otherwise` may be one of the above. */
+export const notUnderWine = (why, otherwise = test) => (WINE ? skipping(`not under wine: ${why}`) : otherwise);
