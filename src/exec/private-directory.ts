@@ -4,7 +4,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { attempt, ioError, systemCode } from "../base/errors";
 import { libc } from "../base/libc";
+import { isReservedName } from "../base/windows/devices";
+import { restrictDirectory } from "../base/windows/privacy";
 
+const WINDOWS = process.platform === "win32";
 const NAME = /^envy-run-(\d+)-\w{6}$/;
 const LOCK_EXCLUSIVE_NOW = 2 | 4;
 /** Far longer than it takes to lock a directory after making it. */
@@ -26,7 +29,7 @@ function tryLock(directory: string): number | undefined {
 
 function isRunning(pid: number): boolean {
   try {
-    return pid !== process.pid && process.kill(pid, 0);
+    return process.kill(pid, 0);
   } catch (error) {
     return systemCode(error) !== "ESRCH";
   }
@@ -35,7 +38,7 @@ function isRunning(pid: number): boolean {
 function removeIfAbandoned(directory: string, pid: number): void {
   const entry = lstatSync(directory);
   if (!entry.isDirectory()) return;
-  if (process.platform === "win32") {
+  if (WINDOWS) {
     if (isRunning(pid)) return;
   } else {
     const mayBeStarting = Date.now() - entry.mtimeMs < SETTLE_MS && readdirSync(directory).length === 0;
@@ -76,12 +79,15 @@ export class PrivateDirectory {
     }
     if (path === undefined) throw ioError("cannot make a private directory", failure);
     this.#path = path;
-    this.#lock = process.platform === "win32" ? undefined : tryLock(this.#path);
+    if (WINDOWS) restrictDirectory(path);
+    else this.#lock = tryLock(path);
   }
 
   /** Writes a 0600 file, named as closely to `wanted` as is safe, and returns its path. */
   write(wanted: string, content: string): string {
     let name = wanted.replace(/[^\w.-]|^\./g, "_").slice(0, 200);
+    // Windows drops a dot at the end.
+    if (WINDOWS) name = (isReservedName(name) ? `_${name}` : name).replace(/\.$/, "_");
     while (this.#names.has(name.toLowerCase())) name = `_${name}`;
     this.#names.add(name.toLowerCase());
     const path = join(this.#path, name);
