@@ -1,10 +1,13 @@
 import { libc } from "../base/libc";
 import { isTerminal } from "../base/terminal";
+import { kernel } from "../base/windows/kernel";
 import type { Result } from "./command";
 import { clearProgress } from "./terminal/output";
 
 const RLIMIT_CORE = 4;
 const SIG_DFL = 0;
+/** Windows has no such signal, and so no number for it. */
+const SIGPIPE = 13;
 
 const cleanUps: (() => void)[] = [];
 
@@ -26,12 +29,15 @@ function exit(status: number): never {
   tidy();
   // Bun's own exit puts the terminal back as envy found it, which would undo `stty` and upset a pager in the pipeline.
   if (process.platform !== "win32" && [0, 1, 2].some(isTerminal)) libc()._exit(status);
+  // It also keeps only 8 bits, where Windows has 32.
+  if (process.platform === "win32" && status > 255) kernel().ExitProcess(status);
   process.exit(status);
 }
 
 /** Ends by a signal, so that a shell sees 128+n and stops its loop. PID 1 cannot, and exits with that number. */
 export function dieBy(signal: string | number): never {
-  const { signals } = (require("node:os") as typeof import("node:os")).constants;
+  const known = (require("node:os") as typeof import("node:os")).constants.signals;
+  const signals = { ...known, SIGPIPE };
   const number = typeof signal === "number" ? signal : (signals[signal as NodeJS.Signals] ?? signals.SIGTERM);
   tidy();
   if (process.platform !== "win32") {

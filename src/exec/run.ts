@@ -8,6 +8,7 @@ import type { PrivateDirectory } from "./private-directory";
 import { Relay } from "./signals/relay";
 import { type Inheritance, releaseDescriptors } from "./spawn/inheritance";
 import { type Launch, spawnChild } from "./spawn/spawn";
+import { wholeStatus } from "./spawn/status";
 
 /** A command that is over by then has no use for it. */
 const RELEASE_AFTER_MS = 20;
@@ -66,8 +67,11 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
       relay,
     );
     relay.attach(child, stopBoth);
+    const windowsStatus = process.platform === "win32" ? wholeStatus(child) : undefined;
     if (options.last && !options.mask) setTimeout(() => releaseDescriptors(inheritance), RELEASE_AFTER_MS);
     await Promise.race([finished, relay.interrupted]);
+    const status = await windowsStatus;
+    if (status !== undefined) return { status };
     return child.signalCode === null ? { status: child.exitCode as number } : { signal: child.signalCode };
   } finally {
     directory?.remove();
