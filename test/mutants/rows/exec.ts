@@ -4,20 +4,20 @@ export default [
     file: "exec/environment.ts",
     from: 'name === "ENVY_PASSPHRASE" || ',
     to: "",
-    caughtBy: ["exec/exec.test.ts", "the passphrase never passes"],
+    caughtBy: ["exec/options.test.ts", "the passphrase never passes"],
   },
   {
     name: "a --file value is readable by all",
     file: "exec/private-directory.ts",
     from: "mode: 0o600",
     to: "mode: 0o644",
-    caughtBy: ["exec/exec.test.ts", "--file is private"],
+    caughtBy: ["exec/options.test.ts", "is private"],
   },
   {
     name: "a --file value outlives the command",
     file: "exec/run.ts",
     from: "directory?.remove();",
     to: "",
-    caughtBy: ["exec/exec.test.ts", "--file is private"],
+    caughtBy: ["exec/options.test.ts", "goes however the child ends"],
   },
 ];

@@ -1,14 +1,9 @@
+/** What only POSIX has: descriptors, signals and process groups. */
 import { describe, expect } from "bun:test";
-import { existsSync, readdirSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { ENVY, isRunning, Machine, printed, ROOT, until } from "../support/machine";
 import { linux, needs, posix as test } from "../support/needs";
-
-async function withDev(env) {
-  const m = new Machine(env);
-  await m.ok("add dev TOKEN=s3cret-token OTHER=2");
-  return m;
-}
+import { withDev } from "./support";
 
 /** Prints each signal that it gets, and stays. */
 const REPORTER = `for (const s of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2"]) process.on(s, () => console.log(s));
@@ -19,6 +14,7 @@ describe("as under env", () => {
     `echo in | RUN sh -c 'cat; echo err >&2; exit 7'`,
     `RUN printf '[%s]' -h -- --help '' 'a b' --no-x '$HOME' é`,
     "RUN yes | head -1",
+    "RUN sh -c 'echo out > /dev/stdout; echo err > /dev/stderr' 2>&1 | cat",
     "RUN diff <(echo a) <(echo b)",
     "echo three > f; RUN sh -c 'cat <&3; echo nine >&9' 3<f 9>g; cat g",
     "RUN ls /dev/fd 5</dev/null 20</dev/null",
@@ -73,15 +69,6 @@ describe("as under env", () => {
 
   test("127 and 126, and the command is looked up on the child's PATH", async () => {
     using m = await withDev();
-    expect(await m.fails("exec dev nope", { status: 127 })).toBe("envy: nope: command not found\n");
-    for (const misplaced of [
-      "KEY=hunter2",
-      "curl -u hunter2",
-      "hunter2+Ab3/xY9zQw==",
-      "sk_hunter2Ab3xY9zQw8Er7Ty6Ui5",
-    ]) {
-      expect(await m.fails(["exec", "dev", misplaced], { status: 127 })).not.toContain("hunter2");
-    }
     m.write("bin/plain", "#!/bin/sh\n");
     m.write("bin/tool", "#!/bin/sh\necho tool\n", 0o755);
     m.write("bin/orphan", "#!/no/such/interpreter\n", 0o755);
@@ -142,7 +129,7 @@ describe("signals", () => {
       // An orphan would hold the pipes open.
       expect(await run.done).toEqual({ status: "SIGTERM", stdout: "", stderr: "" });
     }
-    expect(readdirSync(m.path("run"))).toEqual([]);
+    expect(m.privateDirectories()).toEqual([]);
   });
 
   test("envy waits for the child's clean-up", async () => {
@@ -214,86 +201,8 @@ describe("signals", () => {
   });
 });
 
-describe("options", () => {
-  test("layers: the later wins, and a missing one stops the run", async () => {
-    using m = await withDev({ TOKEN: "inherited", A: "inherited" });
-    await m.ok("add base A=base TOKEN=base");
-    await m.ok("add ci OTHER=ci A=ci");
-    expect(await m.ok("exec base,dev,ci/OTHER printenv A TOKEN OTHER")).toStartWith("base\n");
-    expect(await m.ok(["exec", "base,dev,ci/OTHER", "sh", "-c", "echo $A $TOKEN $OTHER"])).toBe(
-      "base s3cret-token ci\n",
-    );
-    for (const layers of ["dev,nope", "dev,ci/NOPE", "dev,"]) await m.fails(`exec ${layers} echo ran`);
-  });
-
-  test("--clean keeps only the basics, and the passphrase never passes", async () => {
-    using m = await withDev({ STRAY: "1", LC_TIME: "C", ENVY_PASSPHRASE: "pw" });
-    const names = (await m.ok("exec --clean dev env")).match(/^\w+/gm).sort();
-    expect(names).toEqual(["HOME", "LANG", "LC_TIME", "OTHER", "PATH", "TMPDIR", "TOKEN", "TZ"]);
-    expect(await m.ok("exec dev env")).not.toContain("ENVY_PASSPHRASE");
-  });
-
-  test("--file is private, and goes however the child ends", async () => {
-    using m = await withDev();
-    for (const ending of ["exit 0", "exit 3", "kill -9 $$"]) {
-      const script = `echo "$TOKEN"; cat "$TOKEN"; echo; ls -ld "$TOKEN" "$(dirname "$OTHER")" | cut -c1-10; ${ending}`;
-      const [path, ...rest] = (
-        await m.envy(["exec", "--file", "TOKEN", "--file=OTHER", "dev", "sh", "-c", script])
-      ).stdout.split("\n");
-      expect(rest).toEqual(["s3cret-token", "drwx------", "-rw-------", ""]);
-      expect(existsSync(dirname(path))).toBe(false);
-    }
-    await m.fails("exec --file TOKEN dev nope", { status: 127 });
-    expect(await m.fails("exec --file TOKN dev true")).toContain("did you mean TOKEN?");
-    expect(readdirSync(m.path("run"))).toEqual([]);
-  });
-
-  test("--file sweeps what a killed envy left, and not what a live one uses", async () => {
-    using m = await withDev();
-    const [killed, live] = [0, 1].map(() =>
-      m.start([ENVY, "exec", "--file", "TOKEN", "dev", "sh", "-c", "echo $TOKEN; exec sleep 30"]),
-    );
-    await Promise.all([killed.sees("\n"), live.sees("\n")]);
-    killed.kill("SIGKILL");
-    await killed.done;
-    const present = () => [killed, live].map((run) => existsSync(run.output.trim()));
-    expect(present()).toEqual([true, true]);
-    await m.ok("exec --file TOKEN dev true");
-    expect(present()).toEqual([false, true]);
-  });
-});
-
 describe("--mask on pipes", () => {
-  test("streams stay apart, and split, encoded and filed values are caught", async () => {
-    using m = await withDev();
-    const script = `printf s3cret-; sleep 0.1; echo token $OTHER; echo "e $(cat $TOKEN)" > /dev/stderr; printf 's3cret-token' | base64; printf s3c`;
-    expect(await m.envy(["exec", "--mask", "--file", "TOKEN", "dev", "sh", "-c", script])).toEqual({
-      status: 0,
-      stdout: "*** 2\n***\ns3c",
-      stderr: "e ***\n",
-    });
-  });
-
-  test("binary passes unchanged, and 2>&1 keeps its order", async () => {
-    using m = await withDev();
-    expect(
-      await m.sh("head -c 5000000 /dev/urandom > r; envy exec --mask dev cat r | { sleep 0.2; cmp - r; }"),
-    ).toEqual(printed(""));
-    const lines = Array.from({ length: 400 }, (_, i) => `${i}\n`).join("");
-    expect(
-      await m.sh(`envy exec --mask dev sh -c 'for i in $(seq 0 399); do echo $i >&$((i % 2 + 1)); done' 2>&1`),
-    ).toEqual(printed(lines));
-  });
-
-  test("a prompt is not delayed", async () => {
-    using m = await withDev();
-    const run = m.start([ENVY, "exec", "--mask", "dev", "sh", "-c", "printf 'Name? '; exec sleep 100"]);
-    await run.sees("Name? ");
-    run.kill("SIGTERM");
-    expect((await run.done).status).toBe("SIGTERM");
-  });
-
-  test("a daemon that the child leaves does not hold envy", async () => {
+  test("what a daemon prints just after the child has ended is passed on", async () => {
     using m = await withDev();
     const script = "(sleep 0.2; echo $TOKEN; exec sleep 100) & echo $! > pid";
     expect(await m.envy(["exec", "--mask", "dev", "sh", "-c", script])).toEqual(printed("***\n"));
