@@ -13,10 +13,12 @@ const FILTERS = new Map<string, Filter>([
   ["base64", (value) => Buffer.from(value).toString("base64")],
 ]);
 const MAX_FILTERS = 4;
+const MAX_PLACEHOLDERS = 200_000;
+const MAX_OUTPUT_BYTES = 128 * 1024 * 1024;
 
 export interface Placeholder {
   path: string;
-  filters: Filter[];
+  filters: string[];
   line: number;
   /** Byte offsets. */
   start: number;
@@ -33,27 +35,37 @@ export function parseTemplate(template: Buffer): Placeholder[] {
   let line = 1;
   for (let found = opening.exec(text); found; found = opening.exec(text)) {
     line += countNewlines(text, placeholders.at(-1)?.end ?? 0, found.index);
+    if (placeholders.length === MAX_PLACEHOLDERS) throw lineError(line, "more than 200,000 placeholders");
     const close = text.indexOf("}}", opening.lastIndex);
     const inside = template.toString("utf8", opening.lastIndex, Math.max(close, 0));
     if (close < 0 || inside.includes("\n")) throw lineError(line, "{{ envy: is not closed on its line");
-    const [path = "", ...names] = inside.split("|").map((part) => part.trim());
-    if (names.length > MAX_FILTERS) throw lineError(line, `more than ${MAX_FILTERS} filters`);
-    const filters = names.map((name) => {
-      const filter = FILTERS.get(name);
-      if (!filter) throw lineError(line, "unknown filter", `the filters are ${[...FILTERS.keys()].join(", ")}`);
-      return filter;
-    });
+    const [path = "", ...filters] = inside.split("|", MAX_FILTERS + 2).map((part) => part.trim());
+    if (filters.length > MAX_FILTERS) throw lineError(line, `more than ${MAX_FILTERS} filters`);
+    if (!filters.every((name) => FILTERS.has(name))) {
+      throw lineError(line, "unknown filter", `the filters are ${[...FILTERS.keys()].join(", ")}`);
+    }
     opening.lastIndex = close + 2;
     placeholders.push({ path, filters, line, start: found.index, end: close + 2 });
   }
   return placeholders;
 }
 
+function filtered(value: string, name: string): string {
+  return (FILTERS.get(name) as Filter)(value);
+}
+
 /** `values` has one entry for each placeholder. */
 export function fillTemplate(template: Buffer, placeholders: Placeholder[], values: string[]): Buffer {
-  const parts = placeholders.flatMap(({ start, filters }, i) => [
-    template.subarray(placeholders[i - 1]?.end ?? 0, start),
-    Buffer.from(filters.reduce((value, filter) => filter(value), values[i] as string)),
-  ]);
+  // A value is encoded once, however often it is placed, so the size is known before the memory is taken.
+  const encoded = new Map<string, Buffer>();
+  let size = template.length;
+  const parts = placeholders.flatMap(({ path, filters, line, start, end }, i) => {
+    const name = [path, ...filters].join("|");
+    const bytes = encoded.get(name) ?? Buffer.from(filters.reduce(filtered, values[i] as string));
+    encoded.set(name, bytes);
+    size += bytes.length - (end - start);
+    if (size > MAX_OUTPUT_BYTES) throw lineError(line, "takes the result past 128 MiB");
+    return [template.subarray(placeholders[i - 1]?.end ?? 0, start), bytes];
+  });
   return Buffer.concat([...parts, template.subarray(placeholders.at(-1)?.end ?? 0)]);
 }

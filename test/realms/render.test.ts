@@ -28,4 +28,13 @@ describe("render", () => {
     expect(await render("{{ envy:dev/A\n}}")).toContain("line 1: {{ envy: is not closed");
     expect(existsSync(m.path("out"))).toBe(false);
   });
+
+  test("refuses a result that is too large before it builds it", async () => {
+    using m = new Machine();
+    await m.put("dev", { A: "x".repeat(4 * 2 ** 20) });
+    expect(await m.fails("render - out", { stdin: "{{ envy:dev/A | json }}\n".repeat(1000) })).toBe(
+      "envy: stdin: line 32: takes the result past 128 MiB\n",
+    );
+    expect(existsSync(m.path("out"))).toBe(false);
+  });
 });

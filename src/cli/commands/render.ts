@@ -19,6 +19,8 @@ export default command({
     const bytes = readInput(template);
     const placeholders = await within(inputName(template), () => parseTemplate(bytes));
     const vault = open();
-    writeOutput(vault, output, fillTemplate(bytes, placeholders, await valuesFor(vault, placeholders)), [template]);
+    const values = await valuesFor(vault, placeholders);
+    const filled = await within(inputName(template), () => fillTemplate(bytes, placeholders, values));
+    writeOutput(vault, output, filled, [template]);
   },
 });
