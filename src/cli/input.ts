@@ -6,7 +6,8 @@ import { variableIsLossy } from "../base/raw";
 import { isAgeFile } from "../formats/age-file";
 import { looksLikeBackup } from "../formats/backup";
 import { decodeText } from "../formats/encoding";
-import { detectFormat, INPUT_FORMATS, type InputFormat, parse } from "../formats/formats";
+import { INPUT_FORMATS } from "../formats/formats";
+import { parseVariables } from "../formats/read";
 import type { Vault } from "../vault/vault";
 import type { Values } from "./command";
 import { showNotice } from "./terminal/output";
@@ -19,9 +20,9 @@ export const INPUT_FLAGS = {
     type: "string",
     valueHint: "FORMAT",
     choices: INPUT_FORMATS,
-    description: "json, dotenv or yaml; by default told from the content and the name",
+    description: `${INPUT_FORMATS.join(", ")}; by default told from the content and the name`,
   },
-  expand: { type: "boolean", description: "resolve $VAR, ${VAR} and ${VAR:-default} in dotenv" },
+  expand: { type: "boolean", description: "resolve $VAR, ${VAR} and ${VAR:-default} in dotenv and shell" },
   encoding: { type: "string", valueHint: "NAME", description: "the file's code page, such as windows-1252" },
   identity: {
     type: "string",
@@ -37,19 +38,46 @@ function fromEnvironment(name: string): string | undefined {
   return value;
 }
 
-/** The variables in a file, or on stdin for `-`. Warnings go to stderr once the whole file has been read. */
-export async function readVariables(vault: Vault, path: string, flags: Values<typeof INPUT_FLAGS>): Promise<Variables> {
+export interface Input {
+  variables: Variables;
+  /** What may have been misread, each with the file's name. */
+  warnings: string[];
+  /** The file has no variables, and does not say that this is meant. */
+  blank: boolean;
+}
+
+/** `keys` says that the values are of no interest. */
+type InputFlags = Partial<Values<typeof INPUT_FLAGS>> & { keys?: boolean };
+
+/** Reads a file, or stdin for `-`, and leaves its warnings to the caller. */
+export async function loadInput(vault: Vault, path: string, flags: InputFlags = {}): Promise<Input> {
   const file = readInput(path);
+  const name = inputName(path);
   if (file.length > SLOW_INPUT_BYTES) vault.ui.progress("reading");
-  const { variables, warnings } = await within(inputName(path), async () => {
+  const { variables, warnings, blank } = await within(name, async () => {
     const bytes = isAgeFile(file) ? await (await import("./age")).openAgeFile(vault, file, flags) : file;
     const text = decodeText(bytes, flags.encoding);
     if (looksLikeBackup(text)) {
       throw new EnvyError("INVALID", "this is a backup of a whole store", "use `envy restore`");
     }
-    const format: InputFormat = flags.format ?? detectFormat(text, path.replace(/\.age$/, ""));
-    return parse(format, text, flags.expand ? fromEnvironment : undefined);
+    const environment = flags.expand ? fromEnvironment : undefined;
+    return parseVariables(text, path.replace(/\.age$/, ""), {
+      format: flags.format,
+      environment,
+      keysOnly: flags.keys,
+    });
   });
-  for (const warning of warnings) showNotice(`warning: ${inputName(path)}: ${warning}`);
-  return variables;
+  const all = blank ? [...warnings, "has no variables"] : warnings;
+  return { variables, warnings: all.map((warning) => `${name}: ${warning}`), blank };
+}
+
+export function showWarnings({ warnings }: Input): void {
+  for (const warning of warnings) showNotice(`warning: ${warning}`);
+}
+
+/** As `loadInput`, with the warnings sent to stderr once the whole file has been read. */
+export async function readVariables(vault: Vault, path: string, flags: InputFlags): Promise<Variables> {
+  const input = await loadInput(vault, path, flags);
+  showWarnings(input);
+  return input.variables;
 }

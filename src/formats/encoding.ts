@@ -1,6 +1,9 @@
 import { EnvyError } from "../base/errors";
 import { countNewlines } from "../base/text";
 
+const [LF, CR] = [10, 13];
+const POINTS_AT_ONCE = 4096;
+
 /** The Unicode encoding that the first bytes mark or, for UTF-16 that starts with ASCII, betray. */
 export function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
   if (a === 0xef && b === 0xbb && c === 0xbf) return "utf-8";
@@ -15,7 +18,11 @@ export function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
 function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let text = "";
-  for (let at = 0; at < bytes.length; at += 4) text += String.fromCodePoint(view.getUint32(at, littleEndian));
+  for (let at = 0; at < bytes.length; ) {
+    const points: number[] = [];
+    for (; at < bytes.length && points.length < POINTS_AT_ONCE; at += 4) points.push(view.getUint32(at, littleEndian));
+    text += String.fromCodePoint(...points);
+  }
   return text;
 }
 
@@ -57,5 +64,14 @@ export function decodeText(bytes: Uint8Array, encoding?: string): string {
 
 /** Line ends as LF. A lone CR counts as one only in a file that has no other kind. */
 export function unixLines(text: string): string {
-  return text.includes("\n") ? text.replaceAll("\r\n", "\n") : text.replaceAll("\r", "\n");
+  if (!text.includes("\r")) return text;
+  // In place, since replaceAll takes tens of bytes for each line.
+  const bytes = Buffer.from(text);
+  const hasFeeds = text.includes("\n");
+  let size = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] as number;
+    if (byte !== CR || !hasFeeds || bytes[at + 1] !== LF) bytes[size++] = byte === CR && !hasFeeds ? LF : byte;
+  }
+  return bytes.toString("utf8", 0, size);
 }

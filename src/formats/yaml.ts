@@ -1,6 +1,8 @@
 /** Reading YAML. The failsafe schema leaves every scalar as the text that was written. */
 import { Composer, type Document, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, Parser } from "yaml";
+import { EnvyError } from "../base/errors";
 import { MAX_INPUT_BYTES } from "../base/files";
+import { countNewlines } from "../base/text";
 import { unixLines } from "./encoding";
 import { JSON_LITERAL } from "./json";
 import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./parsed";
@@ -9,6 +11,23 @@ import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./parsed";
 const BASE_NODES = 100_000;
 const NODES_PER_BYTE = 4;
 const TEXT_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|timestamp|map|seq)$|^!$/;
+
+/** The library takes far more time and memory than the other readers, for each token and for each character. */
+const MAX_YAML_LENGTH = 16 * 1024 * 1024;
+const MAX_TOKENS = 400_000;
+
+/** Counts before anything is built, so that too much is refused cheaply. A line is a token, within a value too. */
+function checkSize(text: string): void {
+  const hint = "JSON and dotenv files may be larger";
+  if (text.length > MAX_YAML_LENGTH) throw new EnvyError("INVALID", "YAML of more than 16 MiB", hint);
+  if (text.length < MAX_TOKENS) return;
+  let left = MAX_TOKENS - countNewlines(text);
+  for (const lexeme of new Lexer().lex(text)) {
+    // The lexer's own marks are control characters.
+    if (lexeme.charCodeAt(0) > 32) left--;
+    if (left < 0) throw new EnvyError("INVALID", "YAML of more than 400,000 lines, values and signs", hint);
+  }
+}
 
 /** Feeds the parser by hand, to stop at a nesting that would overflow the composer's stack. */
 function* tokens(text: string, lines: LineCounter): ReturnType<Parser["parse"]> {
@@ -27,12 +46,21 @@ function* tokens(text: string, lines: LineCounter): ReturnType<Parser["parse"]> 
 function compose(text: string, lines: LineCounter): Document.Parsed | undefined {
   // The library's own check for repeated keys takes quadratic time.
   const composer = new Composer({ schema: "failsafe", uniqueKeys: false, resolveKnownTags: false });
+  // The library's messages quote the input, so only the code is shown.
+  const invalid = (offset: number, code: string): EnvyError =>
+    lineError(lines.linePos(offset).line, `not valid YAML: ${code.toLowerCase().replaceAll("_", " ")}`);
+  // Left to itself it collects every error, and there can be millions. It catches what is thrown, and reports again.
+  let first: EnvyError | undefined;
+  const onError = (at: number | number[] | { offset: number }, code: string, _: string, warning?: boolean): void => {
+    if (warning) return;
+    first ??= invalid(typeof at === "number" ? at : "offset" in at ? at.offset : (at[0] ?? 0), code);
+    throw first;
+  };
+  Object.assign(composer, { onError });
   let found: Document.Parsed | undefined;
   for (const document of composer.compose(tokens(text, lines), true)) {
     const [error] = document.errors;
-    // The library's messages quote the input, so only the code is shown.
-    const why = error?.code.toLowerCase().replaceAll("_", " ");
-    if (error) throw lineError(lines.linePos(error.pos[0]).line, `not valid YAML: ${why}`);
+    if (error) throw invalid(error.pos[0], error.code);
     const { contents } = document;
     if (contents === null || (isScalar(contents) && contents.source === "")) continue;
     if (found) throw lineError(lines.linePos(document.range[0]).line, "a second YAML document; give one at a time");
@@ -92,7 +120,10 @@ class Walker {
   /** A mapping's entries, with those of `<<` merges first where it does not have their keys itself. */
   members(written: Node, depth: number): Member[] {
     const map = this.#enter(written, depth);
-    if (!isMap<Node, Node | null>(map)) throw lineError(this.line(written), "expected a mapping of keys to values");
+    if (!isMap<Node, Node | null>(map)) {
+      const found = isSeq(map) ? "a list" : "text alone";
+      throw lineError(this.line(written), `expected a mapping of keys to values, and this is ${found}`);
+    }
     const own: Member[] = [];
     const merged: Member[][] = [];
     for (const { key: name, value } of map.items) {
@@ -136,14 +167,17 @@ export function parseYaml(input: string): Parsed {
   // Without a final newline, a block scalar at the end would differ from the same file saved with one.
   const unended = unixLines(input);
   const text = unended.endsWith("\n") ? unended : `${unended}\n`;
+  checkSize(text);
   const lines = new LineCounter();
   const root = compose(text, lines)?.contents;
   const parsed = new Parsed();
+  parsed.blank = !root;
   if (!root) return parsed;
   const walker = new Walker(root, lines, text.length);
   for (const { key, line, value } of walker.members(root, 1)) {
     walker.ignoredTag = false;
     parsed.add(line, key, walker.text(value));
+    if (isMap(value) || isSeq(value)) parsed.nested.add(key);
     // A password that starts with !, & or { can be valid YAML for something else.
     if (isMap(value) && value.items.length === 1 && value.items[0]?.value === null) {
       parsed.warn(line, key, "{…} is read as a mapping; quote it if it is text");

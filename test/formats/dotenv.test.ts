@@ -13,7 +13,7 @@ test.each([
   ["A=#b", "#b", 1],
   ["A=a #b", "a", 0],
   ["A= #b", "", 0],
-  ['A="a"#b', "a", 0],
+  ['A="a"#b', "a", 1],
   ["  export  A = a b  ", "a b", 0],
   ["A: 1", "1", 0],
   ["A:", "", 0],
@@ -38,7 +38,7 @@ test.each([
   ["A=1\nhunter2", "line 2: not a KEY=value"],
   ['A="x\ny"\n\nB="hunter2', "line 4: B: the quote is never closed"],
   ['A="hunter2\nB="x"', "line 1: A: the quote is not closed, or text follows it on line 2"],
-  ["A='hunter\\'2'", "line 1: A: text follows the closing quote"],
+  ["A='hunter'2'", "line 1: A: text follows the closing quote"],
   ["A=-----BEGIN KEY-----\nhunter2=", "line 1: A: a value of several lines needs quotes"],
   ["https://hunter2", "line 1: not a KEY=value"],
   [`${"K".repeat(257)}=hunter2`, "line 1: the key is longer"],
@@ -62,7 +62,7 @@ test.each([
 test.each([
   ["A=$NO", "not set"],
   ["A=${OUTER", "not of the form"],
-  ["A=${OUTER:?x}", "not of the form"],
+  ["A=${OUTER%x}", "not of the form"],
   [`A=${"${NO:-".repeat(100)}`, "64 levels"],
   [`A=xx\n${"A=$A$A\n".repeat(40)}`, "larger than 4 MiB"],
 ])("expanding %j is an error", (text, message) => {
@@ -81,9 +81,10 @@ test("the dotenv package reads it too, wherever any spelling would let it", asyn
     `\`${value}\``,
     `"${value.replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`,
   ];
-  // A spelling that envy itself would read differently is of no use.
+  // A spelling that envy itself would read differently, or only by another writer's rule, is of no use.
   const readsBack = (text, value) => {
     try {
+      if (/^A=(".*["\\]"|".*".*"|'.*'.*')\n$/s.test(text)) return false;
       return packageParse(text).A === value && parseDotenv(text).variables.get("A") === value;
     } catch {
       return false;

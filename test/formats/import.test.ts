@@ -82,7 +82,7 @@ test("warnings give line and key, and --expand resolves", async () => {
   const { status, stderr } = await m.envy("import dev .env");
   expect([status, stderr.match(/line \d: \w/g), stderr.includes("hunter")]).toEqual([
     0,
-    ["line 1: A", "line 2: B", "line 4: C"],
+    ["line 1: A", "line 2: B", "line 3: C", "line 4: C", "line 4: C"],
     false,
   ]);
   expect((await m.realm("dev")).B).toBe("${A}-$FROM_ENV");
@@ -111,4 +111,62 @@ test("input over 64 MiB is refused", async () => {
   expect(await m.fails(["write", "dev", m.write("big", Buffer.alloc(64 * 2 ** 20 + 1))])).toContain(
     "larger than 64 MiB",
   );
+});
+
+test("a file of only comments does not clear a realm, unless it says so", async () => {
+  using m = new Machine();
+  await m.ok("add dev A=1");
+  for (const [name, text] of [
+    [".env", "# A=1\n"],
+    ["x.yaml", "---\n# A: 1\n"],
+    ["x.sh", "set -a\n; none\n"],
+  ]) {
+    m.write(name, text);
+    expect(await m.fails(`import -clear dev ${name}`)).toContain("has no variables, so -clear would empty realm dev");
+    expect(await m.envy(`import dev ${name}`)).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining("no variables"),
+    });
+  }
+  expect(await m.realm("dev")).toEqual({ A: "1" });
+  for (const stdin of ["# no variables\r\n", "{}"]) {
+    await m.ok("add dev A=1");
+    await m.ok("import -clear dev -", { stdin });
+    expect(await m.realm("dev")).toEqual({});
+  }
+});
+
+test("what envy exports, import and diff read", async () => {
+  using m = new Machine();
+  const values = { A: `it's "$x" \\n #1 `, USERNAME: "me" };
+  await m.put("dev", values);
+  for (const format of ["shell", "docker", "k8s"]) {
+    await m.ok(`export --format ${format} dev out`);
+    await m.ok(`import --format ${format} ${format} out`);
+    expect(await m.realm(format)).toEqual(values);
+    expect(await m.ok(`diff dev --format ${format} --file out`)).toBe("");
+  }
+  expect(await m.ok("diff dev --file out")).toBe("");
+});
+
+test("diff --file takes a new realm for empty, and creates nothing", async () => {
+  using m = new Machine();
+  m.write(".env", "A=1\nB=2\n");
+  const stderr = expect.stringContaining("realm dev does not exist yet");
+  for (const flag of ["", "--keys"]) {
+    expect(await m.envy(`diff ${flag} dev --file .env`)).toEqual({ status: 1, stdout: "+ A\n+ B\n", stderr });
+  }
+  expect(existsSync(m.store)).toBe(false);
+  await m.ok("add base A=1");
+  expect(await m.envy("diff base,dev --file .env")).toEqual({ status: 1, stdout: "+ B\n", stderr });
+  await m.fails("diff base/NO --file .env");
+  await m.fails("diff dev base");
+});
+
+test("the keys of an encrypted file can be compared, though it cannot be imported", async () => {
+  using m = new Machine();
+  await m.ok("add dev A=1 DOTENV_PUBLIC_KEY=2");
+  m.write(".env", 'DOTENV_PUBLIC_KEY="03ab"\nA="encrypted:BDqDBibm4wsYqMpCjTQ6BsDHmMadg9K3"\n');
+  await m.fails("import dev .env");
+  expect(await m.ok("diff --keys dev --file .env")).toBe("");
 });

@@ -1,12 +1,14 @@
 import type { Variables } from "../../base/names";
+import { suggest } from "../../base/suggest";
 import { type Difference, differences } from "../../realms/diff";
+import { getRealms } from "../../store/variables";
 import { listSelected } from "../../vault/listing";
-import { fetchLayers, resolveRealmFirst } from "../../vault/select";
+import { fetchLayers, findPath, realmOf, resolveRealmFirst } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { JSON_FLAG } from "../flags";
 import { INPUT_FLAGS, readVariables } from "../input";
-import { showJson, showTable } from "../terminal/output";
+import { showJson, showNotice, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
 
 /** The keys alone, which needs no unlocking. */
@@ -15,6 +17,16 @@ async function keysOf(vault: Vault, layers: string): Promise<Variables> {
     layers.split(",").map((path) => listSelected(vault, (db) => resolveRealmFirst(db, path), false)),
   );
   return new Map(lists.flat().map(({ key }) => [key, ""]));
+}
+
+/** Before a first import the realm is not there yet, and counts as empty. */
+function withoutNewRealms(vault: Vault, layers: string): string[] {
+  return layers.split(",").filter((path) => {
+    if (vault.read((db) => findPath(db, path))) return true;
+    const likely = suggest(realmOf(path), vault.read(getRealms));
+    showNotice(`realm ${realmOf(path)} does not exist yet, and counts as empty${likely ? `; ${likely}` : ""}`);
+    return false;
+  });
 }
 
 function renderDifference({ action, key, before, after }: Difference, withValues: boolean): string {
@@ -39,7 +51,7 @@ export default command({
     other: { type: "positional", valueHint: "B", completes: "layers", required: false },
   },
   details: [
-    "- is a key that only A has, + one that only B or the file has, and ~ one whose values differ. The status is 1 if there is any difference.",
+    "- is a key that only A has, + one that only B or the file has, and ~ one whose values differ. The status is 1 if there is any difference. With --file, a realm that does not exist yet counts as empty.",
   ],
   examples: ["envy diff staging prod", "envy diff --keys dev --file .env.example"],
   async action(args, open) {
@@ -49,7 +61,8 @@ export default command({
     const vault = open();
     const load = (layers: string): Promise<Variables> =>
       args.keys && !args.d ? keysOf(vault, layers) : fetchLayers(vault, layers, resolveRealmFirst);
-    const first = await load(args.realm);
+    const layers = args.file ? withoutNewRealms(vault, args.realm) : [args.realm];
+    const first = layers.length > 0 ? await load(layers.join(",")) : new Map();
     const second = args.file ? await readVariables(vault, args.file, args) : await load(args.other as string);
     const found = differences(first, second).filter(({ action }) => !args.keys || action !== "changed");
     if (args.json) {

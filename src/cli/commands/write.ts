@@ -1,7 +1,11 @@
+import { EnvyError } from "../../base/errors";
+import { inputName } from "../../base/files";
+import { NO_VARIABLES } from "../../formats/parsed";
+import { getKeys } from "../../store/variables";
 import { realmOf } from "../../vault/select";
 import { putVariables } from "../../vault/update";
 import { command } from "../command";
-import { INPUT_FLAGS, readVariables } from "../input";
+import { INPUT_FLAGS, loadInput, showWarnings } from "../input";
 
 export default command({
   meta: { name: "write", description: "bring a .env, JSON, YAML or age file IN to a realm" },
@@ -13,11 +17,18 @@ export default command({
   },
   details: [
     "The file - is stdin. Values are stored as written: 007 and 1.10 are not retyped, and $ is text unless --expand is given. If any line cannot be read, nothing is stored.",
+    "A Kubernetes Secret is told by itself. Nothing in a file is ever run. Heed the warnings before you delete the file: they name the lines that its own reader may take otherwise.",
   ],
   examples: ["envy import dev .env", "envy write -clear prod config.yaml", `echo '{"PORT":8080}' | envy write dev -`],
   async action(args, open) {
     const realm = realmOf(args.realm);
     const vault = open();
-    await putVariables(vault, "write", realm, await readVariables(vault, args.file, args), args.clear);
+    const input = await loadInput(vault, args.file, args);
+    if (input.blank && args.clear && vault.read((db) => getKeys(db, realm)).length > 0) {
+      const why = `${inputName(args.file)}: has no variables, so -clear would empty realm ${realm}`;
+      throw new EnvyError("INVALID", why, `check the file; if that is meant, give it the line "${NO_VARIABLES}"`);
+    }
+    showWarnings(input);
+    await putVariables(vault, "write", realm, input.variables, args.clear);
   },
 });
