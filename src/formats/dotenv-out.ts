@@ -1,8 +1,10 @@
 /** Writing dotenv text that envy reads back exactly, and the `dotenv` package too wherever it can express the value. */
 import { sorted, type Variables } from "../base/names";
 import { DOTENV_KEY } from "./dotenv";
-import { cannotHold } from "./parsed";
+import { cannotHold, NO_VARIABLES } from "./parsed";
 
+/** Values that need no quotes. */
+export const PLAIN = /^[\w@%+=:,./-]*$/;
 const ESCAPED: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
 /** On one line, with everything escaped that envy's reader gives a meaning to. */
@@ -12,7 +14,7 @@ export function fullyEscaped(value: string): string {
 
 /** The plainest spelling that both readers agree on. */
 export function quoteDotenv(value: string): string {
-  if (/^[\w@%+=:,./-]*$/.test(value)) return value;
+  if (PLAIN.test(value)) return value;
   // The package takes a final backslash as escaping the quote, and a raw CR as a line end.
   const literal = !value.endsWith("\\") && !value.includes("\r");
   if (literal && !value.includes("'")) return `'${value}'`;
@@ -32,11 +34,36 @@ export function quoteDotenv(value: string): string {
 }
 
 export function formatDotenv(variables: Variables): string {
-  // An empty file is refused as input, since it is more often a failed command's output.
-  if (variables.size === 0) return "# no variables\n";
+  if (variables.size === 0) return `${NO_VARIABLES}\n`;
   const lines = sorted(variables).map(([key, value]) => {
     if (!DOTENV_KEY.test(key)) throw cannotHold("dotenv", key, "a key with other than letters, digits and _ . -");
     return `${key}=${quoteDotenv(value)}\n`;
   });
   return lines.join("");
+}
+
+const [COMPOSE, SYSTEMD, PYTHON, DIRENV] = ["docker compose", "systemd", "python-dotenv", "direnv"];
+
+/** For each way of quoting, what in it a reader takes otherwise. Compose 1 reads as python-dotenv does. */
+const PITFALLS: Record<string, [RegExp, ...string[]][]> = {
+  "'": [
+    [/\\\\|\$\{/, COMPOSE, PYTHON],
+    [/\n/, DIRENV],
+  ],
+  '"': [
+    [/\\[nr]/, SYSTEMD],
+    [/\\[^nr]|\$/, COMPOSE, SYSTEMD, PYTHON, DIRENV],
+  ],
+};
+
+/** The other programs that may misread or reject this variable as `formatDotenv` writes it. */
+export function dissenters(key: string, value: string): string[] {
+  const written = quoteDotenv(value);
+  const quote = written[0] as string;
+  const pitfalls = written.endsWith(quote) ? PITFALLS[quote] : undefined;
+  if (!pitfalls && !PLAIN.test(value)) return [COMPOSE, SYSTEMD, PYTHON, DIRENV];
+  const found = (pitfalls ?? []).flatMap(([pattern, ...readers]) => (pattern.test(written) ? readers : []));
+  if (!/^[A-Za-z_]\w*$/.test(key) || /[\0\p{Noncharacter_Code_Point}]/u.test(value)) found.push(SYSTEMD);
+  if (/[^\w.]/.test(key)) found.push(DIRENV);
+  return [...new Set(found)];
 }

@@ -4,6 +4,7 @@ import { formatDotenv } from "./dotenv-out";
 import { unixLines } from "./encoding";
 import { formatJson } from "./json";
 import { Cursor, isBlank } from "./lines";
+import { formatCompose, formatSystemd } from "./services";
 import { formatFish, formatPowerShell, formatShell } from "./shells";
 import { formatK8s, formatYaml } from "./yaml-out";
 
@@ -18,6 +19,8 @@ export const WRITERS = {
   fish: formatFish,
   powershell: formatPowerShell,
   docker: formatDocker,
+  compose: formatCompose,
+  systemd: formatSystemd,
   github: formatGithub,
   k8s: formatK8s,
 } satisfies Record<string, (variables: Variables, realm: string) => string>;

@@ -1,11 +1,24 @@
+import { sorted, type Variables } from "../../base/names";
+import { listed } from "../../base/text";
+import { dissenters } from "../../formats/dotenv-out";
 import { formatOfName, type OutputFormat, WRITERS } from "../../formats/formats";
 import { formatJson } from "../../formats/json";
 import { fetchLayers, resolveRealmFirst } from "../../vault/select";
 import { command, UsageError } from "../command";
 import { TO_FLAG } from "../flags";
 import { writeOutput } from "../output-file";
+import { showHint, showNotice } from "../terminal/output";
 
 const FORMATS = Object.keys(WRITERS) as OutputFormat[];
+
+function warnOfOtherReaders(variables: Variables): void {
+  const keysByReaders = Map.groupBy(sorted(variables), ([key, value]) => dissenters(key, value).join(", "));
+  keysByReaders.delete("");
+  for (const [readers, pairs] of keysByReaders) {
+    showNotice(`warning: ${listed(pairs.map(([key]) => key))}: may be misread or rejected by ${readers}`);
+  }
+  if (keysByReaders.size > 0) showHint("--format compose and systemd are exact for those, and shell for direnv");
+}
 
 export default command({
   meta: { name: "read", description: "take a realm OUT of envy, to a file or stdout" },
@@ -32,7 +45,11 @@ export default command({
     const vault = open();
     const variables = await fetchLayers(vault, realm, resolveRealmFirst);
     const text = q ? `${formatJson(variables, true)}\n` : WRITERS[format](variables, realm.split(",").at(-1) as string);
-    if (!recipients) return writeOutput(vault, file, text, []);
+    if (!recipients) {
+      writeOutput(vault, file, text, []);
+      if (format === "dotenv") warnOfOtherReaders(variables);
+      return;
+    }
     const { encrypt, toArmor } = await import("../../keys/age");
     writeOutput(vault, file, toArmor(await encrypt(text, { recipients })), to);
   },

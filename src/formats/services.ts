@@ -1,0 +1,47 @@
+/** Files for Docker Compose and for systemd. Both look like dotenv, and each has quoting of its own. */
+import { sorted, type Variables } from "../base/names";
+import { PLAIN } from "./dotenv-out";
+import { cannotHold, NO_VARIABLES } from "./parsed";
+
+const ESCAPED: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
+
+function assignments(format: string, variables: Variables, quote: (key: string, value: string) => string): string {
+  const lines = sorted(variables).map(([key, value]) => {
+    if (value.includes("\0")) throw cannotHold(format, key, "a value with a NUL");
+    return `${key}=${quote(key, value)}\n`;
+  });
+  return lines.join("") || `${NO_VARIABLES}\n`;
+}
+
+/**
+ * Compose 1 reads with python-dotenv, and later versions with a parser of their own. They share no escape for `$`, and
+ * the first takes `\\"` for an escaped quote. The default of a variable that nobody sets is read alike by both.
+ */
+function quoteCompose(value: string): string {
+  if (PLAIN.test(value)) return value;
+  if (!/['\r\n]|\\(\\|$)|\$\{/.test(value)) return `'${value}'`;
+  const escaped = value
+    .replace(/["\\\n\r]/g, (character) => ESCAPED[character] ?? `\\${character}`)
+    .replaceAll("$", () => "${ENVY_UNSET:-$}");
+  return `"${escaped}${value.endsWith("\\") ? "${ENVY_UNSET:-}" : ""}"`;
+}
+
+export function formatCompose(variables: Variables): string {
+  return assignments("compose", variables, (key, value) => {
+    if (!/^[\w.-]+$/.test(key))
+      throw cannotHold("compose", key, "a key with other than ASCII letters, digits and _ . -");
+    if (key === "ENVY_UNSET") throw cannotHold("compose", key, "this key, which its quoting needs unset");
+    return quoteCompose(value);
+  });
+}
+
+/** For `EnvironmentFile=`. Line breaks stand as they are, since it has no escape for them. */
+export function formatSystemd(variables: Variables): string {
+  return assignments("systemd", variables, (key, value) => {
+    if (!/^[A-Za-z_]\w*$/.test(key)) throw cannotHold("systemd", key, "a key that is not a variable name");
+    if (/\p{Noncharacter_Code_Point}/u.test(value)) throw cannotHold("systemd", key, "a Unicode noncharacter");
+    if (PLAIN.test(value)) return value;
+    // Older versions take a backslash for an escape between single quotes too.
+    return /['\\]/.test(value) ? `"${value.replace(/["\\$`]/g, "\\$&")}"` : `'${value}'`;
+  });
+}
