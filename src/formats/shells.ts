@@ -55,13 +55,25 @@ export function formatFish(variables: Variables): string {
   });
 }
 
-/** PowerShell takes the typographic single quotes for ' too. Doubling escapes each. */
+const PRINTABLE_ASCII = /^[ -~]*$/;
+
+/**
+ * An expression for `text`, in printable ASCII. PowerShell reads a program's output in the OEM code page and splits it
+ * at CR and LF. Version 5.1 reads a script in the ANSI one, where the bytes of € hold a closing quote.
+ */
 export function quotePowerShell(text: string): string {
-  return `'${text.replace(/['‘’‚‛]/g, "$&$&")}'`;
+  if (PRINTABLE_ASCII.test(text)) return `'${text.replaceAll("'", "''")}'`;
+  const unit = (part: string): string => `[char]0x${part.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+  const parts = Array.from(text.matchAll(/([ -~]+)|./gs), ([part, plain]) => (plain ? quotePowerShell : unit)(part));
+  // A list is flat, where a long chain of + would nest as deep as it is long.
+  return `(-join (${parts.join(", ")}))`;
 }
 
 export function formatPowerShell(variables: Variables): string {
   return assignments("powershell", variables, (key, value) => {
+    if (!PRINTABLE_ASCII.test(key)) {
+      return `Set-Item -LiteralPath ${quotePowerShell(`env:${key}`)} -Value ${quotePowerShell(value)}`;
+    }
     const name = IDENTIFIER.test(key) ? `$env:${key}` : `\${env:${key.replace(/[`{}]/g, "`$&")}}`;
     return `${name} = ${quotePowerShell(value)}`;
   });

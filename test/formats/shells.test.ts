@@ -41,11 +41,19 @@ needs("bash", "zsh")("what only zsh keeps for itself is set in bash, and named i
 
 /** Readers written from each tool's documented rules. */
 const READERS = {
-  // In a single-quoted string any of ' ‘ ’ ‚ ‛ ends it, unless another follows.
+  // A string in single quotes, where '' is a quote, or -join of such strings and UTF-16 units. Only ASCII means the
+  // same in every code page, and a line break would not survive PowerShell's splitting of a program's output.
   powershell(text) {
-    const statements = [...text.matchAll(/\$env:(\w+) = '((?:[^'‘’‚‛]|['‘’‚‛]{2})*)'\n/gy)];
+    const part = String.raw`'(?:[ -&(-~]|'')*'|\[char\]0x[0-9A-F]{4}`;
+    const statement = new RegExp(
+      String.raw`\$env:(\w+) = (?='|\()(${part}|\(-join \((?:${part})(?:, (?:${part}))*\)\))\n`,
+      "gy",
+    );
+    const statements = [...text.matchAll(statement)];
     expect(statements.map(([whole]) => whole).join("")).toBe(text);
-    return statements.map(([, key, body]) => [key, body.replace(/['‘’‚‛](['‘’‚‛])/g, "$1")]);
+    const read = ([found]) =>
+      found[0] === "'" ? found.slice(1, -1).replaceAll("''", "'") : String.fromCharCode(found.slice("[char]".length));
+    return statements.map(([, key, value]) => [key, Array.from(value.matchAll(new RegExp(part, "g")), read).join("")]);
   },
   // One variable a line, no quoting, and # starts a comment.
   docker: (text) =>
@@ -79,8 +87,14 @@ test.each(Object.keys(READERS))("%s reads back by its rules", async (format) => 
   await fc.assert(fc.property(variablesOf(value), roundTrip), SEEDED);
 });
 
-test("PowerShell takes any key, in braces", () => {
-  expect(WRITERS.powershell(new Map([["a.b}`", "‚"]]))).toBe("${env:a.b`}``} = '‚‚'\n");
+test.each([
+  ["A", "it's", "$env:A = 'it''s'"],
+  ["A", "5€; calc", "$env:A = (-join ('5', [char]0x20AC, '; calc'))"],
+  ["A", "\r\n😀", "$env:A = (-join ([char]0x000D, [char]0x000A, [char]0xD83D, [char]0xDE00))"],
+  ["a.b}`", "", "${env:a.b`}``} = ''"],
+  ["é*", "x", "Set-Item -LiteralPath (-join ('env:', [char]0x00E9, '*')) -Value 'x'"],
+])("PowerShell gets %j = %j in ASCII", (key, value, line) => {
+  expect(WRITERS.powershell(new Map([[key, value]]))).toBe(`${line}\n`);
 });
 
 test.each([
