@@ -2,8 +2,7 @@
 import { EnvyError } from "../base/errors";
 import { loginName } from "../base/paths";
 import type { Access } from "../keys/access";
-import { callKeychain } from "../keys/keychain";
-import { lookUp } from "../keys/libsecret";
+import { callKeytar, lookUp } from "../keys/keychain";
 
 const GO_SERVICE = "matt4biz-envy-secret-key";
 const KEY_BYTES = 32;
@@ -23,16 +22,19 @@ export function parseGoKey(stored: string): Buffer {
   return key;
 }
 
-export async function findGoKey({ env, ui }: Access): Promise<Buffer> {
-  const user = loginName(env);
+/** This user's item, or else any of the Go tool's. go-keyring names it as keytar would only on macOS. */
+async function findStored({ env, ui }: Access, username: string): Promise<string | null | undefined> {
+  const own = await lookUp(env, ui, { service: GO_SERVICE, username });
+  if (own !== undefined) return own ?? lookUp(env, ui, { service: GO_SERVICE });
+  const named = await callKeytar(env, ui, (keytar) => keytar.getPassword(GO_SERVICE, username));
+  return named ?? callKeytar(env, ui, (keytar) => keytar.findPassword(GO_SERVICE));
+}
+
+export async function findGoKey(access: Access): Promise<Buffer> {
+  const user = loginName(access.env);
   let why = "it is not in the keychain, or the keychain is locked";
   try {
-    // On macOS go-keyring names its item as keytar would. Elsewhere this call shows that the keychain answers.
-    const stored =
-      (await callKeychain(env, ui, (keytar) => keytar.getPassword(GO_SERVICE, user))) ??
-      (process.platform === "linux"
-        ? (lookUp({ service: GO_SERVICE, username: user }) ?? lookUp({ service: GO_SERVICE }))
-        : await callKeychain(env, ui, (keytar) => keytar.findPassword(GO_SERVICE)));
+    const stored = await findStored(access, user);
     if (stored) return parseGoKey(stored);
   } catch (error) {
     if (!(error instanceof EnvyError) || error.code !== "KEY_UNAVAILABLE") throw error;

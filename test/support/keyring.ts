@@ -1,22 +1,63 @@
+import { mkdirSync } from "node:fs";
 import { Machine, until } from "./machine";
 
-const BUS_CONFIG = (socket) => `<busconfig><type>session</type><listen>unix:path=${socket}</listen>
+export const LOGIN = "/org/freedesktop/secrets/collection/login";
+export const PORTAL = "/usr/libexec/xdg-desktop-portal";
+
+const busConfig = (listen, services) => `<busconfig><type>session</type><listen>${listen}</listen>
+<servicedir>${services}</servicedir>
 <policy context="default"><allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy></busconfig>`;
+
+/** dbus-broker takes its socket from systemd and will not start without a journal, so it gets a /run of its own. */
+const BROKER = `mount -t tmpfs none /run && mkdir -p /run/systemd/journal || exit
+systemd-socket-activate --datagram --inetd -l /run/systemd/journal/socket sh -c 'exec cat >/dev/null' >/dev/null 2>&1 &
+until [ -S /run/systemd/journal/socket ]; do sleep 0.01; done
+exec systemd-socket-activate -E DBUS_SESSION_BUS_ADDRESS -E XDG_RUNTIME_DIR -l "$1" \\
+  dbus-broker-launch --scope user --config-file "$2" 2>&1`;
 
 /** A machine with a private D-Bus session and a real gnome-keyring on it. */
 export class Desktop extends Machine {
-  static async boot({ keyring = true } = {}) {
+  /** `listen` makes the bus's address from the desktop. */
+  static async boot({ keyring = true, broker = false, listen = (m) => `unix:path=${m.path("run/session")}` } = {}) {
     const desktop = new Desktop({ ENVY_KEYSTORE: undefined });
-    desktop.env.DBUS_SESSION_BUS_ADDRESS = `unix:path=${desktop.path("run/session")}`;
+    desktop.env.DBUS_SESSION_BUS_ADDRESS = desktop.address = listen(desktop);
+    desktop.broker = broker;
     await desktop.startBus();
     if (keyring) await desktop.startKeyring();
     return desktop;
   }
 
   async startBus() {
-    const config = this.write("bus.conf", BUS_CONFIG(this.path("run/session")));
-    this.bus = this.start(["dbus-daemon", "--nofork", "--print-address", `--config-file=${config}`]);
-    await this.bus.sees("unix:");
+    mkdirSync(this.path("services"), { recursive: true });
+    const config = this.write("bus.conf", busConfig(this.address, this.path("services")));
+    this.bus = this.start(
+      this.broker
+        ? ["unshare", "-cm", "--keep-caps", "sh", "-c", BROKER, "sh", this.path("run/session"), config]
+        : ["dbus-daemon", "--nofork", "--print-address", `--config-file=${config}`],
+    );
+    await this.bus.sees(this.broker ? "Listening" : "guid=");
+  }
+
+  /** Has the bus run a shell script when `name` is first called. */
+  async provide(name, script) {
+    const path = this.write(`services/${name}.sh`, script);
+    this.write(`services/${name}.service`, `[D-BUS Service]\nName=${name}\nExec=/bin/sh ${path}\n`);
+    await this.call("org.freedesktop.DBus", "/", "org.freedesktop.DBus.ReloadConfig");
+  }
+
+  /** Starts recording the calls of one method. Resolves to a function that counts them. */
+  async watch(member) {
+    const monitor = this.start(["dbus-monitor", "--session", `type=method_call,member=${member}`]);
+    await monitor.sees("NameLost");
+    return () => monitor.output.split(`member=${member}\n`).length - 1;
+  }
+
+  /** The portal through which libsecret gives a snap or a Flatpak a keyring of its own. */
+  async startPortal() {
+    this.start([PORTAL], { env: { XDG_CURRENT_DESKTOP: "gnome" } });
+    const version = ["org.freedesktop.DBus.Properties.Get", "string:org.freedesktop.portal.Secret", "string:version"];
+    const ask = () => this.call("org.freedesktop.portal.Desktop", "/org/freedesktop/portal/desktop", ...version);
+    await until(async () => (await ask()).status === 0, "the portal");
   }
 
   call(destination, path, method, ...args) {
@@ -27,10 +68,9 @@ export class Desktop extends Machine {
     this.daemon = this.start(["gnome-keyring-daemon", "--foreground", "--unlock", "--components=secrets"], {
       stdin: "pw",
     });
-    const login = "/org/freedesktop/secrets/collection/login";
     const locked = ["org.freedesktop.DBus.Properties.Get", "string:org.freedesktop.Secret.Collection", "string:Locked"];
     await until(
-      async () => (await this.call("org.freedesktop.secrets", login, ...locked)).stdout.includes("false"),
+      async () => (await this.call("org.freedesktop.secrets", LOGIN, ...locked)).stdout.includes("false"),
       "the keyring",
     );
   }
@@ -40,14 +80,17 @@ export class Desktop extends Machine {
     await service.done;
   }
 
-  lock() {
-    const login = "array:objpath:/org/freedesktop/secrets/collection/login";
-    return this.call(
-      "org.freedesktop.secrets",
-      "/org/freedesktop/secrets",
-      "org.freedesktop.Secret.Service.Lock",
-      login,
-    );
+  service(method, ...args) {
+    const name = `org.freedesktop.Secret.Service.${method}`;
+    return this.call("org.freedesktop.secrets", "/org/freedesktop/secrets", name, ...args);
+  }
+
+  lock(collection = LOGIN) {
+    return this.service("Lock", `array:objpath:${collection}`);
+  }
+
+  makeDefault(collection) {
+    return this.service("SetAlias", "string:default", `objpath:${collection}`);
   }
 
   async unlock() {
@@ -55,13 +98,26 @@ export class Desktop extends Machine {
     await this.startKeyring();
   }
 
-  secretTool(args, stdin) {
-    return this.start(["secret-tool", ...args.split(" ")], { stdin }).done;
+  secretTool(args, stdin, env) {
+    return this.start(["secret-tool", ...args.split(" ")], { stdin, env }).done;
   }
 
   /** The secrets of envy's keychain items. */
   async items() {
     const { stdout } = await this.secretTool("search --all service envy");
     return [...stdout.matchAll(/^secret = (.*)$/gm)].map(([, secret]) => secret);
+  }
+
+  account() {
+    return this.sql("SELECT detail FROM slots WHERE kind = 'keychain'")[0].detail;
+  }
+
+  /** Moves the store's key. `options` and `env` tell secret-tool where to. */
+  async moveKey(options, env) {
+    const [secret] = await this.items();
+    await this.secretTool("clear service envy");
+    const attributes = `service envy account ${this.account()} xdg:schema org.freedesktop.Secret.Generic`;
+    const { status, stderr } = await this.secretTool(`store ${options} ${attributes}`, secret, env);
+    if (status !== 0) throw new Error(stderr);
   }
 }
