@@ -9,7 +9,7 @@ BUN := $(CURDIR)/.tools/bun-$(BUN_VERSION)/bun
 endif
 export PATH := $(dir $(BUN)):$(PATH)
 
-.PHONY: all demo test sh-test windows-test lint format install clean crash-test mutants package-test bench release release-test
+.PHONY: all demo test sh-test windows-test keepassxc-test lint format install clean crash-test mutants package-test bench release release-test
 
 # Always built: it takes seconds, and the stamped version depends on git as well as on the files.
 all: node_modules/.installed
@@ -51,6 +51,9 @@ crash-test: all
 
 mutants: node_modules/.installed
 	"$(BUN)" test/mutants/main.ts "$(ONLY)"
+
+keepassxc-test: all
+	"$(BUN)" test --timeout 120000 ./test/keys/keepassxc.check.ts
 
 package-test: node_modules/.installed
 	"$(BUN)" test --timeout 600000 ./test/release/package.check.ts
