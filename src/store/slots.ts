@@ -25,7 +25,9 @@ export function setKeyId(db: Database, keyId: string): void {
 }
 
 export function getSlots(db: Database): SlotRow[] {
-  return db.query<SlotRow, []>("SELECT id, kind, created, detail, owner, wrapped FROM slots ORDER BY id").all();
+  // As text, whatever damage has made of them.
+  const paths = "coalesce(detail, '') || '' AS detail, coalesce(owner, '') || '' AS owner";
+  return db.query<SlotRow, []>(`SELECT id, kind, created, ${paths}, wrapped FROM slots ORDER BY id`).all();
 }
 
 /** Returns the slot's number. Given a number that is in use, it replaces that slot. */

@@ -21,7 +21,8 @@ export function getRealms(db: Database): string[] {
     WITH RECURSIVE used (name) AS (
       SELECT '' UNION SELECT (SELECT min(realm) FROM variables WHERE realm > name) FROM used WHERE name NOT NULL
     ) SELECT name FROM used WHERE name > '' UNION SELECT name FROM realms ORDER BY name`);
-  return query.values().flat() as string[];
+  // UNION counts on the order of a damaged list.
+  return [...new Set(query.values().flat() as string[])];
 }
 
 export function isListed(db: Database, realm: string): boolean {
