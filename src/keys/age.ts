@@ -34,11 +34,25 @@ export async function recipientOf(identity: string): Promise<string | undefined>
   }
 }
 
+function isOutOfMemory(error: unknown): boolean {
+  return error instanceof RangeError && /memory|allocat/i.test(error.message);
+}
+
+function shortOfMemory(): EnvyError {
+  return new EnvyError(
+    "IO",
+    "not enough memory",
+    "a passphrase takes 256 MiB or more to stretch; free some, or raise the limit",
+  );
+}
+
 export async function encrypt(text: string, lock: AgeLock): Promise<Uint8Array> {
   const encrypter = new Encrypter();
   if ("passphrase" in lock) encrypter.setPassphrase(lock.passphrase);
   else for (const recipient of lock.recipients) encrypter.addRecipient(recipient);
-  return encrypter.encrypt(text);
+  return encrypter
+    .encrypt(text)
+    .catch((error: unknown) => Promise.reject(isOutOfMemory(error) ? shortOfMemory() : error));
 }
 
 export function toArmor(file: Uint8Array): string {
@@ -64,6 +78,11 @@ export async function decrypt(file: Uint8Array, key: AgeKey): Promise<Uint8Array
   try {
     return await decrypter.decrypt(file);
   } catch (error) {
+    if (isOutOfMemory(error)) throw shortOfMemory();
+    if (/work factor is too high|maxmem/.test((error as Error).message)) {
+      const hint = "lock it anew with age itself: `age -d FILE | age -p -o NEW`";
+      throw new EnvyError("INVALID", "its passphrase is stretched more than envy allows (scrypt above 2^20)", hint);
+    }
     if (!/no identity matched/.test((error as Error).message)) {
       throw new EnvyError("DAMAGED", "the age file is damaged or cut short");
     }

@@ -19,7 +19,12 @@ export function stretch(passphrase: string, stretching: string): Uint8Array {
   const { scryptSync } = require("node:crypto") as typeof import("node:crypto");
   // Keyboards on different systems compose the same accented letter differently.
   const text = passphrase.normalize("NFC");
-  return scryptSync(text, Buffer.from(salt, "hex"), 32, { N, r: BLOCK_SIZE, p: 1, maxmem: 256 * N * BLOCK_SIZE });
+  try {
+    return scryptSync(text, Buffer.from(salt, "hex"), 32, { N, r: BLOCK_SIZE, p: 1, maxmem: 256 * N * BLOCK_SIZE });
+  } catch {
+    const message = `not enough memory to stretch the passphrase, which takes ${(128 * N * BLOCK_SIZE) / 2 ** 20} MiB`;
+    throw new EnvyError("KEY_UNAVAILABLE", message, "free some, or raise the limit");
+  }
 }
 
 /** Asks twice. `otherwise` is the hint for when there is no terminal to ask on. */
