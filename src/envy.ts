@@ -1,7 +1,7 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "./base/errors";
 import { checkKey, type Variables } from "./base/names";
-import { loginName, storeDirectory } from "./base/paths";
+import { expandHome, loginName, storeDirectory } from "./base/paths";
 import { NO_UI } from "./base/ui";
 import { decodeText } from "./formats/encoding";
 import { formatJson, parseJson } from "./formats/json";
@@ -51,7 +51,11 @@ export class Envy implements Disposable {
     const ui = { ...NO_UI, notice: onNotice ?? NO_UI.notice };
     const { ENVY_KEYSTORE: _a, ENVY_KEY_FILE: _b, ENVY_PASSPHRASE: _c, ...withoutKeys } = process.env;
     const env = keySource ? withoutKeys : process.env;
-    const vault = new Vault(directory ?? storeDirectory(env), { env, ui, keychain: keySource ?? osKeychain(env, ui) });
+    const vault = new Vault(directory === undefined ? storeDirectory(env) : expandHome(directory, "directory", env), {
+      env,
+      ui,
+      keychain: keySource ?? osKeychain(env, ui),
+    });
     vault.exists();
     return new Envy(vault);
   }

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { posix, win32 } from "node:path";
 import { EnvyError } from "./errors";
 
@@ -38,8 +39,23 @@ export function ifKnown(directory: (env: Environment) => string, env: Environmen
   }
 }
 
+/**
+ * A path from a place where no shell has expanded it, such as quotes, a crontab or a unit file. `~` is the home
+ * directory. Something that exists under that very name is still found.
+ */
+export function expandHome(path: string, source: string, env: Environment): string {
+  if (!/^(~|\$[{A-Za-z_]|%\w+%)/.test(path) || existsSync(path)) return path;
+  if (/^~([\\/]|$)/.test(path)) return home(env) + path.slice(1);
+  throw new EnvyError("INVALID", `${source}: starts with a name that no shell has expanded`, "give the full path");
+}
+
 export function storeDirectory(env: Environment): string {
-  return env.ENVY_DIR || configDirectory(env);
+  return env.ENVY_DIR ? expandHome(env.ENVY_DIR, "ENVY_DIR", env) : configDirectory(env);
+}
+
+/** The file that ENVY_KEY_FILE names. */
+export function namedKeyFile(env: Environment): string | undefined {
+  return env.ENVY_KEY_FILE ? expandHome(env.ENVY_KEY_FILE, "ENVY_KEY_FILE", env) : undefined;
 }
 
 export function loginName(env: Environment): string {

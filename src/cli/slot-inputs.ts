@@ -16,8 +16,13 @@ function stdoutIsDiscarded(): boolean {
 export async function withSlotInputs<T>(
   vault: Vault,
   passphraseFile: string | undefined,
+  makesCode: boolean,
   run: (inputs: SlotInputs) => Promise<T>,
 ): Promise<T> {
+  if (makesCode && stdoutIsDiscarded()) {
+    const message = "nothing was changed: the new recovery code would be thrown away with stdout";
+    throw new EnvyError("INVALID", message, "let it print, or send it to a file");
+  }
   let printed = false;
   const showCode = (code: string): void => {
     showLines([code]);
@@ -25,9 +30,7 @@ export async function withSlotInputs<T>(
   };
   try {
     const result = await run({ passphrase: await readPassphrase(passphraseFile), showCode });
-    if (printed && stdoutIsDiscarded()) {
-      showNotice("warning: the new recovery code went to /dev/null; make one with `envy key add recovery`");
-    } else if (printed) {
+    if (printed) {
       vault.ui.tip("write this recovery code down and keep it away from this machine; it is not shown again");
     }
     return result;

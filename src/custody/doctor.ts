@@ -5,15 +5,16 @@ import { type Finding, finding } from "../base/finding";
 import { renderAddress } from "../base/names";
 import { count, shellWord } from "../base/text";
 import { mapInBatches } from "../base/ui";
-import { DataKey } from "../keys/seal";
-import { filesOpening, SecretGoneError, trySlot, unlock } from "../keys/unlock";
+import type { DataKey } from "../keys/seal";
+import { filesOpening } from "../keys/unlock";
 import { getAllEarlier } from "../store/history";
 import { integrityFaults, reindex, reindexWouldMend, unlistedRealms } from "../store/integrity";
 import { getSealedItems, type Label } from "../store/sealed";
 import type { SlotRow } from "../store/slots";
+import { brokenLinkTo } from "../store/store";
 import { getAllVariables, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
-import { whereSecretIs } from "./slots";
+import { checkSlots } from "./doctor-slots";
 
 /** Pasted twice, this must not put the restored store over the one that was set aside. */
 function restoreCommand({ path }: Vault): string {
@@ -55,36 +56,6 @@ function permissionFaults(path: string, wanted: "700" | "600"): Finding[] {
   if ((mode & 0o077) === 0) return [];
   const message = `${path} is open to other users (mode ${mode.toString(8)})`;
   return [finding("permissions", "fault", message, `chmod ${wanted} ${shellWord(path)}`)];
-}
-
-async function checkSlots(vault: Vault, keyId: string, slots: SlotRow[]): Promise<[Finding[], DataKey | undefined]> {
-  const results: (DataKey | EnvyError)[] = [];
-  for (const slot of slots) results.push(await trySlot(keyId, slot, vault.access));
-  let key = results.find((result) => result instanceof DataKey);
-  for (const [i, slot] of slots.entries()) {
-    if (key || slot.kind !== "passphrase") continue;
-    key = await unlock(keyId, [slot], vault.access).catch(() => undefined);
-    if (key) results[i] = key;
-  }
-  const wayBack = slots.some(({ kind }) => kind === "recovery") ? "envy key recover" : restoreCommand(vault);
-  const findings = slots.map((slot, i) => {
-    const name = `slot ${slot.id} (${slot.kind})`;
-    const result = results[i] as DataKey | EnvyError;
-    if (result instanceof DataKey) return finding("slots", "ok", `${name} opens the store: ${whereSecretIs(slot)}`);
-    const untried =
-      slot.kind === "recovery" || (slot.kind === "passphrase" && key && !vault.access.env.ENVY_PASSPHRASE);
-    if (untried) return finding("slots", "ok", `${name} is there; it was not tried`);
-    const gone = result instanceof SecretGoneError;
-    const lasting = key ? `envy key remove ${slot.id}` : wayBack;
-    const fix = gone
-      ? lasting
-      : `${result.hint ?? "run envy where this slot can be reached"}; if it is lost: ${lasting}`;
-    return finding("slots", gone || !key ? "fault" : "warning", `${name}: ${result.message}`, fix);
-  });
-  if (!key && findings.every(({ status }) => status === "ok")) {
-    findings.push(finding("slots", "fault", "there is no keychain, file or passphrase slot", wayBack));
-  }
-  return [findings, key];
 }
 
 const DAMAGED_ITEM: Record<Label, [status: Finding["status"], message: string, fix: string]> = {
@@ -141,6 +112,8 @@ function checkRecovery(slots: SlotRow[]): Finding {
 export async function examine(vault: Vault): Promise<Finding[]> {
   try {
     if (!statSync(vault.path, { throwIfNoEntry: false })) {
+      const broken = brokenLinkTo(vault.path);
+      if (broken) return [finding("store", "fault", broken.message, broken.hint)];
       return [finding("store", "ok", `there is no store yet; the first write creates ${vault.path}`)];
     }
     accessSync(vault.path, constants.R_OK);
@@ -173,7 +146,7 @@ export async function examine(vault: Vault): Promise<Finding[]> {
   await guarded("integrity", async () => checkIntegrity(vault));
   await guarded("slots", async () => {
     const { keyId, slots } = vault.slots();
-    const [slotFindings, key] = await checkSlots(vault, keyId, slots);
+    const [slotFindings, key] = await checkSlots(vault, keyId, slots, restoreCommand(vault));
     findings.push(...slotFindings);
     for (const slot of slots.filter(({ kind }) => kind === "file")) {
       for (const path of await filesOpening(keyId, slot, vault.access)) findings.push(...permissionFaults(path, "600"));

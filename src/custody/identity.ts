@@ -1,8 +1,9 @@
 /** The store's age identity, to which others send realms. It is sealed like a value. */
+import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { newIdentity, recipientOf } from "../keys/age";
 import type { DataKey } from "../keys/seal";
-import { getIdentities, type IdentityRow, putIdentity } from "../store/identities";
+import { getIdentities, type IdentityRow, putIdentity, putOwnIdentity } from "../store/identities";
 import type { Vault } from "../vault/vault";
 
 export async function sealIdentity(key: DataKey, identity: string): Promise<IdentityRow> {
@@ -22,7 +23,7 @@ export function unsealIdentities(key: DataKey, rows: IdentityRow[]): Promise<str
   );
 }
 
-/** Its own identity and those that came with backups; none if there is no store. */
+/** Its own identity and those that it has retired or that came with backups; none if there is no store. */
 export async function storeIdentities(vault: Vault): Promise<string[]> {
   if (vault.read(getIdentities).length === 0) return [];
   const [rows, key] = await vault.readSealed(getIdentities);
@@ -40,4 +41,19 @@ export async function storeRecipient(vault: Vault): Promise<string> {
   }
   const [own] = await storeIdentities(vault);
   return (await recipientOf(own as string)) as string;
+}
+
+/**
+ * For a rotation: what this returns gives the store a new identity of its own, if that is `wanted`, and returns its
+ * recipient. It also does so where the rotation has erased a damaged one, or a retired identity would take its place.
+ */
+export async function planOwnIdentity(db: Database, key: DataKey, wanted: boolean): Promise<() => string | undefined> {
+  const [own, retired] = getIdentities(db);
+  if (!wanted && !retired) return () => undefined;
+  const row = await sealIdentity(key, await newIdentity());
+  return () => {
+    if (!wanted && getIdentities(db)[0]?.recipient === own?.recipient) return undefined;
+    putOwnIdentity(db, row);
+    return row.recipient;
+  };
 }

@@ -1,15 +1,18 @@
 /** Adding, removing and recovering key slots. */
+import { existsSync, statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
+import { inputName } from "../base/files";
+import { expandHome, namedKeyFile } from "../base/paths";
 import type { Slot, SlotKind } from "../keys/access";
 import { discardSecret } from "../keys/discard";
 import { makeFileSlot, makeFirstSlot, makeKeychainSlot, makePassphraseSlot, makeRecoverySlot } from "../keys/enroll";
-import { SERVICE } from "../keys/keychain";
+import { NoKeychainError, SERVICE } from "../keys/keychain";
 import { askNewPassphrase } from "../keys/passphrase";
 import { newRecoveryCode, parseRecoveryCode } from "../keys/recovery";
 import { DataKey } from "../keys/seal";
-import { openWithPassphrase, SecretGoneError, trySlot, unlock } from "../keys/unlock";
+import { NotHereError, openWithPassphrase, trySlot, unlock } from "../keys/unlock";
 import { now } from "../store/changes";
-import { addSlot, deleteSlot, getKeyId, getSlots, type SlotRow } from "../store/slots";
+import { addSlot, deleteSlot, getKeyId, getSlots, markMissed, type SlotRow } from "../store/slots";
 import type { Vault } from "../vault/vault";
 
 export interface SlotInputs {
@@ -58,12 +61,12 @@ export async function discardUnused(vault: Vault, keyId: string, made: Slot[]): 
   for (const slot of made) await discardSecret(keyId, slot, vault.access, stored);
 }
 
-async function insertSlot(vault: Vault, key: DataKey, slot: Slot, replaced: SlotRow[] = []): Promise<SlotRow> {
+async function insertSlot(vault: Vault, key: DataKey, slot: Slot, missed: SlotRow[] = []): Promise<SlotRow> {
   const row = { ...slot, created: now() };
   try {
     return await vault.write(async (db) => () => {
       if (getKeyId(db) !== key.id) throw slotsChanged();
-      for (const { id } of replaced) deleteSlot(db, id);
+      for (const { id } of missed) markMissed(db, id);
       return { ...row, id: addSlot(db, row) };
     });
   } catch (error) {
@@ -72,12 +75,26 @@ async function insertSlot(vault: Vault, key: DataKey, slot: Slot, replaced: Slot
   }
 }
 
+/** The slot records the path, so what is read from it must be there the next time too. */
+function checkKeyFilePath(path: string): void {
+  const isStream = path === "-" || /^\/(dev\/(stdin|fd\/)|proc\/self\/)/.test(path);
+  if (!isStream && (!existsSync(path) || statSync(path).isFile())) return;
+  const hint = "name a regular file, or one that does not exist yet";
+  throw new EnvyError(
+    "INVALID",
+    `${inputName(path)}: cannot be a key file, because envy could not read it again`,
+    hint,
+  );
+}
+
 export async function addKeySlot(vault: Vault, kind: SlotKind, inputs: SlotInputs, path?: string): Promise<SlotRow> {
+  const named = path && expandHome(path, "the key file", vault.access.env);
+  if (named) checkKeyFilePath(named);
   await vault.create();
   const key = await vault.unlock();
   if (kind === "keychain") return insertSlot(vault, key, await makeKeychainSlot(key, vault.access));
   if (kind === "file") {
-    return insertSlot(vault, key, await makeFileSlot(key, vault.access, path ?? vault.access.env.ENVY_KEY_FILE));
+    return insertSlot(vault, key, await makeFileSlot(key, vault.access, named ?? namedKeyFile(vault.access.env)));
   }
   if (kind === "passphrase") {
     // Once there is a passphrase slot, ENVY_PASSPHRASE is for opening it, even when it is stale or mistyped.
@@ -102,7 +119,7 @@ function findSlot(slots: SlotRow[], name: string): SlotRow {
 }
 
 /** Removes a slot, given by number or by kind, once one of the others has opened the store. */
-export async function removeKeySlot(vault: Vault, name: string): Promise<void> {
+export async function removeKeySlot(vault: Vault, name: string): Promise<SlotRow> {
   const { keyId, slots } = vault.slots();
   const slot = findSlot(slots, name);
   const others = slots.filter((other) => other !== slot);
@@ -120,14 +137,15 @@ export async function removeKeySlot(vault: Vault, name: string): Promise<void> {
     if (!Bun.deepEquals(getSlots(db), slots)) throw slotsChanged();
     deleteSlot(db, slot.id);
   });
-  await discardSecret(keyId, slot, vault.access, others);
+  await discardSecret(keyId, slot, vault.access, others, true);
+  return slot;
 }
 
 /**
- * Opens the store with a recovery code, and adds an everyday slot in place of those of its kind whose secret is
- * gone.
+ * Opens the store with a recovery code, and adds an everyday slot. Those whose secret is not here are only marked as
+ * missed: from here, a lost keychain looks just like that of another machine which shares the store.
  */
-export async function recover(vault: Vault, code: string): Promise<{ added: SlotRow; replaced: SlotRow[] }> {
+export async function recover(vault: Vault, code: string): Promise<{ added: SlotRow; missed: SlotRow[] }> {
   const { keyId, slots } = vault.slots();
   const secret = parseRecoveryCode(code);
   let key: DataKey | undefined;
@@ -142,11 +160,12 @@ export async function recover(vault: Vault, code: string): Promise<{ added: Slot
     );
   }
   const slot = await makeFirstSlot(key, vault.access);
-  const replaced: SlotRow[] = [];
+  const missed: SlotRow[] = [];
   for (const old of slots) {
     // A file that the user named may only be on a drive that is not plugged in.
-    if (old.kind !== slot.kind || (old.kind === "file" && old.owner === "" && old.detail !== slot.detail)) continue;
-    if ((await trySlot(keyId, old, vault.access)) instanceof SecretGoneError) replaced.push(old);
+    if (old.owner === "" && (old.kind !== "file" || old.detail !== slot.detail)) continue;
+    const result = await trySlot(keyId, old, vault.access);
+    if (result instanceof NotHereError || result instanceof NoKeychainError) missed.push(old);
   }
-  return { added: await insertSlot(vault, key, slot, replaced), replaced };
+  return { added: await insertSlot(vault, key, slot, missed), missed };
 }

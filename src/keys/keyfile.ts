@@ -2,12 +2,14 @@
  * A key file holds the secrets that envy wrote, newest first and one a line, and then perhaps one that the user
  * supplied. It has several when a rotation has kept those that another store may use.
  */
+
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { EnvyError } from "../base/errors";
-import { readInput } from "../base/files";
-import { type Environment, ifKnown, stateDirectory } from "../base/paths";
+import { EnvyError, systemCode } from "../base/errors";
+import { readInput, withFile } from "../base/files";
+import { type Environment, ifKnown, namedKeyFile, stateDirectory } from "../base/paths";
 import { replaceFile } from "../base/staging";
-import { randomHex } from "../base/text";
+import { randomHex, shellWord } from "../base/text";
 import type { Slot } from "./access";
 
 const MAX_KEY_FILE_BYTES = 1024 * 1024;
@@ -20,16 +22,37 @@ export function newSecret(): string {
   return randomHex(32);
 }
 
-/** A fresh path in the state directory. */
-export function newKeyFilePath(env: Environment): string {
-  return join(stateDirectory(env), `slot-${randomHex(16)}.key`);
+export function newKeyFileName(): string {
+  return `key-${randomHex(16)}.key`;
+}
+
+/**
+ * Leaves a mark beside a key file that envy made for one store and another has named, since the first store would
+ * otherwise delete it with its slot.
+ */
+export function markShared(path: string): void {
+  try {
+    const real = realpathSync(path);
+    if (/^(key|slot)-[0-9a-f]{32}\.key$/.test(basename(real))) withFile(`${real}.shared`, "a", () => {});
+  } catch {
+    // Where this user cannot write, no envy of theirs can delete either.
+  }
+}
+
+export function isShared(path: string): boolean {
+  return existsSync(`${realpathSync(path)}.shared`);
+}
+
+/** Files named `slot-…` come from an envy that left no such marks, so nobody knows who else uses one. */
+export function predatesMarks(path: string): boolean {
+  return basename(path).startsWith("slot-");
 }
 
 /** Where a slot's file may be: as named in the environment, as recorded, or under a home directory that has moved. */
 export function keyFileCandidates({ detail, owner }: Slot, env: Environment): string[] {
   const state = owner && ifKnown(stateDirectory, env);
   const moved = state && join(state, basename(detail));
-  return [...new Set([env.ENVY_KEY_FILE, detail, moved])].filter((path): path is string => Boolean(path));
+  return [...new Set([namedKeyFile(env), detail, moved])].filter((path): path is string => Boolean(path));
 }
 
 /** Every path at which one of these slots may have its key file. */
@@ -37,12 +60,22 @@ export function keyFilesOf(slots: Slot[], env: Environment): string[] {
   return slots.filter(({ kind }) => kind === "file").flatMap((slot) => keyFileCandidates(slot, env));
 }
 
+function isThere(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch (error) {
+    return systemCode(error) === "EACCES";
+  }
+}
+
 /** One character for each byte. */
 function readContent(path: string): string {
   try {
     return readInput(path, MAX_KEY_FILE_BYTES).toString("latin1");
   } catch (error) {
-    throw new EnvyError("KEY_UNAVAILABLE", `key file: ${(error as Error).message}`);
+    const { code, message } = error as EnvyError;
+    const hint = `run envy as its owner, or make it yours: sudo chown "$(id -u)" ${shellWord(path)} && chmod 600 ${shellWord(path)}`;
+    throw new EnvyError("KEY_UNAVAILABLE", `key file: ${message}`, code === "IO" && isThere(path) ? hint : undefined);
   }
 }
 
@@ -75,11 +108,11 @@ export function firstSecret(path: string): Buffer {
   throw new EnvyError("INVALID", `key file: ${path} ${why}`, "name a file that does not exist yet, and envy fills it");
 }
 
-/** The rest of the file stays, because another store may depend on it. */
+/** The rest of the file stays, because another store may depend on it. So do its owner and mode. */
 export function prependSecret(path: string, secret: string): void {
-  replaceFile(path, Buffer.from(`${secret}\n${readContent(path)}`, "latin1"));
+  replaceFile(path, Buffer.from(`${secret}\n${readContent(path)}`, "latin1"), statSync(path));
 }
 
 export function removeSecret(path: string, secret: string): void {
-  replaceFile(path, Buffer.from(readContent(path).replace(`${secret}\n`, ""), "latin1"));
+  replaceFile(path, Buffer.from(readContent(path).replace(`${secret}\n`, ""), "latin1"), statSync(path));
 }

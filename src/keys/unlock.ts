@@ -2,15 +2,16 @@
 import { resolve } from "node:path";
 import { EnvyError } from "../base/errors";
 import { sameFile } from "../base/files";
+import { namedKeyFile } from "../base/paths";
 import type { Access, Slot } from "./access";
-import { keyFileCandidates, readKeyFile } from "./keyfile";
+import { keyFileCandidates, markShared, readKeyFile } from "./keyfile";
 import { stretch } from "./passphrase";
 import { DataKey, warmUp } from "./seal";
 
 const PASSPHRASE_TRIES = 3;
 
-/** The place was reached, and the slot's secret is not in it. Unlike a locked keychain, this will not pass. */
-export class SecretGoneError extends EnvyError {
+/** The place was reached, and the slot's secret is not in it. It may be lost, or on another machine or drive. */
+export class NotHereError extends EnvyError {
   constructor(message: string) {
     super("KEY_UNAVAILABLE", message);
   }
@@ -25,7 +26,7 @@ async function openWithKeyFile(keyId: string, slot: Slot, path: string): Promise
     const key = await DataKey.unwrap(keyId, slot.kind, secret, slot.wrapped);
     if (key) return key;
   }
-  throw new SecretGoneError(`key file: ${path} does not open this store`);
+  throw new NotHereError(`key file: ${path} does not open this store`);
 }
 
 /** The files that hold the secret of a file slot. */
@@ -38,30 +39,36 @@ export async function filesOpening(keyId: string, slot: Slot, { env }: Access): 
   return paths;
 }
 
-async function openFileSlot(keyId: string, slot: Slot, { env }: Access): Promise<DataKey> {
-  const failures: string[] = [];
+async function openFileSlot(keyId: string, slot: Slot, { env, store }: Access): Promise<DataKey> {
+  const failures: EnvyError[] = [];
   for (const path of keyFileCandidates(slot, env)) {
     try {
-      return await openWithKeyFile(keyId, slot, path);
+      const key = await openWithKeyFile(keyId, slot, path);
+      if (slot.owner === "" || (slot.owner !== store && path === namedKeyFile(env))) markShared(path);
+      return key;
     } catch (error) {
-      failures.push((error as Error).message);
+      failures.push(error as EnvyError);
     }
   }
-  throw new SecretGoneError(failures[0] as string);
+  // A file that is there and cannot be read has a remedy of its own.
+  throw failures.find(({ hint }) => hint) ?? new NotHereError(failures[0]?.message ?? "key file: it has no path");
 }
 
 async function openKeychainSlot(keyId: string, slot: Slot, { keychain }: Access): Promise<DataKey> {
   const [secret] = await Promise.all([keychain.get(slot.detail), warmUp()]);
-  if (!secret) throw new SecretGoneError(`keychain: the item ${slot.detail} is missing, or in a locked keyring`);
+  if (!secret) throw new NotHereError(`keychain: the item ${slot.detail} is missing here, or in a locked keyring`);
   const key = await DataKey.unwrap(keyId, slot.kind, Buffer.from(secret), slot.wrapped);
-  if (!key) throw new SecretGoneError(`keychain: the item ${slot.detail} does not open this store`);
+  if (!key) throw new NotHereError(`keychain: the item ${slot.detail} does not open this store`);
   return key;
 }
 
 async function openPassphraseSlot(keyId: string, slot: Slot, { env }: Access): Promise<DataKey> {
   const key = env.ENVY_PASSPHRASE ? await openWithPassphrase(keyId, slot, env.ENVY_PASSPHRASE) : undefined;
   if (key) return key;
-  if (env.ENVY_PASSPHRASE) throw new EnvyError("KEY_UNAVAILABLE", "ENVY_PASSPHRASE: wrong passphrase");
+  if (env.ENVY_PASSPHRASE) {
+    const hint = "correct ENVY_PASSPHRASE, or unset it to be asked on a terminal";
+    throw new EnvyError("KEY_UNAVAILABLE", "ENVY_PASSPHRASE: wrong passphrase", hint);
+  }
   throw new EnvyError("KEY_UNAVAILABLE", "no passphrase was given", "set ENVY_PASSPHRASE, or run envy on a terminal");
 }
 
@@ -78,32 +85,66 @@ export async function trySlot(keyId: string, slot: Slot, access: Access): Promis
   }
 }
 
-async function askPassphrase(keyId: string, slots: Slot[], { ui }: Access): Promise<DataKey | undefined> {
+/** The data key, and the slot that gave it. */
+export interface Unlocked<S extends Slot> {
+  key: DataKey;
+  slot: S;
+}
+
+async function askPassphrase<S extends Slot>(
+  keyId: string,
+  slots: S[],
+  { ui }: Access,
+): Promise<Unlocked<S> | "wrong" | undefined> {
   for (let tries = 0; tries < PASSPHRASE_TRIES; tries++) {
     const passphrase = await ui.askSecret(tries === 0 ? "envy passphrase: " : "Wrong passphrase. Try again: ");
     if (passphrase === undefined) return undefined;
     for (const slot of slots) {
       const key = await openWithPassphrase(keyId, slot, passphrase);
-      if (key) return key;
+      if (key) return { key, slot };
     }
   }
-  throw new EnvyError("KEY_UNAVAILABLE", "wrong passphrase");
+  return "wrong";
 }
 
-/** Tries the slots quietly, then asks for a passphrase. Throws KEY_UNAVAILABLE with every slot's reason. */
-export async function unlock(keyId: string, slots: Slot[], access: Access): Promise<DataKey> {
+/** The next step for a slot that has failed without naming one. */
+export function remedy({ kind }: Slot, failure: EnvyError): string {
+  if (failure.hint) return failure.hint;
+  if (kind === "file") return "if the key file is elsewhere, name it with ENVY_KEY_FILE";
+  if (failure instanceof NotHereError)
+    return "if another machine or login opens the store, run `envy key add passphrase` there";
+  return "start the keyring, or run envy on the desktop; for SSH or cron, run `envy key add passphrase` or `envy key add file` there first";
+}
+
+/** No slot opens the store. */
+export class LockedError extends EnvyError {
+  /** Each place was reached and lacks its secret, so the key may really be lost. */
+  readonly mayBeLost: boolean;
+
+  constructor(message: string, hint: string | undefined, mayBeLost: boolean) {
+    super("KEY_UNAVAILABLE", message, hint);
+    this.mayBeLost = mayBeLost;
+  }
+}
+
+/** Tries the slots quietly, then asks for a passphrase. Throws a LockedError with every slot's reason. */
+export async function unlock<S extends Slot>(keyId: string, slots: S[], access: Access): Promise<Unlocked<S>> {
   const given = Boolean(access.env.ENVY_PASSPHRASE);
   const order = given ? ["passphrase", "file", "keychain"] : ["file", "keychain", "passphrase"];
-  const failures: EnvyError[] = [];
+  const failures: [Slot, EnvyError][] = [];
   for (const slot of order.flatMap((kind) => slots.filter((slot) => slot.kind === kind))) {
     const result = await trySlot(keyId, slot, access);
-    if (result instanceof DataKey) return result;
-    failures.push(result);
+    if (result instanceof DataKey) return { key: result, slot };
+    failures.push([slot, result]);
   }
   const askable = given ? [] : slots.filter((slot) => slot.kind === "passphrase");
-  const key = askable.length > 0 ? await askPassphrase(keyId, askable, access) : undefined;
-  if (key) return key;
-  const reasons = [...new Set(failures.map((failure) => failure.message))].join("; ");
-  const hint = failures.find((failure) => failure.hint)?.hint;
-  throw new EnvyError("KEY_UNAVAILABLE", reasons || "there is no keychain, file or passphrase slot", hint);
+  const answer = askable.length > 0 ? await askPassphrase(keyId, askable, access) : undefined;
+  if (answer === "wrong")
+    throw new LockedError("wrong passphrase", "try again, and check the keyboard's layout", false);
+  if (answer) return answer;
+  const reasons = [...new Set(failures.map(([, failure]) => failure.message))].join("; ");
+  const passing = failures.filter(([, failure]) => !(failure instanceof NotHereError));
+  const likeliest = passing.find(([, failure]) => failure.hint) ?? passing[0] ?? failures[0];
+  const message = reasons || "there is no keychain, file or passphrase slot";
+  throw new LockedError(message, likeliest && remedy(...likeliest), passing.length === 0);
 }

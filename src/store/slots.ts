@@ -1,4 +1,5 @@
 import type { Database } from "bun:sqlite";
+import { hasTables, upgrade } from "./schema";
 
 export interface NewSlot {
   kind: string;
@@ -38,4 +39,19 @@ export function addSlot(db: Database, slot: NewSlot, id: number | null = null): 
 
 export function deleteSlot(db: Database, id: number): void {
   db.query("DELETE FROM slots WHERE id = ?").run(id);
+  clearMissed(db, id);
+}
+
+/** The slots that a recovery could not open, and that have not been used since: another machine's, or lost. */
+export function getMissedSlots(db: Database): number[] {
+  return hasTables(db, 2) ? (db.query("SELECT slot FROM missed_slots").values().flat() as number[]) : [];
+}
+
+export function markMissed(db: Database, id: number): void {
+  upgrade(db);
+  db.query("INSERT OR IGNORE INTO missed_slots VALUES (?)").run(id);
+}
+
+export function clearMissed(db: Database, id: number): void {
+  if (hasTables(db, 2)) db.query("DELETE FROM missed_slots WHERE slot = ?").run(id);
 }

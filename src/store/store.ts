@@ -1,5 +1,6 @@
 import { Database } from "bun:sqlite";
-import { statSync } from "node:fs";
+import { existsSync, lstatSync, readlinkSync, type Stats, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { attempt, EnvyError, systemCode } from "../base/errors";
 import { APPLICATION_ID, FORMAT_VERSION, SCHEMA } from "./schema";
 
@@ -28,6 +29,16 @@ export function storeError(path: string, error: unknown): unknown {
 export function damagedStore(path: string, why: string): EnvyError {
   const message = `${path}: damaged, or not an envy store (${why})`;
   return new EnvyError("DAMAGED", message, `to go back to a backup, ${setAsideHint(path)}`);
+}
+
+/** For a store that is not there: the error, if a link on its path leads nowhere, as to a drive that is not mounted. */
+export function brokenLinkTo(path: string): EnvyError | undefined {
+  for (let step = path; !existsSync(step) && dirname(step) !== step; step = dirname(step)) {
+    if (!lstatSync(step, { throwIfNoEntry: false })?.isSymbolicLink()) continue;
+    const message = `cannot reach the store: ${step} is a link to ${readlinkSync(step)}, which is not there`;
+    return new EnvyError("IO", message, "mount or create what it leads to, or correct the link");
+  }
+  return undefined;
 }
 
 /** Takes the write lock without blocking the thread, since its holder may be in this process. */
@@ -64,9 +75,10 @@ export function emptyDatabase(): Database {
 export class Store {
   readonly path: string;
   readonly #db: Database;
-  #lastWrite: Promise<unknown> = Promise.resolve();
+  readonly #file: Stats | undefined;
 
-  private constructor(path: string, db: Database) {
+  private constructor(path: string, db: Database, file?: Stats) {
+    this.#file = file;
     this.path = path;
     this.#db = db;
   }
@@ -78,20 +90,32 @@ export class Store {
 
   /** Returns undefined if there is no file. Throws, and leaves the file alone, if it is not a store we know. */
   static open(path: string): Store | undefined {
-    if (!attempt(`cannot open ${path}`, () => statSync(path, { throwIfNoEntry: false }))) return undefined;
+    const file = attempt(`cannot open ${path}`, () => statSync(path, { throwIfNoEntry: false }));
+    if (!file) {
+      const broken = brokenLinkTo(path);
+      if (broken) throw broken;
+      return undefined;
+    }
     let db: Database | undefined;
     try {
       // Even a reader asks for write access, to roll back after a killed writer. SQLite falls back to read-only.
       db = new Database(path, { readwrite: true, create: false });
       // Rows get their field names from the query, and not from a schema in which a letter may have changed its case.
       db.run(`PRAGMA busy_timeout = ${WAIT_MS}; PRAGMA short_column_names = OFF`);
-      const store = new Store(path, db);
+      const store = new Store(path, db, file);
       store.read(() => store.#checkFormat());
       return store;
     } catch (error) {
       db?.close();
       throw storeError(path, error);
     }
+  }
+
+  /** Whether the path no longer leads to the file that is open, as after a sync tool has renamed another over it. */
+  isReplaced(): boolean {
+    if (!this.#file) return false;
+    const file = attempt(`cannot open ${this.path}`, () => statSync(this.path, { throwIfNoEntry: false }));
+    return file?.ino !== this.#file.ino || file.dev !== this.#file.dev;
   }
 
   #pragma(name: string): number {
@@ -128,14 +152,8 @@ export class Store {
     }
   }
 
-  /** Plans and writes under the write lock: all of it, or none. */
-  write<T>(plan: Plan<T>, onLongWait: () => void): Promise<T> {
-    const result = this.#lastWrite.then(() => this.#transact(plan, onLongWait));
-    this.#lastWrite = result.catch(() => {});
-    return result;
-  }
-
-  async #transact<T>(plan: Plan<T>, onLongWait: () => void): Promise<T> {
+  /** Plans and writes under the write lock: all of it, or none. Start one only when the last has ended. */
+  async write<T>(plan: Plan<T>, onLongWait: () => void): Promise<T> {
     const db = this.#db;
     try {
       // EXTRA also syncs the journal's removal: a rotation deletes old slot secrets once the commit has returned.
@@ -145,7 +163,11 @@ export class Store {
       await lock(db, onLongWait);
       try {
         this.#checkFormat();
-        const result = (await plan(db))();
+        const apply = await plan(db);
+        if (this.isReplaced()) {
+          throw new EnvyError("CONFLICT", `nothing was changed: ${this.path} was replaced meanwhile`, "run it again");
+        }
+        const result = apply();
         db.run("COMMIT");
         return result;
       } finally {

@@ -1,12 +1,12 @@
 import type { Database } from "bun:sqlite";
 import { join, resolve } from "node:path";
 import { EnvyError } from "../base/errors";
-import { mapInBatches, type Ui } from "../base/ui";
+import { mapInBatches, NO_UI, type Ui } from "../base/ui";
 import type { Access } from "../keys/access";
 import { DataKey, damagedValue } from "../keys/seal";
-import { unlock } from "../keys/unlock";
+import { LockedError, unlock } from "../keys/unlock";
 import { now } from "../store/changes";
-import { getKeyId, getSlots, type SlotRow } from "../store/slots";
+import { clearMissed, getKeyId, getMissedSlots, getSlots, type SlotRow } from "../store/slots";
 import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "../store/store";
 import type { VariableRow } from "../store/variables";
 
@@ -25,7 +25,11 @@ export class Vault {
   #store: Store | undefined;
   #absent: Store | undefined;
   #held: { id: string; key: Promise<DataKey> } | undefined;
+  #lastWrite: Promise<unknown> = Promise.resolve();
+  #writing = false;
   #closed = false;
+  /** Whether anything has been written through this vault. */
+  written = false;
 
   constructor(directory: string, access: Omit<Access, "store">) {
     this.directory = resolve(directory);
@@ -36,6 +40,10 @@ export class Vault {
 
   exists(): boolean {
     if (this.#closed) throw new EnvyError("CLOSED", "the store is closed");
+    if (!this.#writing && this.#store?.isReplaced()) {
+      this.#store.close();
+      this.#store = undefined;
+    }
     this.#store ??= Store.open(this.path);
     return this.#store !== undefined;
   }
@@ -61,9 +69,7 @@ export class Vault {
       } finally {
         if (!published && !this.#mayUse(key.id)) await discardSecret(key.id, slot, this.access);
       }
-      if (!published) return;
-      this.hold(key);
-      this.ui.tip("run `envy key add recovery` for a code that gets your secrets back if this key is ever lost");
+      if (published) this.hold(key);
     });
   }
 
@@ -101,37 +107,52 @@ export class Vault {
   }
 
   /** Resolves to undefined if a rotation has deleted the secrets of these slots since they were read. */
-  async #keyFor({ keyId, slots }: KeyRows): Promise<DataKey | undefined> {
-    if (this.#held?.id !== keyId) this.#held = { id: keyId, key: unlock(keyId, slots, this.access) };
+  async #keyFor({ keyId, slots }: KeyRows, ui: Ui): Promise<DataKey | undefined> {
+    if (this.#held?.id !== keyId) this.#held = { id: keyId, key: this.#unlock(keyId, slots, ui) };
     try {
       return await this.#held.key;
     } catch (error) {
       this.#held = undefined;
-      if (!(error instanceof EnvyError) || error.code !== "KEY_UNAVAILABLE") throw error;
+      if (!(error instanceof LockedError)) throw error;
       if (this.read(getKeyId) === keyId) throw this.#locked(error, slots);
       return undefined;
     }
   }
 
-  /** The current data key. It may prompt, so it is never called under the write lock. */
-  async unlock(): Promise<DataKey> {
-    return (await this.readSealed(() => {}))[1];
+  async #unlock(keyId: string, slots: SlotRow[], ui: Ui): Promise<DataKey> {
+    const { key, slot } = await unlock(keyId, slots, { ...this.access, ui });
+    // Its machine is still there, so a rotation elsewhere must not give it up. A read-only store cannot be told.
+    if (this.read(getMissedSlots).includes(slot.id)) {
+      await this.#transact(async (db) => () => clearMissed(db, slot.id)).catch(() => {});
+    }
+    return key;
   }
 
-  #locked(cause: EnvyError, slots: SlotRow[]): EnvyError {
-    const wayBack = slots.some((slot) => slot.kind === "recovery")
-      ? `if the key is lost, run \`envy key recover\`; without the code, ${setAsideHint(this.path)}`
-      : `if the key is lost for good, ${setAsideHint(this.path)}`;
-    // A cause with a remedy of its own, such as a locked keychain, is no reason to think the key lost.
-    const hint = cause.hint ?? wayBack;
-    return new EnvyError("KEY_UNAVAILABLE", `cannot unlock the store: ${cause.message}`, hint);
+  /** The current data key. It may prompt, unless `quietly`, so it is never called under the write lock. */
+  async unlock(quietly = false): Promise<DataKey> {
+    return (await this.readSealed(() => {}, quietly ? { ...this.ui, askSecret: NO_UI.askSecret } : this.ui))[1];
+  }
+
+  #locked(cause: LockedError, slots: SlotRow[]): EnvyError {
+    const hints = [
+      cause.hint,
+      slots.some((slot) => slot.kind === "recovery") &&
+        "with the recovery code, `envy key recover` lets this machine in",
+      // A cause that may pass, such as a locked keychain, is no reason to think the key lost.
+      cause.mayBeLost && `if the key is lost for good, ${setAsideHint(this.path)}`,
+    ];
+    return new EnvyError(
+      "KEY_UNAVAILABLE",
+      `cannot unlock the store: ${cause.message}`,
+      hints.filter(Boolean).join("; "),
+    );
   }
 
   /** Reads sealed rows, with the key that they are sealed under. A query that throws spares the unlocking. */
-  async readSealed<T>(query: (db: Database) => T): Promise<[T, DataKey]> {
+  async readSealed<T>(query: (db: Database) => T, ui: Ui = this.ui): Promise<[T, DataKey]> {
     for (;;) {
       const [rows, keyRows] = this.read((db) => [query(db), this.#keyRows(db)] as const);
-      const key = await this.#keyFor(keyRows);
+      const key = await this.#keyFor(keyRows, ui);
       if (key) return [rows, key];
     }
   }
@@ -154,17 +175,34 @@ export class Vault {
     });
   }
 
+  /** This vault's writes queue up, since they share one connection. */
+  #transact<T>(plan: Plan<T>): Promise<T> {
+    const result = this.#lastWrite.then(async () => {
+      const store = this.#open();
+      this.#writing = true;
+      try {
+        return await store.write(plan, this.#sayWaiting);
+      } finally {
+        this.#writing = false;
+      }
+    });
+    this.#lastWrite = result.catch(() => {});
+    return result;
+  }
+
   /** One transaction that needs no key. */
   async write<T>(plan: Plan<T>): Promise<T> {
     const { eraseExpired } = await import("../store/erase");
-    return this.#open().write(async (db) => {
+    const result = await this.#transact(async (db) => {
       const apply = await plan(db);
       return () => {
-        const result = apply();
+        const applied = apply();
         eraseExpired(db);
-        return result;
+        return applied;
       };
-    }, this.#sayWaiting);
+    });
+    this.written = true;
+    return result;
   }
 
   /** One transaction with the data key, which is checked under the lock to be the current one. */

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { ENVY, Machine } from "../support/machine";
-import { needs } from "../support/needs";
+import { linux, needs } from "../support/needs";
+import { succeeds } from "../support/results";
 import { Terminal } from "../support/terminal";
 
 const DEV = { A: "hunter2", PEM: "one\r\ntwo\0", ["__proto__"]: "p" };
@@ -81,6 +82,25 @@ describe("backups", () => {
     expect(await m.realm("dev")).toEqual(DEV);
   });
 
+  test("one whose passphrase costs too much is not called damaged", async () => {
+    using m = await withDev();
+    await m.ok("backup --passphrase-file - b.age", { stdin: "pw" });
+    m.write("costly.age", Buffer.from(readFileSync(m.path("b.age"), "latin1").replace(" 18\n", " 22\n"), "latin1"));
+    expect(await m.fails("restore --passphrase-file - costly.age", { stdin: "pw" })).toMatch(
+      /stretched more.*\nhint: .*age -d/,
+    );
+  });
+
+  linux("nor is one that memory is too short for", async () => {
+    using m = await withDev();
+    await m.ok("backup --passphrase-file - b.age", { stdin: "pw" });
+    m.write("costly.age", Buffer.from(readFileSync(m.path("b.age"), "latin1").replace(" 18\n", " 20\n"), "latin1"));
+    expect(await m.sh("ulimit -d 900000; echo pw | envy restore --passphrase-file - costly.age")).toMatchObject({
+      status: 255,
+      stderr: expect.stringContaining("not enough memory"),
+    });
+  });
+
   test("one that only this store could open is refused, and so is one of no store", async () => {
     using m = new Machine();
     expect(await m.fails("backup --passphrase-file - b.age", { stdin: "pw" })).toContain("there is no store");
@@ -103,7 +123,7 @@ describe("sharing", () => {
     await sender.ok(`read --to team.txt --to ${(await second.ok("key public")).trim()} dev .env`);
     const armoured = sender.read(".env");
     expect(armoured).toStartWith("-----BEGIN AGE ENCRYPTED FILE-----\n");
-    await first.ok("key rotate");
+    await succeeds(first, "key rotate");
     await first.ok("write got -", { stdin: armoured });
     await second.ok("write got -", { stdin: Buffer.from(`\ufeff${armoured.replaceAll("\n", "\r\n")}`, "utf16le") });
     expect([await first.realm("got"), await second.realm("got")]).toEqual([DEV, DEV]);

@@ -3,6 +3,7 @@ import { readFileSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { Envy } from "../../src";
 import { linux } from "../support/needs";
+import { succeeds } from "../support/results";
 import { kinds, passphrase, withDev } from "./support";
 
 describe("rotation", () => {
@@ -20,7 +21,7 @@ describe("rotation", () => {
       expect(await m.fails("key rotate", passphrase(given))).toContain("--passphrase-file");
     }
     expect(await m.fails("key rotate --passphrase-file -", { stdin: "old" })).toContain("opens the store already");
-    const newCode = await m.ok("key rotate --passphrase-file -", { stdin: "new\n" });
+    const { stdout: newCode } = await succeeds(m, "key rotate --passphrase-file -", { stdin: "new\n" });
     expect([await kinds(m), m.keyFiles().length, await m.ok("key public")]).toEqual([
       ["file", "recovery", "passphrase"],
       1,
@@ -59,16 +60,59 @@ describe("rotation", () => {
     expect([m.keyFiles(), await m.realm("dev")]).toEqual([[copy], { A: "1" }]);
   });
 
-  linux("one that fails leaves a named key file as it was, and a discarded code gets a warning", async () => {
-    using m = await withDev({ ENVY_KEY_FILE: "named" });
-    await m.ok("key add recovery");
-    const before = m.read("named");
-    expect(await m.sh("envy key rotate > /dev/full")).toMatchObject({
-      status: 255,
-      stderr: expect.stringMatching(/^envy: cannot write to stdout: no space left on device\n$/),
-    });
-    expect(m.read("named")).toBe(before);
-    expect((await m.sh("envy key rotate >&-")).stderr).toContain("went to /dev/null");
+  linux(
+    "one that fails leaves a named key file as it was, and one whose code would be thrown away is refused",
+    async () => {
+      using m = await withDev({ ENVY_KEY_FILE: "named" });
+      await m.ok("key add recovery");
+      const before = m.read("named");
+      expect(await m.sh("envy key rotate > /dev/full")).toMatchObject({
+        status: 255,
+        stderr: expect.stringMatching(/^envy: cannot write to stdout: no space left on device\n$/),
+      });
+      expect(m.read("named")).toBe(before);
+      const slots = m.sql("SELECT * FROM slots");
+      for (const command of ["key rotate >&-", "key rotate >/dev/null", "key add recovery >/dev/null"]) {
+        expect(await m.sh(`envy ${command}`)).toMatchObject({
+          status: 255,
+          stderr: expect.stringContaining("thrown away"),
+        });
+      }
+      expect([m.sql("SELECT * FROM slots"), m.read("named")]).toEqual([slots, before]);
+    },
+  );
+
+  test("it says that earlier copies stop opening, and the old code still opens one", async () => {
+    using m = await withDev();
+    const code = await m.ok("key add recovery");
+    const copy = readFileSync(m.store);
+    expect((await succeeds(m, "key rotate")).stderr).toMatch(/earlier copies .* only with the old recovery code/);
+    m.write(m.store, copy);
+    await m.fails("get dev");
+    await m.ok("key recover", { stdin: code });
+    expect(await m.realm("dev")).toEqual({ A: "1" });
+  });
+
+  test("with --identity, a leaked store opens no later file, and earlier files still open here", async () => {
+    using m = await withDev();
+    const share = async (name) => {
+      const recipient = (await m.ok("key public")).trim();
+      await m.ok(`export --to ${recipient} dev ${name}`);
+      return recipient;
+    };
+    const first = await share("earlier.age");
+    m.write("leak/envy.sqlite", readFileSync(m.store));
+    const thief = { env: { ENVY_DIR: "leak", ENVY_KEY_FILE: m.write("leak/secret", m.read(m.keyFiles()[0])) } };
+    const { stderr } = await succeeds(m, "key rotate --identity");
+    const second = await share("later.age");
+    expect([second === first, stderr.includes(second)]).toEqual([false, true]);
+    await m.ok("import got earlier.age", thief);
+    expect(await m.fails("import got later.age", thief)).toContain("not addressed");
+    for (const name of ["earlier.age", "later.age"]) await m.ok(`import got ${name}`);
+
+    m.sql("UPDATE identities SET sealed = 'x' WHERE recipient = ?", second);
+    await succeeds(m, "key rotate");
+    expect([first, second]).not.toContain((await m.ok("key public")).trim());
   });
 
   test("a damaged value stops it until it is dropped", async () => {
@@ -85,9 +129,9 @@ describe("rotation", () => {
     using m = await withDev();
     using envy = await Envy.open({ directory: m.directory, keySource: new Map() });
     await envy.get("dev", "A");
-    await m.ok("key rotate");
+    await succeeds(m, "key rotate");
     await envy.set("dev", "B", "2");
-    await m.ok("key rotate");
+    await succeeds(m, "key rotate");
     expect([await envy.fetch("dev"), await m.realm("dev")]).toEqual(Array(2).fill({ A: "1", B: "2" }));
   });
 

@@ -83,7 +83,9 @@ describe("slots", () => {
     const typo = (code[0] === "A" ? "B" : "A") + code.slice(1);
     expect(await m.fails("key recover", { stdin: typo })).toContain("typing mistake");
     await m.ok("key recover", { stdin: code.toLowerCase().replaceAll("-", " \n") });
-    expect([await m.realm("dev"), await kinds(m)]).toEqual([{ A: "1" }, ["recovery", "file"]]);
+    expect([await m.realm("dev"), await kinds(m)]).toEqual([{ A: "1" }, ["file", "recovery", "file"]]);
+    expect((await m.envy("key rotate")).status).toBe(0);
+    expect(await kinds(m)).toEqual(["recovery", "file"]);
   });
 
   linux("a code that could not be printed is not saved", async () => {

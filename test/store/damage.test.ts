@@ -62,6 +62,7 @@ test("where the table is the damaged one, its index is not rebuilt", async () =>
   bytes.write("prodHOSE", bytes.indexOf("prodHOST", page));
   writeFileSync(m.store, bytes);
   expect(await integrityFix(m)).toContain("envy restore");
+  for (const args of [BACKUP, "key rotate"]) expect(await m.fails(args)).toContain("the store is damaged");
   expect(await m.fails("doctor --reindex")).toContain("not in an index");
   expect([readFileSync(m.store), await m.ok("get prod/HOST")]).toEqual([bytes, "prod-host\n"]);
 });

@@ -77,3 +77,9 @@ export function showHint(text: string): void {
   clearProgress();
   toStderr(`hint: ${escapeControls(text)}\n`);
 }
+
+/** What a command has changed, for a person. A script gets silence. */
+export function showDone(text: string): void {
+  clearProgress();
+  if (isTerminal(2)) toStderr(`${escapeControls(text)}\n`);
+}

@@ -90,4 +90,25 @@ export default [
     to: "renameSync(staged, path);",
     caughtBy: ["store/durability.test.ts", "a key is on the disk"],
   },
+  {
+    name: "a read trusts the index",
+    file: "store/crosscheck.ts",
+    from: "if (!found.has(key)) confirmAbsent(db, { realm, key });",
+    to: "",
+    caughtBy: ["store/damage.test.ts", "a key hidden by a damaged index"],
+  },
+  {
+    name: "one reading of the clock expires history",
+    file: "store/erase.ts",
+    from: "const time = provenTime(db);",
+    to: "const time = now();",
+    caughtBy: ["store/erase.test.ts", "a month ahead"],
+  },
+  {
+    name: "a failed directory sync is ignored",
+    file: "base/staging.ts",
+    from: "!CANNOT_SYNC.includes(systemCode(error))",
+    to: "false",
+    caughtBy: ["store/durability.test.ts", "a sync that fails"],
+  },
 ];

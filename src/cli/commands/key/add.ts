@@ -1,8 +1,9 @@
-import { addKeySlot } from "../../../custody/slots";
+import { addKeySlot, whereSecretIs } from "../../../custody/slots";
 import { SLOT_KINDS } from "../../../keys/access";
 import { command, UsageError } from "../../command";
 import { PASSPHRASE_FILE_FLAG } from "../../flags";
 import { withSlotInputs } from "../../slot-inputs";
+import { showDone } from "../../terminal/output";
 
 export default command({
   meta: { name: "add", description: "add another way to unlock the store" },
@@ -20,6 +21,9 @@ export default command({
     if (path !== undefined && kind !== "file") throw new UsageError("only a file slot takes a path");
     if (passphraseFile && kind !== "passphrase") throw new UsageError("only a passphrase slot takes --passphrase-file");
     const vault = open();
-    await withSlotInputs(vault, passphraseFile, (inputs) => addKeySlot(vault, kind, inputs, path));
+    const slot = await withSlotInputs(vault, passphraseFile, kind === "recovery", (inputs) =>
+      addKeySlot(vault, kind, inputs, path),
+    );
+    showDone(`added slot ${slot.id} (${kind}): ${whereSecretIs(slot)}`);
   },
 });

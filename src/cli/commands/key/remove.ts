@@ -1,5 +1,6 @@
 import { removeKeySlot } from "../../../custody/slots";
 import { command } from "../../command";
+import { showDone } from "../../terminal/output";
 
 export default command({
   meta: { name: "remove", description: "remove a slot, once another has opened the store" },
@@ -8,5 +9,8 @@ export default command({
     "Give the slot's number, or its kind if there is only one such. Its keychain item or key file is deleted too, unless you named that file. Old copies of the store still open with the old secret; if it has leaked, run `envy key rotate`.",
   ],
   examples: ["envy key remove 1", "envy key remove passphrase"],
-  action: ({ slot }, open) => removeKeySlot(open(), slot),
+  async action({ slot }, open) {
+    const { id, kind } = await removeKeySlot(open(), slot);
+    showDone(`removed slot ${id} (${kind})`);
+  },
 });
