@@ -1,5 +1,6 @@
 /** From the arguments to an exit status. */
 import { EnvyError } from "../base/errors";
+import type { Vault } from "../vault/vault";
 import { asksForHelp, isFlag, parseArguments, unknownFlag } from "./args";
 import { type Command, type Result, UsageError } from "./command";
 import { exitAs } from "./exit";
@@ -14,7 +15,15 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
   const [next] = words;
   if (command.action) {
     const args = parseArguments(command.args, words);
-    if (args !== "help") return command.action(args, () => openVault(command.meta.name));
+    if (args !== "help") {
+      let vault: Vault | undefined;
+      const result = await command.action(args, () => {
+        vault ??= openVault(command.meta.name);
+        return vault;
+      });
+      if (vault?.written) (await import("./reminder")).remindOfRecovery(vault);
+      return result;
+    }
   } else if (next === undefined || !isFlag(next)) {
     throw await unknownCommand(command, next);
   } else if (!asksForHelp(next)) {

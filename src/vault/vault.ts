@@ -28,7 +28,7 @@ export class Vault {
   #lastWrite: Promise<unknown> = Promise.resolve();
   #writing = false;
   #closed = false;
-  /** Whether anything has been written through this vault. */
+  /** Whether anything has been written through this vault, while it is open. */
   written = false;
 
   constructor(directory: string, access: Omit<Access, "store">) {
@@ -104,6 +104,11 @@ export class Vault {
   /** Throws NOT_FOUND where there is no store. */
   slots(): KeyRows {
     return this.read((db) => this.#keyRows(db));
+  }
+
+  /** Whether some slot outlives this machine. */
+  hasWayBack(): boolean {
+    return this.read(getSlots).some(({ kind }) => kind === "recovery" || kind === "passphrase");
   }
 
   /** Resolves to undefined if a rotation has deleted the secrets of these slots since they were read. */
@@ -220,6 +225,7 @@ export class Vault {
 
   close(): void {
     this.#closed = true;
+    this.written = false;
     this.#held = undefined;
     this.#store?.close();
     this.#absent?.close();

@@ -101,3 +101,24 @@ test("two envys that need the passphrase at once ask in turn", async () => {
   expect([m.read("out"), t.screen.includes("sesame"), t.echoes]).toEqual(['1\n{"A":"1"}\n', false, true]);
   expect(readdirSync(m.path("run"))).toEqual([]);
 });
+
+test("a store that a script made gets a reminder on a terminal, once a week, until there is a way back", async () => {
+  using m = new Machine();
+  await m.ok("add dev A=0");
+  const reminds = async (...args) => {
+    const t = new Terminal(m, [ENVY, ...args]);
+    expect(await t.status).toBe(0);
+    return t.screen.includes("envy key add recovery");
+  };
+  const aWeekOn = () => m.sh("touch -t 202001010000 .local/state/envy/reminded-*");
+  expect([await reminds("get", "dev"), await reminds("drop", "dev/A"), await reminds("undo")]).toEqual([
+    false,
+    true,
+    false,
+  ]);
+  await aWeekOn();
+  expect(await reminds("add", "dev", "A=1")).toBe(true);
+  await aWeekOn();
+  await m.ok("key add recovery");
+  expect(await reminds("add", "dev", "A=2")).toBe(false);
+});
