@@ -3,6 +3,9 @@ import type { Action } from "../../store/changes";
 
 export const SIGNS: Record<Action, string> = { added: "+", changed: "~", dropped: "-" };
 
+// A compiled Bun on Windows does not read TZ as it starts, but heeds it once it is assigned.
+if (process.platform === "win32" && process.env.TZ) process.env.TZ = String(process.env.TZ);
+
 /** RFC 3339 in the local zone, with Z for UTC. */
 export function renderTime(date: Date): string {
   const east = -Math.round(date.getTimezoneOffset());
