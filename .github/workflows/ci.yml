@@ -18,14 +18,19 @@ jobs:
 
   macos:
     runs-on: macos-latest
+    env:
+      # The runner is thrown away, so the main job may use its real keychain.
+      ENVY_TEST_REAL_KEYCHAIN: 1
     steps:
       - uses: actions/checkout@v4
       - run: brew install age bash fish
       - run: make test
 
-  # Tests that need a POSIX shell or terminal skip here.
+  # Tests that need POSIX tools skip here.
   windows:
     runs-on: windows-latest
+    env:
+      ENVY_TEST_REAL_KEYCHAIN: 1
     steps:
       - uses: actions/checkout@v4
       - uses: oven-sh/setup-bun@v2

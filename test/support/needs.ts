@@ -13,15 +13,14 @@ const PROBES = {
   "bash-completion": () => existsSync("/usr/share/bash-completion/bash_completion"),
   keyring: () => ["dbus-daemon", "dbus-send", "gnome-keyring-daemon", "secret-tool"].every((tool) => Bun.which(tool)),
 };
-const LINUX_ONLY = ["linux", ...Object.keys(PROBES)];
+/** What this system cannot have, so that its absence is no failure in CI. */
+const NOT_HERE = process.platform === "linux" ? [process.env.ENVY_TEST_WITHOUT] : ["linux", ...Object.keys(PROBES)];
 
 const skipping = (why) => (name) => test.skip(`${name} [${why}]`, () => {});
 
 /** `test`, if this machine has the POSIX tools. If not, the test skips; in CI it fails. On Windows it always skips. */
 export function needs(...tools) {
-  if (WINDOWS || (process.platform !== "linux" && tools.some((tool) => LINUX_ONLY.includes(tool)))) {
-    return skipping(`needs ${tools.join(", ")}`);
-  }
+  if (WINDOWS || tools.some((tool) => NOT_HERE.includes(tool))) return skipping(`needs ${tools.join(", ")}`);
   const missing = tools.filter((tool) => tool !== "linux" && !(PROBES[tool] ?? (() => Bun.which(tool)))());
   if (missing.length === 0) return test;
   return (name) => {
@@ -45,3 +44,7 @@ export const notOnWindows = (why) => (WINDOWS ? skipping(`not on Windows: ${why}
 
 /** For a fault of wine's own. The test still runs on Windows itself. `otherwise` may be one of the above. */
 export const notUnderWine = (why, otherwise = test) => (WINE ? skipping(`not under wine: ${why}`) : otherwise);
+
+/** Where the real keychain may be written to: under wine, and on a CI runner that says so. */
+export const throwawayKeychain =
+  WINE || process.env.ENVY_TEST_REAL_KEYCHAIN ? test : skipping("needs ENVY_TEST_REAL_KEYCHAIN, on macOS or Windows");
