@@ -9,7 +9,7 @@ BUN := $(CURDIR)/.tools/bun-$(BUN_VERSION)/bun
 endif
 export PATH := $(dir $(BUN)):$(PATH)
 
-.PHONY: all demo test sh-test windows-test keepassxc-test lint format install clean crash-test mutants package-test bench release release-test
+.PHONY: all demo test sh-test windows-test musl-test keepassxc-test lint format install clean crash-test mutants package-test bench release release-test
 
 # Always built: it takes seconds, and the stamped version depends on git as well as on the files.
 all: node_modules/.installed
@@ -38,6 +38,9 @@ sh-test: all
 windows-test: node_modules/.installed
 	"$(BUN)" .ci/wine/build.ts
 	.ci/wine/run bun test --timeout 120000 $(ONLY)
+
+musl-test: node_modules/.installed
+	.ci/musl/run "$(BUN)" test --timeout 120000 $(ONLY)
 
 lint: node_modules/.installed
 	"$(BUN)" x --bun biome check --error-on-warnings .
