@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { windowsLaunch } from "../../src/exec/spawn/windows";
+import { splitCommand, windowsLaunch } from "../../src/exec/spawn/windows";
 
 const FILES = ["C:\\node js\\npm", "C:\\node js\\npm.cmd", "C:\\node js\\node.exe", "C:\\later\\npm.exe", "npm.bat"];
 const launch = (...argv) =>
@@ -29,4 +29,21 @@ test.each([
 
 test("a line break cannot go to a .cmd", () => {
   expect(() => launch("npm", "a", "b\nc")).toThrow("argument 2");
+});
+
+const CODE = "C:\\Program Files\\VS Code\\code";
+
+test.each([
+  ["notepad", ["notepad"]],
+  [`${CODE}.cmd`, [`${CODE}.cmd`]],
+  [` ${CODE} --wait  -n `, [CODE, "--wait", "-n"]],
+  [`"${CODE}.cmd" --wait`, [`${CODE}.cmd`, "--wait"]],
+  ["'C:/Program Files/VS Code/code' -w", ["C:/Program Files/VS Code/code", "-w"]],
+  [
+    "C:\\O'Brien\\ed.exe -c 'a \"b' \"it's\" --c='d e' ''",
+    ["C:\\O'Brien\\ed.exe", "-c", 'a "b', "it's", "--c=d e", ""],
+  ],
+])("the setting %s is split", (setting, words) => {
+  const files = [`${CODE}.cmd`, "C:\\Program.exe"];
+  expect(splitCommand(setting, {}, (path) => files.includes(path))).toEqual(words);
 });

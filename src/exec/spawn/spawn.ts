@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { EnvyError, systemCode } from "../../base/errors";
 import { argumentIsLossy, rawArguments } from "../../base/raw";
 import type { ChildEnvironment } from "../environment";
@@ -29,8 +28,7 @@ function stdioOf({ stdout, stderr }: Streams, descriptors: number[]): Stdio {
 
 function spawnOnWindows({ argv, env }: Launch, streams: Streams | "pipe"): Bun.Subprocess {
   const { windowsLaunch } = require("./windows") as typeof import("./windows");
-  const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  const { cmd, verbatim } = windowsLaunch(argv, env.variables, isFile);
+  const { cmd, verbatim } = windowsLaunch(argv, env.variables);
   const output = streams === "pipe" ? "pipe" : "inherit";
   return Bun.spawn(cmd, { env: env.variables, stdio: ["inherit", output, output], windowsVerbatimArguments: verbatim });
 }
