@@ -1,10 +1,16 @@
+import { join } from "node:path";
 import { until } from "./machine";
+import { WINDOWS, WINE } from "./needs";
 
 export const CTRL_C = "\x03";
 export const CTRL_Z = "\x1a";
 const ECHO = 0x8;
 
-/** A command on a real pseudo-terminal. */
+/** A Windows console repaints its screen, with moves of the cursor for spaces. This leaves the text. */
+const textOf = (painted) =>
+  Bun.stripANSI(painted.replace(/\p{Cc}\[(\d*)C/gu, (_, columns) => " ".repeat(Number(columns || 1))));
+
+/** A command on a real pseudo-terminal. On Windows, `screen` has no escape sequences. */
 export class Terminal {
   screen = "";
   seen = 0;
@@ -13,10 +19,12 @@ export class Terminal {
     const decoder = new TextDecoder();
     const closed = Promise.withResolvers();
     const { cwd, env: merged } = machine.options({ env: { TERM: "xterm", PS1: "$ ", ...env } });
+    let painted = "";
     const data = (_, bytes) => {
-      this.screen += decoder.decode(bytes, { stream: true });
+      painted += decoder.decode(bytes, { stream: true });
+      this.screen = WINDOWS ? textOf(painted) : painted;
     };
-    this.child = Bun.spawn(command, {
+    this.child = Bun.spawn(WINE ? [process.execPath, join(import.meta.dir, "on-console.ts"), ...command] : command, {
       cwd,
       env: merged,
       terminal: { cols: 100, rows: 30, data, exit: closed.resolve },
