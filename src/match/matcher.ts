@@ -1,5 +1,6 @@
 import { Automaton, ROOT } from "./automaton";
-import { MIN_SECRET_BYTES, spellings } from "./spellings";
+import { Parts } from "./parts";
+import { lineSpellings, MIN_SECRET_BYTES, spellings } from "./spellings";
 
 /**
  * The filter reads four bytes at every third position. A pattern has at least six, so one of these reads falls
@@ -24,19 +25,27 @@ function has(bits: Int32Array, hash: number): boolean {
   return ((bits[hash >>> 5] as number) & (1 << hash)) !== 0;
 }
 
-/** Finds values, in all their spellings, in a stream of bytes, in time linear in the stream. */
+/** What a pattern spells: a value, by its position in the matcher's list, or only a part of it. */
+export interface Owner {
+  index: number;
+  isPart: boolean;
+}
+
+/** Finds values and their secret parts, in all their spellings, in a stream of bytes, in time linear in the stream. */
 export class Matcher {
   readonly automaton: Automaton;
-  readonly #owners = new Map<string, number[]>();
+  readonly #owners = new Map<string, Owner[]>();
   readonly #filter = new Int32Array(2 ** (FILTER_BITS - 5));
 
   constructor(values: string[]) {
-    values.forEach((value, index) => {
-      for (const spelling of spellings(value, values.length <= MAX_THOROUGH_VALUES)) {
-        const owners = this.#owners.get(spelling);
-        if (owners) owners.push(index);
-        else this.#owners.set(spelling, [index]);
-      }
+    const parts = values.map((value) => new Parts(value));
+    const thorough = values.length <= MAX_THOROUGH_VALUES;
+    const partsToo = parts.reduce((sum, { secrets }) => sum + secrets.size, values.length) <= MAX_THOROUGH_VALUES;
+    parts.forEach(({ secrets, lines }, index) => {
+      this.#own(spellings(values[index] as string, thorough), { index, isPart: false });
+      const owner = { index, isPart: true };
+      for (const secret of secrets) this.#own(spellings(secret, partsToo), owner);
+      for (const line of lines) this.#own(lineSpellings(line), owner);
     });
     const patterns = [...this.#owners.keys()].sort();
     this.automaton = new Automaton(patterns);
@@ -48,12 +57,19 @@ export class Matcher {
     }
   }
 
+  #own(patterns: string[], owner: Owner): void {
+    for (const pattern of patterns) {
+      const owners = this.#owners.get(pattern);
+      if (!owners) this.#owners.set(pattern, [owner]);
+      else if (owners.at(-1)?.index !== owner.index) owners.push(owner);
+    }
+  }
+
   #mark(hash: number): void {
     this.#filter[hash >>> 5] = (this.#filter[hash >>> 5] as number) | (1 << hash);
   }
 
-  /** The positions, in the constructor's list, of the values that a match spells. */
-  owners(match: number): number[] {
+  owners(match: number): Owner[] {
     return this.#owners.get(this.automaton.pattern(match)) ?? [];
   }
 

@@ -1,5 +1,6 @@
 /** The ways in which a value shows up in output and in files. */
 import { percentEncoded, unicodeEscape } from "../base/text";
+import { quotings } from "./quotings";
 
 /** Anything shorter turns up in ordinary text by chance. */
 export const MIN_SECRET_BYTES = 6;
@@ -54,14 +55,27 @@ function urlSpellings(value: string): string[] {
   ];
 }
 
-/** As JavaScript, Python, PHP and Go write a JSON string. */
+/** As JavaScript, Python, PHP and Go write a JSON string, and as one looks inside another. */
 function jsonSpellings(value: string): string[] {
   const plain = JSON.stringify(value).slice(1, -1);
   const ascii = plain.replace(/[\x7f-\uffff]/g, unicodeEscape);
-  return [plain, ascii, ascii.replaceAll("/", "\\/"), plain.replace(/[<>&\u2028\u2029]/g, unicodeEscape)];
+  const twice = JSON.stringify(plain).slice(1, -1);
+  return [plain, twice, ascii, ascii.replaceAll("/", "\\/"), plain.replace(/[<>&\u2028\u2029]/g, unicodeEscape)];
 }
 
-/** Every spelling of a value that is long enough to look for, one character for each byte. */
+/** One character for each byte, and only what is long enough to look for. */
+function asPatterns(texts: string[]): string[] {
+  return [...new Set(texts)]
+    .map((text) => (Buffer.byteLength(text) === text.length ? text : Buffer.from(text).toString("latin1")))
+    .filter((pattern) => pattern.length >= MIN_SECRET_BYTES);
+}
+
+/** A line is printed or quoted by itself, but encoded only with the rest of its value. */
+export function lineSpellings(line: string): string[] {
+  return asPatterns([line, ...jsonSpellings(line), ...quotings(line)]);
+}
+
+/** Every spelling of a value that is long enough to look for. */
 export function spellings(value: string, thorough: boolean): string[] {
   // `$(…)` and most loggers drop the final newline of a key file.
   const texts = [...new Set([value, value.trim()])].filter((text) => Buffer.byteLength(text) >= MIN_SECRET_BYTES);
@@ -70,8 +84,9 @@ export function spellings(value: string, thorough: boolean): string[] {
     ...base64Spellings(text, thorough),
     ...urlSpellings(text),
     ...jsonSpellings(text),
+    // An unquoted `echo $KEY`.
+    text.trim().replace(/[ \t\n]+/g, " "),
+    ...quotings(text),
   ]);
-  return [...new Set(all)].map((text) =>
-    Buffer.byteLength(text) === text.length ? text : Buffer.from(text).toString("latin1"),
-  );
+  return asPatterns(all);
 }

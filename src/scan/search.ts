@@ -18,6 +18,7 @@ export class Search {
   readonly #needles: Needles;
   readonly #ui: Ui;
   readonly #report: (path: string, line: number, name: string) => void;
+  #scanner: Scanner | undefined;
   #bytes = 0;
   #progressAt = 0;
 
@@ -33,12 +34,14 @@ export class Search {
     return Buffer.concat([masker.push(Buffer.from(path)), masker.end()]).toString();
   }
 
-  /** Returns what takes the pieces of one file. */
+  /** Returns what takes the pieces of one file. The file before it is done then. */
   #open(path: string): (piece: Buffer) => void {
+    this.#scanner?.end();
     const scanner = new Scanner(this.#needles, (line, name) => {
       this.found = true;
       this.#report(this.#masked(path), line, name);
     });
+    this.#scanner = scanner;
     return (piece) => {
       scanner.push(piece);
       this.#bytes += piece.length;
@@ -70,11 +73,13 @@ export class Search {
         }
       }
     }
+    this.#scanner?.end();
   }
 
-  inIndex(paths: string[]): Promise<void> {
+  async inIndex(paths: string[]): Promise<void> {
     const files = stagedFiles(paths);
     const blobs = files.map(({ blob }) => blob);
-    return readBlobs(blobs, (i) => this.#open(files[i]?.path as string));
+    await readBlobs(blobs, (i) => this.#open(files[i]?.path as string));
+    this.#scanner?.end();
   }
 }

@@ -2,17 +2,17 @@ import { expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { Masker } from "../../src/match/mask";
 import { Matcher } from "../../src/match/matcher";
-import { spellings } from "../../src/match/spellings";
+import { Parts } from "../../src/match/parts";
+import { lineSpellings, spellings } from "../../src/match/spellings";
 import { SEEDED } from "../support/arbitrary";
-
-function mask(values, ...chunks) {
-  const masker = new Masker(new Matcher(values));
-  return Buffer.concat([...chunks.map((chunk) => masker.push(Buffer.from(chunk))), masker.end()]).toString();
-}
+import { mask } from "./support";
 
 /** The slow and obvious way: find every occurrence, and join those that overlap. */
 function maskPlainly(values, text) {
-  const patterns = values.flatMap((value) => spellings(value, true));
+  const patterns = values.flatMap((value) => [
+    ...spellings(value, true),
+    ...[...new Parts(value).lines].flatMap(lineSpellings),
+  ]);
   let [result, coveredTo] = ["", 0];
   for (let at = 0; at < text.length; at++) {
     const longest = Math.max(

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { privateKey } from "../match/support";
 import { Machine, printed } from "../support/machine";
 import { needs } from "../support/needs";
 
@@ -75,4 +76,25 @@ test("a damaged value does not stop the search for the others", async () => {
     ...found("-:1: dev/TOKEN"),
     stderr: expect.stringContaining("dev/PEM: damaged"),
   });
+});
+
+needs("git")("an indented key is one find, and another key of its kind is none", async () => {
+  using m = new Machine();
+  const [key, other] = [privateKey(), privateKey()];
+  await m.put("dev", { KEY: key, DB: "postgres://app:sw%40rdfish@db/app" });
+  m.write("repo/values.yaml", `tls:\n  key: |\n${key.replace(/^/gm, "    ")}`);
+  m.write("repo/other.pem", other);
+  m.write("repo/pass", "a: sw@rdfish\nb: sw@rdfish");
+  m.write("repo/straddles", `${"\n".repeat(256 * 1024 - 150)}${key}`);
+  m.write("repo/unended", key.split("\n").slice(0, 2).join("\n"));
+  const expected = found(
+    "pass:1: dev/DB",
+    "pass:2: dev/DB",
+    "straddles:261995: dev/KEY",
+    "unended:2: dev/KEY",
+    "values.yaml:4: dev/KEY",
+  );
+  expect(await m.sh("cd repo; git init -q; git add .; envy scan --staged")).toEqual(expected);
+  expect(await m.sh("cd repo; envy scan")).toEqual(expected);
+  expect(await m.sh("cd repo; envy scan unended")).toEqual(found("unended:2: dev/KEY"));
 });
