@@ -87,8 +87,10 @@ export function parseArguments(args: Arguments, words: string[]): Values<Argumen
       if (!found) throw unknownFlag(word, i + 1, filled > 0 && "pairs" in args);
       const label = flagName(found.name);
       if (found.flag.type === "boolean") {
-        values[found.name] = BOOLEANS.get(found.attached ?? "true");
-        if (values[found.name] === undefined) throw new UsageError(`${label} takes only =true or =false`);
+        const { attached = "true", flag } = found;
+        values[found.name] = flag.choices?.includes(attached) ? attached : BOOLEANS.get(attached);
+        const others = (flag.choices ?? []).map((choice) => `=${choice}, `).join("");
+        if (values[found.name] === undefined) throw new UsageError(`${label} takes only ${others}=true or =false`);
       } else {
         const value = found.attached ?? words[++i];
         if (!value) throw new UsageError(`${label} needs a value`);

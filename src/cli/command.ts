@@ -10,13 +10,13 @@ export type Argument = ArgDef & {
   /** A flag that may be repeated, or a last positional that takes the rest. */
   multiple?: boolean;
   completes?: Completes;
-  /** The only words that are accepted. */
+  /** The only words that are accepted. A boolean flag takes them after =, besides true and false. */
   choices?: readonly string[];
 };
 export type Arguments = Record<string, Argument>;
 
 type Value<A extends Argument> = A extends { type: "boolean" }
-  ? boolean
+  ? boolean | (A extends { choices: readonly (infer Choice)[] } ? Choice : never)
   : A extends { multiple: true }
     ? string[]
     :

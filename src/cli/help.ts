@@ -31,7 +31,8 @@ function section(title: string, rows: [string, string][], pad = padder(rows.map(
 }
 
 function renderFlag(name: string, flag: Argument): string {
-  return flagName(name) + (flag.type === "boolean" ? "" : ` ${flag.valueHint}`);
+  if (flag.type !== "boolean") return `${flagName(name)} ${flag.valueHint}`;
+  return flagName(name) + (flag.choices ? `[=${flag.choices.join("|")}]` : "");
 }
 
 export function flagRows({ args }: Command): [string, string][] {

@@ -22,7 +22,8 @@ export interface RunOptions {
   clean?: boolean;
   /** Keys whose value goes into a file, and whose variable holds that file's path. */
   files?: string[];
-  mask?: boolean;
+  /** Mask every value in the output, or all but the settings. */
+  mask?: boolean | "secrets";
   /** envy has nothing more to read or print once the command has started. */
   last?: boolean;
 }
@@ -34,11 +35,12 @@ function startPlainly(launch: Launch): Running {
   return { child, finished: child.exited };
 }
 
-async function prepareMasking(variables: Variables): Promise<Start> {
+async function prepareMasking(variables: Variables, all: boolean): Promise<Start> {
   const { Matcher } = await import("../match/matcher");
+  const { isSetting } = await import("../match/settings");
   const { runOnStreams } = await import("./masked/streams");
   const { ownsTerminal, runOnTerminal } = await import("./masked/terminal");
-  const matcher = new Matcher([...variables.values()]);
+  const matcher = new Matcher([...variables].flatMap(([key, value]) => (all || !isSetting(key, value) ? [value] : [])));
   return (launch, relay) => (ownsTerminal() ? runOnTerminal(launch, matcher, relay) : runOnStreams(launch, matcher));
 }
 
@@ -49,7 +51,7 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
     if (variables.has(key)) continue;
     throw new EnvyError("NOT_FOUND", `--file ${mention(key)}: no such key`, suggest(key, [...variables.keys()]));
   }
-  const start = options.mask ? await prepareMasking(variables) : startPlainly;
+  const start = options.mask ? await prepareMasking(variables, options.mask === true) : startPlainly;
   const Directory = files.length > 0 ? (await import("./private-directory")).PrivateDirectory : undefined;
 
   // From here to `attach` nothing awaits, so a signal finds either no child and no file, or a child to go to.

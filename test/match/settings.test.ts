@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
 import { isSetting } from "../../src/match/settings";
+import { Machine } from "../support/machine";
 
 test.each([
   ["PASSWORD", "short"],
@@ -21,10 +22,23 @@ test.each([
   ["DBPASS", "sunshine2024"],
   ["apiKey", "lowercase"],
   ["DATABASE_URL", "postgres://app:swordfish@db/app"],
+  ["DATABASE_URL", "postgres://app:sword/fish@db/app"],
+  ["DSN", "app:swordfish@db.example.com/app"],
   ["WEBHOOK", "https://hooks.example.com/T0A1/xK9fQ2mZ"],
   ["X", "correct-horse-battery-staple"],
   ["X", "sk_live_4eC39HqLyj"],
   ["X", "4111111111111111"],
 ])("%s=%s is looked for", (key, value) => {
   expect(isSetting(key, value)).toBe(false);
+});
+
+test("--mask=secrets leaves settings alone, and --mask does not", async () => {
+  using m = new Machine();
+  await m.put("dev", { HOST: "localhost", MODE: "production", DB: "mysql://app:swordfish@db" });
+  const run = (flag) => ["exec", flag, "dev", ...m.script('console.log("localhost production swordfish")')];
+  expect(await m.ok(run("--mask=secrets"))).toBe("localhost production ***\n");
+  expect(await m.ok(run("--mask"))).toBe("*** *** ***\n");
+  expect(await m.ok(run("--mask=true"))).toBe("*** *** ***\n");
+  expect(await m.ok(run("--mask=false"))).toBe("localhost production swordfish\n");
+  expect(await m.fails(run("--mask=secret"), { status: 1 })).toContain("takes only =secrets, =true or =false");
 });

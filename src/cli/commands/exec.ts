@@ -13,19 +13,23 @@ export default command({
       multiple: true,
       description: "put the value in a private file, and its path in KEY",
     },
-    mask: { type: "boolean", description: "replace the values by *** in the command's output" },
+    mask: {
+      type: "boolean",
+      choices: ["secrets"],
+      description: "replace the values by *** in the command's output; with =secrets, not plain settings",
+    },
     realm: { type: "positional", valueHint: "realm[/key][,…]", completes: "layers" },
     command: { type: "positional", valueHint: "[--] command [args …]", multiple: true, completes: "command" },
   },
   details: [
     "The command gets envy's stdin, stdout, stderr and signals, and envy ends as it does. Of several realms or keys, the later wins. Options go before the realm; everything from the command on is the command's.",
-    "--mask guards against accidents, not against a hostile command, and leaves values under 6 bytes alone.",
+    "--mask=secrets leaves alone what `envy scan` does: values under 8 bytes, and plain words, hosts and paths whose key is not named like a secret. --mask guards against accidents, not against a hostile command, and leaves values under 6 bytes alone.",
   ],
   examples: [
     "envy exec dev npm start",
     "envy exec base,dev,ci/TOKEN make deploy",
     "envy exec --file KUBECONFIG prod kubectl get pods",
-    "envy exec --mask dev sh -c 'echo $TOKEN'",
+    "envy exec --mask=secrets dev sh -c 'echo $TOKEN'",
   ],
   async action({ clean, file, mask, realm, command }, open) {
     const inheritance = captureInheritance();
