@@ -1,30 +1,12 @@
-/** What git knows about the files to scan. */
-import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
 import { EnvyError } from "../base/errors";
 import { childEnvironment } from "../exec/environment";
+import { askGit, GIT, isRepository } from "../exec/git";
 
 const SUBMODULE_MODE = "160000";
 
-/** A repository's own configuration must not get to run a program just because it is scanned. */
-const GIT = ["git", "-c", "core.fsmonitor=false"];
-
 function git(cwd: string, args: string[]): string[] | undefined {
-  try {
-    const result = Bun.spawnSync([...GIT, ...args], { cwd, env: childEnvironment().variables, stderr: "ignore" });
-    return result.success ? result.stdout.toString().split("\0").slice(0, -1) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-export function isRepository(directory: string): boolean {
-  return existsSync(join(directory, ".git"));
-}
-
-export function isInRepository(directory: string): boolean {
-  const path = resolve(directory);
-  return isRepository(path) || (dirname(path) !== path && isInRepository(dirname(path)));
+  const result = askGit(cwd, args);
+  return result?.status === 0 ? result.output.split("\0").slice(0, -1) : undefined;
 }
 
 export function isIgnored(directory: string): boolean {

@@ -1,6 +1,7 @@
 import { lstatSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { isIgnored, isInRepository, isRepository, unignoredFiles } from "./git";
+import { isInRepository, isRepository } from "../exec/git";
+import { isIgnored, unignoredFiles } from "./git";
 
 type OnError = (path: string, error: unknown) => void;
 
