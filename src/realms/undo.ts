@@ -91,6 +91,24 @@ function earlierRows(db: Database, change: number, edits: Edit[]): VariableRow[]
   return rows.filter((row) => !Bun.deepEquals(getVariable(db, row)?.sealed, row.sealed));
 }
 
+/** The names that a move gave a value, where the name that it came from has been erased with its record. */
+function strandedByErasure(db: Database, change: number, edits: Edit[]): Edit[] {
+  const first = origin(db, change);
+  if (getChange(db, first.id)?.command !== "move") return [];
+  const isGain = ({ action }: Edit): boolean => (first.inEffect ? action !== "dropped" : action === "added");
+  const losses = edits.filter((edit) => !isGain(edit));
+  // A move of one key may have renamed it. What is left of a realm's move can look the same, but for the value.
+  if (losses.length === 1 && edits.length === 2) {
+    const moved = getEarlierOf(db, change).find(
+      ({ realm, key }) => realm === losses[0]?.realm && key === losses[0].key,
+    );
+    const gain = edits.find(isGain) as Edit;
+    if (getLaterChanges(db, change, gain).length > 0 || !moved || moved.hash === getVariable(db, gain)?.hash) return [];
+  }
+  const keys = new Set(losses.map(({ key }) => key));
+  return edits.filter((edit) => isGain(edit) && !keys.has(edit.key));
+}
+
 function reversal(db: Database, change: number, all: Edit[], force: boolean): Draft {
   const edits = variableEdits(all);
   const put = earlierRows(db, change, edits);
@@ -108,15 +126,24 @@ function reversal(db: Database, change: number, all: Edit[], force: boolean): Dr
 }
 
 /** Reverts change `number`, or else the latest one in effect, as a new change. */
-export function undo(
+export async function undo(
   vault: Vault,
   number: number | undefined,
   force: boolean,
 ): Promise<{ target: ChangeRow; edits: Edit[] }> {
-  return vault.write(async (db) => () => {
+  const { stay, ...undone } = await vault.write(async (db) => () => {
     const target = chooseTarget(db, number);
-    const edits = getEditsOf(db, target.id);
-    if (edits.length > SLOW_EDITS) vault.ui.progress("undoing");
-    return { target, edits: applyDraft(db, "undo", reversal(db, target.id, edits, force), target.id) };
+    const all = getEditsOf(db, target.id);
+    if (all.length > SLOW_EDITS) vault.ui.progress("undoing");
+    const stranded = new Set(strandedByErasure(db, target.id, variableEdits(all)));
+    const edits = all.filter((edit) => !stranded.has(edit));
+    const stay =
+      stranded.size > 0 && `${listed([...stranded].map(renderAddress))} cannot be moved back: the old name was erased`;
+    if (stay && variableEdits(edits).length === 0) {
+      throw new EnvyError("CONFLICT", `change ${target.id}: ${stay}`, "`envy move` gives it any name");
+    }
+    return { target, stay, edits: applyDraft(db, "undo", reversal(db, target.id, edits, force), target.id) };
   });
+  if (stay) vault.ui.notice(`warning: ${stay}`);
+  return undone;
 }
