@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { EnvyError } from "../../base/errors";
 import { run } from "../../exec/run";
 import type { Inheritance } from "../../exec/spawn/inheritance";
@@ -5,6 +6,8 @@ import type { Inheritance } from "../../exec/spawn/inheritance";
 /** The setting may have arguments, as in `code -w`. As with git, a shell reads it. */
 function editorCommand(path: string): string[] {
   const editor = process.env.VISUAL || process.env.EDITOR;
+  // A path with a space in it is one word, though a shell would split it.
+  if (editor?.includes(" ") && existsSync(editor)) return [editor, path];
   // Where it can, the shell makes way for the editor, so that signals and stops are the editor's own.
   const exec = /^\w+=|[;&|(){}\n]/.test(editor ?? "") ? "" : "exec ";
   if (process.platform !== "win32") return ["/bin/sh", "-c", `${exec}${editor || "vi"} "$@"`, "envy", path];
@@ -16,6 +19,9 @@ export async function runEditor(path: string, inheritance: Inheritance): Promise
   const outcome = await run(editorCommand(path), inheritance);
   if ("status" in outcome && outcome.status === 0) return;
   const how = "status" in outcome ? `exited with status ${outcome.status}` : `was ended by ${outcome.signal}`;
-  const hint = "status" in outcome && outcome.status === 127 ? "set EDITOR to an editor that is installed" : undefined;
+  const notRun = "status" in outcome && (outcome.status === 126 || outcome.status === 127);
+  const hint = notRun
+    ? `set EDITOR to an editor that is installed; quote a path with a space in it: EDITOR='"/My Apps/ed" -w'`
+    : undefined;
   throw new EnvyError("IO", `nothing was changed: the editor ${how}`, hint);
 }
