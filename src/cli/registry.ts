@@ -69,11 +69,31 @@ export async function findCommand(words: string[]): Promise<{ command: Command; 
   return { command, path };
 }
 
+/** What other tools call a command, for each parent. */
+const OTHER_NAMES: Record<string, Record<string, string>> = {
+  "": {
+    list: "ls",
+    drop: "rm del delete remove unset",
+    add: "set put insert",
+    get: "show cat",
+    copy: "cp",
+    move: "mv rename",
+    history: "log",
+    "key rotate": "rotate",
+    "key recover": "recover",
+  },
+  key: { "key list": "ls", "key remove": "rm delete drop" },
+};
+
 /** The error for words that stop at a command with subcommands, or go on to one that it does not have. */
 export async function unknownCommand(parent: Command, word: string | undefined): Promise<EnvyError> {
   const seeHelp = `\`${["envy", parent.meta.name, "-h"].filter(Boolean).join(" ")}\` lists the commands`;
   if (word === undefined) return new EnvyError("INVALID", "missing command", seeHelp);
   const { suggest } = await import("../base/suggest");
   const name = /^[a-z][a-z-]{0,15}$/.test(word) ? ` ${word}` : "";
-  return new EnvyError("INVALID", `unknown command${name}`, suggest(word, subCommandNames(parent)) ?? seeHelp);
+  const meant = Object.entries(OTHER_NAMES[parent.meta.name] ?? {}).find(([, names]) =>
+    names.split(" ").includes(word),
+  );
+  const hint = meant ? `did you mean \`envy ${meant[0]}\`?` : suggest(word, subCommandNames(parent));
+  return new EnvyError("INVALID", `unknown command${name}`, hint ?? seeHelp);
 }
