@@ -24,9 +24,8 @@ type Value<A extends Argument> = A extends { type: "boolean" }
         | (A extends { type: "positional"; required: false } | { type: "string" } ? undefined : never);
 export type Values<T extends Arguments> = { [Name in keyof T]: Value<T[Name]> };
 
-/** A number is the exit status; nothing means 0. */
-// biome-ignore lint/suspicious/noConfusingVoidType: most commands return nothing
-export type Result = void | number | Outcome;
+/** A number is the exit status; nothing means 0. It is not `void`, which may hide any value. */
+export type Result = undefined | number | Outcome;
 
 export interface Command<T extends Arguments = Arguments> {
   meta: CommandMeta & { name: string; description: string };

@@ -9,6 +9,8 @@ const SIG_DFL = 0;
 /** Windows has no such signal, and so no number for it. */
 const SIGPIPE = 13;
 
+const ENDING = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 };
+
 const cleanUps: (() => void)[] = [];
 
 /** Has `cleanUp` run however envy ends from now on, short of being killed outright. */
@@ -17,6 +19,26 @@ export function beforeExit(cleanUp: () => void): void {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     // While a prompt or a child's relay listens too, the signal is theirs to act on.
     process.on(signal, () => process.listenerCount(signal) === 1 && dieBy(signal));
+  }
+}
+
+/** A core file of envy would hold the key and the values. Children inherit this. */
+export function forbidCoreFile(): void {
+  if (process.platform !== "win32") libc().setrlimit(RLIMIT_CORE, new BigUint64Array(2));
+}
+
+/** Runs a short step to its end. A signal that comes meanwhile ends envy afterwards. */
+export async function uninterrupted(step: () => void): Promise<void> {
+  const { captureInheritance } = await import("../exec/spawn/inheritance");
+  const { ignoredSignals } = captureInheritance();
+  const signals = Object.entries(ENDING).flatMap(([name, number]) => (ignoredSignals.includes(number) ? [] : [name]));
+  for (const signal of signals) process.on(signal, dieBy);
+  try {
+    step();
+    // A handler runs only from the event loop.
+    await Bun.sleep(1);
+  } finally {
+    for (const signal of signals) process.off(signal, dieBy);
   }
 }
 
@@ -41,8 +63,7 @@ export function dieBy(signal: string | number): never {
   const number = typeof signal === "number" ? signal : (signals[signal as NodeJS.Signals] ?? signals.SIGTERM);
   tidy();
   if (process.platform !== "win32") {
-    // A core file of envy would hold the key.
-    libc().setrlimit(RLIMIT_CORE, new BigUint64Array(2));
+    forbidCoreFile();
     // This also takes Bun's crash handler off SIGSEGV and its like.
     libc().signal(number, SIG_DFL);
     libc().raise(number);

@@ -30,13 +30,14 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
     throw unknownFlag(next, 1);
   }
   show(await (await import("./help")).renderHelp(command, path));
+  return undefined;
 }
 
-function report(error: unknown): Result {
+function report(error: unknown, hint: string | undefined = (error as EnvyError | undefined)?.hint): Result {
   if (error instanceof ReaderGone) return { signal: "SIGPIPE" };
   if (error instanceof EnvyError) {
     showNotice(error.message);
-    if (error.hint) showHint(error.hint);
+    if (hint) showHint(hint);
     return "status" in error ? (error.status as number) : FAILED;
   }
   // The message of an error that nobody foresaw might quote a value.
@@ -48,14 +49,19 @@ function report(error: unknown): Result {
 async function runWords(argv: string[]): Promise<Result> {
   const [first = "", ...rest] = argv;
   if (first === "__become") return (await import("../exec/spawn/trampoline")).become(Number(rest[0]));
-  if (first === "__complete") return (await import("./completion/answer")).showCompletions(rest);
+  if (first === "__complete") return (await import("./completion/answer")).showCompletions(rest).then(() => undefined);
   const words = /^--?version$/.test(first) ? ["version", ...rest] : first === "--" ? rest : argv;
   const { command, path } = await findCommand(words);
   try {
     return await dispatch(command, path, words.slice(path.length));
   } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
+    if (!(error instanceof UsageError || error instanceof EnvyError)) throw error;
+    const { guessMeaning } = await import("./mistakes");
+    const meant =
+      path.length === 1 && guessMeaning(command.meta.name, path[0] as string, words.slice(1), error.message);
+    if (error instanceof EnvyError) return report(error, meant || error.hint);
     showNotice(command === ROOT ? error.message : `${path.join(" ")}: ${error.message}`);
+    if (meant) showHint(meant);
     showHint(`usage: ${(await import("./help")).renderUsage(command, path)}`);
     return MISUSED;
   }

@@ -1,6 +1,9 @@
+import { count } from "../base/text";
 import { transfer } from "../realms/copy";
+import { renderSelection } from "../vault/select";
 import { type Command, command } from "./command";
 import { FORCE_FLAG } from "./flags";
+import { showDone } from "./terminal/output";
 
 /** `copy` and `move` differ only in whether the source stays. */
 export function transferCommand(name: "copy" | "move", description: string, examples: string[]): Command {
@@ -15,6 +18,9 @@ export function transferCommand(name: "copy" | "move", description: string, exam
       "A realm goes to a realm, and is merged into one that exists. A key goes to realm/key, or under its own name to a realm. If a different value is in the way, nothing is changed without --force.",
     ],
     examples,
-    action: ({ force, source, destination }, open) => transfer(open(), name, source, destination, force),
+    async action({ force, source, destination }, open) {
+      const { keys, target } = await transfer(open(), name, source, destination, force);
+      showDone(`${name === "copy" ? "copied" : "moved"} ${count(keys, "key")} to ${renderSelection(target)}`);
+    },
   });
 }

@@ -22,7 +22,7 @@ export function checkBackupRecipients(vault: Vault, recipients: string[]): void 
 }
 
 /** Everything but history and slots, as JSON text. */
-export async function exportBackup(vault: Vault): Promise<string> {
+export async function exportBackup(vault: Vault): Promise<{ text: string; variables: number }> {
   const [stored, key] = await vault.readSealed((db) => {
     requireIntact(db);
     return { realms: getRealms(db), rows: getAllVariables(db), identities: getIdentities(db) };
@@ -36,7 +36,7 @@ export async function exportBackup(vault: Vault): Promise<string> {
   if (Buffer.byteLength(text) > MAX_PLAIN_BYTES) {
     throw new EnvyError("INVALID", "the backup would be larger than 512 MiB");
   }
-  return text;
+  return { text, variables: values.length };
 }
 
 /** The backup's first identity becomes the store's own if it has none; otherwise it is kept for opening files. */

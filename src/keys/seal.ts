@@ -88,10 +88,16 @@ export class DataKey {
     return seal(await derive(secret, "envy slot", AES), `slot\n${kind}\n${this.id}`, this.#bytes);
   }
 
-  async sealValue({ realm, key }: Address, value: string, modified: number): Promise<SealedValue> {
+  /** Equal for equal values, and no help in guessing one. */
+  async hash(value: string | Bytes): Promise<string> {
     this.#mac ??= derive(this.#bytes, "envy hash", HMAC);
+    const plain = typeof value === "string" ? encoder.encode(value) : value;
+    return new Uint8Array(await crypto.subtle.sign("HMAC", await this.#mac, plain)).toHex();
+  }
+
+  async sealValue({ realm, key }: Address, value: string, modified: number): Promise<SealedValue> {
     const plain = encoder.encode(value);
-    const hash = new Uint8Array(await crypto.subtle.sign("HMAC", await this.#mac, plain)).toHex();
+    const hash = await this.hash(plain);
     const metadata = { realm, key, modified, size: plain.length, hash };
     return { ...metadata, sealed: await seal(this.#cipher, valueContext(metadata), plain) };
   }

@@ -56,7 +56,7 @@ async function openFileSlot(keyId: string, slot: Slot, { env, store }: Access): 
 
 async function openKeychainSlot(keyId: string, slot: Slot, { keychain }: Access): Promise<DataKey> {
   const [secret] = await Promise.all([keychain.get(slot.detail), warmUp()]);
-  if (!secret) throw new NotHereError(`keychain: the item ${slot.detail} is missing here, or in a locked keyring`);
+  if (!secret) throw new NotHereError(`keychain: the item ${slot.detail} is missing here`);
   const key = await DataKey.unwrap(keyId, slot.kind, Buffer.from(secret), slot.wrapped);
   if (!key) throw new NotHereError(`keychain: the item ${slot.detail} does not open this store`);
   return key;

@@ -5,6 +5,7 @@ import { checkKey } from "../base/names";
 import { applyDraft } from "../store/changes";
 import {
   findPath,
+  PRESENT,
   realmOf,
   realmToCreate,
   resolvePath,
@@ -21,7 +22,8 @@ function destinationOf(db: Database, source: Selection, path: string): Selection
   const slash = path.lastIndexOf("/");
   const isNewRealm = slash < 0 || path.endsWith("/");
   const found =
-    findPath(db, path) ??
+    // The key is about to exist, so it wins over a realm of the same path.
+    findPath(db, path, { ...PRESENT, hasKey: () => true }) ??
     (isNewRealm ? { realm: realmOf(path) } : { realm: realmOf(path.slice(0, slash)), key: path.slice(slash + 1) });
   return { realm: found.realm, key: checkKey(found.key ?? source.key) };
 }
@@ -33,10 +35,10 @@ export async function transfer(
   from: string,
   to: string,
   force: boolean,
-): Promise<void> {
+): Promise<{ keys: number; target: Selection }> {
   const resolve = command === "move" ? resolveUnambiguous : resolvePath;
   vault.read((db) => resolve(db, from));
-  await vault.writeSealed(async (db, key) => {
+  return vault.writeSealed(async (db, key) => {
     const source = resolve(db, from);
     const target = destinationOf(db, source, to);
     if (target.realm === source.realm && target.key === source.key) {
@@ -51,7 +53,9 @@ export async function transfer(
       modified: row.modified,
     }));
     const { put } = await sealEntries(vault, db, key, entries, force ? "overwrite" : "refuse");
-    return () =>
+    return () => {
       applyDraft(db, command, { put, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) });
+      return { keys: rows.length, target };
+    };
   });
 }

@@ -1,25 +1,11 @@
-/** Listing changes, and erasing values with their history. */
-import type { Database } from "bun:sqlite";
 import { renderAddress } from "../base/names";
-import { listed } from "../base/text";
-import { addChange, type Edit, WHOLE_REALM } from "../store/changes";
-import { scrub } from "../store/erase";
-import {
-  type ChangeRow,
-  eraseForever,
-  getChanges,
-  getCopiesElsewhere,
-  getEdits,
-  realmHasHistory,
-} from "../store/history";
-import { requireIntact } from "../store/integrity";
-import { hasRealm } from "../store/variables";
-import { resolvePath, resolveUnambiguous } from "../vault/select";
+import { type Edit, WHOLE_REALM } from "../store/changes";
+import { type ChangeRow, getChanges, getEdits, keyHasHistory, realmHasHistory } from "../store/history";
+import { hasRealm, hasVariable } from "../store/variables";
+import { type Names, resolvePath } from "../vault/select";
 import type { Vault } from "../vault/vault";
 
 export const FOREVER_COMMAND = "drop --forever";
-/** Shorter values, such as `true`, are equal by chance. */
-const MIN_NOTABLE_BYTES = 8;
 
 /** `realm/key` for each variable, and `realm/` for a realm itself. */
 export interface Touched {
@@ -40,31 +26,19 @@ export function variableEdits(edits: Edit[]): Edit[] {
   return edits.filter(({ key }) => key !== WHOLE_REALM);
 }
 
-function isOrWasRealm(db: Database, realm: string): boolean {
-  return hasRealm(db, realm) || realmHasHistory(db, realm);
-}
+/** Names count that have been dropped since. */
+export const EVER: Names = {
+  hasRealm: (db, realm) => hasRealm(db, realm) || realmHasHistory(db, realm),
+  hasKey: (db, address) => hasVariable(db, address) || keyHasHistory(db, address),
+};
 
 /** Oldest first: all changes, or those that touched one realm or key, which may have been dropped since. */
 export function listChanges(vault: Vault, path?: string): Change[] {
   return vault.read((db) => {
-    const scope = path === undefined ? undefined : resolvePath(db, path, isOrWasRealm);
+    const scope = path === undefined ? undefined : resolvePath(db, path, EVER);
     const edits = Map.groupBy(getEdits(db, scope?.realm, scope?.key), (edit) => edit.change);
     return getChanges(db)
       .filter(({ id, command }) => edits.has(id) || (!scope && command === FOREVER_COMMAND))
       .map((change) => ({ ...change, ...touchedBy(edits.get(change.id) ?? []) }));
   });
-}
-
-/** Erases a realm or key and all of its history. The change that records this does not name what it erased. */
-export async function dropForever(vault: Vault, path: string): Promise<void> {
-  const notice = await vault.write(async (db) => () => {
-    requireIntact(db);
-    const { realm, key } = resolveUnambiguous(db, path, isOrWasRealm);
-    const copies = getCopiesElsewhere(db, realm, key, MIN_NOTABLE_BYTES).map(renderAddress);
-    if (!eraseForever(db, realm, key)) return `nothing to erase: ${realm} has no such key, and never had`;
-    addChange(db, FOREVER_COMMAND);
-    scrub(db);
-    return copies.length > 0 ? `an erased value is also in ${listed(copies)}, now or in history` : undefined;
-  });
-  if (notice) vault.ui.notice(`warning: ${notice}`);
 }

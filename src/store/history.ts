@@ -65,6 +65,24 @@ export function realmHasHistory(db: Database, realm: string): boolean {
   return db.query("SELECT 1 FROM edits WHERE realm = ? LIMIT 1").get(realm) !== null;
 }
 
+export function keyHasHistory(db: Database, { realm, key }: Address): boolean {
+  return db.query("SELECT 1 FROM edits WHERE realm = ? AND key = ? LIMIT 1").get(realm, key) !== null;
+}
+
+/** `KEY=hash` of every value that the store has, now or in history. */
+export function getStoredHashes(db: Database): Set<string> {
+  const query = db.query("SELECT key || '=' || hash FROM variables UNION ALL SELECT key || '=' || hash FROM edits");
+  return new Set(query.values().flat() as string[]);
+}
+
+/** The values of a realm or key, now and in history. */
+export function getValuesEver(db: Database, realm: string, key?: string): VariableRow[] {
+  const from = (table: string): string =>
+    `SELECT realm, key, modified, size, hash, sealed FROM ${table} WHERE ${IN_SCOPE} AND sealed NOT NULL`;
+  const query = db.query<VariableRow, [string, string | null]>(`${from("variables")} UNION ALL ${from("edits")}`);
+  return query.all(realm, key ?? null);
+}
+
 export function getEarlierOf(db: Database, change: number): EarlierRow[] {
   return db.query<EarlierRow, [number]>(`${EARLIER} AND change = ?`).all(change);
 }

@@ -1,8 +1,9 @@
 /** What a `realm[/key]` argument names, and reading it. */
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
-import { checkKey, checkRealm, keyFault, realmFault, type Variables } from "../base/names";
+import { type Address, checkKey, checkRealm, keyFault, realmFault, type Variables } from "../base/names";
 import { suggest } from "../base/suggest";
+import { listed } from "../base/text";
 import {
   getKeys,
   getRealms,
@@ -20,13 +21,28 @@ export interface Selection {
   key?: string;
 }
 
+export function renderSelection({ realm, key }: Selection): string {
+  return key === undefined ? realm : `${realm}/${key}`;
+}
+
+/** Which names count as being there. */
+export interface Names {
+  hasRealm(db: Database, realm: string): boolean;
+  hasKey(db: Database, address: Address): boolean;
+}
+
+export const PRESENT: Names = { hasRealm, hasKey: hasVariable };
+
 /** An argument that can only be a realm. */
 export function realmOf(path: string): string {
   return checkRealm(path.endsWith("/") ? path.slice(0, -1) : path);
 }
 
 function missingRealm(db: Database, realm: string): EnvyError {
-  return new EnvyError("NOT_FOUND", `realm ${realm}: not found`, suggest(realm, getRealms(db)));
+  const realms = getRealms(db);
+  const below = realms.filter((name) => name.startsWith(`${realm}/`) || name.startsWith(`${realm}:`));
+  const hint = below.length > 0 ? `did you mean ${listed(below, " or ")}?` : suggest(realm, realms);
+  return new EnvyError("NOT_FOUND", `realm ${realm}: not found`, hint);
 }
 
 export function requireRealm(db: Database, realm: string): void {
@@ -34,16 +50,19 @@ export function requireRealm(db: Database, realm: string): void {
 }
 
 /**
- * `a/b/c` is key `c` of realm `a/b` if that realm exists, else the realm `a/b/c`. A trailing slash always means
- * the realm, and `a/b//c` the key. Failing all those, it may be a key with a slash in it. Returns undefined if no
+ * `a/b/c` is key `c` of realm `a/b`, unless there is no such key and there is a realm `a/b/c`. A trailing slash always
+ * means the realm, and `a/b//c` the key. Failing all those, it may be a key with a slash in it. Returns undefined if no
  * reading's realm exists.
  */
-export function findPath(db: Database, path: string, exists = hasRealm): Selection | undefined {
+export function findPath(db: Database, path: string, names: Names = PRESENT): Selection | undefined {
+  const exists = names.hasRealm;
   if (path.endsWith("/")) return exists(db, realmOf(path)) ? { realm: realmOf(path) } : undefined;
   const slash = path.lastIndexOf("/");
   const [head, key] = [path.slice(0, Math.max(slash, 0)), path.slice(slash + 1)];
-  if (exists(db, head)) return { realm: head, key: checkKey(key) };
-  if (exists(db, path)) return { realm: path };
+  const isRealm = exists(db, path);
+  if (exists(db, head) && (!isRealm || names.hasKey(db, { realm: head, key })))
+    return { realm: head, key: checkKey(key) };
+  if (isRealm) return { realm: path };
   if (head.endsWith("/") && exists(db, head.slice(0, -1))) return { realm: head.slice(0, -1), key: checkKey(key) };
   for (let at = head.lastIndexOf("/"); at > 0; at = head.lastIndexOf("/", at - 1)) {
     const address = { realm: path.slice(0, at), key: path.slice(at + 1) };
@@ -53,8 +72,8 @@ export function findPath(db: Database, path: string, exists = hasRealm): Selecti
 }
 
 /** As `findPath`, but throws NOT_FOUND. */
-export function resolvePath(db: Database, path: string, exists = hasRealm): Selection {
-  const found = findPath(db, path, exists);
+export function resolvePath(db: Database, path: string, names: Names = PRESENT): Selection {
+  const found = findPath(db, path, names);
   if (found) return found;
   const slash = path.lastIndexOf("/");
   if (slash <= 0 || path.endsWith("/")) throw missingRealm(db, realmOf(path));
@@ -76,9 +95,9 @@ export function realmToCreate(db: Database, path: string): string {
 }
 
 /** For commands that remove what the path names: refuses to choose between a key and a realm. */
-export function resolveUnambiguous(db: Database, path: string, exists = hasRealm): Selection {
-  const selection = resolvePath(db, path, exists);
-  if (selection.key === undefined || !exists(db, path)) return selection;
+export function resolveUnambiguous(db: Database, path: string, names: Names = PRESENT): Selection {
+  const selection = resolvePath(db, path, names);
+  if (selection.key === undefined || !names.hasRealm(db, path)) return selection;
   throw new EnvyError(
     "CONFLICT",
     `${path}: could be a realm, or a key of realm ${selection.realm}`,
@@ -97,7 +116,7 @@ export function selectRows(db: Database, { realm, key }: Selection): VariableRow
   const row = getVariable(db, { realm, key });
   if (row) return [row];
   const path = `${realm}/${key}`;
-  const hint = hasRealm(db, path) ? `write ${path}/ for the realm of that name` : suggest(key, getKeys(db, realm));
+  const hint = suggest(key, getKeys(db, realm));
   throw new EnvyError("NOT_FOUND", `key ${keyFault(key) ? `in ${realm}` : path}: not found`, hint);
 }
 

@@ -2,6 +2,7 @@ import { describe, expect, test } from "bun:test";
 import { existsSync, statSync } from "node:fs";
 import { Machine, printed } from "../support/machine";
 import { linux, posix } from "../support/needs";
+import { succeeds } from "../support/results";
 
 describe("add and get", () => {
   test("overwrite the given keys and leave the rest", async () => {
@@ -16,7 +17,7 @@ describe("add and get", () => {
 
   test("a realm may be empty", async () => {
     using m = new Machine();
-    await m.ok("add dev");
+    await succeeds(m, "add dev");
     expect([await m.ok("list"), await m.ok("get dev"), await m.ok("list dev")]).toEqual(["dev\n", "{}\n", ""]);
   });
 
@@ -73,7 +74,7 @@ describe("add and get", () => {
       status: 0,
       stderr: expect.stringContaining("envy add dev KEY"),
     });
-    await m.ok("add team/api");
+    await succeeds(m, "add team/api");
   });
 
   test("a near miss gets a hint", async () => {
@@ -98,7 +99,7 @@ test("slashes in names", async () => {
   expect(await m.realm("team/api")).toEqual({ T: "1" });
   expect(await m.fails("drop team/api")).toContain("team/api/ for the realm, or team//api for the key");
   await m.ok("drop team//api");
-  await m.ok("drop team/api/");
+  await succeeds(m, "drop team/api/");
   expect([await m.ok("list"), await m.realm("team")]).toEqual(["team\n", { "x/y": "slashed" }]);
 });
 
@@ -107,7 +108,7 @@ test("drop", async () => {
   expect(await m.fails("drop dev")).toContain("not found");
   await m.ok("add dev a=1 b=2");
   await m.ok("drop dev/a");
-  await m.ok("drop dev/missing");
+  await succeeds(m, "drop dev/missing");
   expect(await m.realm("dev")).toEqual({ b: "2" });
   await m.ok("drop dev");
   expect(await m.ok("list")).toBe("");

@@ -11,7 +11,7 @@ const withAge = needs("age", "age-keygen");
 async function withDev() {
   const m = new Machine();
   await m.put("dev", DEV);
-  await m.ok("add empty");
+  await succeeds(m, "add empty");
   return m;
 }
 

@@ -1,13 +1,14 @@
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { Machine } from "../support/machine";
+import { succeeds } from "../support/results";
 
 const DAY = 24 * 60 * 60;
 const history = async (m, path = "") => JSON.parse(await m.ok(`history --json ${path}`));
 
 async function after(...commands) {
   const m = new Machine();
-  for (const command of commands) await m.ok(command);
+  for (const command of commands) await succeeds(m, command);
   return m;
 }
 
@@ -67,7 +68,7 @@ test("undo refuses where a later change touched a key, even back to the same val
   expect(await m.fails("undo 1")).toContain("already undone for dev/A, dev/B");
 });
 
-test("earlier values are erased by the first write after 30 days", async () => {
+test("earlier values are erased after 30 days", async () => {
   using m = await after("add dev A=old", "add dev A=new");
   const [{ sealed, days }] = m.sql(
     `SELECT sealed, round((expires - time) / ${DAY}.0) AS days FROM edits JOIN changes ON id = change WHERE sealed NOT NULL`,
@@ -119,4 +120,38 @@ test("drop --forever says where a value lives on, and when there was nothing to 
     status: 0,
     stderr: expect.stringContaining("nothing to erase"),
   });
+});
+
+test("dropping says what went when an empty variable may have named the realm, and which key was meant", async () => {
+  using m = await after("add prod A=1 TOKEN=2");
+  expect((await succeeds(m, "drop prod/TOKN")).stderr).toBe(
+    "envy: nothing to drop: prod has no key TOKN\nhint: did you mean TOKEN?\n",
+  );
+  expect((await succeeds(m, "drop prod/")).stderr).toContain("dropped realm prod with 2 keys");
+  await m.ok("undo");
+  expect((await succeeds(m, "drop --forever prod/")).stderr).toBe(
+    "envy: erased realm prod with 2 keys (A, TOKEN) for ever\n",
+  );
+});
+
+test("undoing a move leaves a value whose old name was erased", async () => {
+  using m = await after("add dev OLD=1 B=2 C=3", "move dev/OLD dev/NEW", "drop --forever dev/OLD");
+  for (const args of ["undo 2", "undo --force 2"])
+    expect(await m.fails(args)).toContain("dev/NEW cannot be moved back");
+  await m.ok("move dev ci");
+  await m.ok("drop --forever dev/B");
+  expect((await succeeds(m, "undo 4")).stderr).toContain("ci/B cannot be moved back");
+  expect([await m.realm("dev"), await m.realm("ci")]).toEqual([{ C: "3", NEW: "1" }, { B: "2" }]);
+});
+
+test("a rename is undone, redone and undone again", async () => {
+  using m = await after("add dev OLD=1 NEW=2", "move --force dev/OLD dev/NEW");
+  for (const [args, realm] of [
+    ["undo", { OLD: "1", NEW: "2" }],
+    ["undo 3", { NEW: "1" }],
+    ["undo 4", { OLD: "1", NEW: "2" }],
+  ]) {
+    await m.ok(args);
+    expect(await m.realm("dev")).toEqual(realm);
+  }
 });

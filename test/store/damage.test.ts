@@ -89,7 +89,7 @@ test(`${FLIPS} flipped bits, one at a time, give no wrong or silently missing va
     (vault) => vault.read(getRealms).filter((realm) => realm === "base" || realm === "prod"),
     async (vault) =>
       (await listSelected(vault, () => ({ realm: "prod", key: "TOKEN" }), true)).map(({ value }) => value),
-    async (vault) => (({ base, prod }) => [base, prod])(JSON.parse(await exportBackup(vault)).realms),
+    async (vault) => (({ base, prod }) => [base, prod])(JSON.parse((await exportBackup(vault)).text).realms),
   ];
   const readAll = async () => {
     const vault = new Vault(m.directory, { env: m.env, ui: NO_UI, keychain: new Map() });

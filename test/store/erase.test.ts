@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import * as fc from "fast-check";
 import { NO_UI } from "../../src/base/ui";
 import { rotate } from "../../src/custody/rotate";
-import { dropForever } from "../../src/realms/history";
+import { dropForever } from "../../src/realms/erase";
 import { SEALED_TABLES } from "../../src/store/sealed";
 import { emptyDatabase } from "../../src/store/store";
 import { putVariables } from "../../src/vault/update";

@@ -1,9 +1,12 @@
 /** What a release has written must open for ever. The files in fixtures/format-* are never made again. */
 import { expect, test } from "bun:test";
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { decode } from "../support/decoder";
 import { FIXTURES, Machine } from "../support/machine";
+import { needs } from "../support/needs";
+import { succeeds } from "../support/results";
+import { killedAtEachWrite } from "../support/syscalls";
 
 const fixture = (name) => join(FIXTURES, "format-1", name);
 const known = JSON.parse(readFileSync(fixture("known.json"), "utf8"));
@@ -29,6 +32,58 @@ test("a version 1 store opens through its file, passphrase and recovery slots", 
   await expectRealms(m);
   expect(await m.ok("key public")).toBe(`${known.recipient}\n`);
 });
+
+const versionOf = (m) => m.sql("PRAGMA user_version")[0].user_version;
+const withKeyFile = (m) => ({ env: { ENVY_KEY_FILE: m.write("key", known.keyFile) } });
+
+test("a version 1 store stays one until a write needs version 2", async () => {
+  using m = withFrozenStore();
+  for (const args of ["add new A=1", "undo", "drop --forever new", "export dev out", "doctor"]) {
+    await succeeds(m, args, withKeyFile(m));
+  }
+  expect(await m.fails("undo --file out", withKeyFile(m))).toContain("nothing is kept");
+  expect(versionOf(m)).toBe(1);
+  await succeeds(m, ["export", "dev", m.write("out", "precious")], withKeyFile(m));
+  expect([versionOf(m), decode(m, known).files]).toEqual([2, ["precious"]]);
+});
+
+needs("namespaces")(
+  "in a read-only directory it is read as it is, and a file that cannot be kept is named",
+  async () => {
+    using m = withFrozenStore();
+    m.write("out", "old");
+    const script = "mount --bind -o ro .config .config; envy get dev/TOKEN; envy export dev out";
+    expect(await m.sh(`unshare -rm sh -ec '${script}'`, withKeyFile(m))).toEqual({
+      status: 0,
+      stdout: `${known.realms.dev.TOKEN}\n`,
+      stderr: expect.stringContaining("could not keep what it held"),
+    });
+  },
+);
+
+needs("linux", "strace")(
+  "its migration, killed at each write in turn, leaves every row and the file to keep",
+  async () => {
+    using m = withFrozenStore();
+    const TABLES = ["store", "slots", "identities", "realms", "variables", "changes", "edits"];
+    const rows = () => TABLES.map((table) => m.sql(`SELECT * FROM ${table}`));
+    const before = rows();
+    const prepare = () => {
+      rmSync(`${m.store}-journal`, { force: true });
+      m.write(m.store, readFileSync(fixture("envy.sqlite")));
+      m.write("out", "precious");
+    };
+    const observe = async () => {
+      expect([await m.realm("dev", withKeyFile(m)), rows()]).toEqual([known.realms.dev, before]);
+      if (m.read("out") !== "precious") await m.ok("undo --file out", withKeyFile(m));
+      expect(m.read("out")).toBe("precious");
+      return versionOf(m);
+    };
+    expect(new Set(await killedAtEachWrite(m, "export dev out", prepare, observe, withKeyFile(m)))).toEqual(
+      new Set([1, 2]),
+    );
+  },
+);
 
 test("a version 1 backup restores", async () => {
   using m = new Machine();

@@ -5,6 +5,7 @@ import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node
 import { dirname } from "node:path";
 import { Machine, printed } from "../support/machine";
 import { linux, needs, posix } from "../support/needs";
+import { succeeds } from "../support/results";
 
 test("50 parallel first adds end with one key and all values", async () => {
   using m = new Machine();
@@ -46,7 +47,7 @@ describe("tampering", () => {
   test("a row moved to another realm does not open", async () => {
     using m = new Machine();
     await m.ok("add dev A=first");
-    await m.ok("add prod");
+    await succeeds(m, "add prod");
     m.sql("UPDATE variables SET realm = 'prod'");
     expect(await m.fails("get prod/A")).toContain("prod/A: damaged");
     await m.ok("drop prod/A");

@@ -3,13 +3,16 @@ import { readInput } from "../../base/files";
 import { MAX_NAME_BYTES, MAX_VALUE_BYTES, type Variables } from "../../base/names";
 import { argumentIsLossy } from "../../base/raw";
 import { isTerminal } from "../../base/terminal";
-import { strictUtf8 } from "../../base/text";
+import { count, strictUtf8 } from "../../base/text";
 import { hasRealm } from "../../store/variables";
 import { realmOf } from "../../vault/select";
 import { putVariables } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
+import { stdinIsUnreadVariables } from "../stdin";
+import { renderTally } from "../tally";
 import { withoutLoneNewline } from "../terminal/line-editor";
+import { showDone, showHint, showNotice } from "../terminal/output";
 
 /** Go's white space, which unlike JavaScript's has U+0085 and not U+FEFF. */
 const SPACE = /\p{White_Space}/u;
@@ -50,21 +53,27 @@ function readStdin(raw: boolean): string {
   return value;
 }
 
-async function askValue({ ui }: Vault, realm: string, key: string): Promise<string> {
-  const value = await ui.askSecret(`${realm}/${key}: `);
+async function askValue({ ui }: Vault, label: string): Promise<string> {
+  const value = await ui.askSecret(`${label}: `);
   if (!value) {
     throw new EnvyError("INVALID", "nothing was entered, so nothing was stored", "for an empty value, write KEY=");
   }
   return value;
 }
 
-/** Other commands take realm/key, but here that is a realm, as it was for the Go tool. */
-function warnIfMeantAsKey(vault: Vault, newRealm: string): void {
-  const [, parent, key] = /^(.+)\/([^/]+)$/.exec(newRealm) ?? [];
-  if (!parent || !key) return;
-  if (/^[A-Z_\d]+$/.test(key) || vault.read((db) => hasRealm(db, parent))) {
-    vault.ui.notice(`warning: made an empty realm and stored no value; for a value, write \`envy add ${parent} KEY\``);
-  }
+function sayNoKey(vault: Vault, realm: string, made: boolean): void {
+  showNotice(`stored no key: ${made ? `made the empty realm ${realm}` : `realm ${realm} is as it was`}`);
+  // Other commands take realm/key, but here that is a realm, as it was for the Go tool.
+  const [, parent = "", key = ""] = /^(.+)\/([^/]+)$/.exec(realm) ?? [];
+  const meantAsKey = /^[A-Z_\d]+$/.test(key) || vault.read((db) => hasRealm(db, parent));
+  showHint(
+    `for a value, write \`envy add ${meantAsKey ? parent : realm} KEY\`; for a file, \`envy import ${realm} FILE\``,
+  );
+}
+
+/** In `add dev TOKEN hunter2` the last word is a valid key, and a value all the same. */
+function mayBeValue(bare: string[], index: number): boolean {
+  return index > 0 && bare[0] === bare[0]?.toUpperCase() && !/^[A-Z_][A-Z\d_]*$/.test(bare[index] as string);
 }
 
 export default command({
@@ -90,8 +99,22 @@ export default command({
         "write KEY=value, with no spaces around the =",
       );
     }
-    for (const key of bare) variables.set(key, isTerminal(0) ? await askValue(vault, realm, key) : readStdin(args.raw));
+    if (args.pairs.length === 0 && stdinIsUnreadVariables()) {
+      const message = "nothing was stored: stdin is a file of variables, which add does not read";
+      throw new EnvyError(
+        "INVALID",
+        message,
+        `use \`envy import ${realm} FILE\`, or \`envy import ${realm} -\` for stdin`,
+      );
+    }
+    if (bare.some((_, i) => mayBeValue(bare, i)))
+      showHint("each word is taken for a key; for a value, press Ctrl-C and write KEY=value");
+    for (const [i, key] of bare.entries()) {
+      const label = mayBeValue(bare, i) ? `${realm}, key ${i + 1}` : `${realm}/${key}`;
+      variables.set(key, isTerminal(0) ? await askValue(vault, label) : readStdin(args.raw));
+    }
     const edits = await putVariables(vault, "add", realm, variables);
-    if (edits.length > 0 && variables.size === 0) warnIfMeantAsKey(vault, args.realm);
+    if (variables.size === 0) sayNoKey(vault, realm, edits.length > 0);
+    else showDone(`stored ${count(variables.size, "key")} in ${realm}${renderTally(edits)}`);
   },
 });

@@ -1,4 +1,7 @@
+import { statSync } from "node:fs";
+import { EnvyError } from "../../base/errors";
 import { isTerminal } from "../../base/terminal";
+import { count } from "../../base/text";
 import { checkBackupRecipients, exportBackup } from "../../custody/backup";
 import { type AgeLock, encrypt, toArmor } from "../../keys/age";
 import { askNewPassphrase } from "../../keys/passphrase";
@@ -7,6 +10,7 @@ import { command, UsageError } from "../command";
 import { PASSPHRASE_FILE_FLAG, TO_FLAG } from "../flags";
 import { readPassphrase } from "../key-text";
 import { writeOutput } from "../output-file";
+import { showDone } from "../terminal/output";
 
 export default command({
   meta: { name: "backup", description: "write all realms to one encrypted age file" },
@@ -24,13 +28,19 @@ export default command({
     const vault = open();
     const recipients = await readRecipients(to);
     if (to.length > 0) checkBackupRecipients(vault, recipients);
-    const text = await exportBackup(vault);
+    const { text, variables } = await exportBackup(vault);
     const ask = (): Promise<string> =>
       askNewPassphrase(vault.ui, "Passphrase for the backup", "use --passphrase-file FILE or --to RECIPIENT");
     const lock: AgeLock =
       to.length > 0 ? { recipients } : { passphrase: (await readPassphrase(passphraseFile)) ?? (await ask()) };
     vault.ui.progress("encrypting");
     const sealed = await encrypt(text, lock);
-    writeOutput(vault, file, file === "-" && isTerminal(1) ? toArmor(sealed) : sealed, [passphraseFile, ...to]);
+    if (variables === 0 && file !== "-" && (statSync(file, { throwIfNoEntry: false })?.size ?? 0) > sealed.length) {
+      const hint = "to bring that backup in, use `envy restore`; otherwise check ENVY_DIR, or name another file";
+      throw new EnvyError("CONFLICT", `${file}: will not be replaced by the backup of a store without variables`, hint);
+    }
+    const data = file === "-" && isTerminal(1) ? toArmor(sealed) : sealed;
+    await writeOutput(vault, { path: file, data, inputs: [passphraseFile, ...to] });
+    if (file !== "-") showDone(`backed up ${count(variables, "variable")} to ${file}`);
   },
 });

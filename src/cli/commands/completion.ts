@@ -14,5 +14,7 @@ export default command({
     "envy completion fish | source",
     "envy completion powershell | Out-String | Invoke-Expression",
   ],
-  action: ({ shell }) => show(SCRIPTS[shell]),
+  action({ shell }) {
+    show(SCRIPTS[shell]);
+  },
 });

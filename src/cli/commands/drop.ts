@@ -1,8 +1,23 @@
-import { dropForever } from "../../realms/history";
+import { suggest } from "../../base/suggest";
+import { count, listed, mention } from "../../base/text";
+import { dropForever, type Erased } from "../../realms/erase";
+import { variableEdits } from "../../realms/history";
 import { HISTORY_DAYS } from "../../store/changes";
-import { resolveUnambiguous } from "../../vault/select";
+import { getKeys } from "../../store/variables";
+import { resolveUnambiguous, type Selection } from "../../vault/select";
 import { dropSelected } from "../../vault/update";
+import type { Vault } from "../../vault/vault";
 import { command } from "../command";
+import { showDone, showHint, showNotice } from "../terminal/output";
+
+async function drop(vault: Vault, path: string): Promise<Erased> {
+  let selection: Selection | undefined;
+  const edits = await dropSelected(vault, (db) => {
+    selection = resolveUnambiguous(db, path);
+    return selection;
+  });
+  return { ...(selection as Selection), found: edits.length > 0, keys: variableEdits(edits).map(({ key }) => key) };
+}
 
 export default command({
   meta: { name: "drop", description: "remove a key or a whole realm" },
@@ -11,12 +26,30 @@ export default command({
     realm: { type: "positional", valueHint: "realm[/key]", completes: "path" },
   },
   details: [
-    `It does not ask, because \`envy undo\` brings it back: earlier values stay sealed in the store for ${HISTORY_DAYS} days, and the next write after that erases them. --forever erases them now, also for something already dropped, and cannot be undone.`,
-    "A missing realm is an error; a missing key is not.",
+    `It does not ask, because \`envy undo\` brings it back: earlier values stay sealed in the store for ${HISTORY_DAYS} days, and are then erased by a later write. --forever erases them now, also for something already dropped, and cannot be undone.`,
+    'A missing realm is an error; a missing key only gets a notice. "prod/" is the whole realm, so in a script write "prod/${KEY:?}".',
   ],
   examples: ["envy drop dev/OLD_TOKEN", "envy drop staging", "envy drop --forever dev/LEAKED"],
   async action(args, open) {
-    if (args.forever) await dropForever(open(), args.realm);
-    else await dropSelected(open(), (db) => resolveUnambiguous(db, args.realm));
+    const vault = open();
+    const { realm, key, found, keys } = args.forever
+      ? await dropForever(vault, args.realm)
+      : await drop(vault, args.realm);
+    const verb = args.forever ? "erased" : "dropped";
+    const wayBack = args.forever ? " for ever" : "; `envy undo` reverts that";
+    if (key === undefined) {
+      const what = `${verb} realm ${realm} with ${count(keys.length, "key")}${keys.length > 0 ? ` (${listed(keys)})` : ""}${wayBack}`;
+      // In a script, "prod/$KEY" with KEY unset arrives like this.
+      (args.realm.endsWith("/") ? showNotice : showDone)(what);
+    } else if (found) {
+      showDone(`${verb} ${realm}/${key}${wayBack}`);
+    } else {
+      showNotice(`nothing to ${args.forever ? "erase" : "drop"}: ${realm} has no key ${mention(key)}`);
+      const hint = suggest(
+        key,
+        vault.read((db) => getKeys(db, realm)),
+      );
+      if (hint) showHint(hint);
+    }
   },
 });

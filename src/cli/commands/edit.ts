@@ -58,7 +58,8 @@ export default command({
     for (;;) {
       await runEditor(path, inheritance);
       try {
-        return await save(vault, realm, path, shown, expected);
+        await save(vault, realm, path, shown, expected);
+        return;
       } catch (error) {
         if (!(error instanceof EnvyError) || !isTerminal(0)) throw error;
         showNotice(error.message);

@@ -20,11 +20,11 @@ export default command({
       time: renderTime(new Date(time * 1000)),
       ...rest,
     }));
-    if (args.json) return showJson(changes);
     const rows = changes.map((change) => {
       const what = change.undoes === null ? change.command : `${change.command} ${change.undoes}`;
       return [String(change.number), change.time, what, renderTouched(change).join(" ")];
     });
-    showTable(renderColumns(rows));
+    if (args.json) showJson(changes);
+    else showTable(renderColumns(rows));
   },
 });

@@ -33,7 +33,10 @@ export default command({
   ],
   examples: ["envy list", "envy list dev", "envy list -d dev/HOST"],
   async action({ d, json, realm }, open) {
-    if (realm === undefined) return (json ? showJson : showTable)(open().read(getRealms));
+    if (realm === undefined) {
+      (json ? showJson : showTable)(open().read(getRealms));
+      return;
+    }
     const variables = await listSelected(open(), (db) => resolvePath(db, realm), d);
     if (json) showJson(variables.map((variable) => ({ ...variable, modified: renderTime(variable.modified) })));
     else showTable(renderRows(variables));

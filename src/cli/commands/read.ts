@@ -1,13 +1,15 @@
 import { sorted, type Variables } from "../../base/names";
-import { listed } from "../../base/text";
+import { count, listed, mention } from "../../base/text";
 import { dissenters } from "../../formats/dotenv-out";
-import { formatOfName, type OutputFormat, WRITERS } from "../../formats/formats";
+import { formatOfName, INPUT_FORMATS, type OutputFormat, WRITERS } from "../../formats/formats";
 import { formatJson } from "../../formats/json";
+import { storeHasAll } from "../../realms/kept-files";
 import { fetchLayers, resolveRealmFirst } from "../../vault/select";
+import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { TO_FLAG } from "../flags";
-import { writeOutput } from "../output-file";
-import { showHint, showNotice } from "../terminal/output";
+import { writeOutput, writePlaintext } from "../output-file";
+import { showDone, showHint, showNotice } from "../terminal/output";
 
 const FORMATS = Object.keys(WRITERS) as OutputFormat[];
 
@@ -20,6 +22,23 @@ function warnOfOtherReaders(variables: Variables): void {
   if (keysByReaders.size > 0) showHint("--format compose and systemd are exact for those, and shell for direnv");
 }
 
+/** Whether this is just what `write` makes of values that the store has. */
+async function isEarlierExport(
+  vault: Vault,
+  content: Buffer,
+  written: OutputFormat,
+  write: (variables: Variables) => string,
+): Promise<boolean> {
+  const text = content.toString();
+  const format = INPUT_FORMATS.find((name) => name === written);
+  try {
+    const { variables } = await (await import("../../formats/read")).parseVariables(text, "", { format });
+    return content.equals(Buffer.from(write(variables))) && (await storeHasAll(vault, variables));
+  } catch {
+    return false;
+  }
+}
+
 export default command({
   meta: { name: "read", description: "take a realm OUT of envy, to a file or stdout" },
   args: {
@@ -30,7 +49,7 @@ export default command({
     file: { type: "positional", completes: "file", required: false },
   },
   details: [
-    "The format is JSON, unless --format says otherwise or the file is named like .env or *.yaml. Without a file, or with -, it goes to stdout. A file is replaced atomically, with mode 0600.",
+    "The format is JSON, unless --format says otherwise or the file is named like .env or *.yaml. Without a file, or with -, it goes to stdout. A file is replaced atomically, with mode 0600; `envy undo --file` brings back what it held.",
     "With --to, the result is an armoured age file that is safe to send or commit. The recipient gets theirs from `envy key public`, and opens the file with `envy import`.",
   ],
   examples: [
@@ -44,13 +63,24 @@ export default command({
     const recipients = to.length > 0 ? await (await import("../age")).readRecipients(to) : undefined;
     const vault = open();
     const variables = await fetchLayers(vault, realm, resolveRealmFirst);
-    const text = q ? `${formatJson(variables, true)}\n` : WRITERS[format](variables, realm.split(",").at(-1) as string);
-    if (!recipients) {
-      writeOutput(vault, file, text, []);
+    const write = (given: Variables): string =>
+      q ? `${formatJson(given, true)}\n` : WRITERS[format](given, realm.split(",").at(-1) as string);
+    if (recipients) {
+      const { encrypt, toArmor } = await import("../../keys/age");
+      await writeOutput(vault, {
+        path: file,
+        data: toArmor(await encrypt(write(variables), { recipients })),
+        inputs: to,
+      });
+    } else {
+      const isReproducible = (content: Buffer): Promise<boolean> => isEarlierExport(vault, content, format, write);
+      await writePlaintext(vault, { path: file, data: write(variables), isReproducible });
       if (format === "dotenv") warnOfOtherReaders(variables);
-      return;
     }
-    const { encrypt, toArmor } = await import("../../keys/age");
-    writeOutput(vault, file, toArmor(await encrypt(text, { recipients })), to);
+    if (file === "-") return;
+    if (variables.has(file) || /^[A-Z][A-Z\d_]+$/.test(file)) {
+      showNotice(`warning: wrote the whole realm to a file named ${mention(file)}`);
+      showHint(`for one value, delete that file and use \`envy get ${realm}/KEY\``);
+    } else showDone(`exported ${count(variables.size, "key")} to ${file}`);
   },
 });

@@ -1,9 +1,11 @@
 import { within } from "../../base/errors";
 import { inputName, readInput } from "../../base/files";
+import { count } from "../../base/text";
 import { fillTemplate, parseTemplate } from "../../formats/template";
 import { valuesFor } from "../../realms/render";
 import { command } from "../command";
-import { writeOutput } from "../output-file";
+import { writeOutput, writePlaintext } from "../output-file";
+import { showDone } from "../terminal/output";
 
 export default command({
   meta: { name: "render", description: "fill in a template's {{ envy:realm/key }}" },
@@ -21,6 +23,8 @@ export default command({
     const vault = open();
     const values = await valuesFor(vault, placeholders);
     const filled = await within(inputName(template), () => fillTemplate(bytes, placeholders, values));
-    writeOutput(vault, output, filled, [template]);
+    const write = placeholders.length > 0 ? writePlaintext : writeOutput;
+    await write(vault, { path: output, data: filled, inputs: [template] });
+    if (output !== "-") showDone(`filled ${count(placeholders.length, "placeholder")} into ${output}`);
   },
 });

@@ -1,25 +1,49 @@
+import { statSync } from "node:fs";
+import { readInput } from "../../base/files";
+import { replacedPath } from "../../base/staging";
 import { listed } from "../../base/text";
 import { touchedBy } from "../../realms/history";
+import { earlierVersion, keepFile } from "../../realms/kept-files";
 import { undo } from "../../realms/undo";
+import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
+import { writeOutput } from "../output-file";
 import { showTable } from "../terminal/output";
 import { renderTouched } from "../terminal/table";
+
+async function bringBack(vault: Vault, path: string, number: number | undefined): Promise<undefined> {
+  const target = replacedPath(path) ?? path;
+  const present = statSync(target, { throwIfNoEntry: false })?.isFile() ? readInput(target) : undefined;
+  const version = await earlierVersion(vault, target, present, number);
+  const kept = present?.length && !version.isKept ? await keepFile(vault, target, present) : undefined;
+  await writeOutput(vault, { path, data: version.content, isReproducible: () => true });
+  showTable([`brought back version ${version.number} of ${path}${kept ? `; what it held is version ${kept}` : ""}`]);
+}
 
 export default command({
   meta: { name: "undo", description: "revert the latest change, or change N" },
   args: {
     force: { type: "boolean", description: "revert keys that a later change touched, too" },
+    file: {
+      type: "string",
+      valueHint: "PATH",
+      completes: "file",
+      description: "bring back what this file held before envy replaced or removed it",
+    },
     number: { type: "positional", valueHint: "N", required: false },
   },
   details: [
     "The reversal is a new change. Repeating `envy undo` steps further back, and `envy undo N` of an undo redoes.",
+    "With --file, repeating it steps further back too, and N is a version of the file. The store's variables stay as they are.",
   ],
-  examples: ["envy undo", "envy undo 12"],
-  async action({ force, number }, open) {
+  examples: ["envy undo", "envy undo 12", "envy undo --file .env"],
+  async action({ force, file, number }, open) {
     if (number !== undefined && !/^\d{1,15}$/.test(number)) {
       throw new UsageError("N must be a number from `envy history`");
     }
-    const { target, edits } = await undo(open(), number === undefined ? undefined : Number(number), force);
+    const wanted = number === undefined ? undefined : Number(number);
+    if (file !== undefined) return bringBack(open(), file, wanted);
+    const { target, edits } = await undo(open(), wanted, force);
     showTable([
       `undid change ${target.id} (${target.command}): ${listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert"}`,
     ]);

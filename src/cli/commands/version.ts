@@ -9,5 +9,7 @@ export default command({
   meta: { name: "version", description: "print the version" },
   args: {},
   examples: ["envy version", "envy --version"],
-  action: () => showLines([typeof ENVY_VERSION === "string" ? ENVY_VERSION : `v${version}`]),
+  action() {
+    showLines([typeof ENVY_VERSION === "string" ? ENVY_VERSION : `v${version}`]);
+  },
 });

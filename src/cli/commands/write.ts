@@ -1,11 +1,14 @@
 import { EnvyError } from "../../base/errors";
 import { inputName } from "../../base/files";
+import { count } from "../../base/text";
 import { NO_VARIABLES } from "../../formats/parsed";
 import { getKeys } from "../../store/variables";
 import { realmOf } from "../../vault/select";
 import { putVariables } from "../../vault/update";
 import { command } from "../command";
 import { INPUT_FLAGS, loadInput, showWarnings } from "../input";
+import { renderTally } from "../tally";
+import { showDone } from "../terminal/output";
 
 export default command({
   meta: { name: "write", description: "bring a .env, JSON, YAML or age file IN to a realm" },
@@ -29,6 +32,7 @@ export default command({
       throw new EnvyError("INVALID", why, `check the file; if that is meant, give it the line "${NO_VARIABLES}"`);
     }
     showWarnings(input);
-    await putVariables(vault, "write", realm, input.variables, args.clear);
+    const edits = await putVariables(vault, "write", realm, input.variables, args.clear);
+    showDone(`imported ${count(input.variables.size, "key")} into ${realm}${renderTally(edits)}`);
   },
 });

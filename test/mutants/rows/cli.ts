@@ -13,4 +13,32 @@ export default [
     to: "",
     caughtBy: ["cli/prompt.test.ts", "ask in turn"],
   },
+  {
+    name: "an export may dump core",
+    file: "cli/session.ts",
+    from: 'command !== "exec" &&',
+    to: "false &&",
+    caughtBy: ["cli/exit.test.ts", "waits for its reader"],
+  },
+  {
+    name: "a signal cuts an export short",
+    file: "cli/exit.ts",
+    from: "process.on(signal, dieBy);",
+    to: ";",
+    caughtBy: ["cli/exit.test.ts", "no signal leaves"],
+  },
+  {
+    name: "a replaced file is not kept",
+    file: "cli/output-file.ts",
+    from: "await keepOldContent(vault, target, output)",
+    to: "undefined",
+    caughtBy: ["realms/kept-files.test.ts", "byte for byte"],
+  },
+  {
+    name: "drop --forever leaves kept files",
+    file: "realms/erase.ts",
+    from: "for (const { id } of files) deleteFile(db, id);",
+    to: "",
+    caughtBy: ["realms/kept-files.test.ts", "drop --forever"],
+  },
 ];

@@ -111,4 +111,11 @@ export default [
     to: "false",
     caughtBy: ["store/durability.test.ts", "a sync that fails"],
   },
+  {
+    name: "drop --forever leaves stale copies",
+    file: "realms/erase.ts",
+    from: "scrub(db);",
+    to: "",
+    caughtBy: ["store/erase.test.ts", "drop --forever leaves no copy"],
+  },
 ];

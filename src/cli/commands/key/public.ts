@@ -7,5 +7,7 @@ export default command({
   args: {},
   details: ["It is safe to publish. Its identity is sealed in the store, and survives rotation and backup."],
   examples: ["envy key public >> team.txt"],
-  action: async (_, open) => showLines([await storeRecipient(open())]),
+  async action(_, open) {
+    showLines([await storeRecipient(open())]);
+  },
 });
