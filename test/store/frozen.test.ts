@@ -38,7 +38,7 @@ const withKeyFile = (m) => ({ env: { ENVY_KEY_FILE: m.write("key", known.keyFile
 
 test("a version 1 store stays one until a write needs version 2", async () => {
   using m = withFrozenStore();
-  for (const args of ["add new A=1", "undo", "drop --forever new", "export dev out", "doctor"]) {
+  for (const args of ["add new A=1", "undo", "drop --forever new", "export dev out", "key public"]) {
     await succeeds(m, args, withKeyFile(m));
   }
   expect(await m.fails("undo --file out", withKeyFile(m))).toContain("nothing is kept");
