@@ -6,7 +6,7 @@ export const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(
 
 /**
  * The median milliseconds of each command, by hyperfine. It runs them in turn, several times over, so that a machine
- * whose speed drifts slows them all alike.
+ * whose speed drifts slows them all alike. A command is a line, or a line and its variables.
  */
 export async function timeSideBySide(
   machine,
@@ -15,23 +15,25 @@ export async function timeSideBySide(
 ) {
   const times = Object.fromEntries(Object.keys(commands).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
-    const command = [
-      "hyperfine",
-      "-N",
-      "--style=none",
-      "--warmup=1",
-      `--runs=${runs}`,
-      "--export-json=times.json",
-      ...flags,
-      ...Object.values(commands),
-    ];
-    const { status, stderr } = await machine.start(
-      onTerminal ? ["script", "-qec", command.map((word) => `'${word}'`).join(" "), "/dev/null"] : command,
-    ).done;
-    if (status !== 0) throw new Error(`hyperfine: ${stderr}`);
-    JSON.parse(machine.read("times.json")).results.forEach((result, i) => {
-      Object.values(times)[i].push(...result.times);
-    });
+    for (const [name, timed] of Object.entries(commands)) {
+      const [line, env] = [timed].flat();
+      const command = [
+        "hyperfine",
+        "-N",
+        "--style=none",
+        "--warmup=1",
+        `--runs=${runs}`,
+        "--export-json=times.json",
+        ...flags,
+        line,
+      ];
+      const { status, stderr } = await machine.start(
+        onTerminal ? ["script", "-qec", command.map((word) => `'${word}'`).join(" "), "/dev/null"] : command,
+        { env },
+      ).done;
+      if (status !== 0) throw new Error(`hyperfine: ${stderr}`);
+      times[name].push(...JSON.parse(machine.read("times.json")).results[0].times);
+    }
   }
   return Object.fromEntries(Object.entries(times).map(([name, seconds]) => [name, median(seconds) * 1000]));
 }
@@ -47,7 +49,7 @@ export async function peakMegabytes(machine, args, { env, reader = "cat >/dev/nu
 }
 
 export function report(label, ...figures) {
-  console.log(`  ${label.padEnd(58)}${figures.map((figure) => figure.padStart(12)).join("")}`);
+  console.log(`  ${label.padEnd(74)}${figures.map((figure) => figure.padStart(12)).join("")}`);
 }
 
 export const ms = (time) => `${time.toFixed(1)} ms`;

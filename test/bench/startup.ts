@@ -3,7 +3,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { Desktop } from "../support/keyring";
 import { ENVY, ROOT } from "../support/machine";
-import { megabytes, ms, peakMegabytes, ratio, report, secrets, timeSideBySide } from "./measure";
+import { median, ms, peakMegabytes, ratio, report, secrets, timeSideBySide } from "./measure";
 
 const DOTENVX = "@dotenvx/dotenvx@2.38.2";
 
@@ -66,65 +66,44 @@ export async function startup() {
   };
   const peers = await setUpPeers(m);
 
-  const cases = {
-    floor: "floor",
-    get: "envy get -n dev/KEY_1",
-    exec: "envy exec dev true",
-    thousand: "envy exec thousand true",
-  };
-  const keychain = await timeInstalled(cases);
-  const against = await timeInstalled({ get: cases.get, exec: cases.exec, ...peers }, { runs: 3 });
-  const keychainOnTerminal = await timeInstalled({ floor: cases.floor, exec: cases.exec }, { onTerminal: true });
-  const peak = await peakMegabytes(m, "exec dev true");
+  const [get, exec] = ["envy get -n dev/KEY_1", "envy exec dev true"];
+  const { "secret-tool lookup": secretTool, ...slowPeers } = peers;
+  const execs = { floor: "floor", "exec, keychain": exec, "exec, key file": [exec, inFile] };
+  const times = await timeInstalled(
+    {
+      ...execs,
+      "get -n, keychain": get,
+      "get -n, key file": [get, inFile],
+      "secret-tool lookup": secretTool,
+      "exec, keychain, 1,000 variables": "envy exec thousand true",
+      "exec, key file, 1,000 variables": ["envy exec thousand true", inFile],
+      "get -n, key file, 100,000 variables and changes": [get, large],
+    },
+    { runs: 5, rounds: 25 },
+  );
+  const onTerminal = await timeInstalled(execs, { runs: 5, rounds: 20, onTerminal: true });
+  const withPeers = await timeInstalled({ "exec, keychain": exec, "get -n, keychain": get, ...slowPeers }, { runs: 3 });
   await m.sh("gpgconf --kill all");
 
-  Object.assign(m.env, inFile);
-  const file = await timeInstalled(cases);
-  const fileOnTerminal = await timeInstalled({ floor: cases.floor, exec: cases.exec }, { onTerminal: true });
-  const sizes = await timeInstalled({
-    small: `env ENVY_DIR=file ${cases.get}`,
-    large: `env ENVY_DIR=large ${cases.get}`,
-  });
-
-  for (const [name, times, onTerminal] of [
-    ["keychain", keychain, keychainOnTerminal],
-    ["key file", file, fileOnTerminal],
-  ]) {
-    report(`get -n, ${name}, against the floor`, ms(times.get), ms(times.floor), ratio(times.get, times.floor));
-    report(`exec, ${name}, against the floor`, ms(times.exec), ms(times.floor), ratio(times.exec, times.floor));
-    report(
-      "  the same on a terminal",
-      ms(onTerminal.exec),
-      ms(onTerminal.floor),
-      ratio(onTerminal.exec, onTerminal.floor),
-    );
-    report(
-      `exec, ${name}, 1,000 variables against 20`,
-      ms(times.thousand),
-      ms(times.exec),
-      ratio(times.thousand, times.exec),
-    );
+  const compare = (run, a, b, note = "") => {
+    if (a in run) report(`${a} against ${b}${note}`, ms(run[a]), ms(run[b]), ratio(run[a], run[b]));
+    else report(a, "not installed");
+  };
+  for (const command of ["exec", "get -n"]) compare(times, `${command}, keychain`, `${command}, key file`);
+  compare(times, "exec, keychain", "secret-tool lookup");
+  for (const slot of ["key file", "keychain"]) {
+    compare(times, `exec, ${slot}`, "floor");
+    compare(onTerminal, `exec, ${slot}`, "floor", ", on a terminal");
+    compare(times, `get -n, ${slot}`, "floor");
+    compare(times, `exec, ${slot}, 1,000 variables`, `exec, ${slot}`);
   }
-  report(
-    "get -n, 100,000 variables and changes against 20",
-    ms(sizes.large),
-    ms(sizes.small),
-    ratio(sizes.large, sizes.small),
-  );
-  for (const name of ["dotenvx run", "pass show", "gopass show", "secret-tool lookup"]) {
-    const ours = name === "dotenvx run" ? "exec" : "get";
-    if (name in peers) {
-      report(
-        `${name} against ${ours}, keychain`,
-        ms(against[name]),
-        ms(against[ours]),
-        ratio(against[name], against[ours]),
-      );
-    } else report(name, "not installed");
-  }
-  report(
-    "peak memory of exec: keychain, key file",
-    megabytes(peak),
-    megabytes(await peakMegabytes(m, "exec dev true")),
-  );
+  compare(times, "get -n, key file, 100,000 variables and changes", "get -n, key file");
+  compare(withPeers, "dotenvx run", "exec, keychain");
+  for (const peer of ["pass show", "gopass show"]) compare(withPeers, peer, "get -n, keychain");
+  const peak = async (env) => {
+    const peaks = [];
+    for (let run = 0; run < 9; run++) peaks.push(await peakMegabytes(m, "exec dev true", { env }));
+    return `${median(peaks).toFixed(1)} MB`;
+  };
+  report("peak memory of exec: keychain, key file", await peak({}), await peak(inFile));
 }
