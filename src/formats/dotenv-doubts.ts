@@ -25,7 +25,7 @@ const COMMAND_LINE = /^\s*[a-z./~$][\w./${}-]*\s/;
 const WINDOWS_PATH = /(?:^|[\s;=,])(?:[A-Za-z]:|\.{1,2}|%\w+%|\$\{?\w+\}?|~)\\|^\\\\[\w.-]+\\[^\\]/;
 /** A backslash that is no escape in a word with one that is, a DOMAIN\user, or a usual folder. */
 const WINDOWS_NAMES =
-  /\w\\[^\Wnrt]|^[A-Z][A-Z\d-]+\\[nrt][a-z.]+$|\\(?:te?mp|tools|tests?|target|templates|node_modules|repos?|release|resources|reports)(?:\\|$)/;
+  /\w\\[^\Wnrt]|^[A-Z][A-Z\d-]+\\[nrt][a-z][a-z\d.]*$|\\(?:te?mp|tools|tests?|target|templates|node_modules|repos?|release|resources|reports)(?:\\|$)/;
 
 function unquotedDoubts(source: string, { exported, script, expanding }: Context): string[] {
   const found: string[] = [];
@@ -40,11 +40,11 @@ function unquotedDoubts(source: string, { exported, script, expanding }: Context
     found.push("~ is kept as text; write the path in full, or use --format shell --expand");
   }
   // A connection string has its first = before its first space or semicolon.
-  const isList = /^(?:[\w-]+|[A-Z][a-z]+ [A-Za-z][a-z]+)=[^=\s;]/.test(source);
+  const isList = /^jdbc:|^(?:[\w-]+|[A-Z][a-z]+ [A-Za-z][a-z]+)=[^=\s;]/.test(source);
   if (
     /(?:;|&&)\s*(?:export|readonly|unset|echo)\s/.test(source) ||
-    (!isList && /[ \t;][A-Z_][A-Z\d_]*=|^[^\s;]*;$/.test(source) && !/^\w+:\w/.test(source)) ||
-    (forShell && /\s[A-Za-z_]\w*=|;\s|\s(?:&&|\|\|?|\d?>+)|^\(.*\)$/.test(source))
+    (!isList && /[ \t;][A-Z_][A-Z\d_]*=|^[^\s;]*;$|\s;/.test(source)) ||
+    (forShell && /[ \t]|^\(.*\)$/.test(source))
   ) {
     found.push(`the rest of the line is kept as part of the value; ${AS_SHELL}`);
   }
@@ -52,7 +52,7 @@ function unquotedDoubts(source: string, { exported, script, expanding }: Context
   if (/\$'[^']*'|^\$"/.test(source)) found.push(`$'…' is kept as text; ${AS_SHELL}`);
   else if (/\\(?:[:=]|u[\da-fA-F]{4})/.test(source)) {
     found.push("a backslash is kept as text; --format properties resolves Java's escapes");
-  } else if (/\\[ '"$&;!#]|\s\\$/.test(backslashes) || (forShell && backslashes.includes("\\"))) {
+  } else if (/\\[ '"$&;!#]|\s\\$|^[^\\]{3,}\\$/.test(backslashes) || (forShell && backslashes.includes("\\"))) {
     found.push(`a backslash is kept as text; ${AS_SHELL}`);
   } else if ((forShell ? /'[^']*'|"[^"]*"/ : /^[^\s"']+(?:'[^']*'|"[^"]*")$/).test(source)) {
     found.push(`the quotes are kept as part of the value; ${AS_SHELL}`);
@@ -66,10 +66,12 @@ function doubleQuotedDoubts(source: string, { script }: Context): string[] {
   if (!source.includes("\\")) return [];
   const single = source.replaceAll("\\\\", "/");
   const hasControl = /\\[nrt]/.test(single);
+  const losesBackslash = /^\\\\[\w.-]+\\[^\\]/.test(source) || /^[A-Za-z]:.*\\\$/.test(single);
   const isPath = WINDOWS_PATH.test(single) || WINDOWS_NAMES.test(single);
-  if ((hasControl && isPath) || /^\\\\[\w.-]+\\[^\\]/.test(source)) {
-    return ["\\t, \\n, \\r and \\\\ are escapes between double quotes; put a Windows path in single quotes"];
+  if ((hasControl && isPath) || losesBackslash) {
+    return ["\\t, \\n, \\r, \\$ and \\\\ are escapes between double quotes; put a Windows path in single quotes"];
   }
+  if (/\\u[\da-fA-F]{4}/.test(single)) return ["\\u and its digits are kept as text; write the character itself"];
   if (/\\[`\n]/.test(single)) return [`a backslash is kept as text; ${AS_SHELL}`];
   return script && hasControl ? [`\\n, \\r and \\t are resolved, which a shell would not do; ${AS_SHELL}`] : [];
 }
@@ -86,9 +88,12 @@ export function doubts({ source, quote, value, doubt }: Written, context: Contex
 
   if (value === undefined)
     found.push(...(quote === "" ? unquotedDoubts(source, context) : doubleQuotedDoubts(source, context)));
+  const isForShell = context.exported || context.script;
   const live = source.replace(/\\[\\$`]/g, "");
   if (SUBSTITUTION.test(live)) found.push(NOT_RUN);
   else if (REFERENCE.test(live) && value !== undefined) found.push(UNEXPANDED);
   else if (REFERENCE.test(live) && !context.expanding) found.push("$ is kept as text; --expand resolves variables");
+  else if (isForShell && /\$[\d$?!@*]/.test(live))
+    found.push("$ is kept as text; single quotes say that this is meant");
   return found;
 }

@@ -105,7 +105,10 @@ function betweenOuterQuotes(text: string, open: number): Written | undefined {
   const { source } = reading;
   if (source.includes('"')) {
     const doubt = "the inner quotes are kept as part of the value; if a shell reads this file, use --format shell";
-    return { ...reading, value: withLineBreaks(source), doubt };
+    // Quotes that open after a space and close again are a quotation, which nobody would join up for a shell.
+    const isQuotation =
+      /^[^"]*[ =(]"[^\s"]/.test(source) && source.split('"').length % 2 === 1 && !/\\|'"/.test(source);
+    return { ...reading, value: withLineBreaks(source), doubt: isQuotation ? undefined : doubt };
   }
   if (!source.endsWith("\\")) return undefined;
   const isPlain = /^([A-Za-z]:|\.{1,2}|%\w+%|\\)\\/.test(source) || !/\\[nr]/.test(source);
@@ -122,14 +125,22 @@ function otherReading(text: string, open: number): Written | undefined {
   return escaped && !escaped.source.includes("\n") ? escaped : (joinedPieces(text, open) ?? escaped);
 }
 
+/** The quote that seems to close the value belongs to a later line, or opens a string of the JSON in it. */
+function isAccident(text: string, { source, end }: Written): boolean {
+  const isBeforeHash = text[end] === "#";
+  if (/^[[{]$/.test(source)) return isBeforeHash;
+  return (
+    /^[A-Za-z]:\\(?:[^"\n]*\\)?"\n/.test(source) || (isBeforeHash && source.endsWith("=") && source.includes("\n"))
+  );
+}
+
 export function readQuoted(text: string, open: number, { line, key }: Place): Written {
   const quote = text[open] as string;
   const close = quote === '"' ? unescapedQuote(text, open + 1, quote) : text.indexOf(quote, open + 1);
   if (close - open > MAX_WRITTEN) throw tooLarge(line, key);
   const source = text.slice(open + 1, Math.max(close, 0));
   const own = close >= 0 && endsValue(text, close + 1) ? { source, quote, end: close + 1 } : undefined;
-  // After "C:\data\", the quote that opens a later COLOR="#fff" would pass for the closing one and a comment.
-  if (own && !(text[own.end] === "#" && source.endsWith("=") && source.includes("\n"))) return own;
+  if (own && !isAccident(text, own)) return own;
   const written = otherReading(text, open) ?? own;
   if (written) return written;
 

@@ -16,12 +16,16 @@ const ASSIGNMENT = new RegExp(String.raw`(export[ \t]+)?(${KEY})[ \t]*(=|:(?=[ \
 const SHELL_LINE = /(?:declare|typeset|readonly)[ \t]|set[ \t]+[-+]|export[ \t]+(?:-|\w+[ \t]*(?:[\w;#\n]|$))/y;
 const HEROKU_TITLE = /=== [^\n]{1,200} Config Vars[ \t]*(?=\n|$)/y;
 
+function withoutFinalBlanks(text: string, start: number, stop: number): Written {
+  let end = Math.max(start, stop);
+  while (end > start && isBlank(text[end - 1])) end--;
+  return { source: text.slice(start, end), quote: "", end };
+}
+
 function readUnquoted(text: string, start: number): Written {
   const rest = text.slice(start - 1, lineEnd(text, start));
   const comment = rest.includes("#") ? rest.search(/[ \t]#/) : -1;
-  let end = start - 1 + (comment < 0 ? rest.length : comment);
-  while (end > start && isBlank(text[end - 1])) end--;
-  return { source: text.slice(start, end), quote: "", end: Math.max(start, end) };
+  return withoutFinalBlanks(text, start, start - 1 + (comment < 0 ? rest.length : comment));
 }
 
 function resolve({ source, quote }: Written, scope: Scope | undefined, place: Place): string {
@@ -60,7 +64,10 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
     cursor.at = skipBlanks(text, at + head.length);
     if (fromHeroku && sign === ":") {
       // `heroku config` prints each value as it is.
-      parsed.add(line, key, cursor.takeLine());
+      const { source } = withoutFinalBlanks(text, cursor.at, lineEnd(text, cursor.at));
+      parsed.add(line, key, source);
+      watch.saw(line, key, source);
+      cursor.takeLine();
       continue;
     }
     const place = { line, key };
@@ -69,7 +76,12 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
     watch.saw(line, key, written.quote === "" ? written.source : "");
     cursor.at = written.end;
 
-    const context = { followedBy: cursor.next, exported: Boolean(exported), script, expanding: Boolean(scope) };
+    const context = {
+      followedBy: cursor.next,
+      exported: Boolean(exported) && head.endsWith(`${key}=`),
+      script,
+      expanding: Boolean(scope),
+    };
     for (const doubt of doubts(written, context)) parsed.warn(line, key, doubt);
     cursor.takeLine();
   }

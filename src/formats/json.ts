@@ -11,7 +11,7 @@ const SAMPLE = 40;
 /** What people write where JSON does not take it. */
 const MISTAKES: [pattern: RegExp, why: string, hint: string][] = [
   [/^(\/[/*]|#)/, "a comment", "JSON has no comments: take it out"],
-  [/^[-+]?(NaN|Infinity)\b/, "NaN or Infinity", "put it in double quotes"],
+  [/^[-+]?(NaN|Inf|Infinity)\b/i, "NaN or Infinity", "put it in double quotes"],
   [/^(True|False|None|undefined)\b/, "a constant of Python or JavaScript", "write true, false or null"],
   [/^['`]/, "single quotes", "use double quotes, or try --format yaml"],
   [/^[“”„‘’]/, "typographic quotes", "use plain double quotes"],

@@ -13,7 +13,7 @@ const FIELDS = new Map([
 /** A realm that merely has these keys is exported with every value as text, so it does not pass for one. */
 export function isManifest({ variables, nested }: Parsed): boolean {
   const hasBody = ["metadata", "data", "stringData", "items"].some((key) => nested.has(key));
-  return hasBody && variables.has("apiVersion") && variables.has("kind");
+  return hasBody && (variables.has("apiVersion") ? variables.has("kind") : variables.get("kind") === "Secret");
 }
 
 export function holdsVariables({ variables }: Parsed): boolean {

@@ -32,7 +32,9 @@ async function parseDocument(text: string, isJson: boolean): Promise<Parsed> {
   } catch (error) {
     const cursor = new Cursor(text);
     cursor.toStatement("#");
-    throw foreignLine(text, cursor.at, cursor.line) ?? error;
+    const atStart = foreignLine(text, cursor.at, cursor.line);
+    cursor.at = Math.max(cursor.at, text.indexOf("\n```") + 1);
+    throw atStart ?? foreignLine(text, cursor.at, cursor.line) ?? error;
   }
 }
 

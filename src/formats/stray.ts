@@ -20,6 +20,7 @@ const FOREIGN = [FENCE, SECTION, CONFLICT];
 const CAUSES: Cause[] = [
   ...FOREIGN,
   [/^(\/\/|\/\*|--\s|rem\s)/i, "a comment of another language", "start a comment with #"],
+  [/^(\$ANSIBLE_VAULT;|.GITCRYPT|-----BEGIN PGP MESSAGE)/, "the file is encrypted by another tool", "decrypt it first"],
   [/^!/, "a comment as in Java's .properties", "use --format properties"],
   [/^if \[ -z "\$\{ZSH_VERSION/, "shell code", "use --format shell"],
   [
@@ -32,7 +33,7 @@ const CAUSES: Cause[] = [
   [/^</, "XML or HTML", "if a download gave this, it may be an error page"],
   [/^-----(BEGIN|END) /, "a PEM block outside quotes", "store a file as one value with `envy add REALM KEY < FILE`"],
   [
-    /^(\.|\[|(source|dotenv|use|layout|watch|PATH|path)(_\w+)?|eval|if|for|case|while|unset|alias|echo|cd|set|function)(\s|$)|^\w+\s*\(\)/,
+    /^(\.|\[|(source|dotenv|use|layout|watch|PATH|path)(_\w+)?|eval|local|if|for|case|while|unset|alias|echo|cd|set|function)(\s|$)|^\w+\s*\(\)/,
     "a shell command, and envy runs nothing",
     "take such lines out, or run the file in bash and import what `export -p` prints",
   ],

@@ -37,20 +37,22 @@ export class WrapWatch {
 
   /** Throws if the line at the cursor is surely the rest of the last value, and warns if it may be. */
   check(cursor: Cursor): void {
-    const found = this.#last && matchAt(TAIL, cursor.text, cursor.at);
-    if (!this.#last || !found) return;
-    const { line, key, source } = this.#last;
+    const found = matchAt(TAIL, cursor.text, cursor.at);
+    if (!found) return;
     const [, tail = "", padding = ""] = found;
+    const isPadded = (tail.length + padding.length) % 4 === 0 && PADDED.test(tail + padding);
+    const isRandom = tail.length >= LONG && !/[_-]/.test(tail) && !looksLikeName(tail);
+    if (!this.#last) {
+      if (isRandom && isPadded) throw lineError(cursor.line, "base64 without a key", "write KEY= before it");
+      return;
+    }
+    const { line, key, source } = this.#last;
     const head = source
       .slice(-SAMPLE)
       .split(/[^\w+/-]/)
       .at(-1) as string;
-    const fits =
-      WRAP_COLUMNS.includes(head.length) &&
-      (padding === "" || ((tail.length + padding.length) % 4 === 0 && PADDED.test(tail + padding)));
-    const sure = fits
-      ? padding !== "=" || !looksLikeName(tail)
-      : head.length >= LONG && tail.length >= LONG && !/[_-]/.test(tail) && !looksLikeName(tail);
+    const fits = WRAP_COLUMNS.includes(head.length) && (padding === "" || isPadded);
+    const sure = fits ? padding !== "=" || !looksLikeName(tail) : isRandom && (isPadded || head.length >= LONG);
     const where = `line ${cursor.line}`;
     if (sure) throw lineError(line, `${key}: the value is wrapped, and goes on in ${where} without quotes`, REMEDY);
     if (fits && !/^[\da-f]+$/i.test(head)) {

@@ -37,6 +37,9 @@ test.each([
   [raw`A="C:\\tools\\new"`, raw`C:\tools\new`],
   [raw`declare -x A="a\nb \$ \""`, raw`a\nb $ "`],
   ["declare -x OLDPWD\ndeclare -rx A=$'a\\nb'", "a\nb"],
+  ['A="["#fff"]"', '["#fff"]'],
+  ['A="say "hi" now"', 'say "hi" now'],
+  ['A="C:\\data\\"\n# a disk of 3.5"', "C:\\data\\"],
   ["typeset -x A=1", "1"],
   ["set -a\nA=1\nset +a", "1"],
   ["#!/bin/sh\nset -euo pipefail\nset -o allexport # all\nA=1\nexport A", "1"],
@@ -62,7 +65,7 @@ test.each([
 });
 
 test("what `heroku config` prints is taken as it stands", async () => {
-  expect(await read('=== ⬢ app Config Vars\n\nA:     1\nLONG: "x" #$y\nNONE:\n')).toEqual([
+  expect(await read('=== ⬢ app Config Vars\n\nA:     1 \nLONG: "x" #$y\nNONE:\n')).toEqual([
     { A: "1", LONG: '"x" #$y', NONE: "" },
     [],
   ]);
@@ -86,7 +89,14 @@ test.each([
   [raw`A=$'hunter\n'`, "--format shell"],
   [`A=hunter"a b"`, "--format shell"],
   ['A="hunter\\\nb"', "--format shell"],
-  ['A="say "hunter" now"', "inner quotes"],
+  ['A="x"hunter"y"', "inner quotes"],
+  ["A=hunter:1 B=2", "--format shell"],
+  ["A=hunter ; note", "--format shell"],
+  ["export A=hunter B", "--format shell"],
+  ["A=hunter,\\", "--format shell"],
+  ["export A=hunter$1", "single quotes"],
+  ['A="C:\\hunter\\$"', "single quotes"],
+  ['A="hunter\\u00e9"', "the character itself"],
   ['A="hunter"#cd', "inside the quotes"],
   ["A='hunter'#cd", "inside the quotes"],
   [raw`A="C:\tools\hunter"`, "single quotes"],
@@ -139,6 +149,9 @@ test.each([
   ['```json\n{"a":"hunter"}\n```', /line 1: .*Markdown/],
   ['{"a":"hunter"}\n```', /line 2: .*Markdown/],
   ["A=1\n<<<<<<< hunter", "merge conflict"],
+  ['Here:\n```json\n{"a":"hunter"}\n```', /line 2: .*Markdown/],
+  ["$ANSIBLE_VAULT;1.1;hunter", "encrypted"],
+  ['A="x"\nq8Zr3LmW0pXv7hunterk2Q==', "line 2: base64 without a key"],
   ["source_env hunter", "a shell command"],
   ["set A=hunter", "cmd"],
   ["declare -a A=(hunter)", "a declaration with a type"],
