@@ -1,9 +1,10 @@
-import { closeSync, existsSync, openSync, readSync, statSync, writeSync } from "node:fs";
+import { closeSync, existsSync, fstatSync, openSync, readSync, statSync, writeSync } from "node:fs";
 import { EnvyError, ioError, systemCode } from "./errors";
 import { mention } from "./text";
 
 export const MAX_INPUT_BYTES = 64 * 1024 * 1024;
 const READ_BYTES = 256 * 1024;
+const START_BYTES = 4 * 1024 * 1024;
 
 /** Writes all of `data`, through short writes and descriptors that someone made non-blocking. */
 export function writeAll(fd: number, data: string | Uint8Array): void {
@@ -51,23 +52,37 @@ export function inputName(path: string): string {
   return path === "-" ? "stdin" : existsSync(path) ? path : mention(path);
 }
 
-/** A whole file, or stdin for `-`. Stops reading as soon as it is past `limit`. `name` is for errors. */
-export function readInput(path: string, limit: number = MAX_INPUT_BYTES, name?: string): Buffer {
+/**
+ * A whole file, or stdin for `-`. Stops reading as soon as it is past `limit`. `name` is for errors. Of input longer than
+ * 4 MiB, `checkStart` sees that much, and may throw before the rest is read.
+ */
+export function readInput(
+  path: string,
+  limit: number = MAX_INPUT_BYTES,
+  name?: string,
+  checkStart?: (start: Buffer) => void,
+): Buffer {
+  const tooLarge = (): EnvyError =>
+    new EnvyError("INVALID", `${inputName(path)}: larger than ${Math.floor(limit / 2 ** 20)} MiB`);
   const read = (fd: number): Buffer => {
     const chunks: Buffer[] = [];
     let size = 0;
     for (const chunk of readChunks(fd)) {
-      size += chunk.length;
-      if (size > limit) {
-        throw new EnvyError("INVALID", `${inputName(path)}: larger than ${Math.floor(limit / 2 ** 20)} MiB`);
-      }
+      if (size + chunk.length > limit) throw tooLarge();
       chunks.push(Buffer.from(chunk));
+      if (size < START_BYTES && size + chunk.length >= START_BYTES) {
+        // Stdin may be a file of which a part has been read.
+        if (path !== "-" && fstatSync(fd).size > limit) throw tooLarge();
+        checkStart?.(Buffer.concat(chunks));
+      }
+      size += chunk.length;
     }
     return Buffer.concat(chunks);
   };
   try {
     return path === "-" ? read(0) : withFile(path, "r", read);
   } catch (error) {
+    if (error instanceof RangeError) throw new EnvyError("IO", `${inputName(path)}: too large for the memory there is`);
     throw ioError(`cannot read ${name ?? inputName(path)}`, error);
   }
 }

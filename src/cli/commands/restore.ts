@@ -1,7 +1,7 @@
 import { EnvyError, within } from "../../base/errors";
 import { inputName, readInput } from "../../base/files";
 import { MAX_BACKUP_BYTES, restoreBackup } from "../../custody/backup";
-import { isAgeFile } from "../../formats/age-file";
+import { hasAgeHeader, isAgeFile } from "../../formats/age-file";
 import { openAgeFile } from "../age";
 import { command } from "../command";
 import { FORCE_FLAG, PASSPHRASE_FILE_FLAG } from "../flags";
@@ -27,11 +27,12 @@ export default command({
   examples: ["envy restore secrets.age", "envy restore --identity key.txt secrets.age"],
   async action(args, open) {
     const vault = open();
-    const file = readInput(args.file, MAX_BACKUP_BYTES);
-    const json = await within(inputName(args.file), () => {
-      if (!isAgeFile(file)) throw new EnvyError("INVALID", "not an age file, so not a backup");
-      return openAgeFile(vault, file, args);
+    const notAge = new EnvyError("INVALID", `${inputName(args.file)}: not an age file, so not a backup`);
+    const file = readInput(args.file, MAX_BACKUP_BYTES, undefined, (start) => {
+      if (!hasAgeHeader(start)) throw notAge;
     });
+    if (!isAgeFile(file)) throw notAge;
+    const json = await within(inputName(args.file), () => openAgeFile(vault, file, args));
     showMerged(await restoreBackup(vault, json, onDiffering(args)));
   },
 });
