@@ -43,7 +43,20 @@ export function unicodeEscape(unit: string): string {
 
 /** Percent-encodes all but RFC 3986's unreserved characters. */
 export function percentEncoded(text: string): string {
-  return encodeURIComponent(text).replace(/[!'()*]/g, (c) => `%${c.charCodeAt(0).toString(16).toUpperCase()}`);
+  const encoded = encodeURIComponent(text);
+  if (!/[!'()*]/.test(encoded)) return encoded;
+  // A replace would take a hundred bytes for each match, and a value may have millions.
+  const bytes = Buffer.allocUnsafe(encoded.length * 3);
+  let size = 0;
+  for (let at = 0; at < encoded.length; at++) {
+    const code = encoded.charCodeAt(at);
+    if (code === 0x21 || (code >= 0x27 && code <= 0x2a)) {
+      bytes[size++] = 0x25;
+      bytes[size++] = 0x32;
+      bytes[size++] = "0123456789A".charCodeAt(code - 0x20);
+    } else bytes[size++] = code;
+  }
+  return bytes.toString("latin1", 0, size);
 }
 
 /** How many line feeds `text` holds from `start` up to `end`. */

@@ -17,6 +17,12 @@ describe("render", () => {
     expect(await m.fails("render t t")).toContain("will not be overwritten");
   });
 
+  test("the url filter leaves only what RFC 3986 calls unreserved", async () => {
+    using m = new Machine();
+    await m.put("dev", { A: "a!'()*~-._é" });
+    expect(await m.ok("render -", { stdin: "{{ envy:dev/A | url }}" })).toBe("a%21%27%28%29%2A~-._%C3%A9");
+  });
+
   test("lists all that is missing, and writes nothing", async () => {
     using m = new Machine();
     await m.ok("add dev A=1");
