@@ -87,7 +87,9 @@ export class Parts {
   }
 
   #addSecret(secret: string): void {
-    if (!PLACEHOLDER.test(secret)) (this.secrets.size < MAX_SECRETS ? this.secrets : this.lines).add(secret);
+    if (PLACEHOLDER.test(secret)) return;
+    // JSON can spell half a surrogate pair, which has no URL encoding.
+    (this.secrets.size < MAX_SECRETS ? this.secrets : this.lines).add(secret.toWellFormed());
   }
 
   #takeApart(value: string, depth: number): void {

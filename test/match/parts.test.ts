@@ -61,3 +61,7 @@ test.each([
 ])("of %j, %j is no secret", (value, text) => {
   expect(mask([value], text)).toBe(text);
 });
+
+test("a field with half a surrogate pair is masked as it is printed", () => {
+  expect(mask(['{"key":"swordfish\\ud83d"}'], "[swordfish\ud83d]")).toBe("[***]");
+});
