@@ -1,7 +1,7 @@
-import { expect } from "bun:test";
-import { readdirSync } from "node:fs";
+import { expect, test } from "bun:test";
+import { readdirSync, utimesSync } from "node:fs";
 import { ENVY, Machine } from "../support/machine";
-import { posix as test } from "../support/needs";
+import { notOnWindows, posix, windows } from "../support/needs";
 import { CTRL_C, Terminal } from "../support/terminal";
 
 const PEM = `-----BEGIN KEY-----\n${"0123456789abcdef\n".repeat(2000)}-----END KEY-----`;
@@ -20,7 +20,7 @@ test("each bare name gets a hidden prompt, and a new store one hint", async () =
   expect(t.screen.match(/envy key add recovery/g)).toHaveLength(1);
   expect(await m.realm("dev")).toEqual({ A: "hunter2", B: " spaced ", given: "1" });
   const again = new Terminal(m, [ENVY, "add", "dev", "C=1"]);
-  expect([await again.status, again.screen]).toEqual([0, ""]);
+  expect([await again.status, again.screen]).toEqual([0, "stored 1 key in dev (1 added)\r\n"]);
 });
 
 for (const [name, keys, value] of [
@@ -38,7 +38,7 @@ for (const [name, keys, value] of [
   });
 }
 
-test("Ctrl-C and SIGTERM restore the terminal and store nothing", async () => {
+posix("Ctrl-C and SIGTERM restore the terminal and store nothing", async () => {
   using m = new Machine();
   const t = new Terminal(m, [
     "sh",
@@ -65,7 +65,10 @@ test("a passphrase is asked for twice when new, and again when wrong", async () 
   await create.answer("New envy passphrase: ", "open sesame");
   await create.answer("Once more: ", "open sesame");
   expect(await create.status).toBe(0);
-  const get = new Terminal(m, ["sh", "-c", "envy get dev/A > out < /dev/null"]);
+  // No stream is the terminal.
+  const piped = m.script(`const run = Bun.spawnSync(["envy", "get", "dev/A"], { stdin: Buffer.from("data\\n") });
+    await Bun.write("out", run.stdout); process.exit(run.exitCode)`);
+  const get = new Terminal(m, piped);
   await get.answer("passphrase: ", "wrong");
   await get.answer("Try again: ", "open sesame");
   expect([await get.status, m.read("out")]).toEqual([0, "1\n"]);
@@ -80,15 +83,18 @@ test("stored control characters are escaped on a terminal, and only there", asyn
   expect(await m.ok("list -d dev")).toEndWith("   \x1b]0;title\x07\nx\n");
 });
 
-test("slow work shows progress on a terminal, and erases it", async () => {
-  using m = new Machine();
-  await m.ok("add dev A=1");
-  const t = new Terminal(m, [ENVY, "backup", "--passphrase-file", m.write("pw", "pw"), "b.age"]);
-  expect(await t.status).toBe(0);
-  expect(t.screen).toEndWith("encrypting…\r\x1b[K");
-});
+notOnWindows("a console repaints, and does not pass on what was erased")(
+  "slow work shows progress on a terminal, and erases it",
+  async () => {
+    using m = new Machine();
+    await m.ok("add dev A=1");
+    const t = new Terminal(m, [ENVY, "backup", "--passphrase-file", m.write("pw", "pw"), "b.age"]);
+    expect(await t.status).toBe(0);
+    expect(t.screen).toEndWith("encrypting…\r\x1b[Kbacked up 1 variable to b.age\r\n");
+  },
+);
 
-test("two envys that need the passphrase at once ask in turn", async () => {
+posix("two envys that need the passphrase at once ask in turn", async () => {
   using m = new Machine({ ENVY_KEYSTORE: "passphrase" });
   await m.ok("add a A=1", { env: { ENVY_PASSPHRASE: "open sesame" } });
   const t = new Terminal(m, ["bash", "-c", "cat <(envy get a/A) <(envy get a) > out; echo done; read x"]);
@@ -110,7 +116,12 @@ test("a store that a script made gets a reminder on a terminal, once a week, unt
     expect(await t.status).toBe(0);
     return t.screen.includes("envy key add recovery");
   };
-  const aWeekOn = () => m.sh("touch -t 202001010000 .local/state/envy/reminded-*");
+  const aWeekOn = () =>
+    utimesSync(
+      m.files().find((file) => file.includes("reminded-")),
+      1e9,
+      1e9,
+    );
   expect([await reminds("get", "dev"), await reminds("drop", "dev/A"), await reminds("undo")]).toEqual([
     false,
     true,
@@ -121,4 +132,38 @@ test("a store that a script made gets a reminder on a terminal, once a week, unt
   await aWeekOn();
   await m.ok("key add recovery");
   expect(await reminds("add", "dev", "A=2")).toBe(false);
+});
+
+test("characters beyond ASCII are taken as typed", async () => {
+  using m = new Machine();
+  const t = new Terminal(m, [ENVY, "add", "dev", "A"]);
+  await t.answer("dev/A: ", "é€😀😀\x7f");
+  expect([await t.status, await m.ok("get -n dev/A")]).toEqual([0, "é€😀"]);
+});
+
+windows("two envys on one console ask in turn, and leave it as it was", async () => {
+  using m = new Machine({ ENVY_KEYSTORE: "passphrase" });
+  await m.ok("add dev A=1", { env: { ENVY_PASSPHRASE: "open sesame" } });
+  const both = m.script(`const get = () => Bun.spawn(["envy", "get", "dev/A"]).stdout.text();
+    console.log("got", (await Promise.all([get(), get()])).join("").replaceAll("\\n", "."));
+    Bun.spawnSync(["cmd", "/c", "set /p line=next:"], { stdio: ["inherit", "inherit", "inherit"] })`);
+  const t = new Terminal(m, both);
+  await t.sees("passphrase: ");
+  await Bun.sleep(1500);
+  expect(t.screen.match(/passphrase:/g)).toHaveLength(1);
+  t.type("open sesame\r");
+  await t.answer("passphrase: ", "open sesame");
+  await t.sees("got 1.1.");
+  await t.answer("next:", "echoed");
+  await t.sees("echoed");
+  expect([t.screen.includes("sesame"), readdirSync(m.path("tmp"))]).toEqual([false, []]);
+});
+
+windows("nothing is asked on a console that nobody can see", async () => {
+  using m = new Machine({ ENVY_KEYSTORE: "passphrase" });
+  await m.ok("add dev A=1", { env: { ENVY_PASSPHRASE: "pw" } });
+  expect(await m.shell("envy get dev")).toMatchObject({
+    status: 255,
+    stderr: expect.stringContaining("ENVY_PASSPHRASE"),
+  });
 });

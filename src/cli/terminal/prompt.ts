@@ -5,6 +5,7 @@ import { libc } from "../../base/libc";
 import { isTerminal, KEY_POLL_MS, Keyboard, makeRaw } from "../../base/terminal";
 import { strictUtf8 } from "../../base/text";
 import { inTurn } from "../../base/turn";
+import { consoleWindow, RawConsole } from "../../base/windows/console";
 import { dieBy } from "../exit";
 import { LineEditor, withoutLoneNewline } from "./line-editor";
 import { clearProgress } from "./output";
@@ -17,6 +18,7 @@ const ENDING: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 /** A terminal in raw mode. */
 interface Console {
+  takesSequences: boolean;
   read: Keyboard["read"];
   write(text: string): void;
   close(): void;
@@ -27,6 +29,7 @@ function posixConsole(): Console | undefined {
   if (!keyboard) return undefined;
   const restore = makeRaw(keyboard.fd);
   return {
+    takesSequences: true,
     read: () => keyboard.read(),
     write: (text) => writeAll(keyboard.fd, text),
     close() {
@@ -36,16 +39,9 @@ function posixConsole(): Console | undefined {
   };
 }
 
+/** A program that hides its children gives each a console that nobody sees, where a question would wait for ever. */
 function windowsConsole(): Console | undefined {
-  if (!isTerminal(0)) return undefined;
-  const typed: Buffer[] = [];
-  const onData = (chunk: Buffer): number => typed.push(chunk);
-  process.stdin.setRawMode(true).on("data", onData).resume();
-  return {
-    read: () => Buffer.concat(typed.splice(0)),
-    write: (text) => writeAll(2, text),
-    close: () => void process.stdin.setRawMode(false).off("data", onData).pause(),
-  };
+  return isTerminal(0) || consoleWindow() ? RawConsole.open() : undefined;
 }
 
 /** Reads one answer, or the signal that cut it short, and restores the terminal. */
@@ -53,7 +49,7 @@ async function converse(prompt: string): Promise<LineEditor | NodeJS.Signals | u
   clearProgress();
   const keyboard = process.platform === "win32" ? windowsConsole() : posixConsole();
   if (!keyboard) return undefined;
-  const plain = process.env.TERM === "dumb";
+  const plain = process.env.TERM === "dumb" || !keyboard.takesSequences;
   const editor = new LineEditor();
   let signal: NodeJS.Signals | undefined;
   const onSignal = (received: NodeJS.Signals): void => {
@@ -82,7 +78,7 @@ async function converse(prompt: string): Promise<LineEditor | NodeJS.Signals | u
 /** Resolves to undefined where there is no terminal. Ctrl-C ends envy by SIGINT. */
 async function ask(prompt: string): Promise<LineEditor | undefined> {
   // A terminal belongs to one session, so a question on another one holds nobody up.
-  const terminal = process.platform === "win32" ? "console" : `terminal-${libc().getsid(0)}`;
+  const terminal = process.platform === "win32" ? `console-${consoleWindow()}` : `terminal-${libc().getsid(0)}`;
   const answer = await inTurn(terminal, () => converse(prompt));
   return typeof answer === "string" ? dieBy(answer) : answer;
 }
