@@ -1,6 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { ENVY, Machine } from "../support/machine";
-import { notOnWindows, WINDOWS, windows } from "../support/needs";
+import { notOnWindows, WINDOWS, WINE, windows } from "../support/needs";
 import { CTRL_C, Terminal } from "../support/terminal";
 
 describe("edit", () => {
@@ -90,7 +90,8 @@ describe("edit", () => {
     using m = await withEditor(`append("bad")`);
     const t = new Terminal(m, [ENVY, "edit", "dev"]);
     await t.sees("Edit again?");
-    t.type(CTRL_C);
+    // Wine closes a pseudo-console at Ctrl-C. At a prompt, Ctrl-\ does the same as that key.
+    t.type(WINE ? "\x1c" : CTRL_C);
     expect([await t.status, m.privateDirectories()]).toEqual([WINDOWS ? 130 : "SIGINT", []]);
   });
 
