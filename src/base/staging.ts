@@ -22,7 +22,10 @@ import { attempt, systemCode } from "./errors";
 import { withFile, writeAll } from "./files";
 import { libc } from "./libc";
 import { mention, randomHex } from "./text";
+import { deviceNamed, writeToDevice } from "./windows/devices";
+import { createPrivateFile, restrictDirectory } from "./windows/privacy";
 
+const WINDOWS = process.platform === "win32";
 const MAX_LINKS = 40;
 const LINUX = { O_TMPFILE: 0x400000 | constants.O_DIRECTORY, AT_FDCWD: -100, AT_SYMLINK_FOLLOW: 0x400 };
 /** What a system answers that cannot sync a directory at all. */
@@ -36,7 +39,7 @@ function syncDirectory(directory: string): void {
   try {
     withFile(directory, "r", fsyncSync);
   } catch (error) {
-    if (process.platform !== "win32" && !CANNOT_SYNC.includes(systemCode(error))) throw error;
+    if (!WINDOWS && !CANNOT_SYNC.includes(systemCode(error))) throw error;
   }
 }
 
@@ -47,13 +50,14 @@ export function makePrivateDirectory(directory: string, owner?: Owner): void {
     if (statSync(path, { throwIfNoEntry: false })?.isDirectory() || dirname(path) === path) return;
     makePrivateDirectory(dirname(path), owner);
     mkdirSync(path, { recursive: true, mode: 0o700 });
-    if (owner) chownSync(path, owner.uid, owner.gid);
+    if (WINDOWS) restrictDirectory(path);
+    else if (owner) chownSync(path, owner.uid, owner.gid);
     syncDirectory(dirname(path));
   });
 }
 
 function fill(fd: number, data: string | Uint8Array, owner: Owner | undefined): void {
-  if (owner && process.platform !== "win32") {
+  if (owner && !WINDOWS) {
     try {
       fchownSync(fd, owner.uid, owner.gid);
       if (owner.mode !== undefined) fchmodSync(fd, owner.mode & 0o777);
@@ -93,7 +97,8 @@ function stage(
 ): void {
   const staged = join(dirname(path), `.envy-${randomHex(8)}.tmp`);
   try {
-    if (!fillUnnamed(staged, data, owner)) withFile(staged, "wx", (fd) => fill(fd, data, owner));
+    const flags = WINDOWS && createPrivateFile(staged) ? "r+" : "wx";
+    if (!fillUnnamed(staged, data, owner)) withFile(staged, flags, (fd) => fill(fd, data, owner));
     publish(staged);
   } finally {
     rmSync(staged, { force: true });
@@ -135,6 +140,7 @@ function descriptorNamed(path: string): number | undefined {
 /** The one name of the regular file that `replaceFile` would make or replace; undefined where it writes in place. */
 export function replacedPath(path: string): string | undefined {
   return attempt(`cannot write ${mention(path)}`, () => {
+    if (WINDOWS && deviceNamed(path)) return undefined;
     const existing = statSync(path, { throwIfNoEntry: false });
     const target = followLinks(path);
     if (descriptorNamed(target) !== undefined || (existing && !existing.isFile()) || /[\\/]$/.test(path))
@@ -148,6 +154,8 @@ export function replaceFile(path: string, data: string | Uint8Array, owner?: Own
   const target = replacedPath(path);
   attempt(`cannot write ${mention(path)}`, () => {
     if (target !== undefined) return stage(target, data, owner, (staged) => renameSync(staged, target));
+    const device = WINDOWS && deviceNamed(path);
+    if (device) return writeToDevice(device, data);
     const descriptor = descriptorNamed(followLinks(path));
     if (descriptor !== undefined) writeAll(descriptor, data);
     else withFile(path, "a", (fd) => writeAll(fd, data));

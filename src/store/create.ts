@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { attempt } from "../base/errors";
 import { createFile, makePrivateDirectory } from "../base/staging";
 import { randomHex } from "../base/text";
+import { restrictDirectory } from "../base/windows/privacy";
 import { addSlot, type NewSlot, setKeyId } from "./slots";
 import { emptyDatabase, lock, storeError } from "./store";
 
@@ -14,7 +15,9 @@ function claimDirectory(directory: string): void {
   makePrivateDirectory(directory);
   try {
     const shared = statSync(directory).mode & STICKY;
-    if (!shared && readdirSync(directory).every((name) => name === "envy.db")) chmodSync(directory, 0o700);
+    if (shared || readdirSync(directory).some((name) => name !== "envy.db")) return;
+    if (process.platform === "win32") restrictDirectory(directory);
+    else chmodSync(directory, 0o700);
   } catch {
     // It is someone else's, as a mounted volume often is. The store itself is private.
   }

@@ -1,10 +1,10 @@
 import { Database } from "bun:sqlite";
 import { describe, expect, test } from "bun:test";
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { Machine, printed } from "../support/machine";
-import { linux, needs, posix } from "../support/needs";
+import { linux, needs, posix, WINDOWS } from "../support/needs";
 import { succeeds } from "../support/results";
 
 test("50 parallel first adds end with one key and all values", async () => {
@@ -87,11 +87,11 @@ describe("tampering", () => {
   });
 });
 
-posix("no value, nor a plain hash of one, is in any file, and all are private", async () => {
+test("no value, nor a plain hash of one, is in any file, and all are private", async () => {
   using m = new Machine();
   const values = ["first-secret-value", "second-secret-value"];
   for (const value of values) await m.ok(`add dev A=${value}`);
-  await m.ok("exec --file A dev true");
+  await m.ok("exec --file A dev bun --version");
   await m.ok("drop dev");
   const digests = values.flatMap((value) =>
     ["md5", "sha1", "sha256"].map((name) => createHash(name).update(value).digest()),
@@ -104,16 +104,19 @@ posix("no value, nor a plain hash of one, is in any file, and all are private", 
   expect(m.files()).toHaveLength(2);
   for (const file of m.files()) {
     expect(needles.filter((needle) => readFileSync(file).includes(needle))).toEqual([]);
-    expect([statSync(file).mode & 0o777, statSync(dirname(file)).mode & 0o777]).toEqual([0o600, 0o700]);
+    expect([file, m.isPrivate(file), m.isPrivate(dirname(file))]).toEqual([file, true, true]);
   }
 });
 
-posix("an empty ENVY_DIR becomes private, and one with other uses does not", async () => {
+test("an empty ENVY_DIR becomes private, and one with other uses does not", async () => {
   using m = new Machine();
-  const script =
-    "mkdir -m 755 empty used; touch used/other; for d in empty used; do ENVY_DIR=$d envy add dev A=1; done";
-  expect(await m.sh(script)).toEqual(printed(""));
-  expect(["empty", "used"].map((name) => statSync(m.path(name)).mode & 0o777)).toEqual([0o700, 0o755]);
+  mkdirSync(m.path("empty"));
+  m.write("used/other", "");
+  for (const ENVY_DIR of ["empty", "used"]) {
+    m.openToAll(ENVY_DIR);
+    await m.ok("add dev A=1", { env: { ENVY_DIR } });
+  }
+  expect(["empty", "used", "used/envy.sqlite"].map((name) => m.isPrivate(name))).toEqual([true, false, true]);
 });
 
 describe("stdout", () => {
@@ -141,15 +144,18 @@ describe("stdout", () => {
   });
 });
 
-posix("a .env, a bunfig.toml or BUN_OPTIONS changes nothing and runs nothing", async () => {
+test("a .env, a bunfig.toml or BUN_OPTIONS changes nothing and runs nothing", async () => {
   using m = new Machine();
   await m.ok("add dev A=1");
   m.write(".env", "ENVY_DIR=/nowhere\nPLANTED=yes\n");
   m.write("evil.ts", 'console.log("evil ran")');
   m.write("bunfig.toml", 'preload = ["./evil.ts"]\n');
-  expect(await m.ok(["exec", "dev", "sh", "-c", "echo $A ${PLANTED-unset}"])).toBe("1 unset\n");
+  // Bun itself would load both, so the child is the system's own.
+  const variables = await m.ok(`exec dev ${WINDOWS ? "cmd /c set" : "env"}`);
+  expect(variables.match(/^(A=1|PLANTED|evil)/gm)).toEqual(["A=1"]);
   const preload = { env: { BUN_OPTIONS: "--preload ./evil.ts" } };
-  expect((await m.sh("rm bunfig.toml; touch empty.ts; bun empty.ts", preload)).stdout).toBe("evil ran\n");
+  rmSync(m.path("bunfig.toml"));
+  expect((await m.start(m.script(""), preload).done).stdout).toBe("evil ran\n");
   expect((await m.envy("get dev/A", preload)).stdout).not.toContain("evil ran");
 });
 

@@ -7,11 +7,13 @@ import {
   readFileSync,
   realpathSync,
   rmSync,
+  statSync,
   symlinkSync,
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
+import { othersWithAccess } from "../../src/base/windows/privacy";
 
 const WINDOWS = process.platform === "win32";
 
@@ -94,6 +96,13 @@ export class Machine {
     return readdirSync(this.path(process.platform === "linux" ? "run" : "tmp")).filter((name) =>
       name.startsWith("envy-run-"),
     );
+  }
+
+  /** Whether a file is 0600 or a directory 0700; on Windows, whether its access list keeps other users out. */
+  isPrivate(name) {
+    if (WINDOWS) return othersWithAccess(this.path(name)).length === 0;
+    const file = statSync(this.path(name));
+    return (file.mode & 0o777) === (file.isDirectory() ? 0o700 : 0o600);
   }
 
   /** Lets every user read a file or directory. */

@@ -1,4 +1,5 @@
 import { sorted, type Variables } from "../../base/names";
+import { replacedPath } from "../../base/staging";
 import { count, listed, mention } from "../../base/text";
 import { dissenters } from "../../formats/dotenv-out";
 import { formatOfName, INPUT_FORMATS, type OutputFormat, WRITERS } from "../../formats/formats";
@@ -78,7 +79,7 @@ export default command({
       if (format === "dotenv") warnOfOtherReaders(variables);
     }
     if (file === "-") return;
-    if (variables.has(file) || /^[A-Z][A-Z\d_]+$/.test(file)) {
+    if ((variables.has(file) || /^[A-Z][A-Z\d_]+$/.test(file)) && replacedPath(file) !== undefined) {
       showNotice(`warning: wrote the whole realm to a file named ${mention(file)}`);
       showHint(`for one value, delete that file and use \`envy get ${realm}/KEY\``);
     } else showDone(`exported ${count(variables.size, "key")} to ${file}`);
