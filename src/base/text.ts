@@ -31,9 +31,12 @@ export function singleQuoted(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-/** As `singleQuoted`, but only where needed: for commands shown in hints. */
+/** Text as one word for this system's shell, quoted only where needed: for commands shown in hints. */
 export function shellWord(text: string): string {
-  return /^[\w@%+:,./-]+$/.test(text) ? text : singleQuoted(text);
+  if (process.platform !== "win32") return /^[\w@%+:,./-]+$/.test(text) ? text : singleQuoted(text);
+  if (/^[\w+:./-]+$/.test(text)) return text;
+  // cmd.exe knows only double quotes. What PowerShell would expand inside those is quoted for PowerShell.
+  return /["“”„$`]/.test(text) ? `'${text.replace(/['‘’‚‛]/g, "$&$&")}'` : `"${text}"`;
 }
 
 /** `\uXXXX` for one UTF-16 unit. */

@@ -1,5 +1,6 @@
 /** Checks of a store. None of them writes, and each check runs as far as the earlier ones allow. */
 import { accessSync, constants, lstatSync, statSync } from "node:fs";
+import { inOrder, renameCommand, showAccessCommand, takeOverCommand } from "../base/advice";
 import { EnvyError, systemCode, systemReason } from "../base/errors";
 import { type Finding, finding } from "../base/finding";
 import { renderAddress } from "../base/names";
@@ -14,13 +15,14 @@ import type { SlotRow } from "../store/slots";
 import { brokenLinkTo } from "../store/store";
 import { getAllVariables, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
+import { permissionFaults } from "./doctor-permissions";
 import { checkSlots } from "./doctor-slots";
 
 /** Pasted twice, this must not put the restored store over the one that was set aside. */
 function restoreCommand({ path }: Vault): string {
   let aside = `${path}.old`;
   for (let i = 2; lstatSync(aside, { throwIfNoEntry: false }); i++) aside = `${path}.old${i}`;
-  return `mv -n ${shellWord(path)} ${shellWord(aside)} && envy restore BACKUP`;
+  return inOrder(renameCommand(path, aside), "envy restore BACKUP");
 }
 
 function checkIntegrity(vault: Vault): Finding[] {
@@ -48,14 +50,6 @@ export function mendIndexes(vault: Vault): Promise<void> {
     if (integrityFaults(db).length === 0 || reindex(db)) return;
     throw new EnvyError("DAMAGED", "nothing was changed: the damage is not in an index", "run `envy doctor`");
   });
-}
-
-function permissionFaults(path: string, wanted: "700" | "600"): Finding[] {
-  // On Windows the profile's access lists apply, and these bits mean nothing.
-  const mode = process.platform === "win32" ? 0 : (statSync(path, { throwIfNoEntry: false })?.mode ?? 0) & 0o777;
-  if ((mode & 0o077) === 0) return [];
-  const message = `${path} is open to other users (mode ${mode.toString(8)})`;
-  return [finding("permissions", "fault", message, `chmod ${wanted} ${shellWord(path)}`)];
 }
 
 const DAMAGED_ITEM: Record<Label, [status: Finding["status"], message: string, fix: string]> = {
@@ -118,14 +112,12 @@ export async function examine(vault: Vault): Promise<Finding[]> {
     }
     accessSync(vault.path, constants.R_OK);
   } catch (error) {
-    const directory = shellWord(vault.directory);
-    const fix =
-      systemCode(error) === "EACCES"
-        ? `sudo chown -R "$(id -u)" ${directory} && chmod -R u+rwX ${directory}`
-        : "export ENVY_DIR=DIRECTORY";
+    const denied = ["EACCES", "EPERM"].includes(systemCode(error));
+    const elsewhere = process.platform === "win32" ? "setx ENVY_DIR DIRECTORY" : "export ENVY_DIR=DIRECTORY";
+    const fix = denied ? takeOverCommand(vault.directory, "directory") : elsewhere;
     return [finding("store", "fault", `${vault.path}: ${systemReason(error)}`, fix)];
   }
-  const findings = [...permissionFaults(vault.directory, "700"), ...permissionFaults(vault.path, "600")];
+  const findings = [...permissionFaults(vault.directory, "directory"), ...permissionFaults(vault.path, "file")];
   const guarded = async (check: Finding["check"], run: () => Promise<Finding[]>): Promise<void> => {
     try {
       findings.push(...(await run()));
@@ -136,7 +128,7 @@ export async function examine(vault: Vault): Promise<Finding[]> {
           check,
           "fault",
           error.message,
-          error.code === "DAMAGED" ? restoreCommand(vault) : (error.hint ?? `ls -ld ${shellWord(vault.path)}`),
+          error.code === "DAMAGED" ? restoreCommand(vault) : (error.hint ?? showAccessCommand(vault.path)),
         ),
       );
     }
@@ -149,7 +141,8 @@ export async function examine(vault: Vault): Promise<Finding[]> {
     const [slotFindings, key] = await checkSlots(vault, keyId, slots, restoreCommand(vault));
     findings.push(...slotFindings);
     for (const slot of slots.filter(({ kind }) => kind === "file")) {
-      for (const path of await filesOpening(keyId, slot, vault.access)) findings.push(...permissionFaults(path, "600"));
+      for (const path of await filesOpening(keyId, slot, vault.access))
+        findings.push(...permissionFaults(path, "file"));
     }
     const reason = !key
       ? "no slot opens the store"

@@ -5,11 +5,12 @@
 
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
+import { takeOverCommand } from "../base/advice";
 import { EnvyError, systemCode } from "../base/errors";
 import { readInput, withFile } from "../base/files";
 import { type Environment, ifKnown, namedKeyFile, stateDirectory } from "../base/paths";
 import { replaceFile } from "../base/staging";
-import { randomHex, shellWord } from "../base/text";
+import { randomHex } from "../base/text";
 import type { Slot } from "./access";
 
 const MAX_KEY_FILE_BYTES = 1024 * 1024;
@@ -74,7 +75,7 @@ function readContent(path: string): string {
     return readInput(path, MAX_KEY_FILE_BYTES).toString("latin1");
   } catch (error) {
     const { code, message } = error as EnvyError;
-    const hint = `run envy as its owner, or make it yours: sudo chown "$(id -u)" ${shellWord(path)} && chmod 600 ${shellWord(path)}`;
+    const hint = `run envy as its owner, or make it yours: ${takeOverCommand(path, "file")}`;
     throw new EnvyError("KEY_UNAVAILABLE", `key file: ${message}`, code === "IO" && isThere(path) ? hint : undefined);
   }
 }

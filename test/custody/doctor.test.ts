@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { Machine } from "../support/machine";
-import { posix } from "../support/needs";
+import { notUnderWine, posix, windows } from "../support/needs";
 import { withDev } from "./support";
 
 describe("doctor", () => {
@@ -33,6 +33,40 @@ describe("doctor", () => {
     expect(found.map(({ check }) => check).sort()).toEqual(["permissions", "permissions", "permissions", "slots"]);
     for (const { fix } of found) expect((await m.sh(fix)).status).toBe(0);
     expect(await problems(m, 0)).toEqual([]);
+  });
+
+  async function openedToAll() {
+    const m = await withDev();
+    await m.ok("key add recovery");
+    for (const path of [m.directory, m.store, m.keyFiles()[0]]) m.openToAll(path);
+    return m;
+  }
+
+  windows("it reads access lists", async () => {
+    using m = await openedToAll();
+    const found = await problems(m, 1);
+    expect(found.map(({ message, fix }) => [message, fix.replace(/S-1-5-21[\d-]+/, "ME")])).toEqual(
+      [m.directory, m.store, m.keyFiles()[0]].map((path, i) => [
+        `${path} is open to other users (Everyone)`,
+        `icacls "${path}" /inheritance:r /grant:r "*ME:${i === 0 ? "(OI)(CI)" : ""}F" /remove:g "*S-1-1-0"`,
+      ]),
+    );
+  });
+
+  notUnderWine("its icacls does nothing", windows)("its commands mend access lists", async () => {
+    using m = await openedToAll();
+    for (const { fix } of await problems(m, 1)) expect((await m.shell(fix)).status).toBe(0);
+    expect(await problems(m, 0)).toEqual([]);
+  });
+
+  windows("its command for setting the store aside runs in cmd.exe, and keeps the first store", async () => {
+    using m = await withDev();
+    m.write(m.store, "first");
+    const [rename, next] = (await problems(m, 1)).find(({ check }) => check === "integrity").fix.split(", then ");
+    await m.shell(rename);
+    m.write(m.store, "second");
+    await m.shell(rename);
+    expect([m.read(`${m.store}.old`), next]).toEqual(["first", "envy restore BACKUP"]);
   });
 
   posix("it reports a path that cannot be reached, and a realm that is not listed", async () => {
