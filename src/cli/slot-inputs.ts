@@ -1,5 +1,6 @@
 import { fstatSync, statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
+import { isTerminal } from "../base/terminal";
 import type { SlotInputs } from "../custody/slots";
 import type { Vault } from "../vault/vault";
 import { readPassphrase } from "./key-text";
@@ -7,9 +8,11 @@ import { ReaderGone, showLines, showNotice } from "./terminal/output";
 
 /** This is also how a closed stdout looks, because Bun opens /dev/null in its place. */
 function stdoutIsDiscarded(): boolean {
-  if (process.platform === "win32") return false;
   const stdout = fstatSync(1);
-  return stdout.isCharacterDevice() && stdout.rdev === statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
+  if (!stdout.isCharacterDevice()) return false;
+  // Windows does not say which device it is, but there the one that is no console is NUL.
+  if (process.platform === "win32") return !isTerminal(1);
+  return stdout.rdev === statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
 }
 
 /** Runs something that makes slots. A code is printed before it is saved, so a failure after that must be said. */

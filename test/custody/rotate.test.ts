@@ -2,6 +2,7 @@ import { describe, expect, test } from "bun:test";
 import { readFileSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { Envy } from "../../src";
+import { NOWHERE } from "../support/machine";
 import { linux } from "../support/needs";
 import { succeeds } from "../support/results";
 import { kinds, passphrase, withDev } from "./support";
@@ -81,6 +82,18 @@ describe("rotation", () => {
       expect([m.sql("SELECT * FROM slots"), m.read("named")]).toEqual([slots, before]);
     },
   );
+
+  test("a recovery code is not sent to the null device", async () => {
+    using m = await withDev();
+    expect(await m.shell("envy key add recovery > code")).toMatchObject({ status: 0 });
+    for (const command of ["key rotate", "key add recovery"]) {
+      expect(await m.shell(`envy ${command} > ${NOWHERE}`)).toMatchObject({
+        status: 255,
+        stderr: expect.stringContaining("thrown away"),
+      });
+    }
+    await m.ok("key recover", { stdin: m.read("code") });
+  });
 
   test("it says that earlier copies stop opening, and the old code still opens one", async () => {
     using m = await withDev();
