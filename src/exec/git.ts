@@ -2,9 +2,16 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { childEnvironment } from "./environment";
+import { findProgram } from "./spawn/windows";
+
+/** On Windows, Bun would first look in the current directory, and so run a repository's own git.cmd. */
+function gitProgram(): string {
+  if (process.platform !== "win32") return "git";
+  return resolve(findProgram("git.exe", process.env) ?? "C:\\Program Files\\Git\\cmd\\git.exe");
+}
 
 /** A repository's own configuration must not get to run a program just because envy looks at it. */
-export const GIT: string[] = ["git", "-c", "core.fsmonitor=false"];
+export const GIT: string[] = [gitProgram(), "-c", "core.fsmonitor=false"];
 
 /** The status and the output; undefined where there is no git. */
 export function askGit(cwd: string, args: string[]): { status: number; output: string } | undefined {

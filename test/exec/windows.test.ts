@@ -1,9 +1,11 @@
 /** What only Windows has: batch files, names without case, and statuses of 32 bits. */
 import { expect } from "bun:test";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { printed, ROOT } from "../support/machine";
+import { ENVY, printed, ROOT } from "../support/machine";
 import { windows as test } from "../support/needs";
-import { ARGUMENTS, withDev } from "./support";
+import { Terminal } from "../support/terminal";
+import { ARGUMENTS, STAY, withDev } from "./support";
 
 for (const options of ["", "--mask"]) {
   test(`${options} a status keeps all its bits`, async () => {
@@ -14,6 +16,25 @@ for (const options of ["", "--mask"]) {
     expect((await m.shell(lines.join("\r\n@"))).stdout).toBe(`${statuses.join("\r\n")}\r\n`);
   });
 }
+
+test("envy waits for the command's clean-up after Ctrl-C, and removes its file", async () => {
+  using m = await withDev();
+  const child = m.script(`process.on("SIGINT", () => setTimeout(() => { console.log("tidy"); process.exit(9) }, 500));
+    const calls = { GenerateConsoleCtrlEvent: { args: ["u32", "u32"] } };
+    require("bun:ffi").dlopen("kernel32.dll", calls).symbols.GenerateConsoleCtrlEvent(0, 0); ${STAY}`);
+  const t = new Terminal(m, [ENVY, "exec", "--file", "TOKEN", "dev", ...child]);
+  await t.sees("tidy");
+  expect([await t.status, m.privateDirectories()]).toEqual([9, []]);
+});
+
+test("a git in the current directory is not run", async () => {
+  using m = await withDev();
+  m.write(".git/HEAD", "");
+  for (const name of ["git.cmd", "git.bat"]) m.write(name, "@echo > ran\r\n");
+  await m.envy("export dev out.json");
+  await m.envy("scan");
+  expect([m.read("out.json").includes("TOKEN"), existsSync(m.path("ran"))]).toEqual([true, false]);
+});
 
 test("--file is private, also in a temp directory that is not", async () => {
   using m = await withDev();

@@ -37,7 +37,8 @@ function existsAsFile(path: string): boolean {
   }
 }
 
-function findProgram(command: string, env: Environment, isFile: typeof existsAsFile): string | undefined {
+/** Unlike Windows itself, it does not look in the current directory for a bare name. */
+export function findProgram(command: string, env: Environment, isFile = existsAsFile): string | undefined {
   const extensions = (lookUp(env, "PATHEXT") || ".COM;.EXE;.BAT;.CMD").toLowerCase().split(";").filter(Boolean);
   // Without its extension, `npm` is a shell script for Git Bash, which Windows cannot run.
   const complete = extensions.includes(win32.extname(command).toLowerCase());
