@@ -56,3 +56,11 @@ windows("a named pipe is written through", async () => {
     server.close();
   }
 });
+
+windows("a file name that Windows takes for a device is refused, and not written to that device", async () => {
+  using m = await withDev();
+  const { status, stderr } = await m.envy("export dev aux.json");
+  // Windows 11 takes it for a file.
+  if (status === 0) expect(m.files().map((file) => basename(file))).toContain("aux.json");
+  else expect(stderr).toStartWith("envy: aux.json: Windows takes this name for a device\n");
+});
