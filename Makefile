@@ -37,7 +37,7 @@ sh-test: all
 
 windows-test: node_modules/.installed
 	"$(BUN)" .ci/wine/build.ts
-	.ci/wine/run bun test --timeout 120000 $(ONLY)
+	.ci/wine/run bun test --parallel --timeout 120000 $(ONLY)
 
 musl-test: node_modules/.installed
 	.ci/musl/run "$(BUN)" test --timeout 120000 $(ONLY)
