@@ -4,11 +4,12 @@ import { MAX_NAME_BYTES, MAX_VALUE_BYTES, type Variables } from "../../base/name
 import { argumentIsLossy } from "../../base/raw";
 import { isTerminal } from "../../base/terminal";
 import { count, strictUtf8 } from "../../base/text";
+import { applyDraft } from "../../store/changes";
 import { hasRealm } from "../../store/variables";
 import { realmOf } from "../../vault/select";
-import { putVariables } from "../../vault/update";
+import { putVariables, sealEntries } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { command } from "../command";
+import { command, UsageError } from "../command";
 import { stdinIsUnreadVariables } from "../stdin";
 import { renderTally } from "../tally";
 import { withoutLoneNewline } from "../terminal/line-editor";
@@ -16,6 +17,8 @@ import { showDone, showHint, showNotice } from "../terminal/output";
 
 /** Go's white space, which unlike JavaScript's has U+0085 and not U+FEFF. */
 const SPACE = /\p{White_Space}/u;
+const RANDOM_BYTES = 32;
+const MAX_RANDOM_BYTES = 4096;
 const BASE64_HINT = "store its base64 instead, as in `base64 < FILE | envy add REALM KEY`";
 
 function trimmed(text: string): string {
@@ -76,10 +79,35 @@ function mayBeValue(bare: string[], index: number): boolean {
   return index > 0 && bare[0] === bare[0]?.toUpperCase() && !/^[A-Z_][A-Z\d_]*$/.test(bare[index] as string);
 }
 
+function parseLength(text = String(RANDOM_BYTES)): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= MAX_RANDOM_BYTES) return Number(text);
+  throw new UsageError(`--length must be a number of bytes from 1 to ${MAX_RANDOM_BYTES}`);
+}
+
+async function generate(
+  vault: Vault,
+  realm: string,
+  keys: string[],
+  bytes: number,
+  force: boolean,
+): Promise<undefined> {
+  const random = (): string => Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString("base64url");
+  const entries = keys.map((key) => ({ realm, key, value: random() }));
+  await vault.create();
+  const edits = await vault.writeSealed(async (db, key) => {
+    const { put } = await sealEntries(vault, db, key, entries, force ? "overwrite" : "refuse", "--force replaces it");
+    return () => applyDraft(db, "add", { put, addRealms: [realm] });
+  });
+  showDone(`generated ${count(keys.length, "key")} in ${realm}${renderTally(edits)}`);
+}
+
 export default command({
   meta: { name: "add", description: "store variables in a realm" },
   args: {
     raw: { type: "boolean", description: "keep stdin exactly, with its line ending" },
+    generate: { type: "boolean", description: `give each KEY ${RANDOM_BYTES} random bytes, as base64url` },
+    length: { type: "string", valueHint: "BYTES", description: "with --generate, this many random bytes" },
+    force: { type: "boolean", description: "with --generate, replace a key that exists" },
     realm: { type: "positional", completes: "realm" },
     pairs: { type: "positional", valueHint: "KEY[=value]", completes: "key", multiple: true, required: false },
   },
@@ -87,10 +115,21 @@ export default command({
     "Creates the realm if need be, overwrites the given keys and leaves the rest. White space around a value is trimmed.",
     "A bare KEY keeps the value out of shell history. On a terminal, envy asks for each without echo. Otherwise one is read from stdin: a single line loses its line ending, and several lines are kept exactly.",
   ],
-  examples: ["envy add dev TOKEN", "envy add dev HOST=localhost PORT=5432", "envy add dev TLS_KEY < key.pem"],
+  examples: [
+    "envy add dev TOKEN",
+    "envy add dev HOST=localhost PORT=5432",
+    "envy add dev TLS_KEY < key.pem",
+    "envy add --generate dev SESSION_SECRET",
+  ],
   async action(args, open) {
     const realm = realmOf(args.realm);
     const { variables, bare } = parseWords(args.pairs);
+    if (args.generate) {
+      if (args.raw || variables.size > 0 || bare.length === 0)
+        throw new UsageError("--generate takes bare keys, and no values");
+      return generate(open(), realm, bare, parseLength(args.length), args.force);
+    }
+    if (args.force || args.length) throw new UsageError(`${args.force ? "--force" : "--length"} is for --generate`);
     const vault = open();
     if (bare.length > 1 && !isTerminal(0)) {
       throw new EnvyError(

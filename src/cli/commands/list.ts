@@ -1,7 +1,8 @@
-import { getRealms } from "../../store/variables";
+import type { Database } from "bun:sqlite";
+import { getKeys, getRealms } from "../../store/variables";
 import { listSelected, type VariableInfo } from "../../vault/listing";
-import { resolvePath } from "../../vault/select";
-import { command } from "../command";
+import { realmOf, requireRealm, resolvePath } from "../../vault/select";
+import { command, UsageError } from "../command";
 import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../terminal/output";
 import { padder, renderTime } from "../terminal/table";
@@ -21,18 +22,31 @@ function renderRows(variables: VariableInfo[]): string[] {
   });
 }
 
+function findNames(db: Database, text: string, within: string | undefined): string[] {
+  if (within !== undefined) requireRealm(db, realmOf(within));
+  const realms = within === undefined ? getRealms(db) : [realmOf(within)];
+  const names = realms.flatMap((realm) => getKeys(db, realm).map((key) => `${realm}/${key}`));
+  return names.filter((name) => name.toLowerCase().includes(text.toLowerCase()));
+}
+
 export default command({
   meta: { name: "list", description: "list the realms, or the keys of one" },
   args: {
     d: { type: "boolean", description: "show the values too" },
+    find: { type: "string", valueHint: "TEXT", description: "list the realm/key names that contain TEXT, in any case" },
     json: JSON_FLAG,
     realm: { type: "positional", valueHint: "realm[/key]", completes: "path", required: false },
   },
   details: [
     "Each key is shown with its modified time, its size in bytes and the start of a keyed hash. Without -d, the keychain is not asked.",
   ],
-  examples: ["envy list", "envy list dev", "envy list -d dev/HOST"],
-  async action({ d, json, realm }, open) {
+  examples: ["envy list", "envy list dev", "envy list -d dev/HOST", "envy list --find stripe"],
+  async action({ d, find, json, realm }, open) {
+    if (find !== undefined) {
+      if (d) throw new UsageError("--find lists only names, and takes no -d");
+      (json ? showJson : showTable)(open().read((db) => findNames(db, find, realm)));
+      return;
+    }
     if (realm === undefined) {
       (json ? showJson : showTable)(open().read(getRealms));
       return;
