@@ -36,14 +36,25 @@ function checkPassable(key: string, value: string): void {
   throw new EnvyError("INVALID", `${key}: cannot go in the environment, because it ${why}`, hint);
 }
 
+function isPassedOn(name: string, clean: boolean): boolean {
+  if (name === "ENVY_PASSPHRASE") return false;
+  return !clean || KEPT.test(name) || (WINDOWS && KEPT_ON_WINDOWS.test(name));
+}
+
+/** The caller's values for these keys, where a child would inherit one. */
+export function inheritedAmong(variables: Variables, clean: boolean): Variables {
+  const inherited: Variables = new Map();
+  for (const key of variables.keys()) {
+    const value = process.env[key];
+    if (typeof value === "string" && isPassedOn(identity(key), clean)) inherited.set(key, value);
+  }
+  return inherited;
+}
+
 /** envy's own environment without its passphrase, or with `clean` only the basics of it, and `added` on top. */
 export function childEnvironment(added: Variables = new Map(), clean = false): ChildEnvironment {
   const replaced = WINDOWS ? new Set(Array.from(added.keys(), identity)) : added;
-  const inherits = (written: string): boolean => {
-    const name = identity(written);
-    if (name === "ENVY_PASSPHRASE" || replaced.has(name)) return false;
-    return !clean || KEPT.test(name) || (WINDOWS && KEPT_ON_WINDOWS.test(name));
-  };
+  const inherits = (name: string): boolean => !replaced.has(identity(name)) && isPassedOn(identity(name), clean);
   const variables: Record<string, string> = Object.create(null);
   const undecodable: Buffer[] = [];
   // The original, where it can be read: Bun also removes some variables, such as NODE_CHANNEL_FD.

@@ -1,7 +1,7 @@
 /** A directory for plaintext that must exist as a file for a while. */
-import { closeSync, lstatSync, mkdtempSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, lstatSync, mkdtempSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, isAbsolute, join, resolve } from "node:path";
 import { attempt, ioError, systemCode } from "../base/errors";
 import { libc } from "../base/libc";
 import { isReservedName } from "../base/windows/devices";
@@ -9,6 +9,7 @@ import { restrictDirectory } from "../base/windows/privacy";
 
 const WINDOWS = process.platform === "win32";
 const NAME = /^envy-run-(\d+)-\w{6}$/;
+const LOCK_SHARED = 1;
 const LOCK_EXCLUSIVE_NOW = 2 | 4;
 /** Far longer than it takes to lock a directory after making it. */
 const SETTLE_MS = 10_000;
@@ -20,9 +21,9 @@ function parents(): string[] {
 }
 
 /** A lock, unlike a process number, means the same in every container that shares the directory. */
-function tryLock(directory: string): number | undefined {
+function lock(directory: string, how: number): number | undefined {
   const fd = openSync(directory, "r");
-  if (libc().flock(fd, LOCK_EXCLUSIVE_NOW) === 0) return fd;
+  if (libc().flock(fd, how) === 0) return fd;
   closeSync(fd);
   return undefined;
 }
@@ -35,52 +36,95 @@ function isRunning(pid: number): boolean {
   }
 }
 
-function removeIfAbandoned(directory: string, pid: number): void {
-  const entry = lstatSync(directory);
-  if (!entry.isDirectory()) return;
+/** Says that this process uses the directory, and returns what takes that back. Windows has no such lock. */
+function hold(directory: string): () => void {
   if (WINDOWS) {
-    if (isRunning(pid)) return;
-  } else {
-    const mayBeStarting = Date.now() - entry.mtimeMs < SETTLE_MS && readdirSync(directory).length === 0;
-    const lock = entry.uid === process.getuid?.() && !mayBeStarting ? tryLock(directory) : undefined;
-    if (lock === undefined) return;
-    closeSync(lock);
+    const mark = join(directory, `.held-${process.pid}`);
+    writeFileSync(mark, "");
+    return () => rmSync(mark, { force: true });
   }
-  rmSync(directory, { recursive: true, force: true });
+  const fd = lock(directory, LOCK_SHARED);
+  return () => fd !== undefined && closeSync(fd);
+}
+
+/** Whether envy made this directory, for this user. One that is gone is judged by its name. */
+export function isPrivateDirectory(path: string): boolean {
+  if (!isAbsolute(path) || !NAME.test(basename(path))) return false;
+  const entry = lstatSync(path, { throwIfNoEntry: false });
+  return !entry || (entry.isDirectory() && (WINDOWS || (entry.uid === process.getuid?.() && !(entry.mode & 0o077))));
+}
+
+/** Returns whether the directory is gone. */
+export function removeIfAbandoned(directory: string): boolean {
+  let fd: number | undefined;
+  try {
+    const entry = lstatSync(directory);
+    if (!entry.isDirectory() || (!WINDOWS && entry.uid !== process.getuid?.())) return false;
+    const names = readdirSync(directory);
+    const isNew = names.length === 0 && Date.now() - entry.mtimeMs < SETTLE_MS;
+    if (WINDOWS) {
+      const maker = NAME.exec(basename(directory))?.[1];
+      const users = isNew ? [maker] : names.flatMap((name) => /^\.held-(\d+)$/.exec(name)?.[1] ?? []);
+      if (users.some((pid) => isRunning(Number(pid)))) return false;
+    } else {
+      fd = isNew ? undefined : lock(directory, LOCK_EXCLUSIVE_NOW);
+      if (fd === undefined) return false;
+    }
+    rmSync(directory, { recursive: true, force: true, maxRetries: 3 });
+    return true;
+  } catch (error) {
+    return systemCode(error) === "ENOENT";
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
 }
 
 /** Removes what an envy that was killed has left. */
-function sweep(parent: string): void {
-  for (const name of readdirSync(parent)) {
-    const pid = NAME.exec(name)?.[1];
+export function sweepAll(): void {
+  for (const parent of parents()) {
     try {
-      if (pid) removeIfAbandoned(join(parent, name), Number(pid));
+      for (const name of readdirSync(parent)) if (NAME.test(name)) removeIfAbandoned(resolve(parent, name));
     } catch {
-      // Another user's, or another envy has just removed it.
+      // Then nothing of ours is there.
     }
   }
+}
+
+function makeDirectory(): string {
+  let failure: unknown;
+  for (const parent of parents()) {
+    try {
+      const path = mkdtempSync(resolve(parent, `envy-run-${process.pid}-`));
+      if (WINDOWS) restrictDirectory(path);
+      return path;
+    } catch (error) {
+      failure = error;
+    }
+  }
+  throw ioError("cannot make a private directory", failure);
 }
 
 export class PrivateDirectory {
   readonly #path: string;
-  readonly #lock: number | undefined;
+  readonly #release: () => void;
   readonly #names = new Set<string>();
 
-  constructor() {
-    let path: string | undefined;
-    let failure: unknown;
-    for (const parent of parents()) {
-      try {
-        path ??= mkdtempSync(join(parent, `envy-run-${process.pid}-`));
-        sweep(parent);
-      } catch (error) {
-        failure = error;
-      }
-    }
-    if (path === undefined) throw ioError("cannot make a private directory", failure);
+  constructor(path: string = makeDirectory()) {
     this.#path = path;
-    if (WINDOWS) restrictDirectory(path);
-    else this.#lock = tryLock(path);
+    this.#release = hold(path);
+    sweepAll();
+  }
+
+  /** Uses another run's directory too. Returns undefined if it has been removed. */
+  static share(path: string): PrivateDirectory | undefined {
+    try {
+      const directory = new PrivateDirectory(path);
+      if (existsSync(path)) return directory;
+      directory.#release();
+    } catch (error) {
+      if (systemCode(error) !== "ENOENT") throw error;
+    }
+    return undefined;
   }
 
   /** Writes a 0600 file, named as closely to `wanted` as is safe, and returns its path. */
@@ -102,6 +146,12 @@ export class PrivateDirectory {
     } catch {
       // The child's status matters more; the next run sweeps what is left.
     }
-    if (this.#lock !== undefined) closeSync(this.#lock);
+    this.#release();
+  }
+
+  /** Removes the directory, unless another run shares it. */
+  leave(): void {
+    this.#release();
+    removeIfAbandoned(this.#path);
   }
 }

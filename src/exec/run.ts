@@ -18,10 +18,16 @@ export type Outcome = { status: number } | { signal: string | number };
 
 export interface RunOptions {
   variables?: Variables;
+  /** The caller's own values for some of those keys, which the command inherits instead. */
+  kept?: Variables;
+  /** From the command line. They win over all. */
+  assigned?: Variables;
   /** Inherit only the basics of the environment. */
   clean?: boolean;
   /** Keys whose value goes into a file, and whose variable holds that file's path. */
   files?: string[];
+  /** A path that leads to this text while the command runs. */
+  dotenv?: { path: string; text: string };
   /** Mask every value in the output, or all but the settings. */
   mask?: boolean | "secrets";
   /** envy has nothing more to read or print once the command has started. */
@@ -35,37 +41,41 @@ function startPlainly(launch: Launch): Running {
   return { child, finished: child.exited };
 }
 
-async function prepareMasking(variables: Variables, all: boolean): Promise<Start> {
+async function prepareMasking(pairs: [key: string, value: string][], all: boolean): Promise<Start> {
   const { Matcher } = await import("../match/matcher");
   const { isSetting } = await import("../match/settings");
   const { runOnStreams } = await import("./masked/streams");
   const { ownsTerminal, runOnTerminal } = await import("./masked/terminal");
-  const matcher = new Matcher([...variables].flatMap(([key, value]) => (all || !isSetting(key, value) ? [value] : [])));
+  const matcher = new Matcher(pairs.flatMap(([key, value]) => (all || !isSetting(key, value) ? [value] : [])));
   return (launch, relay) => (ownsTerminal() ? runOnTerminal(launch, matcher, relay) : runOnStreams(launch, matcher));
 }
 
 /** Runs a command to its end. Throws a LaunchError if it cannot be started. */
 export async function run(argv: string[], inheritance: Inheritance, options: RunOptions = {}): Promise<Outcome> {
-  const { variables = new Map<string, string>(), files = [] } = options;
+  const { variables: stored = new Map<string, string>(), kept = [], assigned = [], files = [], dotenv } = options;
+  const variables = new Map([...stored, ...assigned]);
+  for (const [key] of kept) variables.delete(key);
   for (const key of files) {
     if (variables.has(key)) continue;
     throw new EnvyError("NOT_FOUND", `--file ${mention(key)}: no such key`, suggest(key, [...variables.keys()]));
   }
-  const start = options.mask ? await prepareMasking(variables, options.mask === true) : startPlainly;
+  // What stands in for a stored value is as secret as that is.
+  const standIns = [...kept, ...assigned].filter(([key]) => stored.has(key));
+  const start = options.mask ? await prepareMasking([...stored, ...standIns], options.mask === true) : startPlainly;
+  const link = dotenv && (await (await import("./dotenv-link")).DotenvLink.prepare(dotenv.path));
   const Directory = files.length > 0 ? (await import("./private-directory")).PrivateDirectory : undefined;
 
   // From here to `attach` nothing awaits, so a signal finds either no child and no file, or a child to go to.
-  const relay = new Relay(files.length > 0 || Boolean(options.mask));
+  const relay = new Relay(files.length > 0 || Boolean(options.mask || dotenv));
   let directory: PrivateDirectory | undefined;
   try {
-    let added = variables;
+    if (dotenv) link?.open(dotenv.text);
     if (Directory) {
       directory = new Directory();
-      added = new Map(variables);
-      for (const key of new Set(files)) added.set(key, directory.write(key, variables.get(key) as string));
+      for (const key of new Set(files)) variables.set(key, directory.write(key, variables.get(key) as string));
     }
     const { child, finished, stopBoth } = start(
-      { argv, env: childEnvironment(added, options.clean), inheritance },
+      { argv, env: childEnvironment(variables, options.clean), inheritance },
       relay,
     );
     relay.attach(child, stopBoth);
@@ -77,6 +87,7 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
     return child.signalCode === null ? { status: child.exitCode as number } : { signal: child.signalCode };
   } finally {
     directory?.remove();
+    await link?.close();
     await relay.close();
   }
 }

@@ -26,11 +26,16 @@ export interface Order {
   descriptors: number[];
 }
 
+/** The words that start another envy. */
+export function selfCommand(): string[] {
+  const fromSource = ["--no-env-file", "--config=/dev/null", "--no-install", Bun.main];
+  return [process.execPath, ...(Bun.isStandaloneExecutable ? [] : fromSource)];
+}
+
 /** `spawn` must start `cmd` with an empty environment, and with the descriptor `pipe` under the same number. */
 export function spawnThroughTrampoline<T>(order: Order, spawn: (cmd: string[], pipe: number) => T): T {
   const [pipe, ours] = openPipe();
-  const fromSource = ["--no-env-file", "--config=/dev/null", "--no-install", Bun.main];
-  const self = [process.execPath, ...(Bun.isStandaloneExecutable ? [] : fromSource), TRAMPOLINE_COMMAND, String(pipe)];
+  const self = [...selfCommand(), TRAMPOLINE_COMMAND, String(pipe)];
   // A shell ignores the signals at once; envy would be open to a hang-up while it starts.
   const shield = ["/bin/sh", "-c", `trap '' ${order.ignoredSignals.join(" ")}; exec "$@"`, "envy"];
   const child = spawn(order.ignoredSignals.length > 0 && existsSync("/bin/sh") ? [...shield, ...self] : self, pipe);

@@ -2,8 +2,8 @@ export default [
   {
     name: "the child gets ENVY_PASSPHRASE",
     file: "exec/environment.ts",
-    from: 'name === "ENVY_PASSPHRASE" || ',
-    to: "",
+    from: 'name === "ENVY_PASSPHRASE"',
+    to: "false",
     caughtBy: ["exec/options.test.ts", "the passphrase never passes"],
   },
   {

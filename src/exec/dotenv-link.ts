@@ -1,0 +1,124 @@
+/**
+ * `--dotenv PATH`: a symbolic link to a regular file in a private directory. Runs that want the same content share that
+ * directory, so the file never changes under a watcher, and the last to leave removes both.
+ */
+import { lstatSync, readFileSync, readlinkSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { attempt, EnvyError, ioError, systemCode } from "../base/errors";
+import { mention } from "../base/text";
+import { inTurn } from "../base/turn";
+import { childEnvironment } from "./environment";
+import { isPrivateDirectory, PrivateDirectory, removeIfAbandoned, sweepAll } from "./private-directory";
+import { selfCommand } from "./spawn/trampoline";
+
+/** cli/main.ts answers to this. */
+const TIDY_COMMAND = "__tidy";
+const MAX_ATTEMPTS = 5;
+
+/** Where the link leads, if envy made it. */
+function targetOf(path: string): string | undefined {
+  try {
+    const target = readlinkSync(path);
+    return isPrivateDirectory(dirname(target)) ? target : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A link is made only where there is none, and removed only in turn, so this never removes another run's new one. */
+function removeIfUnused(path: string): Promise<void> {
+  return inTurn(`dotenv-${Bun.hash(path).toString(16)}`, async () => {
+    const target = targetOf(path);
+    if (target && removeIfAbandoned(dirname(target))) attempt(`cannot remove ${path}`, () => rmSync(path));
+  });
+}
+
+/** Removes what a killed run has left. */
+export async function tidy(path: string): Promise<undefined> {
+  await removeIfUnused(path);
+  sweepAll();
+}
+
+/** Waits, outside the process group, for envy's end of a pipe to close. Without it the next run tidies up. */
+function startJanitor(path: string): Bun.Subprocess | undefined {
+  if (process.platform === "win32") return undefined;
+  try {
+    const command = ["/bin/sh", "-c", 'read -r _; exec "$@"', "envy-janitor", ...selfCommand(), TIDY_COMMAND, path];
+    const { variables: env } = childEnvironment();
+    return Bun.spawn(command, { argv0: "sh", env, cwd: "/", stdio: ["pipe", "ignore", "ignore"], detached: true });
+  } catch {
+    return undefined;
+  }
+}
+
+export class DotenvLink {
+  readonly #path: string;
+  readonly #label: string;
+  #directory: PrivateDirectory | undefined;
+  #janitor: Bun.Subprocess | undefined;
+
+  private constructor(path: string, label: string) {
+    this.#path = path;
+    this.#label = label;
+  }
+
+  /** Makes way for `open`, and writes nothing. */
+  static async prepare(given: string): Promise<DotenvLink> {
+    const label = `--dotenv ${mention(given)}`;
+    if (given === "-" || /[\\/]$/.test(given)) throw new EnvyError("INVALID", `${label}: is not a file's name`);
+    const path = attempt(label, () => join(realpathSync.native(dirname(given)), basename(given)));
+    await removeIfUnused(path);
+    return new DotenvLink(path, label);
+  }
+
+  #create(content: string): boolean {
+    const directory = new PrivateDirectory();
+    try {
+      symlinkSync(directory.write(basename(this.#path), content), this.#path, "file");
+      this.#directory = directory;
+      return true;
+    } catch (error) {
+      directory.remove();
+      if (systemCode(error) === "EEXIST") return false;
+      if (process.platform !== "win32" || systemCode(error) !== "EPERM") throw ioError(this.#label, error);
+      throw new EnvyError("IO", `${this.#label}: may not make a symbolic link`, "turn on Windows's Developer Mode");
+    }
+  }
+
+  #share(content: string): boolean {
+    const target = targetOf(this.#path);
+    if (!target) {
+      if (!lstatSync(this.#path, { throwIfNoEntry: false })) return false;
+      const hint = "give a path that is free; `envy init` moves a project's .env files away";
+      throw new EnvyError("CONFLICT", `${this.#label}: exists, and will not be replaced`, hint);
+    }
+    this.#directory = PrivateDirectory.share(dirname(target));
+    if (!this.#directory) {
+      // Its last run has ended since `prepare`.
+      if (targetOf(this.#path) === target) rmSync(this.#path, { force: true });
+      return false;
+    }
+    if (lstatSync(target, { throwIfNoEntry: false })?.isFile() && readFileSync(target, "utf8") === content) return true;
+    const hint = "wait for that command to end, or give this one another path";
+    throw new EnvyError("CONFLICT", `${this.#label}: is in use by a run with other variables`, hint);
+  }
+
+  /** Call `close` afterwards, also if this throws. */
+  open(content: string): void {
+    this.#janitor = startJanitor(this.#path);
+    for (let i = 0; i < MAX_ATTEMPTS; i++) {
+      if (attempt(this.#label, () => this.#share(content) || (!targetOf(this.#path) && this.#create(content)))) return;
+    }
+    throw new EnvyError("BUSY", `${this.#label}: other runs keep changing it`, "run it again");
+  }
+
+  /** What the command has put in the link's place stays. */
+  async close(): Promise<void> {
+    if (this.#directory) {
+      this.#directory.leave();
+      // The command's status matters more; the next run removes a link that is left.
+      await removeIfUnused(this.#path).catch(() => {});
+    }
+    this.#janitor?.kill("SIGKILL");
+  }
+}
