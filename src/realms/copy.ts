@@ -3,6 +3,8 @@ import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { checkKey } from "../base/names";
 import { applyDraft } from "../store/changes";
+import { getLinksRenamed, renameImports } from "../store/links";
+import { hasRealm } from "../store/variables";
 import {
   findPath,
   PRESENT,
@@ -28,7 +30,7 @@ function destinationOf(db: Database, source: Selection, path: string): Selection
   return { realm: found.realm, key: checkKey(found.key ?? source.key) };
 }
 
-/** One change. Modified times go with the values, and a realm is merged into one that exists. */
+/** One change. Modified times go with the values, and a realm is merged into one that exists. Links follow a realm. */
 export async function transfer(
   vault: Vault,
   command: "copy" | "move",
@@ -54,7 +56,12 @@ export async function transfer(
     }));
     const { put } = await sealEntries(vault, db, key, entries, force ? "overwrite" : "refuse");
     return () => {
-      applyDraft(db, command, { put, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) });
+      const draft = { put, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) };
+      if (command === "move" && source.key === undefined) {
+        draft.links = getLinksRenamed(db, source.realm, target.realm);
+        renameImports(db, source.realm, target.realm, hasRealm(db, target.realm));
+      }
+      applyDraft(db, command, draft);
       return { keys: rows.length, target };
     };
   });

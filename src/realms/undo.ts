@@ -13,7 +13,8 @@ import {
   getLaterChanges,
   hasEdits,
 } from "../store/history";
-import { getKeys, getVariable, type VariableRow } from "../store/variables";
+import { getLinksBefore, getLinksRenamed, type Link, renameImports } from "../store/links";
+import { getKeys, getVariable, hasRealm, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
 import { FOREVER_COMMAND, variableEdits } from "./history";
 
@@ -125,6 +126,16 @@ function reversal(db: Database, change: number, all: Edit[], force: boolean): Dr
   return { put, drop, addRealms: realms("dropped"), dropRealms };
 }
 
+/** Links go back with their change. Those made since a move follow the realm to its old name. */
+function revertLinks(db: Database, change: number, { dropRealms = [], addRealms = [] }: Draft): Link[] {
+  const before = getLinksBefore(db, change);
+  const [[from], [to]] = [dropRealms, addRealms];
+  if (!from || !to || getChange(db, origin(db, change).id)?.command !== "move") return before;
+  renameImports(db, from, to, hasRealm(db, to));
+  const place = ({ directory, environment }: Link): string => `${environment} ${directory}`;
+  return [...new Map([...getLinksRenamed(db, from, to), ...before].map((link) => [place(link), link])).values()];
+}
+
 /** Reverts change `number`, or else the latest one in effect, as a new change. */
 export async function undo(
   vault: Vault,
@@ -142,7 +153,9 @@ export async function undo(
     if (stay && variableEdits(edits).length === 0) {
       throw new EnvyError("CONFLICT", `change ${target.id}: ${stay}`, "`envy move` gives it any name");
     }
-    return { target, stay, edits: applyDraft(db, "undo", reversal(db, target.id, edits, force), target.id) };
+    const draft = reversal(db, target.id, edits, force);
+    const links = revertLinks(db, target.id, draft);
+    return { target, stay, edits: applyDraft(db, "undo", { ...draft, links }, target.id) };
   });
   if (stay) vault.ui.notice(`warning: ${stay}`);
   return undone;

@@ -1,6 +1,7 @@
 /** Writing variables. Every write is recorded as a change, and keeps what it replaced. */
 import type { Database } from "bun:sqlite";
 import type { Address } from "../base/names";
+import { type Link, putLink } from "./links";
 import {
   deleteRealm,
   deleteVariable,
@@ -29,6 +30,7 @@ export interface Draft {
   drop?: Address[];
   addRealms?: string[];
   dropRealms?: string[];
+  links?: Link[];
 }
 
 export function now(): number {
@@ -58,8 +60,9 @@ function editsOf(db: Database, { put = [], drop = [], addRealms = [], dropRealms
 /** Applies a draft as one change, and returns its edits. A draft that edits nothing is recorded only for an undo. */
 export function applyDraft(db: Database, command: string, draft: Draft, undoes: number | null = null): Edit[] {
   const edits = editsOf(db, draft);
-  if (edits.length === 0 && undoes === null) return edits;
-  const change = addChange(db, command, undoes);
+  const change = edits.length === 0 && undoes === null ? undefined : addChange(db, command, undoes);
+  for (const link of draft.links ?? []) putLink(db, link, change);
+  if (change === undefined) return edits;
   const expires = now() + HISTORY_SECONDS;
   const note = db.query("INSERT INTO edits (change, realm, key, action) VALUES (?, ?, ?, ?)");
   const keep = db.query(

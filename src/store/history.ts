@@ -2,6 +2,7 @@
 import type { Database } from "bun:sqlite";
 import type { Address } from "../base/names";
 import { type Edit, ERASE_EARLIER } from "./changes";
+import { eraseLinkRecords } from "./links";
 import type { VariableRow } from "./variables";
 
 export interface ChangeRow {
@@ -115,6 +116,9 @@ export function eraseForever(db: Database, realm: string, key?: string): boolean
   for (const table of ["variables", "edits"]) {
     rows += db.query(`DELETE FROM ${table} WHERE ${IN_SCOPE}`).run(realm, key ?? null).changes;
   }
-  if (key === undefined) rows += db.query("DELETE FROM realms WHERE name = ?").run(realm).changes;
+  if (key === undefined) {
+    rows += db.query("DELETE FROM realms WHERE name = ?").run(realm).changes;
+    eraseLinkRecords(db, realm);
+  }
   return rows > 0;
 }

@@ -74,6 +74,26 @@ CREATE TABLE files (
 CREATE TABLE missed_slots (
   slot INTEGER PRIMARY KEY
 );
+CREATE TABLE links (
+  directory TEXT NOT NULL,
+  environment TEXT NOT NULL,
+  realms TEXT NOT NULL,
+  PRIMARY KEY (directory, environment)
+) WITHOUT ROWID;
+CREATE TABLE link_edits (
+  change INTEGER NOT NULL,
+  directory TEXT NOT NULL,
+  environment TEXT NOT NULL,
+  earlier TEXT NOT NULL,
+  later TEXT NOT NULL
+);
+CREATE TABLE imports (
+  directory TEXT NOT NULL,
+  file TEXT NOT NULL,
+  realm TEXT NOT NULL,
+  made INTEGER NOT NULL,
+  PRIMARY KEY (directory, file)
+) WITHOUT ROWID;
 `;
 
 export const SCHEMA: string = VERSION_1 + VERSION_2;
