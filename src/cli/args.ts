@@ -66,7 +66,9 @@ export function parseArguments(args: Arguments, words: string[]): Values<Argumen
   for (let i = 0; i < words.length; i++) {
     const word = words[i] as string;
     const [name, positional] = positionals[filled] ?? [];
-    if (name && positional?.completes === "command") {
+    // Where nothing stands before the command, the options do.
+    const isOption = filled === 0 && isFlag(word) && word !== "--";
+    if (name && positional?.completes === "command" && !isOption) {
       if (isFlag(word) && word !== "--" && !flagsEnded) {
         if (asksForHelp(word)) return "help";
         throw new UsageError("options go before the realm; write -- before a command that starts with a dash");

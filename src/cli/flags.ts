@@ -1,5 +1,13 @@
 /** Flags that several commands share. */
 
+export const ENV_FLAG = {
+  type: "string",
+  alias: "e",
+  valueHint: "ENV",
+  completes: "environment",
+  description: "the environment; development by default",
+} as const;
+
 export const FORCE_FLAG = { type: "boolean", description: "overwrite values that differ" } as const;
 
 export const JSON_FLAG = { type: "boolean", description: "print JSON" } as const;

@@ -30,9 +30,11 @@ function section(title: string, rows: [string, string][], pad = padder(rows.map(
   return rows.length > 0 ? `${title}:\n${lines.join("\n")}` : "";
 }
 
-function renderFlag(name: string, flag: Argument): string {
-  if (flag.type !== "boolean") return `${flagName(name)} ${flag.valueHint}`;
-  return flagName(name) + (flag.choices ? `[=${flag.choices.join("|")}]` : "");
+function renderFlag(name: string, flag: Argument, briefly = false): string {
+  const alias = "alias" in flag ? flagName(String(flag.alias)) : undefined;
+  const names = !alias ? flagName(name) : briefly ? alias : `${alias}, ${flagName(name)}`;
+  if (flag.type !== "boolean") return `${names} ${flag.valueHint}`;
+  return names + (flag.choices ? `[=${flag.choices.join("|")}]` : "");
 }
 
 export function flagRows({ args }: Command): [string, string][] {
@@ -43,7 +45,7 @@ export function flagRows({ args }: Command): [string, string][] {
 }
 
 export function renderUsage({ args, subCommands }: Command, path: string[]): string {
-  const flags = flagsOf(args).map(([name, flag]) => `[${renderFlag(name, flag)}]`);
+  const flags = flagsOf(args).map(([name, flag]) => `[${renderFlag(name, flag, true)}]`);
   const positionals = positionalsOf(args).map(([name, { valueHint, choices, multiple, required, completes }]) => {
     const word = (valueHint ?? choices?.join("|") ?? name) + (multiple && completes !== "command" ? " …" : "");
     return required === false ? `[${word}]` : word;
@@ -55,7 +57,7 @@ export function renderUsage({ args, subCommands }: Command, path: string[]): str
 async function summaries(loaders: Command["subCommands"] = {}): Promise<[string, string][]> {
   const rows = Object.entries(loaders).map(async ([name, load]): Promise<[string, string]> => {
     const aliases = Object.keys(ALIASES).filter((alias) => ALIASES[alias] === name);
-    return [[name, ...aliases].join(", "), (await load()).meta.description];
+    return [[...aliases, name].join(", "), (await load()).meta.description];
   });
   return Promise.all(rows);
 }

@@ -32,7 +32,7 @@ export const INPUT_FLAGS = {
   },
 } as const;
 
-function fromEnvironment(name: string): string | undefined {
+export function fromEnvironment(name: string): string | undefined {
   const value = Object.hasOwn(process.env, name) ? process.env[name] : undefined;
   if (value && variableIsLossy(name, value)) throw new EnvyError("INVALID", `the variable ${name} is not UTF-8 text`);
   return value;

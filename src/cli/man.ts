@@ -36,9 +36,12 @@ async function sections(parent: Command, path: string[]): Promise<string[]> {
 export async function renderManPage(version: string): Promise<string> {
   const statuses: [string, string][] = [
     ["0", "success"],
-    ["1", "wrong flags or missing arguments; also diff, scan and doctor when they find something"],
+    ["1", "wrong flags or missing arguments; also check, diff, scan and doctor when they find something"],
     ["255", "envy failed"],
-    ["other", "exec ends as its command does; 126 is a command that cannot be run, and 127 one that is not found"],
+    [
+      "other",
+      "exec and run end as their command does; 126 is a command that cannot be run, and 127 one that is not found",
+    ],
   ];
   const lines = [
     `.TH ENVY 1 "" "envy ${roff(version)}"`,

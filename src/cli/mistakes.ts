@@ -3,8 +3,9 @@
  * or a key, since any other may be a value.
  */
 import { statSync } from "node:fs";
-import { shellWord } from "../base/text";
+import { mention, shellWord } from "../base/text";
 import { NO_UI } from "../base/ui";
+import { currentDirectory, findPlace } from "../project/place";
 import { hasRealm, hasVariable } from "../store/variables";
 import { isFlag } from "./args";
 import { defaultVault } from "./session";
@@ -29,8 +30,28 @@ const keyApart: Guess = (name, [realm = "", key], message) => {
   return `a key follows its realm after a slash: envy ${name} ${shellWord(`${realm}/${known ? key : "KEY"}`)}`;
 };
 
+const isCommand = (word = ""): boolean => Bun.which(word.split(" ")[0] as string) !== null;
+
+const fileWithoutRealm: Guess = (name, words, message) =>
+  words.length === 1 &&
+  message === "missing file" &&
+  /^\.env($|\.)/.test(words[0] as string) &&
+  isFile(words[0]) &&
+  `\`envy init\` moves this project's .env files in; for one file, the realm comes first: envy ${name} REALM ${shellWord(words[0] as string)}`;
+
+const onlyAssignments: Guess = (_, words, message) =>
+  message.endsWith("command not found") &&
+  /^\w+=/.test(words.at(-1) ?? "") &&
+  !words.slice(1).some((word) => !word.includes("=")) &&
+  "a command must follow KEY=value; `envy add` stores a value";
+
+function isEnvironmentHere(word: string): boolean {
+  const place = defaultVault(NO_UI).read((db) => findPlace(db, currentDirectory()));
+  return place?.links.some(({ environment }) => environment === word) ?? false;
+}
+
 const GUESSES: Record<string, Guess[]> = {
-  write: [fileBeforeRealm],
+  write: [fileWithoutRealm, fileBeforeRealm],
   read: [fileBeforeRealm],
   get: [keyApart],
   list: [keyApart],
@@ -60,12 +81,35 @@ const GUESSES: Record<string, Guess[]> = {
     (_, [first = ""], message) =>
       /^realm .*not found|missing command|the realm name/.test(message) &&
       !isRealm(first) &&
-      Bun.which(first.split(" ")[0] as string) !== null &&
-      "the realm comes first: envy exec REALM COMMAND",
+      isCommand(first) &&
+      "the realm comes first: envy exec REALM COMMAND; in a linked project, `envy run COMMAND` needs none",
+    onlyAssignments,
     (_, [realm, ...command], message) =>
       message.endsWith("command not found") &&
       /\s/.test(command[0] ?? "") &&
       `give the command and its arguments as separate words; for a shell's line: envy exec ${realmOr(realm)} sh -c '…'`,
+  ],
+  run: [
+    (_, [first = "", second], message) =>
+      second !== undefined &&
+      message === `${first}: command not found` &&
+      isEnvironmentHere(first) &&
+      `an environment needs its flag: envy run -e ${first} COMMAND`,
+    (_, [first = "", second], message) =>
+      second !== undefined &&
+      (message === `${first}: command not found` || message.startsWith("no realm is linked")) &&
+      !isCommand(first) &&
+      isRealm(first) &&
+      `run takes no realm; to name one, use: envy exec ${mention(first)} COMMAND`,
+    (_, words, message) =>
+      message.endsWith("…: command not found") &&
+      /\s/.test(words.at(-1) ?? "") &&
+      "give the command and its arguments as separate words; for a shell's line: envy run sh -c '…'",
+    onlyAssignments,
+    (_, __, message) =>
+      /^[\w:-]+: command not found$/.test(message) &&
+      isFile("package.json") &&
+      "a script or a tool of package.json needs its package manager: envy run npm run SCRIPT, or envy run npx TOOL",
   ],
 };
 

@@ -10,12 +10,18 @@ export function lazy(load: () => Promise<{ default: Command }>): () => Promise<C
 /** Every command, under the heading it has in `envy -h`. Only the one in use is loaded. */
 export const GROUPS: Record<string, Loaders> = {
   Everyday: {
+    init: lazy(() => import("./commands/init")),
+    run: lazy(() => import("./commands/run")),
     add: lazy(() => import("./commands/add")),
     exec: lazy(() => import("./commands/exec")),
     get: lazy(() => import("./commands/get")),
     list: lazy(() => import("./commands/list")),
     edit: lazy(() => import("./commands/edit")),
     drop: lazy(() => import("./commands/drop")),
+  },
+  Projects: {
+    link: lazy(() => import("./commands/link")),
+    check: lazy(() => import("./commands/check")),
   },
   "Files in and out": {
     write: lazy(() => import("./commands/write")),
@@ -49,7 +55,7 @@ export const ALIASES: Record<string, string> = { import: "write", export: "read"
 export const ROOT: Command = {
   meta: { name: "", description: "a tool to keep environment variables encrypted, and run commands with them" },
   args: {},
-  examples: ["envy add dev TOKEN", "envy import dev .env", "envy exec dev npm start"],
+  examples: ["envy init", "envy run npm start", "envy add dev TOKEN", "envy exec dev npm start"],
   subCommands: Object.assign({}, ...Object.values(GROUPS)),
 };
 

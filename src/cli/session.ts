@@ -24,7 +24,7 @@ export function defaultVault(ui: Ui = TERMINAL_UI): Vault {
 /** The vault for a command. Someone who has only the Go tool's store is told how to bring it over. */
 export function openVault(command: string): Vault {
   // A command that starts another must leave it the limit, and `get` spares itself the millisecond where it can.
-  if (command !== "exec" && command !== "get") forbidCoreFile();
+  if (command !== "exec" && command !== "run" && command !== "get") forbidCoreFile();
   const vault = defaultVault();
   const goStore = command !== "migrate" && command !== "doctor" && !vault.exists() && findGoStore(vault);
   if (goStore) showNotice(`found the Go tool's store at ${goStore}; run \`envy migrate\` to bring it over`);

@@ -1,5 +1,6 @@
 /** What can come next on a command line. Names come from the store's clear part, so the keychain is never asked. */
 import { NO_UI } from "../../base/ui";
+import { currentDirectory, findPlace } from "../../project/place";
 import { getKeys, getRealms } from "../../store/variables";
 import { findFlag, flagName, flagsOf, isFlag, positionalsOf } from "../args";
 import type { Argument } from "../command";
@@ -21,10 +22,20 @@ function storedNames(typed: string, withKeys: boolean): string[] {
   }
 }
 
+function linkedEnvironments(): string[] {
+  try {
+    const place = defaultVault(NO_UI).read((db) => findPlace(db, currentDirectory()));
+    return place?.links.map(({ environment }) => environment) ?? [];
+  } catch {
+    return [];
+  }
+}
+
 async function offerFor(argument: Argument | undefined, typed: string, earlier: string[] = []): Promise<Offer> {
   const kind = argument?.completes;
   if (kind === "file") return "files";
   if (kind === "topic") return { words: subCommandNames((await findCommand(earlier)).command) };
+  if (kind === "environment") return { words: linkedEnvironments() };
   if (kind === "key") {
     const realm = `${earlier.find((word) => !isFlag(word))}/`;
     return {
@@ -32,8 +43,10 @@ async function offerFor(argument: Argument | undefined, typed: string, earlier: 
     };
   }
   if (kind === undefined) return { words: [...(argument?.choices ?? [])] };
-  const before = kind === "layers" ? typed.slice(0, typed.lastIndexOf(",") + 1) : "";
-  return { words: storedNames(typed.slice(before.length), kind !== "realm").map((name) => before + name) };
+  const before = kind === "layers" || kind === "realms" ? typed.slice(0, typed.lastIndexOf(",") + 1) : "";
+  return {
+    words: storedNames(typed.slice(before.length), kind === "path" || kind === "layers").map((name) => before + name),
+  };
 }
 
 /** `done` are the complete words after `envy`, and `typed` is the one under the cursor. */
@@ -46,7 +59,8 @@ async function offerAll(done: string[], typed: string): Promise<Offer> {
   for (let i = path.length; ; i++) {
     const word = done[i];
     const positional = positionals[filled];
-    if (positional?.completes === "command") return { commandAt: word === "--" ? i + 1 : i };
+    const isOption = filled === 0 && (word ?? typed).startsWith("-") && word !== "--";
+    if (positional?.completes === "command" && !isOption) return { commandAt: word === "--" ? i + 1 : i };
     if (word === undefined) break;
     const found = !flagsEnded && isFlag(word) ? findFlag(command.args, word) : undefined;
     const takesNext = found && found.flag.type !== "boolean" && found.attached === undefined;

@@ -95,8 +95,10 @@ export async function askSecret(prompt: string): Promise<string | undefined> {
   return withoutLoneNewline(text);
 }
 
-/** Enter means yes. Without a terminal the answer is no. */
-export async function confirm(question: string): Promise<boolean> {
-  const editor = await ask(`${question} [Y/n] `);
-  return editor?.state === "entered" && /^\s*(y|yes)?\s*$/i.test(Buffer.from(editor.bytes).toString());
+/** Enter alone gives the `usual` answer. Without a terminal the answer is no. */
+export async function confirm(question: string, usual = true): Promise<boolean> {
+  const editor = await ask(`${question} ${usual ? "[Y/n]" : "[y/N]"} `);
+  if (editor?.state !== "entered") return false;
+  const answer = Buffer.from(editor.bytes).toString().trim();
+  return answer === "" ? usual : /^(y|yes)$/i.test(answer);
 }

@@ -1,0 +1,60 @@
+import { EnvyError } from "../../base/errors";
+import type { Variables } from "../../base/names";
+import { isTerminal } from "../../base/terminal";
+import { count } from "../../base/text";
+import { EXAMPLE, keysOfRealms, readExample } from "../../project/example";
+import { checkEnvironment, currentDirectory, DEFAULT_ENVIRONMENT, requireLink } from "../../project/place";
+import { putVariables } from "../../vault/update";
+import type { Vault } from "../../vault/vault";
+import { command } from "../command";
+import { ENV_FLAG, JSON_FLAG } from "../flags";
+import { showDone, showJson, showTable } from "../terminal/output";
+
+async function fillIn(vault: Vault, realm: string, keys: string[]): Promise<void> {
+  if (!isTerminal(0)) {
+    throw new EnvyError("INVALID", "--fill needs a terminal", `\`envy add ${realm} KEY\` reads a value from stdin`);
+  }
+  // Before anything is typed in vain.
+  await vault.unlock();
+  vault.ui.tip("nothing is shown as you type; Enter alone skips a key");
+  const answers: Variables = new Map();
+  for (const key of keys) {
+    const value = await vault.ui.askSecret(`${realm}/${key}: `);
+    if (value) answers.set(key, value);
+  }
+  if (answers.size === 0) return;
+  await putVariables(vault, "check", realm, answers);
+  showDone(`stored ${count(answers.size, "key")} in ${realm}`);
+}
+
+export default command({
+  meta: { name: "check", description: `name the keys of ${EXAMPLE} that this project lacks` },
+  args: {
+    env: ENV_FLAG,
+    fill: { type: "boolean", description: "ask for each, and store it in the link's last realm" },
+    json: JSON_FLAG,
+  },
+  details: [
+    "The status is 1 if a key is missing. The example's values are never used, and without --fill the keychain is not asked.",
+  ],
+  examples: ["envy check", "envy check -e production --fill"],
+  async action({ env, fill, json }, open) {
+    const [environment, here, vault] = [checkEnvironment(env), currentDirectory(), open()];
+    const { place, link } = vault.read((db) => requireLink(db, here, environment));
+    const { keys } = await readExample(here, place.directory);
+    const findMissing = (): string[] => {
+      const stored = vault.read((db) => keysOfRealms(db, link.realms));
+      return keys.filter((key) => !stored.has(key));
+    };
+    if (fill && findMissing().length > 0) await fillIn(vault, link.realms.at(-1) as string, findMissing());
+    const missing = findMissing();
+    if (json) showJson({ environment, realms: link.realms, missing });
+    else showTable(missing);
+    if (missing.length === 0) showDone(`${environment} has every key of ${EXAMPLE}`);
+    else if (!fill) {
+      const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;
+      vault.ui.tip(`${environment} lacks these keys of ${EXAMPLE}; \`envy check${flag} --fill\` asks for them`);
+    }
+    return missing.length > 0 ? 1 : 0;
+  },
+});

@@ -1,0 +1,51 @@
+import { directoryNamed, link, unlink } from "../../project/links";
+import { checkEnvironment, currentDirectory, findPlace, MAKE_A_LINK } from "../../project/place";
+import { getLinks, type Link } from "../../store/links";
+import { command, UsageError } from "../command";
+import { ENV_FLAG, JSON_FLAG } from "../flags";
+import { showDone, showJson, showTable } from "../terminal/output";
+import { renderColumns } from "../terminal/table";
+
+const renderLink = ({ environment, realms }: Link): string => `${environment} (${realms.join(",")})`;
+
+export default command({
+  meta: { name: "link", description: "choose the realms that `envy run` uses here, or show them" },
+  args: {
+    env: ENV_FLAG,
+    all: { type: "boolean", description: "show the links of every directory" },
+    remove: { type: "boolean", description: "remove this directory's links, or with -e one of them" },
+    directory: { type: "string", valueHint: "DIR", completes: "file", description: "act on DIR, which may be gone" },
+    json: JSON_FLAG,
+    realms: { type: "positional", valueHint: "realm[,…]", completes: "realms", required: false },
+  },
+  details: [
+    "Of several realms, the later wins. Without realms, it shows the links that hold here: each with its environment, its realms and the directory that has it.",
+    "Links are kept in the store, never in the project. They hold in subdirectories and in git worktrees, but not in another clone.",
+  ],
+  examples: ["envy link shared,shop", "envy link -e production shop,shop:production", "envy link --all"],
+  async action({ env, all, remove, directory: named, json, realms }, open) {
+    if (Number(all) + Number(remove) + Number(realms !== undefined) > 1) {
+      throw new UsageError("give only one of realms, --all and --remove");
+    }
+    if (json && (remove || realms !== undefined)) throw new UsageError("--json is for showing links");
+    if (all && named) throw new UsageError("--all takes no --directory");
+    const environment = checkEnvironment(env);
+    const vault = open();
+    const here = (): string => (named ? vault.read((db) => directoryNamed(db, named)) : currentDirectory());
+    if (realms !== undefined) {
+      const earlier = (await link(vault, here(), environment, realms)).join(",");
+      const replaced = earlier && earlier !== realms ? `, in place of ${earlier}` : "";
+      showDone(`linked ${here()} to ${realms} for ${environment}${replaced}`);
+    } else if (remove) {
+      const directory = here();
+      const removed = await unlink(vault, directory, env);
+      showDone(`unlinked ${directory} from ${removed.map(renderLink).join(", ")}; the realms stay`);
+    } else {
+      const found = vault.read((db) => (all ? getLinks(db) : (findPlace(db, here())?.links ?? [])));
+      const links = found.filter((link) => env === undefined || link.environment === env);
+      if (json) showJson(links);
+      else showTable(renderColumns(links.map((link) => [link.environment, link.realms.join(","), link.directory])));
+      if (found.length === 0 && !json) vault.ui.tip(MAKE_A_LINK);
+    }
+  },
+});

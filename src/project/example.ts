@@ -1,0 +1,48 @@
+/** `.env.example`: the keys that a project needs. Its values are never used. */
+import type { Database } from "bun:sqlite";
+import { lstatSync, realpathSync, statSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { attempt, EnvyError, within } from "../base/errors";
+import { readInput } from "../base/files";
+import { byBytes } from "../base/names";
+import { DOTENV_KEY, parseDotenv } from "../formats/dotenv";
+import { decodeText } from "../formats/encoding";
+import { getKeys } from "../store/variables";
+import { upwardsFrom } from "./place";
+
+export const EXAMPLE = ".env.example";
+const MAX_EXAMPLE_BYTES = 1024 * 1024;
+
+const isThere = (path: string): boolean =>
+  attempt(`cannot read ${path}`, () => lstatSync(path, { throwIfNoEntry: false }) !== undefined);
+
+export function keysOfRealms(db: Database, realms: string[]): Set<string> {
+  return new Set(realms.flatMap((realm) => getKeys(db, realm)));
+}
+
+/** Returns how many keys it wrote: none if there is an example already, or nothing to name. */
+export function writeExample(directory: string, keys: Set<string>): number {
+  const path = join(directory, EXAMPLE);
+  const lines = [...keys].sort(byBytes).flatMap((key) => (DOTENV_KEY.test(key) ? [`${key}=\n`] : []));
+  if (lines.length === 0 || isThere(path)) return 0;
+  attempt(`cannot write ${EXAMPLE}`, () => writeFileSync(path, lines.join(""), { flag: "wx" }));
+  return lines.length;
+}
+
+/** The keys of the nearest example from `start` up to `top`, in its order. */
+export async function readExample(start: string, top: string): Promise<{ path: string; keys: string[] }> {
+  const path = upwardsFrom(start)
+    .filter((directory) => directory.length >= top.length)
+    .map((directory) => join(directory, EXAMPLE))
+    .find(isThere);
+  if (!path) {
+    const hint = "write one with a line KEY= for each key that the project needs";
+    throw new EnvyError("NOT_FOUND", `${top}: has no ${EXAMPLE}`, hint);
+  }
+  // Keys get printed, so a repository must not be able to point this at a file of secrets.
+  if (!attempt(`cannot read ${path}`, () => statSync(path).isFile() && basename(realpathSync(path)) === EXAMPLE)) {
+    throw new EnvyError("INVALID", `${path}: is neither a regular file nor a link to another ${EXAMPLE}`);
+  }
+  const content = readInput(path, MAX_EXAMPLE_BYTES);
+  return { path, keys: await within(path, () => [...parseDotenv(decodeText(content)).variables.keys()]) };
+}

@@ -1,0 +1,39 @@
+/** What the names of a project's .env files mean, as dotenv-flow has it. */
+import { DEFAULT_ENVIRONMENT, isEnvironment } from "./place";
+
+export const BASE = ".env";
+export const LOCAL = ".env.local";
+
+const EXAMPLE_WORD = /^(examples?|samples?|templates?|tpl|tmpl|dist|defaults?|schema)$/i;
+/** Copies, and the files of other tools. `.env.keys` has dotenvx's private keys. */
+const OTHER_WORD =
+  /^(bak|backup|old|orig|save|copy|te?mp|sw[a-p]|keys|vault|me|age|asc|gpg|enc|encrypted|json|ya?ml|toml|[cm]?[jt]s|sh|md|txt)\d*$/i;
+
+export function isExample(file: string): boolean {
+  return file.split(/[._-]/).some((word) => EXAMPLE_WORD.test(word));
+}
+
+/** The ENV of `.env.ENV` and `.env.ENV.local`. */
+export function environmentOf(file: string): string | undefined {
+  const name = /^\.env\.([^.]+)(\.local)?$/.exec(file)?.[1] ?? "";
+  return isEnvironment(name) && name !== "local" && !isExample(name) && !OTHER_WORD.test(name) ? name : undefined;
+}
+
+export function isLayer(file: string): boolean {
+  return file === BASE || file === LOCAL || environmentOf(file) !== undefined;
+}
+
+/** The files of an environment, the later winning. Tests go without `.env.local`, to be the same for everyone. */
+export function layersOf(environment: string): string[] {
+  return [BASE, ...(environment === "test" ? [] : [LOCAL]), `.env.${environment}`, `.env.${environment}.local`];
+}
+
+/** The default environment, and then those that the files name. */
+export function environmentsOf(files: string[]): string[] {
+  return [...new Set([DEFAULT_ENVIRONMENT, ...files.flatMap((file) => environmentOf(file) ?? []).sort()])];
+}
+
+/** `shop`, `shop:local`, `shop:production:local` */
+export function realmFor(project: string, file: string): string {
+  return project + file.slice(BASE.length).replaceAll(".", ":");
+}

@@ -1,0 +1,78 @@
+/** Making and removing links, and finding the broken ones. */
+import type { Database } from "bun:sqlite";
+import { realpathSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { EnvyError } from "../base/errors";
+import { type Finding, finding } from "../base/finding";
+import { count, mention, shellWord } from "../base/text";
+import { deleteImports, getLinks, getLinksOf, type Link, putLink } from "../store/links";
+import { hasRealm } from "../store/variables";
+import { realmOf, requireRealm } from "../vault/select";
+import type { Vault } from "../vault/vault";
+import { findPlace, linkCommand } from "./place";
+
+/** Undefined where there is no directory to be reached. */
+function realDirectory(path: string): string | undefined {
+  try {
+    return statSync(path).isDirectory() ? realpathSync.native(path) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The name under which a directory is linked. One that has links of its own need not exist any more. */
+export function directoryNamed(db: Database, path: string): string {
+  const directory = getLinksOf(db, resolve(path)).length > 0 ? resolve(path) : realDirectory(path);
+  if (directory) return directory;
+  throw new EnvyError("NOT_FOUND", `${mention(path)}: no such directory`, "`envy link --all` lists the linked ones");
+}
+
+/** Resolves to the realms that were linked before. */
+export function link(vault: Vault, directory: string, environment: string, layers: string): Promise<string[]> {
+  const realms = layers.split(",").map(realmOf);
+  return vault.write(async (db) => () => {
+    for (const realm of realms) requireRealm(db, realm);
+    const earlier = getLinksOf(db, directory).find((link) => link.environment === environment);
+    putLink(db, { directory, environment, realms });
+    return earlier?.realms ?? [];
+  });
+}
+
+/** Removes one link of exactly this directory, or all, and resolves to them. */
+export function unlink(vault: Vault, directory: string, environment: string | undefined): Promise<Link[]> {
+  const isMeant = (link: Link): boolean => environment === undefined || link.environment === environment;
+  return vault.write(async (db) => () => {
+    const links = getLinksOf(db, directory).filter(isMeant);
+    if (links.length === 0) {
+      const owner = findPlace(db, directory)?.links.find(isMeant)?.directory;
+      const hint = owner ? `the link here is that of ${owner}: add --directory ${shellWord(owner)}` : undefined;
+      const what = environment === undefined ? "no links" : `no link for ${mention(environment)}`;
+      throw new EnvyError("NOT_FOUND", `${directory}: has ${what} of its own`, hint);
+    }
+    for (const link of links) putLink(db, { ...link, realms: [] });
+    if (getLinksOf(db, directory).length === 0) deleteImports(db, directory);
+    return links;
+  });
+}
+
+/** A directory that is not there may be on a drive that is not mounted, so that is only a warning. */
+export function examineLinks(db: Database): Finding[] {
+  const links = getLinks(db);
+  const findings = [...Map.groupBy(links, ({ directory }) => directory)].flatMap(([directory, own]) => {
+    const flag = `--directory ${shellWord(directory)}`;
+    if (realDirectory(directory) !== directory) {
+      const fix = `link it where it is now; if it is gone for good, envy link --remove ${flag}`;
+      return [finding("links", "warning", `${directory} is linked, but has moved or is not there`, fix)];
+    }
+    return own.flatMap(({ environment, realms }) =>
+      realms
+        .filter((realm) => !hasRealm(db, realm))
+        .map((realm) => {
+          const message = `${directory} is linked for ${environment} to realm ${realm}, which does not exist`;
+          return finding("links", "fault", message, `${linkCommand(environment)} ${flag} REALM`);
+        }),
+    );
+  });
+  if (findings.length > 0 || links.length === 0) return findings;
+  return [finding("links", "ok", `${count(links.length, "link")}, and each has its directory and its realms`)];
+}

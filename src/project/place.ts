@@ -1,0 +1,95 @@
+/** From a directory to the links that hold in it. */
+import type { Database } from "bun:sqlite";
+import { realpathSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { attempt, EnvyError } from "../base/errors";
+import { suggest } from "../base/suggest";
+import { listed, mention, shellWord } from "../base/text";
+import { getLinksOf, type Link } from "../store/links";
+import { hasRealm } from "../store/variables";
+import { mainCheckoutOf } from "./worktree";
+
+export const DEFAULT_ENVIRONMENT = "development";
+export const MAKE_A_LINK =
+  "in the project's directory, `envy init` moves its .env files in, and `envy link REALM` uses a realm that you have";
+
+/** The nearest directory that has links. In a worktree, they may be those of its twin in the main checkout. */
+export interface Place {
+  directory: string;
+  links: Link[];
+}
+
+export function isEnvironment(name: string): boolean {
+  return /^\w[\w-]{0,63}$/.test(name);
+}
+
+export function checkEnvironment(name: string = DEFAULT_ENVIRONMENT): string {
+  if (isEnvironment(name)) return name;
+  throw new EnvyError("INVALID", "an environment's name is 1 to 64 letters, digits and _ -");
+}
+
+/** The one name that a directory has, however it was reached. */
+export function currentDirectory(): string {
+  return attempt("cannot find the current directory", () => realpathSync.native("."));
+}
+
+/** A directory, and then each that is above it. */
+export function upwardsFrom(directory: string): string[] {
+  return dirname(directory) === directory ? [directory] : [directory, ...upwardsFrom(dirname(directory))];
+}
+
+function worktreeAround(directory: string): { top: string; main: string } | undefined {
+  for (const top of upwardsFrom(directory)) {
+    const main = mainCheckoutOf(top);
+    if (main) return { top, main };
+  }
+  return undefined;
+}
+
+/** For a directory in a worktree, the same one in the main checkout. */
+export function twinOf(directory: string): string | undefined {
+  const worktree = worktreeAround(directory);
+  return worktree && join(worktree.main, relative(worktree.top, directory));
+}
+
+export function findPlace(db: Database, start: string): Place | undefined {
+  let inWorktree = worktreeAround(start);
+  for (const directory of upwardsFrom(start)) {
+    const twin = inWorktree && join(inWorktree.main, relative(inWorktree.top, directory));
+    let shared = twin ? getLinksOf(db, twin) : [];
+    if (twin && directory === inWorktree?.top) {
+      for (const above of upwardsFrom(twin)) if (shared.length === 0) shared = getLinksOf(db, above);
+      inWorktree = undefined;
+    }
+    const links = new Map([...shared, ...getLinksOf(db, directory)].map((link) => [link.environment, link]));
+    if (links.size > 0) return { directory, links: [...links.values()] };
+  }
+  return undefined;
+}
+
+export function linkCommand(environment: string): string {
+  return environment === DEFAULT_ENVIRONMENT ? "envy link" : `envy link -e ${environment}`;
+}
+
+/**
+ * The link to use in `start`, all of whose realms exist. The nearest linked directory decides alone: a package that
+ * lacks an environment must not get another's secrets for it.
+ */
+export function requireLink(db: Database, start: string, environment: string): { place: Place; link: Link } {
+  const place = findPlace(db, start);
+  if (!place) throw new EnvyError("NOT_FOUND", `no realm is linked to ${start}`, MAKE_A_LINK);
+  const link = place.links.find((link) => link.environment === environment);
+  const there = place.directory === start ? "" : `in ${shellWord(place.directory)}, `;
+  if (!link) {
+    const names = place.links.map((link) => link.environment);
+    const name = mention(environment);
+    const hint = suggest(environment, names) ?? `${there}\`${linkCommand(name)} REALM[,…]\` makes one`;
+    throw new EnvyError("NOT_FOUND", `${place.directory}: has no link for ${name}, only for ${listed(names)}`, hint);
+  }
+  const missing = link.realms.find((realm) => !hasRealm(db, realm));
+  if (missing !== undefined) {
+    const hint = `\`envy history ${missing}\` shows where it went; ${there}\`${linkCommand(environment)} REALM[,…]\` links others`;
+    throw new EnvyError("NOT_FOUND", `realm ${missing}: not found, and ${link.directory} is linked to it`, hint);
+  }
+  return { place, link };
+}

@@ -1,0 +1,47 @@
+/**
+ * Finding a git worktree's main checkout without starting git. Anyone can write a `.git` file that names another
+ * repository, so only what that repository says of itself counts.
+ */
+import { lstatSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+
+const MAX_FILE_BYTES = 64 * 1024;
+
+/** Empty for anything but a small regular file: a link could lead to a real worktree's, and a FIFO would hang. */
+function readSmall(path: string): string {
+  const file = lstatSync(path, { throwIfNoEntry: false });
+  return file?.isFile() && file.size <= MAX_FILE_BYTES ? readFileSync(path, "utf8") : "";
+}
+
+/** Where the `.git` file of a directory points. */
+function pointedTo(directory: string): string | undefined {
+  const path = /^gitdir: (.+)/.exec(readSmall(join(directory, ".git")))?.[1];
+  return path && realpathSync.native(resolve(directory, path));
+}
+
+function gitDirectoryOf(checkout: string): string | undefined {
+  const path = join(checkout, ".git");
+  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ? realpathSync.native(path) : pointedTo(checkout);
+}
+
+/** A submodule's git directory lies apart from its checkout, and names it in its configuration. */
+function checkoutOf(common: string): string | undefined {
+  if (gitDirectoryOf(dirname(common)) === common) return dirname(common);
+  const named = /^\s*worktree = "?(.+?)"?$/m.exec(readSmall(join(common, "config")))?.[1];
+  const checkout = named && realpathSync.native(resolve(common, named));
+  return checkout && gitDirectoryOf(checkout) === common ? checkout : undefined;
+}
+
+/** The main checkout, if the real path `directory` is the top of one of its worktrees. */
+export function mainCheckoutOf(directory: string): string | undefined {
+  try {
+    const record = pointedTo(directory);
+    if (!record || basename(dirname(record)) !== "worktrees") return undefined;
+    const confirmed = resolve(record, readSmall(join(record, "gitdir")).replace(/\r?\n$/, ""));
+    if (basename(confirmed) !== ".git" || realpathSync.native(dirname(confirmed)) !== directory) return undefined;
+    return checkoutOf(dirname(dirname(record)));
+  } catch {
+    // What cannot be read confirms nothing.
+    return undefined;
+  }
+}
