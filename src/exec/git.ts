@@ -5,7 +5,7 @@ import { childEnvironment } from "./environment";
 import { findProgram } from "./spawn/windows";
 
 /** On Windows, Bun would first look in the current directory, and so run a repository's own git.cmd. */
-function gitProgram(): string {
+export function gitProgram(): string {
   if (process.platform !== "win32") return "git";
   return resolve(findProgram("git.exe", process.env) ?? "C:\\Program Files\\Git\\cmd\\git.exe");
 }
@@ -38,4 +38,30 @@ export function gitWouldAdd(path: string): boolean {
   return (
     isInRepository(directory) && askGit(directory, ["check-ignore", "-q", "--", `./${basename(path)}`])?.status === 1
   );
+}
+
+/** The objects in the output of `git cat-file --batch`, piece by piece. It ends early at one that is missing. */
+export async function* readBatch(
+  output: ReadableStream<Uint8Array>,
+): AsyncGenerator<{ piece: Buffer; isLast: boolean }> {
+  let header = "";
+  // Bytes of the current object still to come, and its closing newline.
+  let remaining = 0;
+  for await (const bytes of output) {
+    let chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    while (chunk.length > 0) {
+      const size = remaining > 0 ? Math.min(remaining, chunk.length) : chunk.indexOf(10) + 1 || chunk.length;
+      if (remaining > 0) {
+        yield { piece: chunk.subarray(0, Math.min(size, remaining - 1)), isLast: size === remaining };
+        remaining -= size;
+      } else {
+        header += chunk.toString("latin1", 0, size);
+      }
+      chunk = chunk.subarray(size);
+      if (!header.endsWith("\n")) continue;
+      remaining = Number(header.split(" ")[2]) + 1;
+      if (!remaining) return;
+      header = "";
+    }
+  }
 }

@@ -1,6 +1,6 @@
 import { EnvyError } from "../base/errors";
 import { childEnvironment } from "../exec/environment";
-import { askGit, GIT, isRepository } from "../exec/git";
+import { askGit, GIT, isRepository, readBatch } from "../exec/git";
 
 const SUBMODULE_MODE = "160000";
 
@@ -40,29 +40,13 @@ export async function readBlobs(blobs: string[], open: (index: number) => (piece
     env: childEnvironment().variables,
     stderr: "ignore",
   });
-  const unreadable = new EnvyError("IO", "--staged: git cannot read a staged file");
-  let opened = 0;
-  let header = "";
-  // Bytes of the current blob still to come, and its closing newline.
-  let remaining = 0;
-  let take = (_: Buffer): void => {};
-  for await (const bytes of child.stdout) {
-    let chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    while (chunk.length > 0) {
-      const size = remaining > 0 ? Math.min(remaining, chunk.length) : chunk.indexOf(10) + 1 || chunk.length;
-      if (remaining > 0) {
-        take(chunk.subarray(0, Math.min(size, remaining - 1)));
-        remaining -= size;
-      } else {
-        header += chunk.toString("latin1", 0, size);
-      }
-      chunk = chunk.subarray(size);
-      if (!header.endsWith("\n")) continue;
-      remaining = Number(header.split(" ")[2]) + 1;
-      if (!remaining) throw unreadable;
-      header = "";
-      take = open(opened++);
-    }
+  let read = 0;
+  let take: ((piece: Buffer) => void) | undefined;
+  for await (const { piece, isLast } of readBatch(child.stdout)) {
+    take ??= open(read);
+    take(piece);
+    if (isLast) [take, read] = [undefined, read + 1];
   }
-  if ((await child.exited) !== 0 || opened !== blobs.length) throw unreadable;
+  if (read !== blobs.length || (await child.exited) !== 0)
+    throw new EnvyError("IO", "--staged: git cannot read a staged file");
 }
