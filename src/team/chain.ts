@@ -1,0 +1,103 @@
+/** Which commits of a branch are a team's entries. It goes by what is in the clear, so all members agree. */
+import { EnvyError } from "../base/errors";
+import { verify } from "../keys/signing";
+import { type Header, PURPOSE, parseHeader, sha256, VERSION } from "./header";
+import { hasRole } from "./names";
+import { partsOf } from "./words";
+
+export interface Commit {
+  id: string;
+  parents: string[];
+  /** Its files, or why they were not read. Of `state.age` only the hash is needed. */
+  files: { header: Buffer; signature: Buffer; state: string } | string;
+}
+
+/** An entry, and the commit that holds it. */
+export interface Link {
+  commit: string;
+  /** Of the header. */
+  hash: string;
+  header: Header;
+}
+
+export interface Chain {
+  /** The pinned entry, and those that follow it. Empty if the branch lacks the pinned one. */
+  links: Link[];
+  passedOver: { commit: string; why: string }[];
+}
+
+/** The entry in a commit, if it is whole and signed by whom it names; or else why not. */
+export async function readLink({ id, files }: Commit): Promise<Link | string> {
+  if (typeof files === "string") return files;
+  const header = parseHeader(files.header);
+  if (!header) return "its header is malformed";
+  if (!(await verify(partsOf(header.author).publicKey, PURPOSE, files.header, files.signature))) {
+    return "its signature does not hold";
+  }
+  if (header.version === VERSION && header.state !== files.state) return "its state.age is not the one that was signed";
+  return { commit: id, hash: sha256(files.header), header };
+}
+
+/** Why `next` cannot follow `last`, or undefined. */
+function successionFault({ hash, header: last }: Link, next: Header): string | undefined {
+  if (next.team !== last.team) return "it belongs to another team";
+  if (next.number !== last.number + 1 || next.previous !== hash) return "it does not follow the last entry";
+  if (!hasRole(last.members, next.author, "reader")) return "its author is not a member";
+  if (!hasRole(last.members, next.author, "writer")) return "its author is only a reader";
+  const keepsMembers =
+    next.version > VERSION || (Bun.deepEquals(next.members, last.members) && next.roster === last.roster);
+  return keepsMembers || hasRole(last.members, next.author, "admin")
+    ? undefined
+    : "it changes members, and its author is no admin";
+}
+
+/**
+ * Follows a history, parents first, from the header whose hash is `pinned`.
+ * @throws `NEWER_FORMAT`, or `CONFLICT` where a merge has put two valid entries side by side.
+ */
+export async function verifyChain(pinned: string, commits: AsyncIterable<Commit> | Iterable<Commit>): Promise<Chain> {
+  const { links, passedOver }: Chain = { links: [], passedOver: [] };
+  /** For each commit, the number of the latest entry that it holds or descends from. */
+  const reached = new Map<string, number>();
+  for await (const commit of commits) {
+    const above = commit.parents.reduce((most, parent) => Math.max(most, reached.get(parent) ?? 0), 0);
+    reached.set(commit.id, above);
+    const [first, last] = [links[0], links.at(-1)];
+    if (!last && (typeof commit.files === "string" || sha256(commit.files.header) !== pinned)) continue;
+    const link = await readLink(commit);
+    if (typeof link === "string") {
+      if (last) passedOver.push({ commit: commit.id, why: link });
+      continue;
+    }
+    const { number, version } = link.header;
+    const why = last && successionFault(last, link.header);
+    if (!why) {
+      if (version > VERSION) {
+        throw new EnvyError(
+          "NEWER_FORMAT",
+          `entry ${number} has format version ${version}, which this envy does not know`,
+          "upgrade envy",
+        );
+      }
+      // One list serves a long run of entries.
+      if (last && Bun.deepEquals(link.header.members, last.header.members)) link.header.members = last.header.members;
+      links.push(link);
+      reached.set(commit.id, Math.max(above, number));
+      continue;
+    }
+    const index = number - (first as Link).header.number;
+    const [before, rival] = [links[index - 1], links[index]];
+    if (rival?.hash === link.hash) reached.set(commit.id, Math.max(above, number));
+    else if (before && above < number && !successionFault(before, link.header)) {
+      // A removed member can sign a rival to the entry that removed them. In a merge, nothing shows which came first.
+      const hint = "have a member who is up to date delete the branch and run `envy team repair`";
+      throw new EnvyError(
+        "CONFLICT",
+        `nothing was changed: the branch has two different entries with number ${number}`,
+        hint,
+      );
+    }
+    passedOver.push({ commit: commit.id, why });
+  }
+  return { links, passedOver };
+}

@@ -1,0 +1,124 @@
+/** The three-way merge of a sync. It sees only keyed hashes, and no clock. */
+import { type Address, byBytes } from "../base/names";
+import type { Edit } from "../store/changes";
+
+/** The hash of each key's value. */
+export type Hashes = Map<string, string>;
+/** Hashes by realm. */
+export type Snapshot = Map<string, Hashes>;
+export type Side = "mine" | "theirs";
+
+export interface Hold {
+  realm: string;
+  /** Null for a whole realm. */
+  key: string | null;
+  reason: "conflict" | "guarded" | "reader" | "taken" | "other-team" | "dropped";
+}
+
+export function renderHeld({ realm, key }: Hold): string {
+  return key === null ? realm : `${realm}/${key}`;
+}
+
+export interface Sides {
+  /** As at the last sync. It has the realms that are the team's here. */
+  base: Snapshot;
+  mine: Snapshot;
+  theirs: Snapshot;
+  /** What the team had when a copy of this store sent an entry that this one knows nothing of. */
+  twin?: Snapshot;
+}
+
+export interface Rules {
+  canWrite: boolean;
+  /** The user's word on something that would be held. */
+  decide(realm: string, key: string | null): Side | undefined;
+  /** An incoming value that needs the user's consent. */
+  isGuarded(address: Address): boolean;
+  /** Why a realm that is new here cannot have its name, other than a local realm of that name. */
+  obstacle(realm: string): "other-team" | "taken" | undefined;
+  /** The local realm was dropped and made anew since the last sync. */
+  wasRemade(realm: string): boolean;
+}
+
+export interface Merged {
+  receive: Edit[];
+  send: Edit[];
+  held: Hold[];
+  /** Once `receive` has been applied, and before `send` has arrived. */
+  base: Snapshot;
+  /** Realms that were dropped here, and are to be taken out of the team. */
+  unshare: string[];
+}
+
+/** Equals no value's hash, so that both sides count as changed. */
+const UNKNOWN = "?";
+const NOTHING: Hashes = new Map();
+
+function editFrom({ realm, key }: Address, before: string | undefined, after: string | undefined): Edit {
+  return { realm, key, action: before === undefined ? "added" : after === undefined ? "dropped" : "changed" };
+}
+
+/** What turns `from` into `to`, sorted. */
+export function editsBetween(realm: string, from: Hashes, to: Hashes): Edit[] {
+  const keys = [...new Set([...from.keys(), ...to.keys()])].filter((key) => from.get(key) !== to.get(key));
+  return keys.sort(byBytes).map((key) => editFrom({ realm, key }, from.get(key), to.get(key)));
+}
+
+function mergeKeys(realm: string, base: Hashes, { mine, theirs, twin }: Sides, rules: Rules, merged: Merged): void {
+  const [local, remote] = [mine.get(realm) ?? NOTHING, theirs.get(realm) ?? NOTHING];
+  const sentByTwin = twin?.get(realm);
+  const next = new Map(remote);
+  for (const { key } of editsBetween(realm, local, remote)) {
+    const [ours, others] = [local.get(key), remote.get(key)];
+    let common = base.get(key);
+    // An unsent change in an old copy of the store may have been sent long ago, and replaced since.
+    if (sentByTwin && ours !== common && sentByTwin.get(key) !== common)
+      common = sentByTwin.get(key) === ours ? ours : UNKNOWN;
+
+    let reason: Hold["reason"] | undefined;
+    if (ours !== common) reason = others !== common ? "conflict" : rules.canWrite ? undefined : "reader";
+    else if (others !== undefined && rules.isGuarded({ realm, key })) reason = "guarded";
+    const side = reason ? rules.decide(realm, key) : ours === common ? "theirs" : "mine";
+
+    if (side === "theirs") merged.receive.push(editFrom({ realm, key }, ours, others));
+    else if (side === "mine" && rules.canWrite) merged.send.push(editFrom({ realm, key }, others, ours));
+    else {
+      merged.held.push({ realm, key, reason: reason as Hold["reason"] });
+      if (common === undefined) next.delete(key);
+      else next.set(key, common);
+    }
+  }
+  merged.base.set(realm, next);
+}
+
+function realmHold(realm: string, { base, mine, theirs }: Sides, rules: Rules): Hold["reason"] | undefined {
+  const [common, local] = [base.get(realm), mine.get(realm)];
+  const differsFrom = (other: Hashes): boolean => local !== undefined && editsBetween(realm, local, other).length > 0;
+  if (!common) return rules.obstacle(realm) ?? (differsFrom(theirs.get(realm) as Hashes) ? "taken" : undefined);
+  return !local || (rules.wasRemade(realm) && differsFrom(common)) ? "dropped" : undefined;
+}
+
+/** A realm that the team no longer has is left as it is, and leaves the base. */
+export function merge(sides: Sides, rules: Rules): Merged {
+  const merged: Merged = { receive: [], send: [], held: [], base: new Map(), unshare: [] };
+  for (const [realm, remote] of [...sides.theirs].sort(([a], [b]) => byBytes(a, b))) {
+    const [common, local] = [sides.base.get(realm), sides.mine.get(realm)];
+    const reason = realmHold(realm, sides, rules);
+    const wish = reason && reason !== "other-team" ? rules.decide(realm, null) : undefined;
+    const side = wish === "mine" && !rules.canWrite ? undefined : wish;
+    if (!reason) {
+      mergeKeys(realm, common ?? local ?? NOTHING, sides, rules, merged);
+    } else if (side === "theirs") {
+      // Nothing here counts as a change, so none of it is sent.
+      mergeKeys(realm, local ?? NOTHING, sides, rules, merged);
+    } else if (side === "mine" && (local || !common)) {
+      // A realm that only has the team's name drops none of the team's keys.
+      mergeKeys(realm, common ?? new Map([...remote].filter(([key]) => local?.has(key))), sides, rules, merged);
+    } else {
+      if (side === "mine") merged.unshare.push(realm);
+      else merged.held.push({ realm, key: null, reason });
+      if (common) merged.base.set(realm, common);
+    }
+  }
+  return merged;
+}

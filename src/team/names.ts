@@ -1,0 +1,36 @@
+import { EnvyError } from "../base/errors";
+
+/** It is part of a branch's name. */
+export const TEAM_NAME = /^[A-Za-z0-9][\w-]{0,63}$/;
+export const MEMBER_NAME = /^[\p{L}\p{N}][\p{L}\p{N}_.@+-]{0,63}$/u;
+
+/** Each may do what those before it may. */
+export const ROLES = ["reader", "writer", "admin"] as const;
+export type Role = (typeof ROLES)[number];
+
+export interface Member {
+  id: string;
+  role: Role;
+}
+
+export interface NamedMember extends Member {
+  name: string;
+}
+
+export function hasRole(members: Member[], id: string, needed: Role): boolean {
+  return members.some((member) => member.id === id && ROLES.indexOf(member.role) >= ROLES.indexOf(needed));
+}
+
+export function checkTeamName(name: string): void {
+  if (TEAM_NAME.test(name)) return;
+  throw new EnvyError("INVALID", "a team's name is up to 64 letters, digits, _ and -", "the order is TEAM URL realm");
+}
+
+export function checkMemberName(name: string): void {
+  if (MEMBER_NAME.test(name)) return;
+  throw new EnvyError(
+    "INVALID",
+    "a member's name is up to 64 letters, digits and _ . @ + -",
+    "the name comes right after the team's",
+  );
+}

@@ -1,0 +1,101 @@
+/** Member ids, invites and tokens: each one word, of parts joined by `_`, that ends in a checksum. */
+import { EnvyError } from "../base/errors";
+import { newIdentity, recipientFault, recipientOf } from "../keys/age";
+import { isWeakEd25519, isWeakX25519, newSeed, publicKeyOf } from "../keys/signing";
+import { TEAM_NAME } from "./names";
+
+const BECH32 = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";
+const ID = /^envyid_(age1([02-9ac-hj-np-z]{52})[02-9ac-hj-np-z]{6})_([0-9a-f]{64})_[0-9a-f]{8}$/;
+const INVITE = /^envyinvite_([\w-]{1,8000})_[0-9a-f]{8}$/;
+const TOKEN = /^envytoken_(AGE-SECRET-KEY-1[0-9A-Z]{58})_([0-9a-f]{64})_([\w-]{1,8000})_[0-9a-f]{8}$/;
+
+export interface MemberKeys {
+  id: string;
+  /** The age identity that opens the team's states. */
+  identity: string;
+  /** The Ed25519 key that signs its entries. */
+  seed: string;
+}
+
+export interface Invite {
+  name: string;
+  url: string;
+  /** The team's id. */
+  team: string;
+  /** The hash of a header in which the member is one. */
+  header: string;
+}
+
+function word(...parts: string[]): string {
+  const body = parts.join("_");
+  return `${body}_${Bun.SHA256.hash(body, "hex").slice(0, 8)}`;
+}
+
+function isWhole(text: string): boolean {
+  return text === word(text.slice(0, text.lastIndexOf("_")));
+}
+
+/** The two public keys of an id that is known to be valid. */
+export function partsOf(id: string): { recipient: string; publicKey: string } {
+  const [, recipient = "", publicKey = ""] = id.split("_");
+  return { recipient, publicKey };
+}
+
+/** Why `text` is no member id, or undefined. */
+export function idFault(text: string): string | undefined {
+  const [, recipient, data = "", publicKey = ""] = ID.exec(text) ?? [];
+  if (!recipient) return text.startsWith("envyid_") ? "is cut short or mistyped" : "does not start with envyid_";
+  if (!isWhole(text) || recipientFault(recipient)) return "is damaged: its checksum does not match";
+  const bits = [...data].reduce((sum, digit) => (sum << 5n) | BigInt(BECH32.indexOf(digit)), 0n) >> 4n;
+  const exchangeKey = Uint8Array.fromHex(bits.toString(16).padStart(64, "0"));
+  return isWeakX25519(exchangeKey) || isWeakEd25519(Uint8Array.fromHex(publicKey)) ? "has a weak key" : undefined;
+}
+
+async function keysOf(identity: string, seed: string): Promise<MemberKeys | undefined> {
+  const recipient = await recipientOf(identity);
+  return recipient === undefined
+    ? undefined
+    : { id: word("envyid", recipient, await publicKeyOf(seed)), identity, seed };
+}
+
+export async function newMemberKeys(): Promise<MemberKeys> {
+  return (await keysOf(await newIdentity(), newSeed())) as MemberKeys;
+}
+
+function packed({ name, url, team, header }: Invite): string {
+  return Buffer.from([name, team, header, url].join(" ")).toString("base64url");
+}
+
+export function formatInvite(invite: Invite): string {
+  return word("envyinvite", packed(invite));
+}
+
+export function formatToken(invite: Invite, { identity, seed }: MemberKeys): string {
+  return word("envytoken", identity, seed, packed(invite));
+}
+
+export function isToken(text: string): boolean {
+  return /envytoken_|AGE-SECRET-KEY-/i.test(text);
+}
+
+/** Reads an invite, or a token, which brings its own keys. Throws INVALID, and never quotes the text. */
+export async function parseInvite(typed: string): Promise<{ invite: Invite; keys?: MemberKeys }> {
+  // Mail and paper break long words.
+  const text = typed.replace(/\s/g, "");
+  if (!/^envy(invite|token)_/.test(text)) {
+    const why = text.startsWith("envyid_") ? "this is a member id, not an invite" : "not an invite or a token";
+    throw new EnvyError("INVALID", why, "an admin makes one with `envy team invite` or `envy team token`");
+  }
+  const [, identity, seed = "", inToken] = TOKEN.exec(text) ?? [];
+  const body = Buffer.from(inToken ?? INVITE.exec(text)?.[1] ?? "", "base64url").toString();
+  const [, name = "", team = "", header = "", url] = /^(\S+) ([0-9a-f]{32}) ([0-9a-f]{64}) (.+)$/.exec(body) ?? [];
+  const keys = identity === undefined ? undefined : await keysOf(identity, seed);
+  if (!url || !isWhole(text) || !TEAM_NAME.test(name) || (identity && !keys)) {
+    throw new EnvyError(
+      "INVALID",
+      `the ${isToken(text) ? "token" : "invite"} is damaged or cut short`,
+      "copy it again, whole",
+    );
+  }
+  return { invite: { name, url, team, header }, keys };
+}
