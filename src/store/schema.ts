@@ -94,6 +94,18 @@ CREATE TABLE imports (
   made INTEGER NOT NULL,
   PRIMARY KEY (directory, file)
 ) WITHOUT ROWID;
+CREATE TABLE member (
+  id TEXT NOT NULL,
+  sealed BLOB NOT NULL
+);
+CREATE TABLE teams (
+  name TEXT PRIMARY KEY,
+  sealed BLOB NOT NULL
+);
+CREATE TABLE shared_realms (
+  realm TEXT PRIMARY KEY,
+  team TEXT NOT NULL
+) WITHOUT ROWID;
 `;
 
 export const SCHEMA: string = VERSION_1 + VERSION_2;

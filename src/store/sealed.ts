@@ -9,6 +9,8 @@ import { hasTables } from "./schema";
 export const SEALED_TABLES = {
   identity: { table: "identities", name: "recipient", since: 1 },
   file: { table: "files", name: "path", since: 2 },
+  member: { table: "member", name: "id", since: 2 },
+  team: { table: "teams", name: "name", since: 2 },
 } as const;
 
 export type Label = keyof typeof SEALED_TABLES;

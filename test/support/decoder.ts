@@ -58,6 +58,8 @@ export function decode(m, known) {
     earlier: values("edits"),
     identities: items("identities", "identity", "recipient"),
     files: items("files", "file", "path"),
+    member: items("member", "member", "id"),
+    teams: items("teams", "team", "name"),
     nonces,
   };
 }

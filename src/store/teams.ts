@@ -1,0 +1,58 @@
+/** The teams that this store is in, and its keys as a member. Only their names and their realms' are in the clear. */
+import type { Database } from "bun:sqlite";
+import { WHOLE_REALM } from "./changes";
+import { hasTables, upgrade } from "./schema";
+
+export interface SealedRow {
+  name: string;
+  sealed: Uint8Array;
+}
+
+export function getMember(db: Database): SealedRow | undefined {
+  return (hasTables(db, 2) && db.query<SealedRow, []>("SELECT id AS name, sealed FROM member").get()) || undefined;
+}
+
+export function putMember(db: Database, { name, sealed }: SealedRow): void {
+  upgrade(db);
+  db.query("INSERT INTO member VALUES (?, ?)").run(name, sealed);
+}
+
+export function getTeamNames(db: Database): string[] {
+  return hasTables(db, 2) ? (db.query("SELECT name FROM teams ORDER BY name").values().flat() as string[]) : [];
+}
+
+export function getTeam(db: Database, name: string): SealedRow | undefined {
+  if (!hasTables(db, 2)) return undefined;
+  return db.query<SealedRow, [string]>("SELECT name, sealed FROM teams WHERE name = ?").get(name) ?? undefined;
+}
+
+export function putTeam(db: Database, { name, sealed }: SealedRow, realms: string[]): void {
+  upgrade(db);
+  deleteTeam(db, name);
+  db.query("INSERT INTO teams VALUES (?, ?)").run(name, sealed);
+  for (const realm of realms) db.query("INSERT OR REPLACE INTO shared_realms VALUES (?, ?)").run(realm, name);
+}
+
+export function deleteTeam(db: Database, name: string): void {
+  db.query("DELETE FROM teams WHERE name = ?").run(name);
+  db.query("DELETE FROM shared_realms WHERE team = ?").run(name);
+}
+
+/** The team that a realm is in. A rotation erases a damaged team, and leaves its rows here. */
+export function teamOfRealm(db: Database, realm: string): string | undefined {
+  if (!hasTables(db, 2)) return undefined;
+  const query = db.query("SELECT team FROM shared_realms WHERE realm = ? AND team IN (SELECT name FROM teams)");
+  return query.values(realm)[0]?.[0] as string | undefined;
+}
+
+export function getLastChange(db: Database): number {
+  return db.query("SELECT coalesce(max(id), 0) FROM changes").values()[0]?.[0] as number;
+}
+
+/** Whether the realm was made anew after that change, by something other than `command` or an undo. */
+export function wasRemade(db: Database, realm: string, after: number, command: string): boolean {
+  const query = db.query(`
+    SELECT 1 FROM edits JOIN changes ON id = change
+    WHERE realm = ? AND key = ? AND change > ? AND action = 'added' AND command != ? AND undoes IS NULL`);
+  return query.get(realm, WHOLE_REALM, after, command) !== null;
+}
