@@ -1,6 +1,6 @@
 /** One line of `envy doctor`. */
 export interface Finding {
-  check: "store" | "permissions" | "integrity" | "slots" | "values" | "recovery" | "links";
+  check: "store" | "permissions" | "integrity" | "slots" | "values" | "recovery" | "links" | "teams";
   status: "ok" | "warning" | "fault";
   message: string;
   /** The command that mends it. */

@@ -4,7 +4,8 @@ import type { Outcome } from "../exec/run";
 import type { Vault } from "../vault/vault";
 
 /** What the shell offers for an argument. A "command" takes all the remaining words, flags included. */
-export type Completes = "realm" | "realms" | "key" | "path" | "layers" | "environment" | "file" | "command" | "topic";
+export type Completes =
+  "realm" | "realms" | "key" | "path" | "layers" | "environment" | "team" | "file" | "command" | "topic";
 
 export type Argument = ArgDef & {
   /** A flag that may be repeated, or a last positional that takes the rest. */

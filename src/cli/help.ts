@@ -12,6 +12,7 @@ export const ENVIRONMENT: [string, string][] = [
   ["ENVY_KEY_FILE", "the key file of a file slot"],
   ["ENVY_PASSPHRASE", "the passphrase of a passphrase slot"],
   ["ENVY_KEYCHAIN_TIMEOUT", "seconds to wait for the keychain (60)"],
+  ["ENVY_GIT_TIMEOUT", "seconds to wait for git, without a terminal (60)"],
 ];
 
 function wrap(text: string, width: number): string[] {

@@ -19,9 +19,11 @@ export const GROUPS: Record<string, Loaders> = {
     edit: lazy(() => import("./commands/edit")),
     drop: lazy(() => import("./commands/drop")),
   },
-  Projects: {
+  "Projects and teams": {
     link: lazy(() => import("./commands/link")),
     check: lazy(() => import("./commands/check")),
+    team: lazy(() => import("./commands/team")),
+    sync: lazy(() => import("./commands/sync")),
   },
   "Files in and out": {
     write: lazy(() => import("./commands/write")),
@@ -85,10 +87,20 @@ const OTHER_NAMES: Record<string, Record<string, string>> = {
     copy: "cp",
     move: "mv rename",
     history: "log",
+    sync: "pull push",
+    "team join": "join",
+    "team invite": "invite",
     "key rotate": "rotate",
     "key recover": "recover",
   },
   key: { "key list": "ls", "key remove": "rm delete drop" },
+  team: {
+    sync: "sync pull push",
+    "team list": "ls status",
+    "team invite": "add",
+    "team revoke": "remove rm",
+    "team create": "init new",
+  },
 };
 
 /** The error for words that stop at a command with subcommands, or go on to one that it does not have. */

@@ -7,7 +7,7 @@ import { readPassphrase } from "./key-text";
 import { ReaderGone, showLines, showNotice } from "./terminal/output";
 
 /** This is also how a closed stdout looks, because Bun opens /dev/null in its place. */
-function stdoutIsDiscarded(): boolean {
+export function stdoutIsDiscarded(): boolean {
   const stdout = fstatSync(1);
   if (!stdout.isCharacterDevice()) return false;
   // Windows does not say which device it is, but there the one that is no console is NUL.

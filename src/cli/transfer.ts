@@ -3,6 +3,7 @@ import { transfer } from "../realms/copy";
 import { renderSelection } from "../vault/select";
 import { type Command, command } from "./command";
 import { FORCE_FLAG } from "./flags";
+import { noteForTeams } from "./team-notices";
 import { showDone } from "./terminal/output";
 
 /** `copy` and `move` differ only in whether the source stays. */
@@ -19,8 +20,10 @@ export function transferCommand(name: "copy" | "move", description: string, exam
     ],
     examples,
     async action({ force, source, destination }, open) {
-      const { keys, target } = await transfer(open(), name, source, destination, force);
+      const vault = open();
+      const { keys, from, target } = await transfer(vault, name, source, destination, force);
       showDone(`${name === "copy" ? "copied" : "moved"} ${count(keys, "key")} to ${renderSelection(target)}`);
+      if (name === "move") noteForTeams(vault, "remove", [from]);
     },
   });
 }

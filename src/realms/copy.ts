@@ -37,7 +37,7 @@ export async function transfer(
   from: string,
   to: string,
   force: boolean,
-): Promise<{ keys: number; target: Selection }> {
+): Promise<{ keys: number; from: string; target: Selection }> {
   const resolve = command === "move" ? resolveUnambiguous : resolvePath;
   vault.read((db) => resolve(db, from));
   return vault.writeSealed(async (db, key) => {
@@ -62,7 +62,7 @@ export async function transfer(
         renameImports(db, source.realm, target.realm, hasRealm(db, target.realm));
       }
       applyDraft(db, command, draft);
-      return { keys: rows.length, target };
+      return { keys: rows.length, from: source.realm, target };
     };
   });
 }

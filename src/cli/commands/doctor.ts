@@ -1,12 +1,13 @@
 import { examine, mendIndexes } from "../../custody/doctor";
 import { examineLinks } from "../../project/links";
+import { examineTeams } from "../../team/status";
 import { command } from "../command";
 import { JSON_FLAG } from "../flags";
 import { showJson, showTable } from "../terminal/output";
 import { renderColumns } from "../terminal/table";
 
 export default command({
-  meta: { name: "doctor", description: "check the store, its slots, its links and every value" },
+  meta: { name: "doctor", description: "check the store, its slots, links and teams, and every value" },
   args: { json: JSON_FLAG, reindex: { type: "boolean", description: "first rebuild a damaged index" } },
   details: [
     "Without --reindex it changes nothing. It works when the store cannot be unlocked. Each finding comes with the command that mends it. The status is 1 if there is a fault; a warning leaves it 0.",
@@ -18,7 +19,7 @@ export default command({
     const findings = await examine(vault);
     // A store that cannot be read has its finding already.
     if (!findings.some(({ check, status }) => status === "fault" && (check === "store" || check === "integrity"))) {
-      findings.push(...vault.read(examineLinks));
+      findings.push(...vault.read(examineLinks), ...(await examineTeams(vault)));
     }
     const ok = findings.every(({ status }) => status !== "fault");
     const rows = findings.flatMap(({ status, check, message, fix }) => [

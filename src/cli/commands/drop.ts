@@ -8,6 +8,7 @@ import { resolveUnambiguous, type Selection } from "../../vault/select";
 import { dropSelected } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
+import { noteForTeams } from "../team-notices";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
 async function drop(vault: Vault, path: string): Promise<Erased> {
@@ -51,5 +52,6 @@ export default command({
       );
       if (hint) showHint(hint);
     }
+    if (found) noteForTeams(vault, args.forever ? "erase" : "remove", [realm]);
   },
 });

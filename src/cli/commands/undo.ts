@@ -8,6 +8,7 @@ import { undo } from "../../realms/undo";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { writeOutput } from "../output-file";
+import { noteForTeams } from "../team-notices";
 import { showTable } from "../terminal/output";
 import { renderTouched } from "../terminal/table";
 
@@ -42,10 +43,16 @@ export default command({
       throw new UsageError("N must be a number from `envy history`");
     }
     const wanted = number === undefined ? undefined : Number(number);
-    if (file !== undefined) return bringBack(open(), file, wanted);
-    const { target, edits } = await undo(open(), wanted, force);
+    const vault = open();
+    if (file !== undefined) return bringBack(vault, file, wanted);
+    const { target, edits } = await undo(vault, wanted, force);
     showTable([
       `undid change ${target.id} (${target.command}): ${listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert"}`,
     ]);
+    noteForTeams(
+      vault,
+      "undo",
+      edits.map(({ realm }) => realm),
+    );
   },
 });

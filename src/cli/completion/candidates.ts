@@ -1,6 +1,8 @@
 /** What can come next on a command line. Names come from the store's clear part, so the keychain is never asked. */
+import type { Database } from "bun:sqlite";
 import { NO_UI } from "../../base/ui";
 import { currentDirectory, findPlace } from "../../project/place";
+import { getTeamNames } from "../../store/teams";
 import { getKeys, getRealms } from "../../store/variables";
 import { findFlag, flagName, flagsOf, isFlag, positionalsOf } from "../args";
 import type { Argument } from "../command";
@@ -11,31 +13,31 @@ import { defaultVault } from "../session";
 export type Offer = { words: string[] } | "files" | { commandAt: number };
 
 function storedNames(typed: string, withKeys: boolean): string[] {
+  return fromStore((db) => {
+    const realms = getRealms(db);
+    const entered = withKeys ? realms.filter((realm) => typed.startsWith(`${realm}/`)) : [];
+    return [...realms, ...entered.flatMap((realm) => getKeys(db, realm).map((key) => `${realm}/${key}`))];
+  });
+}
+
+function fromStore(query: (db: Database) => string[]): string[] {
   try {
-    return defaultVault(NO_UI).read((db) => {
-      const realms = getRealms(db);
-      const entered = withKeys ? realms.filter((realm) => typed.startsWith(`${realm}/`)) : [];
-      return [...realms, ...entered.flatMap((realm) => getKeys(db, realm).map((key) => `${realm}/${key}`))];
-    });
+    return defaultVault(NO_UI).read(query);
   } catch {
     return [];
   }
 }
 
-function linkedEnvironments(): string[] {
-  try {
-    const place = defaultVault(NO_UI).read((db) => findPlace(db, currentDirectory()));
-    return place?.links.map(({ environment }) => environment) ?? [];
-  } catch {
-    return [];
-  }
+function linkedEnvironments(db: Database): string[] {
+  return findPlace(db, currentDirectory())?.links.map(({ environment }) => environment) ?? [];
 }
 
 async function offerFor(argument: Argument | undefined, typed: string, earlier: string[] = []): Promise<Offer> {
   const kind = argument?.completes;
   if (kind === "file") return "files";
   if (kind === "topic") return { words: subCommandNames((await findCommand(earlier)).command) };
-  if (kind === "environment") return { words: linkedEnvironments() };
+  if (kind === "environment") return { words: fromStore(linkedEnvironments) };
+  if (kind === "team") return { words: fromStore(getTeamNames) };
   if (kind === "key") {
     const realm = `${earlier.find((word) => !isFlag(word))}/`;
     return {

@@ -1,0 +1,66 @@
+import { EnvyError } from "../../base/errors";
+import { mention } from "../../base/text";
+import { getTeamNames } from "../../store/teams";
+import { sync } from "../../team/sync";
+import type { Report } from "../../team/sync-report";
+import { command, UsageError } from "../command";
+import { JSON_FLAG } from "../flags";
+import { TEAM } from "../team-arguments";
+import { reportAsJson, showReport } from "../team-output";
+import { showDone, showHint, showJson, showNotice } from "../terminal/output";
+
+const SIDE_FLAG = { type: "string", valueHint: "PATH", multiple: true, completes: "path" } as const;
+
+const isEmpty = ({ received, sent, held, joined, left }: Report): boolean =>
+  [received, sent, held, joined, left].every(({ length }) => length === 0);
+
+export default command({
+  meta: { name: "sync", description: "bring your teams' realms in step" },
+  args: {
+    "dry-run": { type: "boolean", description: "fetch and say what would happen, but change nothing" },
+    json: JSON_FLAG,
+    d: { type: "boolean", description: "show both values of each held key" },
+    mine: { ...SIDE_FLAG, description: "for this held realm or key, send what is here" },
+    theirs: { ...SIDE_FLAG, description: "for this held realm or key, take the team's" },
+    team: { ...TEAM, required: false },
+  },
+  details: [
+    "It fetches, merges key by key, and pushes. What comes in is one change, which `envy undo` reverts.",
+    "Where a side would lose something, both stay as they are and the rest syncs. That is named as held, and the status is 1 until --mine or --theirs decides.",
+  ],
+  examples: ["envy sync", "envy sync --theirs shop/API_KEY"],
+  async action({ "dry-run": dryRun, json, d, mine, theirs, team }, open) {
+    if (mine.some((path) => theirs.includes(path))) throw new UsageError("--mine and --theirs name the same path");
+    const vault = open();
+    const names = team === undefined ? vault.read(getTeamNames) : [team];
+    if (names.length === 0)
+      throw new EnvyError(
+        "NOT_FOUND",
+        "this store is in no team",
+        "`envy team create` or `envy team join` comes first",
+      );
+    const reports: Report[] = [];
+    let failed = false;
+    // One team's trouble does not hold up the others.
+    for (const name of names) {
+      try {
+        const report = await sync(vault, name, { dryRun, mine, theirs });
+        reports.push(report);
+        if (!json) showReport(report, { d, dryRun });
+        if (report.error) throw report.error;
+        if (isEmpty(report)) showDone(`${name}: up to date`);
+      } catch (error) {
+        if (!(error instanceof EnvyError)) throw error;
+        showNotice(error.message);
+        if (error.hint) showHint(error.hint);
+        failed = true;
+      }
+    }
+    if (json) showJson(reports.map((report) => reportAsJson(report, d)));
+    if (failed) return 255;
+    for (const path of [...mine, ...theirs]) {
+      if (!reports.some(({ decided }) => decided.has(path))) showNotice(`nothing to decide for ${mention(path)}`);
+    }
+    return reports.some(({ held }) => held.length > 0) ? 1 : 0;
+  },
+});

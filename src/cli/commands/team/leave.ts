@@ -1,0 +1,18 @@
+import { leave } from "../../../team/membership";
+import { command } from "../../command";
+import { TEAM } from "../../team-arguments";
+import { showDone } from "../../terminal/output";
+
+export default command({
+  meta: { name: "leave", description: "forget a team here, and keep its realms" },
+  args: {
+    force: { type: "boolean", description: "leave even as the last admin, or if what is known of it is damaged" },
+    team: TEAM,
+  },
+  details: ["The team is not told: this store stays a member until an admin revokes it."],
+  examples: ["envy team leave shop"],
+  async action({ force, team }, open) {
+    await leave(open(), team, force);
+    showDone(`left team ${team}; its realms stay here`);
+  },
+});

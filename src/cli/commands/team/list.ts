@@ -1,0 +1,50 @@
+import { renderAddress } from "../../../base/names";
+import { getTeamNames } from "../../../store/teams";
+import { renderHeld } from "../../../team/merge";
+import { type Status, statusOf } from "../../../team/status";
+import { command } from "../../command";
+import { JSON_FLAG } from "../../flags";
+import { TEAM } from "../../team-arguments";
+import { REASONS, renderEdits } from "../../team-output";
+import { showJson, showTable } from "../../terminal/output";
+import { renderColumns, renderTime } from "../../terminal/table";
+
+const timeOf = ({ synced }: Status): string | null => (synced === null ? null : renderTime(new Date(synced * 1000)));
+
+function renderStatus(status: Status): string[] {
+  const { name, url, members, realms, unsent, held, marked } = status;
+  const people = renderColumns(members.map((member) => [member.name, member.role, member.self ? "this store" : ""]));
+  return renderColumns([
+    ["team", name],
+    ["remote", url],
+    ["synced", timeOf(status) ?? "never"],
+    ["realms", realms.join(" ")],
+    ...people.map((line) => ["member", line]),
+    ...(unsent.length > 0 ? [["unsent", renderEdits(unsent)]] : []),
+    ...held.map((hold) => ["held", `${renderHeld(hold)}: ${REASONS[hold.reason]}`]),
+    ...marked.map((mark) => ["replace", `${renderAddress(mark)}: known to ${mark.replace.join(", ")}`]),
+  ]);
+}
+
+export default command({
+  meta: { name: "list", description: "show members, realms, unsent changes and values to replace" },
+  args: { json: JSON_FLAG, team: { ...TEAM, required: false } },
+  details: ["It works offline, and shows the team as it was at the last contact."],
+  examples: ["envy team list", "envy team list --json shop"],
+  async action({ json, team }, open) {
+    const vault = open();
+    const statuses: Status[] = [];
+    for (const name of team === undefined ? vault.read(getTeamNames) : [team])
+      statuses.push(await statusOf(vault, name));
+    if (json)
+      showJson(
+        statuses.map(({ name, marked, ...rest }, i) => ({
+          team: name,
+          ...rest,
+          synced: timeOf(statuses[i] as Status),
+          replace: marked.map(({ realm, key, replace }) => ({ realm, key, knownTo: replace })),
+        })),
+      );
+    else showTable(statuses.flatMap((status, i) => [...(i > 0 ? [""] : []), ...renderStatus(status)]));
+  },
+});

@@ -1,0 +1,24 @@
+import { EnvyError } from "../../../base/errors";
+import { addMember } from "../../../team/members";
+import { formatToken, newMemberKeys } from "../../../team/words";
+import { command } from "../../command";
+import { stdoutIsDiscarded } from "../../slot-inputs";
+import { ROLE_FLAG, TEAM } from "../../team-arguments";
+import { showDone, showLines } from "../../terminal/output";
+
+export default command({
+  meta: { name: "token", description: "add a member for CI or for paper, and print its secret token" },
+  args: { role: ROLE_FLAG, team: TEAM, name: { type: "positional", valueHint: "NAME" } },
+  details: [
+    "The role is reader by default. The token holds the member's keys, and is shown only once. `envy team join -` takes it.",
+  ],
+  examples: ["envy team token shop ci", "envy team token shop paper --role admin"],
+  async action({ role = "reader", team, name }, open) {
+    if (stdoutIsDiscarded())
+      throw new EnvyError("INVALID", "nothing was changed: the token would be thrown away with stdout");
+    const keys = await newMemberKeys();
+    const { invite } = await addMember(open(), team, { name, id: keys.id, role });
+    showLines([formatToken(invite, keys)]);
+    showDone(`${name} is in team ${team} as ${role}; this token is a secret, and is not shown again`);
+  },
+});

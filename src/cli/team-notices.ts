@@ -1,0 +1,21 @@
+import { teamOfRealm } from "../store/teams";
+import { hasRealm } from "../store/variables";
+import type { Vault } from "../vault/vault";
+import { showNotice } from "./terminal/output";
+
+/** After a change whose effect on a team is easy to miss. */
+export function noteForTeams(vault: Vault, deed: "undo" | "erase" | "remove", realms: string[]): void {
+  for (const realm of new Set(realms)) {
+    const [team, exists] = vault.read((db) => [teamOfRealm(db, realm), hasRealm(db, realm)] as const);
+    if (team === undefined) continue;
+    if (!exists) {
+      showNotice(
+        `team ${team} still has realm ${realm}, and the next sync holds it; \`envy team unshare ${team} ${realm}\` takes it out`,
+      );
+    } else if (deed === "undo") showNotice(`the next sync sends this reversal in ${realm} to team ${team}`);
+    if (deed === "erase")
+      showNotice(
+        `warning: the git history of team ${team} keeps what was sent, and so does its mirror here; change the secret itself`,
+      );
+  }
+}

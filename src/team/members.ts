@@ -1,0 +1,84 @@
+/** Adding and removing members. These entries leave the values as the team has them, and the store's as they are. */
+import { EnvyError } from "../base/errors";
+import { suggest } from "../base/suggest";
+import type { Vault } from "../vault/vault";
+import { exchange, type View } from "./exchange";
+import { membersFault } from "./header";
+import { checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./names";
+import { saveTeam, type Team } from "./record";
+import type { State } from "./state";
+import { withTeam } from "./turn";
+import { type Invite, idFault } from "./words";
+
+export function requireRole(team: Team, { state }: View, needed: Exclude<Role, "reader">, deed: string): void {
+  if (hasRole(state.members, team.keys.id, needed)) return;
+  const admins = state.members.filter(({ role }) => role === "admin").map(({ name }) => name);
+  throw new EnvyError(
+    "INVALID",
+    `only ${needed === "admin" ? "an admin" : "a writer"} can ${deed}`,
+    `ask ${admins.join(" or ")}`,
+  );
+}
+
+/** `change` returns the next state, or nothing if it is as wanted already. */
+function changeMembers(vault: Vault, name: string, change: (state: State) => State | undefined): Promise<Team> {
+  return withTeam(vault, name, async (team, mirror) => {
+    const pushed = await exchange(vault, team, mirror, async (view) => {
+      requireRole(team, view, "admin", "change members");
+      const state = change(view.state);
+      const fault = state && membersFault(state.members);
+      if (fault) throw new EnvyError("CONFLICT", `nothing was changed: ${fault}`);
+      return state && { state, sent: new Map(), change: 0 };
+    });
+    if (!pushed) await saveTeam(vault, team);
+    return team;
+  });
+}
+
+/** For a member that the team has, it changes the role if one is given, and makes a new invite. */
+export async function addMember(
+  vault: Vault,
+  teamName: string,
+  { name, id, role }: Omit<NamedMember, "role"> & { role: Role | undefined },
+): Promise<{ invite: Invite; role: Role }> {
+  checkMemberName(name);
+  const fault = idFault(id);
+  if (fault)
+    throw new EnvyError("INVALID", `the member id ${fault}`, "it is what `envy team id` prints on their machine");
+  const team = await changeMembers(vault, teamName, (state) => {
+    const known = state.members.find((member) => member.name === name || member.id === id);
+    if (!known) return { ...state, members: [...state.members, { name, id, role: role ?? "writer" }] };
+    if (known.id !== id)
+      throw new EnvyError("CONFLICT", `there is a member named ${name} already`, "choose another name");
+    if (known.name !== name) throw new EnvyError("CONFLICT", `that id is a member already, named ${known.name}`);
+    if (role === undefined || role === known.role) return undefined;
+    return { ...state, members: state.members.map((member) => (member === known ? { name, id, role } : member)) };
+  });
+  const invite = { name: team.name, url: team.remote.url, team: team.id, header: team.pin.hash };
+  return { invite, role: team.members.find((member) => member.id === id)?.role as Role };
+}
+
+/** Marks every value that the member could read, and resolves to those. */
+export async function removeMember(vault: Vault, teamName: string, name: string): Promise<Team["marked"]> {
+  const team = await changeMembers(vault, teamName, (state) => {
+    const members = state.members.filter((member) => member.name !== name);
+    if (members.length === state.members.length) {
+      const hint =
+        suggest(
+          name,
+          members.map((member) => member.name),
+        ) ?? `\`envy team list ${teamName}\` shows the members`;
+      throw new EnvyError("NOT_FOUND", `member${MEMBER_NAME.test(name) ? ` ${name}` : ""}: not found`, hint);
+    }
+    const realms: State["realms"] = new Map();
+    for (const [realm, keys] of state.realms) {
+      const marked = Array.from(
+        keys,
+        ([key, item]) => [key, { ...item, replace: [...new Set(item.replace).add(name)] }] as const,
+      );
+      realms.set(realm, new Map(marked));
+    }
+    return { ...state, members, realms };
+  });
+  return team.marked.filter(({ replace }) => replace.includes(name));
+}

@@ -1,0 +1,156 @@
+/** This store's own way into a team, and out of it. */
+import { EnvyError } from "../base/errors";
+import { randomHex } from "../base/text";
+import { scrub } from "../store/erase";
+import { requireIntact } from "../store/integrity";
+import { deleteTeam, getMember, getTeam, getTeamNames } from "../store/teams";
+import type { Vault } from "../vault/vault";
+import { type Commit, readLink } from "./chain";
+import { sealEntry } from "./entry";
+import { type Ancestry, deleteMirror, type Mirror } from "./mirror";
+import { checkMemberName, checkTeamName } from "./names";
+import { reconcile } from "./reconcile";
+import { loadTeam, newTeam, ownKeys, requireTeam, type Team } from "./record";
+import { checkShareable, proposeSharing, share } from "./sharing";
+import type { Report } from "./sync-report";
+import { inTeamsTurn, withMirror } from "./turn";
+import { parseRemote } from "./url";
+import { parseInvite } from "./words";
+
+/** A mirror is of no use to a team that never came to be saved. */
+async function withNewMirror<T>(vault: Vault, team: Team, work: (mirror: Mirror) => Promise<T>): Promise<T> {
+  try {
+    return await withMirror(vault, team, work);
+  } finally {
+    if (team.revision === 0) deleteMirror(vault, team.id);
+  }
+}
+
+/** One team under two names would have two pins, and the older would allow a rollback. */
+async function refuseIfKnown(vault: Vault, id: string): Promise<void> {
+  for (const name of vault.read(getTeamNames)) {
+    const known = await loadTeam(vault, name).catch(() => undefined);
+    if (known?.id === id) throw new EnvyError("CONFLICT", `this store is in that team already, as ${name}`);
+  }
+}
+
+/** The first entry on a branch that has only that, if this store made it: a `create` that was cut short. */
+async function ownFirstEntry(
+  team: Team,
+  mirror: Mirror,
+  [only, another]: Ancestry[],
+): Promise<Pick<Team, "id" | "pin">> {
+  const link = only && !another && (await readLink((await Array.fromAsync(mirror.commits([only])))[0] as Commit));
+  if (link && typeof link !== "string" && link.header.number === 1 && link.header.author === team.keys.id) {
+    return { id: link.header.team, pin: { hash: link.hash } };
+  }
+  const hint = "to join that team, give an admin what `envy team id` prints; or choose another name";
+  throw new EnvyError("CONFLICT", `the repository has a branch envy/${team.name} already`, hint);
+}
+
+/** Starts the branch, and then takes the team from it as any member would. Cut short, it can be run again. */
+export async function create(
+  vault: Vault,
+  name: string,
+  url: string,
+  realms: string[],
+  memberName: string,
+): Promise<void> {
+  checkTeamName(name);
+  checkMemberName(memberName);
+  const remote = parseRemote(url);
+  vault.read((db) => checkShareable(db, name, realms));
+  await inTeamsTurn(vault, name, async () => {
+    if (vault.read((db) => getTeam(db, name))) {
+      throw new EnvyError(
+        "CONFLICT",
+        `this store is in a team ${name} already`,
+        `\`envy team share ${name} REALM\` adds a realm to it`,
+      );
+    }
+    const keys = await ownKeys(vault);
+    const draft = newTeam({ name, id: randomHex(16), remote, keys, pin: { hash: "" } });
+    const adopt = async (team: Team, mirror: Mirror, fetched?: Ancestry[]): Promise<undefined> => {
+      const { error } = await reconcile(vault, team, mirror, { mine: realms }, fetched);
+      if (error) throw error;
+    };
+    const earlier = await withNewMirror(vault, draft, async (mirror) => {
+      const ancestry = await mirror.fetch();
+      if (ancestry.length > 0) return { ...draft, ...(await ownFirstEntry(draft, mirror, ancestry)) };
+      const empty = {
+        salt: randomHex(32),
+        members: [{ name: memberName, id: keys.id, role: "admin" as const }],
+        realms: new Map(),
+      };
+      const { state } = await proposeSharing(vault, draft, empty, realms);
+      const entry = await sealEntry(keys, { team: draft.id, number: 1, previous: null }, state);
+      const commit = await mirror.commit(undefined, entry);
+      const error = await mirror.push(commit);
+      if (error) throw error;
+      draft.pin = { hash: entry.hash };
+      return adopt(draft, mirror, [[commit]]);
+    });
+    if (!earlier) return;
+    await refuseIfKnown(vault, earlier.id);
+    await withNewMirror(vault, earlier, (mirror) => adopt(earlier, mirror));
+  });
+  const { base } = await loadTeam(vault, name);
+  if (!realms.every((realm) => base.has(realm))) await share(vault, name, realms);
+}
+
+/** Joins and syncs. For a team that the store is in, it goes on as the invite's member, at the invite's URL. */
+export async function join(vault: Vault, text: string): Promise<Report> {
+  const { invite, keys: tokenKeys } = await parseInvite(text);
+  const { name } = invite;
+  const remote = parseRemote(invite.url);
+  if (!tokenKeys && !vault.read(getMember)) {
+    throw new EnvyError(
+      "KEY_UNAVAILABLE",
+      "the invite is for another store: this one has no member id",
+      "give an admin what `envy team id` prints here",
+    );
+  }
+  const keys = tokenKeys ?? (await ownKeys(vault));
+  return inTeamsTurn(vault, name, async () => {
+    const known = vault.read((db) => getTeam(db, name)) && (await loadTeam(vault, name));
+    if (known && known.id !== invite.team) {
+      throw new EnvyError(
+        "CONFLICT",
+        `this store is in another team named ${name}`,
+        `\`envy team list ${name}\` shows it; a store can be in only one of that name`,
+      );
+    }
+    if (!known) await refuseIfKnown(vault, invite.team);
+    // The store's own pin stays, so that an old invite cannot take it back.
+    const team = known
+      ? { ...known, keys, remote: known.remote.url === remote.url ? known.remote : remote }
+      : newTeam({ name, id: invite.team, remote, keys, pin: { hash: invite.header } });
+    return withNewMirror(vault, team, (mirror) => reconcile(vault, team, mirror, { isJoining: !known }));
+  });
+}
+
+function refuseIfLastAdmin({ name, members, keys }: Team): void {
+  const others = members.filter(({ id }) => id !== keys.id);
+  if (others.length === 0 || others.some(({ role }) => role === "admin")) return;
+  const hint = `make another first, with \`envy team invite ${name} NAME ID --role admin\`; if the team is gone for good, --force`;
+  throw new EnvyError(
+    "CONFLICT",
+    `team ${name}: this store is its last admin, and nobody could change its members`,
+    hint,
+  );
+}
+
+/** Forgets the team, with its keys and its mirror. The realms stay, and so does the member on the branch. */
+export function leave(vault: Vault, name: string, force: boolean): Promise<void> {
+  vault.read((db) => requireTeam(db, name));
+  return inTeamsTurn(vault, name, async () => {
+    const team = force ? await loadTeam(vault, name).catch(() => undefined) : await loadTeam(vault, name);
+    if (team && !force) refuseIfLastAdmin(team);
+    await vault.write(async (db) => () => {
+      requireIntact(db);
+      deleteTeam(db, name);
+      scrub(db);
+    });
+    if (team) deleteMirror(vault, team.id);
+  });
+}

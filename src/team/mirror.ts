@@ -1,0 +1,222 @@
+/** A private bare copy of a team's branch. It holds nothing that the remote lacks, and may be deleted at any time. */
+import { existsSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { attempt, EnvyError } from "../base/errors";
+import { makePrivateDirectory } from "../base/staging";
+import { shellWord } from "../base/text";
+import { readBatch } from "../exec/git";
+import type { Vault } from "../vault/vault";
+import type { Commit } from "./chain";
+import type { Entry } from "./entry";
+import { type GitOptions, startGit } from "./git";
+import type { Remote } from "./url";
+
+const FETCHED = "refs/envy/fetched";
+const MAX_COMMITS = 1_000_000;
+/** The largest that each file of an entry may be. A state has age's overhead on top of its 16 MiB. */
+const LIMITS = { header: 32 * 1024, signature: 64, "state.age": 16 * 1024 * 1024 + 64 * 1024 };
+const FILES = Object.keys(LIMITS) as (keyof typeof LIMITS)[];
+
+/** A commit and its parents. */
+export type Ancestry = [id: string, ...parents: string[]];
+
+export function mirrorPath({ directory }: Vault, teamId: string): string {
+  return join(directory, "teams", `${teamId}.git`);
+}
+
+export function deleteMirror(vault: Vault, teamId: string): void {
+  const path = mirrorPath(vault, teamId);
+  attempt(`cannot delete ${path}`, () => rmSync(path, { recursive: true, force: true }));
+}
+
+export class Mirror {
+  readonly #vault: Vault;
+  readonly #path: string;
+  readonly #remote: Remote;
+  readonly #name: string;
+  readonly #branch: string;
+
+  constructor(vault: Vault, { id, name, remote }: { id: string; name: string; remote: Remote }) {
+    this.#vault = vault;
+    this.#path = mirrorPath(vault, id);
+    this.#remote = remote;
+    this.#name = name;
+    this.#branch = `refs/heads/envy/${name}`;
+  }
+
+  #broken(why: string): EnvyError {
+    return new EnvyError(
+      "IO",
+      `git cannot use its mirror: ${why}`,
+      `the next sync makes a new one if you delete ${shellWord(this.#path)}`,
+    );
+  }
+
+  async #run(args: string[], stdin?: Uint8Array, path = this.#path): Promise<Buffer> {
+    const { stdout, failure } = startGit(path, args, { stdin });
+    const [output, why] = await Promise.all([new Response(stdout).bytes(), failure]);
+    if (why) throw this.#broken(why);
+    return Buffer.from(output.buffer, output.byteOffset, output.length);
+  }
+
+  async #lines(args: string[], stdin?: Uint8Array): Promise<string[]> {
+    return (await this.#run(args, stdin)).toString().split("\n").slice(0, -1);
+  }
+
+  #reach(label: string, args: string[]): Promise<string | undefined> {
+    const { ui } = this.#vault;
+    ui.progress(`${label} ${this.#name}`);
+    const options: GitOptions = {
+      remote: this.#remote,
+      onProgress: (done) => ui.progress(`${label} ${this.#name}:`, done, 100),
+    };
+    return startGit(this.#path, args, options).failure;
+  }
+
+  /** Call this in the team's turn, when no other envy uses the mirror. */
+  async prepare(): Promise<void> {
+    // A git that was killed leaves its lock.
+    rmSync(join(this.#path, `${FETCHED}.lock`), { force: true });
+    if (existsSync(join(this.#path, "HEAD"))) return;
+    const staged = `${this.#path}.new`;
+    makePrivateDirectory(dirname(staged));
+    for (const path of [staged, this.#path]) rmSync(path, { recursive: true, force: true });
+    await this.#run(["init", "--bare", "--quiet", "--template="], undefined, staged);
+    attempt(`cannot create ${this.#path}`, () => renameSync(staged, this.#path));
+  }
+
+  /** The branch's commits, parents first, less those before the commit `from`. Empty if there is no such branch. */
+  async fetch(from?: string): Promise<Ancestry[]> {
+    const options = ["--progress", "--no-tags", "--no-prune", "--no-recurse-submodules"];
+    const why = await this.#reach("fetching", [
+      "fetch",
+      ...options,
+      "--",
+      this.#remote.url,
+      `+${this.#branch}:${FETCHED}`,
+    ]);
+    if (why && /couldn't find remote ref/i.test(why)) return [];
+    if (why) {
+      const hint = `nothing is lost; check that \`git ls-remote ${shellWord(this.#remote.url)}\` works, and try again`;
+      throw new EnvyError("IO", `cannot fetch from ${this.#remote.url}: ${why}`, hint);
+    }
+    return from !== undefined && this.#fetchedTip() === from ? [[from]] : this.ancestry(FETCHED, from);
+  }
+
+  /** It spares a process where nothing has changed. Nothing ever packs the mirror's refs. */
+  #fetchedTip(): string | undefined {
+    const path = join(this.#path, FETCHED);
+    return existsSync(path) ? readFileSync(path, "latin1").trim() : undefined;
+  }
+
+  /** Empty if the mirror lacks `tip`. */
+  async ancestry(tip: string, from?: string): Promise<Ancestry[]> {
+    const options = ["--ignore-missing", "--topo-order", "--reverse", "--parents", `--max-count=${MAX_COMMITS}`];
+    const list = async (...range: string[]): Promise<Ancestry[]> =>
+      (await this.#lines(["rev-list", ...options, ...range, "--"])).map((line) => line.split(" ") as Ancestry);
+    if (from === undefined) return list(tip);
+    const later = await list(tip, `^${from}`);
+    return later.some((commit) => commit.includes(from, 1)) ? [[from], ...later] : list(tip);
+  }
+
+  /** Reads the files of each commit, through two processes. What is too large is never read. */
+  async *commits(ancestry: Ancestry[]): AsyncGenerator<Commit> {
+    const names = ancestry.flatMap(([id]) => FILES.map((file) => `${id}:${file}\n`));
+    const found = await this.#lines(["cat-file", "--batch-check", "--buffer"], Buffer.from(names.join("")));
+    /** By blob: many junk commits may share one large state. */
+    const hashes = new Map<string, string>();
+    const wanted: string[] = [];
+    const plans = ancestry.map((_, i) => {
+      const blobs = FILES.map((file, j) => [file, ...(found[3 * i + j] as string).split(" ")] as const);
+      for (const [file, , type, size] of blobs) {
+        if (type !== "blob") return `it has no file ${file}`;
+        if (Number(size) > LIMITS[file]) return `its ${file} is too large`;
+      }
+      const ids = blobs.map(([, id]) => id) as [string, string, string];
+      wanted.push(...(hashes.has(ids[2]) ? ids.slice(0, 2) : ids));
+      hashes.set(ids[2], "");
+      return { state: ids[2] };
+    });
+
+    const { stdout, failure } = startGit(this.#path, ["cat-file", "--batch", "--buffer"], {
+      stdin: Buffer.from(wanted.map((id) => `${id}\n`).join("")),
+    });
+    const pieces = readBatch(stdout);
+    const next = async (take: (piece: Buffer) => unknown): Promise<void> => {
+      for (let isLast = false; !isLast; ) {
+        const { value } = await pieces.next();
+        if (!value) throw this.#broken((await failure) ?? "an object is missing");
+        take(value.piece);
+        isLast = value.isLast;
+      }
+    };
+    const whole = async (): Promise<Buffer> => {
+      const parts: Buffer[] = [];
+      await next((piece) => parts.push(piece));
+      return Buffer.concat(parts);
+    };
+    for (const [i, [id, ...parents]] of ancestry.entries()) {
+      const plan = plans[i] as (typeof plans)[number];
+      if (i % 100 === 99) this.#vault.ui.progress("verifying", i, ancestry.length);
+      if (typeof plan === "string") {
+        yield { id, parents, files: plan };
+        continue;
+      }
+      const [header, signature] = [await whole(), await whole()];
+      if (hashes.get(plan.state) === "") {
+        const hasher = new Bun.CryptoHasher("sha256");
+        await next((piece) => hasher.update(piece));
+        hashes.set(plan.state, hasher.digest("hex"));
+      }
+      yield { id, parents, files: { header, signature, state: hashes.get(plan.state) as string } };
+    }
+  }
+
+  /** Only for a commit that `commits` has found within the limits. */
+  state(commit: string): Promise<Buffer> {
+    return this.#run(["cat-file", "blob", `${commit}:state.age`]);
+  }
+
+  /** Makes a run of commits on `parent`, and returns the last. Each tree is a list of fast-import commands. */
+  async #import(parent: string | undefined, trees: (string | Uint8Array)[][]): Promise<string> {
+    const signed = `envy <envy@invalid> ${Math.floor(Date.now() / 1000)} +0000`;
+    const script = trees.flatMap((tree, i) => [
+      `commit refs/envy/new\nmark :1\nauthor ${signed}\ncommitter ${signed}\ndata 6\nentry\n`,
+      i === 0 && parent ? `from ${parent}\n` : "",
+      "deleteall\n",
+      ...tree,
+    ]);
+    // The reset leaves no ref behind.
+    const stdin = Buffer.concat(
+      [...script, "\nget-mark :1\nreset refs/envy/new\n\ndone\n"].map((part) => Buffer.from(part)),
+    );
+    return (await this.#lines(["fast-import", "--quiet", "--done"], stdin))[0] as string;
+  }
+
+  commit(parent: string | undefined, { files }: Entry): Promise<string> {
+    return this.#import(parent, [
+      FILES.flatMap((file) => [`M 100644 inline ${file}\ndata ${files[file].length}\n`, files[file], "\n"]),
+    ]);
+  }
+
+  /** Commits the entries of these commits again, one after the other. */
+  async replay(parent: string | undefined, commits: string[]): Promise<string> {
+    const names = commits.flatMap((id) => FILES.map((file) => `${id}:${file}\n`));
+    const blobs = await this.#lines(
+      ["cat-file", "--batch-check=%(objectname)", "--buffer"],
+      Buffer.from(names.join("")),
+    );
+    return this.#import(
+      parent,
+      commits.map((_, i) => FILES.map((file, j) => `M 100644 ${blobs[3 * i + j]} ${file}\n`)),
+    );
+  }
+
+  /** Never forced. Resolves to undefined once the branch is at `commit`, or else to the error. */
+  async push(commit: string): Promise<EnvyError | undefined> {
+    const options = ["--progress", "--no-verify", "--no-follow-tags", "--recurse-submodules=no"];
+    const why = await this.#reach("pushing", ["push", ...options, "--", this.#remote.url, `${commit}:${this.#branch}`]);
+    const hint = `nothing is lost; check that you may push to the branch envy/${this.#name}, and try again`;
+    return why === undefined ? undefined : new EnvyError("IO", `cannot push to ${this.#remote.url}: ${why}`, hint);
+  }
+}

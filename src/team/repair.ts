@@ -1,0 +1,54 @@
+/** Putting a team's verified history back on a remote. It only adds commits, so the push is never forced. */
+import { EnvyError } from "../base/errors";
+import type { Vault } from "../vault/vault";
+import { type Link, readLink, verifyChain } from "./chain";
+import type { Mirror } from "./mirror";
+import { loadTeam, saveTeam, type Team } from "./record";
+import { inTeamsTurn, withMirror } from "./turn";
+import { parseRemote } from "./url";
+
+/** The entries up to the pinned one, as far back as the mirror has them. Each hash vouches for the one before. */
+async function verifiedHistory({ pin }: Team, mirror: Mirror): Promise<Link[]> {
+  const byHash = new Map<string, Link>();
+  for await (const commit of mirror.commits(pin.commit ? await mirror.ancestry(pin.commit) : [])) {
+    const link = await readLink(commit);
+    if (typeof link !== "string") byHash.set(link.hash, link);
+  }
+  const history: Link[] = [];
+  for (let link = byHash.get(pin.hash); link; link = byHash.get(link.header.previous ?? "")) history.push(link);
+  return history.reverse();
+}
+
+/** With `url`, that becomes the team's remote here. Resolves to the remote's URL, and how many entries it lacked. */
+export function repair(vault: Vault, name: string, url: string | undefined): Promise<{ url: string; entries: number }> {
+  return inTeamsTurn(vault, name, async () => {
+    const team = await loadTeam(vault, name);
+    if (url !== undefined) team.remote = parseRemote(url);
+    return withMirror(vault, team, async (mirror) => {
+      const ancestry = await mirror.fetch();
+      const follow = async (hash: string): Promise<Link[]> => (await verifyChain(hash, mirror.commits(ancestry))).links;
+      const fromPin = await follow(team.pin.hash);
+      const before = await verifiedHistory(team, mirror);
+      const whole = before.length > 0 ? [...before, ...fromPin.slice(1)] : fromPin;
+      if (!whole[0]) {
+        const hint = "run it on another member's machine; if none has it, leave the team and create it anew";
+        throw new EnvyError("NOT_FOUND", "neither the remote nor the mirror here has the history", hint);
+      }
+      const there = await follow(whole[0].hash);
+      const fork = there.find((link, i) => link.hash !== whole[i]?.hash);
+      if (fork) {
+        const hint = `to keep this history, delete the branch envy/${name} there or give another URL; members who follow the other one then leave and join again`;
+        throw new EnvyError(
+          "CONFLICT",
+          `nothing was changed: the remote has another entry ${fork.header.number}, signed by a member`,
+          hint,
+        );
+      }
+      const missing = whole.slice(there.length).map(({ commit }) => commit);
+      const error = missing.length > 0 && (await mirror.push(await mirror.replay(ancestry.at(-1)?.[0], missing)));
+      if (error) throw error;
+      await saveTeam(vault, team);
+      return { url: team.remote.url, entries: missing.length };
+    });
+  });
+}
