@@ -4,7 +4,7 @@ import { existsSync, lstatSync, unlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
 import { readInput } from "../base/files";
-import { checkRealm } from "../base/names";
+import { checkRealm, type Variables } from "../base/names";
 import { listed } from "../base/text";
 import { openFile, planKeeping } from "../realms/kept-files";
 import { applyDraft, type Edit } from "../store/changes";
@@ -35,6 +35,25 @@ export interface MovedIn {
   edits: Edit[];
 }
 
+/** A worktree's project is its main checkout's. */
+function homeOf(directory: string): string {
+  const twin = twinOf(directory);
+  return twin && existsSync(twin) ? twin : directory;
+}
+
+/** Without links, as after `undo`, the project starts afresh. */
+function importsOf(db: Database, home: string): Import[] {
+  return getLinksOf(db, home).length > 0 ? getImports(db, home) : [];
+}
+
+/** For each file that an earlier `init` took in, what its realm has now. */
+export async function fetchImported(vault: Vault, directory: string): Promise<Map<string, Variables>> {
+  const imports = vault.read((db) => importsOf(db, homeOf(directory)).filter(({ realm }) => hasRealm(db, realm)));
+  const imported = new Map<string, Variables>();
+  for (const { file, realm } of imports) imported.set(file, await fetchSelected(vault, () => [{ realm }]));
+  return imported;
+}
+
 function defaultName(directory: string): string {
   const name = basename(directory)
     .normalize("NFKD")
@@ -47,9 +66,7 @@ function defaultName(directory: string): string {
 
 /** The realm for each file that is here or once was. A name that the user gives also brings the realms named after it. */
 function chooseRealms(db: Database, home: string, { name, survey }: Project): Map<string, string> {
-  // Without links, as after `undo`, the project starts afresh.
-  const imports = getLinksOf(db, home).length > 0 ? getImports(db, home) : [];
-  const earlier = new Map(imports.map(({ file, realm }) => [file, realm]));
+  const earlier = new Map(importsOf(db, home).map(({ file, realm }) => [file, realm]));
   const project = name ?? earlier.get(BASE) ?? defaultName(home);
   const was = earlier.get(BASE) ?? project;
   if (was !== project) {
@@ -114,11 +131,10 @@ function planLinks(db: Database, home: string, realms: Map<string, string>, name
   });
 }
 
-/** One change, which also keeps each file's content. A worktree's project is its main checkout's. */
+/** One change, which also keeps each file's content. */
 export async function moveIn(vault: Vault, project: Project, force: boolean): Promise<MovedIn> {
   const { directory, name, survey } = project;
-  const twin = twinOf(directory);
-  const home = twin && existsSync(twin) ? twin : directory;
+  const home = homeOf(directory);
   if (name !== undefined) checkRealm(name);
   vault.read((db) => chooseRealms(db, home, project));
   await vault.create();

@@ -31,6 +31,8 @@ export interface Survey {
   moving: EnvFile[];
   /** Also those that only a file which stays has. */
   environments: string[];
+  /** What stays, where that is as it should be. */
+  remarks: string[];
   notices: string[];
 }
 
@@ -94,8 +96,43 @@ function whyItStays(entry: Dirent, tracked: Set<string> | undefined): string | u
   return isLayer(entry.name) ? undefined : "is not named for an environment";
 }
 
-/** With `environment`, references are resolved: from the file itself, the files before it, and then from there. */
-export async function survey(directory: string, environment?: Lookup): Promise<Survey> {
+/** Where references are resolved from, after the file itself and the files before it. */
+export interface Expansion {
+  /** The variables of files that were imported earlier, and may be gone. */
+  imported: Map<string, Variables>;
+  environment: Lookup;
+}
+
+function lookupFor(name: string, read: Map<string, EnvFile>, { imported, environment }: Expansion): Lookup {
+  const layers = layersOf(environmentOf(name) ?? DEFAULT_ENVIRONMENT);
+  const earlier = layers
+    .slice(0, Math.max(0, layers.indexOf(name)))
+    .map((file) => read.get(file)?.variables ?? imported.get(file));
+  return (key) => earlier.findLast((variables) => variables?.has(key))?.get(key) ?? environment(key);
+}
+
+/** Adds the warnings and notices that come from two files of one environment. */
+function compareLayers(
+  { moving, environments, notices }: Survey,
+  read: Map<string, EnvFile>,
+  expanding: boolean,
+): void {
+  for (const environment of environments) {
+    const files = layersOf(environment).flatMap((name) => read.get(name) ?? []);
+    for (const file of files.filter((file) => moving.includes(file))) {
+      for (const later of files.slice(files.indexOf(file) + 1)) {
+        const laterMoves = moving.includes(later);
+        file.warnings = [...new Set([...file.warnings, ...lostOverrides(file, later, laterMoves, expanding)])];
+        const disputed = file.name === LOCAL && later.name === `.env.${environment}` ? differingKeys(file, later) : [];
+        if (!laterMoves || disputed.length === 0) continue;
+        const other = "for the order of Next.js, use `envy link`";
+        notices.push(`${listed(disputed)}: ${later.name} wins over ${LOCAL}, as in Vite; ${other}`);
+      }
+    }
+  }
+}
+
+export async function survey(directory: string, expansion?: Expansion): Promise<Survey> {
   const rank = ({ name }: Dirent): number => (name === BASE ? 0 : name === LOCAL ? 1 : 2);
   const entries = attempt(`cannot read ${directory}`, () => readdirSync(directory, { withFileTypes: true }))
     .filter((entry) => /^\.env($|[._-])/.test(entry.name) && !entry.isDirectory())
@@ -104,15 +141,11 @@ export async function survey(directory: string, environment?: Lookup): Promise<S
   const names = entries.map(({ name }) => name);
   const tracked = trackedAmong(directory, names);
   const read = new Map<string, EnvFile>();
-  const found: Survey = { moving: [], environments: environmentsOf(names), notices: [] };
+  const found: Survey = { moving: [], environments: environmentsOf(names), remarks: [], notices: [] };
 
   for (const entry of entries) {
     const { name } = entry;
-    const layers = layersOf(environmentOf(name) ?? DEFAULT_ENVIRONMENT);
-    const earlier = layers.slice(0, Math.max(0, layers.indexOf(name))).flatMap((layer) => read.get(layer) ?? []);
-    const lookup: Lookup | undefined =
-      environment &&
-      ((key) => earlier.findLast((file) => file.variables.has(key))?.variables.get(key) ?? environment(key));
+    const lookup = expansion && lookupFor(name, read, expansion);
     const why = whyItStays(entry, tracked);
     // A link is never followed: it may lead to another project's secrets.
     const file = entry.isFile() ? await (why ? readStaying : readFile)(directory, name, lookup) : undefined;
@@ -125,26 +158,10 @@ export async function survey(directory: string, environment?: Lookup): Promise<S
     const secrets = secretKeys(file);
     if (secrets.length > 0)
       found.notices.push(`${name} ${why}, so it stays, but seems to hold a secret: ${listed(secrets)}`);
-    else if (!isExample(name)) found.notices.push(`${name} ${why}, so it stays, and is not imported`);
+    else if (!isExample(name))
+      (file ? found.remarks : found.notices).push(`${name} ${why}, so it stays, and is not imported`);
   }
 
-  for (const layers of found.environments.map(layersOf)) {
-    const files = layers.flatMap((name) => read.get(name) ?? []);
-    for (const [i, file] of files.entries()) {
-      for (const later of found.moving.includes(file) ? files.slice(i + 1) : []) {
-        const laterMoves = found.moving.includes(later);
-        file.warnings = [
-          ...new Set([...file.warnings, ...lostOverrides(file, later, laterMoves, Boolean(environment))]),
-        ];
-        const disputed =
-          file.name === LOCAL && laterMoves && !later.name.endsWith(".local") && differingKeys(file, later);
-        if (disputed && disputed.length > 0) {
-          found.notices.push(
-            `${listed(disputed)}: ${later.name} wins over ${LOCAL}, as in Vite; for the order of Next.js, use \`envy link\``,
-          );
-        }
-      }
-    }
-  }
+  compareLayers(found, read, Boolean(expansion));
   return found;
 }

@@ -33,6 +33,10 @@ const CASES = [
   ["get prod/od", ["get", `prod/${ODD}`]],
   ["get 'prod/od", ["get", `prod/${ODD}`]],
   ["import prod some-f", ["import", "prod", "some-file.env"]],
+  ["link prod,team/api:d", ["link", "prod,team/api:dev"]],
+  ["run --overr", ["run", "--override"]],
+  ["run -e stag", ["run", "-e", "staging"]],
+  ["run -e staging printen", ["run", "-e", "staging", "printenv"]],
   ["exec --mask team/api:dev printen", ["exec", "--mask", "team/api:dev", "printenv"]],
 ];
 
@@ -43,6 +47,7 @@ for (const [name, [command, setUp]] of Object.entries(SHELLS)) {
       using m = new Machine();
       await m.put("prod", { [ODD]: "1" });
       await m.ok("add team/api:dev TOKEN=1");
+      await m.ok("link -e staging prod");
       rmSync(m.keyFiles()[0]);
       m.write("some-file.env", "");
       m.write("bin/tool", "", 0o755);

@@ -52,6 +52,9 @@ test("a file with a warning is not removed unasked", async () => {
   expect(stderr).toContain("warning: .env.local: line 1: URL: $ is kept as text");
   expect(stderr).toContain(".env.local stays, because it has a warning");
   expect([m.has("shop/.env"), m.has("shop/.env.local")]).toEqual([false, true]);
+  // The file that it refers to is gone by now.
+  await m.ok("init --expand --force --remove");
+  expect([await m.seen("URL"), m.has("shop/.env.local")]).toEqual(["pg://db/x", false]);
 });
 
 test("--expand sees the earlier files, and warns where a later one no longer has its effect", async () => {
@@ -88,7 +91,6 @@ withGit("tracked files, examples and copies stay, with a notice of the keys that
   expect((await succeeds(m, "init --remove")).stderr.split("\n")).toEqual([
     "envy: .env is tracked by git, so it stays, but seems to hold a secret: API_TOKEN",
     "envy: .env.bak is not named for an environment, so it stays, but seems to hold a secret: OLD_KEY",
-    "envy: .env.production is tracked by git, so it stays, and is not imported",
     "envy: .env.sample is an example, so it stays, but seems to hold a secret: STRIPE_KEY",
     "envy: warning: .env.local: MINE: will win over .env.production, which stays a file",
     "envy: .env.local stays, because it has a warning; once that is settled, delete it yourself",

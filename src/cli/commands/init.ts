@@ -2,7 +2,7 @@ import { isTerminal } from "../../base/terminal";
 import { count, listed } from "../../base/text";
 import { addKeySlot } from "../../custody/slots";
 import { EXAMPLE, keysOfRealms, writeExample } from "../../project/example";
-import { confirmStored, type MovedIn, moveIn, removeFile } from "../../project/init";
+import { confirmStored, fetchImported, type MovedIn, moveIn, removeFile } from "../../project/init";
 import { BASE } from "../../project/layers";
 import { currentDirectory, DEFAULT_ENVIRONMENT } from "../../project/place";
 import { type EnvFile, survey } from "../../project/survey";
@@ -84,15 +84,22 @@ export default command({
     }
     const [directory, vault] = [currentDirectory(), open()];
     const project = name === undefined ? undefined : realmOf(name);
-    const found = await survey(directory, expand ? fromEnvironment : undefined);
+    const expansion = expand
+      ? { imported: await fetchImported(vault, directory), environment: fromEnvironment }
+      : undefined;
+    const found = await survey(directory, expansion);
     const files = found.moving;
     const moved = await moveIn(vault, { directory, name: project, survey: found }, force);
     for (const file of files) await confirmStored(vault, directory, file, moved.realms.get(file.name) as string);
     showMovedIn(files, moved);
     addExample(vault, directory, moved);
+    for (const remark of found.remarks) showDone(remark);
     for (const notice of found.notices) showNotice(notice);
     for (const file of files) for (const warning of file.warnings) showNotice(`warning: ${file.name}: ${warning}`);
-    if (!expand && files.some(({ warnings }) => warnings.some((warning) => warning.includes("--expand resolves")))) {
+    if (
+      !expand &&
+      files.some(({ warnings, variables }) => warnings.length > 0 && [...variables.values()].join().includes("$"))
+    ) {
       vault.ui.tip("if your tools expand $VAR, as Vite and Next.js do, run `envy init --expand --force`");
     }
 
