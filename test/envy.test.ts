@@ -1,8 +1,9 @@
 import { expect, test } from "bun:test";
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync, symlinkSync } from "node:fs";
 import * as library from "../src";
 import { Envy, EnvyError } from "../src";
-import { Machine } from "./support/machine";
+import { Machine, ROOT } from "./support/machine";
+import { needs } from "./support/needs";
 
 const codeOf = (promise) =>
   promise.then(
@@ -87,4 +88,14 @@ test("many calls at once, on two handles in one process", async () => {
   const setAndGet = (envy, i) => envy.set("dev", `K${i}`, `${i}`).then(() => envy.get("dev", `K${i}`));
   const values = await Promise.all(Array.from({ length: 40 }, (_, i) => setAndGet(i % 2 ? first : second, i)));
   expect([values, options.keySource.size]).toEqual([Array.from({ length: 40 }, (_, i) => `${i}`), 1]);
+});
+
+needs("node")("under Node, importing the package says that it is for Bun", async () => {
+  using m = new Machine();
+  mkdirSync(m.path("node_modules"));
+  symlinkSync(ROOT, m.path("node_modules/envy"));
+  const names = Object.keys(await import("../src/index")).join(", ");
+  const program = m.write("main.mjs", `import { ${names} } from "envy"; console.log(typeof Envy.open)`);
+  expect((await m.start(["node", program]).done).stderr).toContain("Error: envy's library needs Bun.");
+  expect((await m.start(["bun", program]).done).stdout).toBe("function\n");
 });
