@@ -26,6 +26,7 @@ demo: all
 	@dir=$$(mktemp -d) && trap 'rm -rf "$$dir"' EXIT && trap : INT && \
 	export ENVY_DIR="$$dir/store" ENVY_KEYSTORE=file ENVY_KEY_FILE="$$dir/key" XDG_CONFIG_HOME="$$dir" && \
 	echo '$$ envy add top a=b' && dist/envy add top a=b && \
+	echo '# The child waits 10 s for Ctrl-C, to show that signals reach it. Left alone, it ends with "child timed out".' && \
 	echo '$$ envy exec top bun test/hack/child.ts' && dist/envy exec top bun test/hack/child.ts
 
 test: all
