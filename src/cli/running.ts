@@ -6,7 +6,7 @@ import { listed } from "../base/text";
 import { inheritedAmong } from "../exec/environment";
 import { type Outcome, run } from "../exec/run";
 import { captureInheritance } from "../exec/spawn/inheritance";
-import { OUTPUT_FORMATS } from "../formats/names";
+import { OUTPUT_FORMATS, type OutputFormat } from "../formats/names";
 import type { Vault } from "../vault/vault";
 import { UsageError, type Values } from "./command";
 import { showNotice } from "./terminal/output";
@@ -69,6 +69,16 @@ function splitAssignments(words: string[], searchPath: string | undefined): { as
   return { assigned, argv };
 }
 
+async function renderFile(variables: Variables, realm: string, format: OutputFormat | undefined): Promise<string> {
+  const { WRITERS } = await import("../formats/formats");
+  const atRisk = format ? [] : [...variables].flatMap(([key, value]) => (/\$[\w{]/.test(value) ? [key] : []));
+  if (atRisk.length > 0) {
+    showNotice(`warning: ${listed(atRisk)}: has a $, which Next.js and others expand in a dotenv file, even in quotes`);
+    showHint("leave out --dotenv for a tool that reads the environment, or name the --format");
+  }
+  return WRITERS[format ?? "dotenv"](variables, realm);
+}
+
 export async function runWith(
   source: Source,
   args: Values<typeof RUN_FLAGS> & { command: string[] },
@@ -90,20 +100,16 @@ export async function runWith(
     showNotice(`${listed(differing)}: already set to another value, which wins; --override takes the stored one`);
   }
 
-  const dotenv = args.dotenv && {
-    path: args.dotenv,
-    text: (await import("../formats/formats")).WRITERS[format ?? "dotenv"](
-      new Map([...variables, ...kept, ...assigned]),
-      realm,
-    ),
-  };
+  const dotenv = args.dotenv
+    ? { path: args.dotenv, text: await renderFile(new Map([...variables, ...kept, ...assigned]), realm, format) }
+    : undefined;
   return run(argv, inheritance, {
     variables,
     kept,
     assigned,
     clean,
     files,
-    dotenv: dotenv || undefined,
+    dotenv,
     mask,
     last: true,
   });

@@ -33,6 +33,14 @@ test("--dotenv leads to a file of the command's variables, in any format, and le
   expect(m.leftovers()).toEqual([]);
 });
 
+test("a $ that the file's reader may expand gets a warning, unless the format is named", async () => {
+  using m = await project();
+  await m.ok("add dev PASSWORD=pa$sword");
+  const { stderr } = await m.envy(["run", "--dotenv", ".env", ...m.prints(".env")]);
+  expect([stderr.includes("warning: PASSWORD: has a $"), stderr.includes("sword")]).toEqual([true, false]);
+  expect(await m.ok(["run", "--dotenv", ".env", "--format", "dotenv", ...m.prints(".env")])).toContain("'pa$sword'");
+});
+
 posix("the file is a regular one, private and outside the project", async () => {
   using m = await project();
   const run = await m.waiting("run --dotenv .env", "stop");
