@@ -22,7 +22,11 @@ export default command({
     "The file - is stdin. Values are stored as written: 007 and 1.10 are not retyped, and $ is text unless --expand is given. If any line cannot be read, nothing is stored.",
     "A Kubernetes Secret is told by itself. Nothing in a file is ever run. Heed the warnings before you delete the file: they name the lines that its own reader may take otherwise.",
   ],
-  examples: ["envy import dev .env", "envy write -clear prod config.yaml", `echo '{"PORT":8080}' | envy write dev -`],
+  examples: [
+    "envy import dev .env",
+    "envy import --clear prod config.yaml",
+    `echo '{"PORT":8080}' | envy import dev -`,
+  ],
   async action(args, open) {
     const realm = realmOf(args.realm);
     const vault = open();
