@@ -9,7 +9,7 @@ import { captureInheritance } from "../exec/spawn/inheritance";
 import { OUTPUT_FORMATS, type OutputFormat } from "../formats/names";
 import type { Vault } from "../vault/vault";
 import { UsageError, type Values } from "./command";
-import { showNotice } from "./terminal/output";
+import { showHint, showNotice } from "./terminal/output";
 
 export const RUN_FLAGS = {
   clean: { type: "boolean", description: "inherit only PATH, HOME, TERM, the locale and the like" },

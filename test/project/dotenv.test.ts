@@ -3,6 +3,7 @@ import { lstatSync, readdirSync, readlinkSync, rmSync, statSync, symlinkSync } f
 import { dirname } from "node:path";
 import { until } from "../support/machine";
 import { linux, notUnderWine, posix } from "../support/needs";
+import { succeeds } from "../support/results";
 import { TOKEN, Workshop } from "./support";
 
 const test = notUnderWine("it makes no symbolic links");
@@ -36,7 +37,7 @@ test("--dotenv leads to a file of the command's variables, in any format, and le
 test("a $ that the file's reader may expand gets a warning, unless the format is named", async () => {
   using m = await project();
   await m.ok("add dev PASSWORD=pa$sword");
-  const { stderr } = await m.envy(["run", "--dotenv", ".env", ...m.prints(".env")]);
+  const { stderr } = await succeeds(m, ["run", "--dotenv", ".env", ...m.prints(".env")]);
   expect([stderr.includes("warning: PASSWORD: has a $"), stderr.includes("sword")]).toEqual([true, false]);
   expect(await m.ok(["run", "--dotenv", ".env", "--format", "dotenv", ...m.prints(".env")])).toContain("'pa$sword'");
 });
