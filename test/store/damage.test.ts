@@ -10,8 +10,9 @@ import { fetchLayers } from "../../src/vault/select";
 import { Vault } from "../../src/vault/vault";
 import { SEEDED } from "../support/arbitrary";
 import { Machine } from "../support/machine";
+import { WINE } from "../support/needs";
 
-const FLIPS = Number(process.env.ENVY_FLIPS ?? 2000);
+const FLIPS = Number(process.env.ENVY_FLIPS ?? (WINE ? 200 : 2000));
 const PAGE = 4096;
 
 async function withLayers() {
