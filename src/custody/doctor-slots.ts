@@ -1,7 +1,7 @@
 /** What doctor says of each slot. One that does not open here is a fault only if none does. */
 import type { EnvyError } from "../base/errors";
 import { type Finding, finding } from "../base/finding";
-import { NoKeychainError } from "../keys/keychain";
+import { isErasedAtLogout, NoKeychainError } from "../keys/keychain";
 import { DataKey } from "../keys/seal";
 import { NotHereError, remedy, trySlot, unlock } from "../keys/unlock";
 import type { SlotRow } from "../store/slots";
@@ -26,9 +26,18 @@ export async function checkSlots(
   const hasOwnSlot = slots.some(({ owner }, i) => owner !== "" && results[i] instanceof DataKey);
   const hasCode = slots.some(({ kind }) => kind === "recovery");
   const wayBack = hasCode ? "envy key recover" : restore;
+  const fleeting = new Set<SlotRow>();
+  for (const [i, slot] of slots.entries()) {
+    if (slot.kind !== "keychain" || !(results[i] instanceof DataKey)) continue;
+    if (await isErasedAtLogout(vault.access.env, vault.ui, slot.detail)) fleeting.add(slot);
+  }
   const findings = slots.map((slot, i) => {
     const name = `slot ${slot.id} (${slot.kind})`;
     const result = results[i] as DataKey | EnvyError;
+    if (fleeting.has(slot)) {
+      const fix = "envy key rotate  # before you log out, once a lasting keyring is the default";
+      return finding("slots", "fault", `${name} is in the session's keyring, which is erased at logout`, fix);
+    }
     if (result instanceof DataKey) return finding("slots", "ok", `${name} opens the store: ${whereSecretIs(slot)}`);
     const untried =
       slot.kind === "recovery" || (slot.kind === "passphrase" && key && !vault.access.env.ENVY_PASSPHRASE);

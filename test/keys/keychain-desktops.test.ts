@@ -6,6 +6,7 @@ import { SecretService } from "../../src/keys/keychain/secret-service";
 import { Desktop, PORTAL } from "../support/keyring";
 import { FIXTURES, until } from "../support/machine";
 import { needs } from "../support/needs";
+import { succeeds } from "../support/results";
 
 const test = needs("keyring");
 const underBroker = needs("keyring", "namespaces", "dbus-broker-launch", "systemd-socket-activate");
@@ -80,7 +81,7 @@ withPortal("one store opens inside and outside a snap, and the child keeps the v
   await m.startPortal();
   await m.ok("add dev A=1", inSnap);
   expect([await m.ok("get dev/A"), existsSync(m.path(SNAP_KEYRING))]).toEqual(["1\n", false]);
-  await m.ok("key rotate");
+  await succeeds(m, "key rotate");
   expect(await m.ok("exec dev printenv A SNAP_NAME", inSnap)).toBe("1\ncode\n");
   const [before] = await m.items();
   expect((await m.envy("key rotate", inSnap)).status).toBe(0);
@@ -128,7 +129,7 @@ test("a key is not put in the session's keyring", async () => {
   expect([existsSync(m.store), await m.items(), m.keyFiles()]).toEqual([false, [], []]);
 });
 
-test("a key that is already in the session's keyring opens the store, with a warning", async () => {
+test("a key that is already in the session's keyring opens the store, and doctor's fix moves it", async () => {
   using m = await Desktop.boot();
   await m.ok("add dev A=1");
   await m.moveKey("--label=key --collection=session");
@@ -136,6 +137,12 @@ test("a key that is already in the session's keyring opens the store, with a war
     stdout: "1\n",
     stderr: expect.stringContaining("erased at logout"),
   });
+  expect(await m.envy("doctor")).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/erased at logout.*\n.*envy key rotate/),
+  });
+  expect((await m.envy("key rotate")).status).toBe(0);
+  expect([await m.ok("get dev/A"), (await m.envy("doctor")).status]).toEqual(["1\n", 0]);
 });
 
 test("with no default keyring, the message says so", async () => {

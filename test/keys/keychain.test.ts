@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { Desktop } from "../support/keyring";
 import { FIXTURES, printed } from "../support/machine";
 import { needs } from "../support/needs";
+import { succeeds } from "../support/results";
 
 const test = needs("keyring");
 
@@ -51,9 +52,7 @@ test("with its item deleted, the recovery code brings everything back", async ()
   await m.secretTool("clear service envy");
   await expectLockedOut(m, "is missing");
   expect(await m.fails("get dev/A")).toContain("envy key recover");
-  expect(await m.ok("key recover", { stdin: code })).toMatch(
-    /^added slot 3 \(keychain\).*\nremoved slot 1 \(keychain\)/,
-  );
+  expect(await m.ok("key recover", { stdin: code })).toMatch(/^added slot 3 \(keychain\).*\n$/);
   expect([await m.realm("dev"), (await m.envy("doctor")).status]).toEqual([{ A: "1" }, 0]);
 });
 
@@ -87,7 +86,7 @@ test("rotation replaces the item, and a store moves between keychain and key fil
   using m = await Desktop.boot();
   await m.ok("add dev A=1");
   const before = await m.items();
-  await m.ok("key rotate");
+  await succeeds(m, "key rotate");
   expect(await m.items()).toEqual([expect.not.stringContaining(before[0])]);
   await m.ok("key add file");
   const overSsh = { env: { DBUS_SESSION_BUS_ADDRESS: undefined } };
