@@ -7,11 +7,17 @@ import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 
-/** One step for each name, however often it has changed. UNION ends the walk in an index that is out of order. */
-const KEYS_IN_HISTORY = `
-  WITH RECURSIVE names (name) AS (
-    SELECT '' UNION SELECT (SELECT min(key) FROM edits WHERE realm = ? AND key > name) FROM names WHERE name NOT NULL
-  ) SELECT name FROM names WHERE name > ''`;
+/**
+ * One step for each name, however often it has changed. A repeat ends the walk in an index that is out of order. As a
+ * recursive query, this would cost every `exec` two temporary tables.
+ */
+function keysInHistory(db: Database, realm: string): Set<string> {
+  const next = db.query("SELECT CAST(min(key) AS TEXT) FROM edits WHERE realm = ? AND key > ?");
+  const after = (key: string): string | null => next.values(realm, key)[0]?.[0] as string | null;
+  const keys = new Set<string>();
+  for (let key = after(""); key !== null && !keys.has(key); key = after(key)) keys.add(key);
+  return keys;
+}
 
 export function damagedIndex(what: string): EnvyError {
   return new EnvyError("DAMAGED", `${what}: the store's index is damaged`, "`envy doctor` names the mend");
@@ -28,7 +34,7 @@ export function confirmAbsent(db: Database, { realm, key }: Address): void {
 /** Returns `rows`, once it is sure that the realm has no others. */
 export function confirmComplete<Row extends { key: string }>(db: Database, realm: string, rows: Row[]): Row[] {
   const found = new Set(rows.map(({ key }) => key));
-  for (const [key] of db.query(KEYS_IN_HISTORY).values(realm) as [string][]) {
+  for (const key of keysInHistory(db, realm)) {
     if (!found.has(key)) confirmAbsent(db, { realm, key });
   }
   return rows;
