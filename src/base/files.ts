@@ -1,5 +1,5 @@
-import { closeSync, existsSync, fstatSync, openSync, readSync, statSync, writeSync } from "node:fs";
 import { EnvyError, ioError, systemCode } from "./errors";
+import { close, fs, openForReading, read, write } from "./system";
 import { mention } from "./text";
 
 export const MAX_INPUT_BYTES = 64 * 1024 * 1024;
@@ -11,7 +11,7 @@ export function writeAll(fd: number, data: string | Uint8Array): void {
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
   for (let done = 0; done < bytes.length; ) {
     try {
-      done += writeSync(fd, bytes, done);
+      done += write(fd, bytes.subarray(done));
     } catch (error) {
       if (systemCode(error) !== "EAGAIN") throw error;
       Bun.sleepSync(1);
@@ -25,7 +25,7 @@ export function* readChunks(fd: number): Generator<Buffer> {
   for (;;) {
     let size: number;
     try {
-      size = readSync(fd, buffer);
+      size = read(fd, buffer);
     } catch (error) {
       // Windows reports the end of a pipe as an error.
       if (systemCode(error) === "EOF") return;
@@ -40,16 +40,16 @@ export function* readChunks(fd: number): Generator<Buffer> {
 
 /** Opens a file for the length of `use`. A file that this creates is 0600. */
 export function withFile<T>(path: string, flags: string, use: (fd: number) => T): T {
-  const fd = openSync(path, flags, 0o600);
+  const fd = fs().openSync(path, flags, 0o600);
   try {
     return use(fd);
   } finally {
-    closeSync(fd);
+    fs().closeSync(fd);
   }
 }
 
 export function inputName(path: string): string {
-  return path === "-" ? "stdin" : existsSync(path) ? path : mention(path);
+  return path === "-" ? "stdin" : fs().existsSync(path) ? path : mention(path);
 }
 
 /**
@@ -64,7 +64,7 @@ export function readInput(
 ): Buffer {
   const tooLarge = (): EnvyError =>
     new EnvyError("INVALID", `${inputName(path)}: larger than ${Math.floor(limit / 2 ** 20)} MiB`);
-  const read = (fd: number): Buffer => {
+  const readAll = (fd: number): Buffer => {
     const chunks: Buffer[] = [];
     let size = 0;
     for (const chunk of readChunks(fd)) {
@@ -72,7 +72,7 @@ export function readInput(
       chunks.push(Buffer.from(chunk));
       if (size < START_BYTES && size + chunk.length >= START_BYTES) {
         // Stdin may be a file of which a part has been read.
-        if (path !== "-" && fstatSync(fd).size > limit) throw tooLarge();
+        if (path !== "-" && fs().fstatSync(fd).size > limit) throw tooLarge();
         checkStart?.(Buffer.concat(chunks));
       }
       size += chunk.length;
@@ -80,7 +80,13 @@ export function readInput(
     return Buffer.concat(chunks);
   };
   try {
-    return path === "-" ? read(0) : withFile(path, "r", read);
+    if (path === "-") return readAll(0);
+    const fd = openForReading(path);
+    try {
+      return readAll(fd);
+    } finally {
+      close(fd);
+    }
   } catch (error) {
     if (error instanceof RangeError) throw new EnvyError("IO", `${inputName(path)}: too large for the memory there is`);
     throw ioError(`cannot read ${name ?? inputName(path)}`, error);
@@ -90,7 +96,7 @@ export function readInput(
 /** Whether two paths name one existing file. */
 export function sameFile(a: string, b: string): boolean {
   try {
-    const [first, second] = [statSync(a, { bigint: true }), statSync(b, { bigint: true })];
+    const [first, second] = [fs().statSync(a, { bigint: true }), fs().statSync(b, { bigint: true })];
     return first.isFile() && first.dev === second.dev && first.ino === second.ino;
   } catch {
     return false;

@@ -1,6 +1,6 @@
-import { existsSync } from "node:fs";
 import { posix, win32 } from "node:path";
 import { EnvyError } from "./errors";
+import { fs } from "./system";
 
 export type Environment = Record<string, string | undefined>;
 
@@ -44,7 +44,7 @@ export function ifKnown(directory: (env: Environment) => string, env: Environmen
  * directory. Something that exists under that very name is still found.
  */
 export function expandHome(path: string, source: string, env: Environment): string {
-  if (!/^(~|\$[{A-Za-z_]|%\w+%)/.test(path) || existsSync(path)) return path;
+  if (!/^(~|\$[{A-Za-z_]|%\w+%)/.test(path) || fs().existsSync(path)) return path;
   if (/^~([\\/]|$)/.test(path)) return home(env) + path.slice(1);
   throw new EnvyError("INVALID", `${source}: starts with a name that no shell has expanded`, "give the full path");
 }

@@ -2,14 +2,14 @@
  * Arguments and the environment as the OS passed them. Bun decodes both as UTF-8 and replaces other bytes with
  * U+FFFD; only Linux lets us read the originals.
  */
-import { readFileSync } from "node:fs";
+import { readLatin1 } from "./system";
 import { strictUtf8 } from "./text";
 
 /** The entries of /proc/self/cmdline or environ, one character for each byte. */
 function readEntries(name: string): string[] | undefined {
   if (process.platform !== "linux") return undefined;
   try {
-    return readFileSync(`/proc/self/${name}`, "latin1").split("\0").slice(0, -1);
+    return readLatin1(`/proc/self/${name}`).split("\0").slice(0, -1);
   } catch {
     return undefined;
   }

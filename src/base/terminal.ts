@@ -1,6 +1,8 @@
-import { closeSync, constants, openSync, readSync } from "node:fs";
 import { systemCode } from "./errors";
 import { ioctl, libc } from "./libc";
+import { fs, isTerminal } from "./system";
+
+export { isTerminal };
 
 const DARWIN = process.platform === "darwin";
 const TERMIOS_WORDS = 64;
@@ -19,10 +21,6 @@ export type Modes = Uint32Array;
 export interface Size {
   rows: number;
   cols: number;
-}
-
-export function isTerminal(fd: number): boolean {
-  return (require("node:tty") as typeof import("node:tty")).isatty(fd);
 }
 
 /** Whether envy may read this terminal and change its modes without being stopped. POSIX only, like all below. */
@@ -79,7 +77,9 @@ export class Keyboard {
   static open(): Keyboard | undefined {
     for (const path of isTerminal(0) ? ["/dev/tty", "/dev/stdin"] : ["/dev/tty"]) {
       try {
-        return new Keyboard(openSync(path, constants.O_RDWR | constants.O_NONBLOCK | constants.O_NOCTTY));
+        return new Keyboard(
+          fs().openSync(path, fs().constants.O_RDWR | fs().constants.O_NONBLOCK | fs().constants.O_NOCTTY),
+        );
       } catch {
         // Without a controlling terminal, stdin may still be one.
       }
@@ -90,7 +90,7 @@ export class Keyboard {
   /** What has been typed since the last call, valid until the next; undefined once the terminal has gone. */
   read(): Uint8Array | undefined {
     try {
-      const size = readSync(this.fd, this.#buffer);
+      const size = fs().readSync(this.fd, this.#buffer);
       return size > 0 ? this.#buffer.subarray(0, size) : undefined;
     } catch (error) {
       return systemCode(error) === "EAGAIN" ? new Uint8Array() : undefined;
@@ -98,6 +98,6 @@ export class Keyboard {
   }
 
   close(): void {
-    closeSync(this.fd);
+    fs().closeSync(this.fd);
   }
 }

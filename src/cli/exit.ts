@@ -1,4 +1,5 @@
 import { libc } from "../base/libc";
+import { quickExit } from "../base/system";
 import { isTerminal } from "../base/terminal";
 import { kernel } from "../base/windows/kernel";
 import type { Result } from "./command";
@@ -49,6 +50,7 @@ function tidy(): void {
 
 function exit(status: number): never {
   tidy();
+  quickExit(status);
   // Bun's own exit puts the terminal back as envy found it, which would undo `stty` and upset a pager in the pipeline.
   if (process.platform !== "win32" && [0, 1, 2].some(isTerminal)) libc()._exit(status);
   // It also keeps only 8 bits, where Windows has 32.

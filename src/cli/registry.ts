@@ -1,5 +1,7 @@
 import { EnvyError } from "../base/errors";
 import type { Command } from "./command";
+import exec from "./commands/exec";
+import get from "./commands/get";
 
 type Loaders = Record<string, () => Promise<Command>>;
 
@@ -7,14 +9,17 @@ export function lazy(load: () => Promise<{ default: Command }>): () => Promise<C
   return async () => (await load()).default;
 }
 
-/** Every command, under the heading it has in `envy -h`. Only the one in use is loaded. */
+/**
+ * Every command, under the heading it has in `envy -h`. Only the one in use is loaded, but for the two that
+ * scripts repeat, which are spared the cost of a first `import()`.
+ */
 export const GROUPS: Record<string, Loaders> = {
   Everyday: {
     init: lazy(() => import("./commands/init")),
     run: lazy(() => import("./commands/run")),
     add: lazy(() => import("./commands/add")),
-    exec: lazy(() => import("./commands/exec")),
-    get: lazy(() => import("./commands/get")),
+    exec: async () => exec,
+    get: async () => get,
     list: lazy(() => import("./commands/list")),
     edit: lazy(() => import("./commands/edit")),
     drop: lazy(() => import("./commands/drop")),

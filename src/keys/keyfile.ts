@@ -3,13 +3,12 @@
  * supplied. It has several when a rotation has kept those that another store may use.
  */
 
-import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { takeOverCommand } from "../base/advice";
 import { EnvyError, systemCode } from "../base/errors";
 import { readInput, withFile } from "../base/files";
 import { type Environment, ifKnown, namedKeyFile, stateDirectory } from "../base/paths";
-import { replaceFile } from "../base/staging";
+import { fs } from "../base/system";
 import { randomHex } from "../base/text";
 import type { Slot } from "./access";
 
@@ -33,7 +32,7 @@ export function newKeyFileName(): string {
  */
 export function markShared(path: string): void {
   try {
-    const real = realpathSync(path);
+    const real = fs().realpathSync(path);
     if (/^(key|slot)-[0-9a-f]{32}\.key$/.test(basename(real))) withFile(`${real}.shared`, "a", () => {});
   } catch {
     // Where this user cannot write, no envy of theirs can delete either.
@@ -41,7 +40,7 @@ export function markShared(path: string): void {
 }
 
 export function isShared(path: string): boolean {
-  return existsSync(`${realpathSync(path)}.shared`);
+  return fs().existsSync(`${fs().realpathSync(path)}.shared`);
 }
 
 /** Files named `slot-…` come from an envy that left no such marks, so nobody knows who else uses one. */
@@ -63,7 +62,7 @@ export function keyFilesOf(slots: Slot[], env: Environment): string[] {
 
 function isThere(path: string): boolean {
   try {
-    return statSync(path).isFile();
+    return fs().statSync(path).isFile();
   } catch (error) {
     return systemCode(error) === "EACCES";
   }
@@ -109,11 +108,17 @@ export function firstSecret(path: string): Buffer {
   throw new EnvyError("INVALID", `key file: ${path} ${why}`, "name a file that does not exist yet, and envy fills it");
 }
 
+function rewrite(path: string, content: string): void {
+  // Not imported above, because it loads node:fs.
+  const { replaceFile } = require("../base/staging") as typeof import("../base/staging");
+  replaceFile(path, Buffer.from(content, "latin1"), fs().statSync(path));
+}
+
 /** The rest of the file stays, because another store may depend on it. So do its owner and mode. */
 export function prependSecret(path: string, secret: string): void {
-  replaceFile(path, Buffer.from(`${secret}\n${readContent(path)}`, "latin1"), statSync(path));
+  rewrite(path, `${secret}\n${readContent(path)}`);
 }
 
 export function removeSecret(path: string, secret: string): void {
-  replaceFile(path, Buffer.from(readContent(path).replace(`${secret}\n`, ""), "latin1"), statSync(path));
+  rewrite(path, readContent(path).replace(`${secret}\n`, ""));
 }

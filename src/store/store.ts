@@ -1,7 +1,7 @@
 import { Database } from "bun:sqlite";
-import { existsSync, lstatSync, readlinkSync, type Stats, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { attempt, EnvyError, systemCode } from "../base/errors";
+import { type FileFacts, factsOf, fs } from "../base/system";
 import { APPLICATION_ID, FORMAT_VERSION, SCHEMA } from "./schema";
 
 export const STORE_FILE = "envy.sqlite";
@@ -33,9 +33,9 @@ export function damagedStore(path: string, why: string): EnvyError {
 
 /** For a store that is not there: the error, if a link on its path leads nowhere, as to a drive that is not mounted. */
 export function brokenLinkTo(path: string): EnvyError | undefined {
-  for (let step = path; !existsSync(step) && dirname(step) !== step; step = dirname(step)) {
-    if (!lstatSync(step, { throwIfNoEntry: false })?.isSymbolicLink()) continue;
-    const message = `cannot reach the store: ${step} is a link to ${readlinkSync(step)}, which is not there`;
+  for (let step = path; !fs().existsSync(step) && dirname(step) !== step; step = dirname(step)) {
+    if (!fs().lstatSync(step, { throwIfNoEntry: false })?.isSymbolicLink()) continue;
+    const message = `cannot reach the store: ${step} is a link to ${fs().readlinkSync(step)}, which is not there`;
     return new EnvyError("IO", message, "mount or create what it leads to, or correct the link");
   }
   return undefined;
@@ -75,9 +75,9 @@ export function emptyDatabase(): Database {
 export class Store {
   readonly path: string;
   readonly #db: Database;
-  readonly #file: Stats | undefined;
+  readonly #file: FileFacts | undefined;
 
-  private constructor(path: string, db: Database, file?: Stats) {
+  private constructor(path: string, db: Database, file?: FileFacts) {
     this.#file = file;
     this.path = path;
     this.#db = db;
@@ -90,7 +90,7 @@ export class Store {
 
   /** Returns undefined if there is no file. Throws, and leaves the file alone, if it is not a store we know. */
   static open(path: string): Store | undefined {
-    const file = attempt(`cannot open ${path}`, () => statSync(path, { throwIfNoEntry: false }));
+    const file = attempt(`cannot open ${path}`, () => factsOf(path));
     if (!file) {
       const broken = brokenLinkTo(path);
       if (broken) throw broken;
@@ -114,8 +114,8 @@ export class Store {
   /** Whether the path no longer leads to the file that is open, as after a sync tool has renamed another over it. */
   isReplaced(): boolean {
     if (!this.#file) return false;
-    const file = attempt(`cannot open ${this.path}`, () => statSync(this.path, { throwIfNoEntry: false }));
-    return file?.ino !== this.#file.ino || file.dev !== this.#file.dev;
+    const file = attempt(`cannot open ${this.path}`, () => factsOf(this.path));
+    return file?.identity !== this.#file.identity;
   }
 
   #pragma(name: string): number {
@@ -131,7 +131,7 @@ export class Store {
       throw new EnvyError("NEWER_FORMAT", message, "upgrade envy");
     }
     // SQLite notices missing pages, but reads the missing end of the last one as zeros.
-    const file = statSync(this.path, { throwIfNoEntry: false });
+    const file = factsOf(this.path);
     if (file && file.size % this.#pragma("page_size") !== 0) throw damagedStore(this.path, "it is truncated");
   }
 

@@ -1,6 +1,7 @@
 /** Job control and orphans: what a shell or init expects of the process that it thinks is the command. */
-import { closeSync, constants, openSync } from "node:fs";
+
 import { libc } from "../../base/libc";
+import { canOpen } from "../../base/system";
 
 const DARWIN = process.platform === "darwin";
 const P_ALL = 0;
@@ -19,12 +20,7 @@ const RESUME_MS = 1000;
 const TIDY_MS = 2000;
 
 export function hasControllingTerminal(): boolean {
-  try {
-    closeSync(openSync("/dev/tty", constants.O_RDONLY | constants.O_NONBLOCK));
-    return true;
-  } catch {
-    return false;
-  }
+  return canOpen("/dev/tty");
 }
 
 function waitid(kind: number, pid: number, options: number): Int32Array | undefined {

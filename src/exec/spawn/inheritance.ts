@@ -1,7 +1,8 @@
 /** What a process inherits besides arguments and environment, and Bun.spawn would not pass on by itself. */
-import { existsSync, fstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+
 import { withFile } from "../../base/files";
 import { libc } from "../../base/libc";
+import { fs, listDescriptors, readLatin1, readLink } from "../../base/system";
 import { isTerminal } from "../../base/terminal";
 
 const SIG_IGN = 1n;
@@ -19,9 +20,9 @@ export interface Inheritance {
 function isInherited(fd: number): boolean {
   try {
     if (process.platform === "linux") {
-      return !/^anon_inode:|^\/proc\/\d+\/(fd|statm)$/.test(readlinkSync(`/proc/self/fd/${fd}`));
+      return !/^anon_inode:|^\/proc\/\d+\/(fd|statm)$/.test(readLink(`/proc/self/fd/${fd}`));
     }
-    const file = fstatSync(fd);
+    const file = fs().fstatSync(fd);
     // A kqueue passes for a FIFO without permissions.
     return !file.isDirectory() && (file.mode & 0o777) !== 0;
   } catch {
@@ -31,8 +32,7 @@ function isInherited(fd: number): boolean {
 
 function openDescriptors(): number[] {
   try {
-    const listing = readdirSync(process.platform === "linux" ? "/proc/self/fd" : "/dev/fd");
-    return listing.map(Number).filter((fd) => fd > 2 && isInherited(fd));
+    return listDescriptors().filter((fd) => fd > 2 && isInherited(fd));
   } catch {
     return [];
   }
@@ -41,7 +41,7 @@ function openDescriptors(): number[] {
 function ignoreTest(): (signal: number) => boolean {
   try {
     // Quicker than loading libc, where there is a /proc.
-    const mask = /SigIgn:\s*\w{8}(\w{8})/.exec(readFileSync("/proc/self/status", "latin1"))?.[1] ?? "0";
+    const mask = /SigIgn:\s*\w{8}(\w{8})/.exec(readLatin1("/proc/self/status"))?.[1] ?? "0";
     return (signal) => ((Number.parseInt(mask, 16) >>> (signal - 1)) & 1) === 1;
   } catch {
     const action = new BigUint64Array(32);
@@ -57,7 +57,7 @@ export function captureInheritance(): Inheritance {
 
 /** Lets go of envy's own copies, so that when the child closes a pipe or a lock, it is closed. */
 export function releaseDescriptors({ descriptors }: Inheritance): void {
-  if (process.platform === "win32" || !existsSync("/dev/null")) return;
+  if (process.platform === "win32" || !fs().existsSync("/dev/null")) return;
   // Only on Linux is it certain that none of the others is Bun's own.
   const others = process.platform === "linux" ? descriptors : [];
   withFile("/dev/null", "r+", (nothing) => {

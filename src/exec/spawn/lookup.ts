@@ -1,6 +1,7 @@
 /** Finding a command as `env` does, on the child's PATH. */
-import { accessSync, constants, statSync } from "node:fs";
+
 import { EnvyError, systemCode, systemReason } from "../../base/errors";
+import { fs, quickFindRunnable } from "../../base/system";
 import { mention } from "../../base/text";
 
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
@@ -24,10 +25,10 @@ export class LaunchError extends EnvyError {
 /** "" if the file can be run, or else why not. */
 function obstacle(path: string): string {
   try {
-    const file = statSync(path, { throwIfNoEntry: false });
+    const file = fs().statSync(path, { throwIfNoEntry: false });
     if (!file) return "ENOENT";
     if (!file.isFile()) return "EACCES";
-    accessSync(path, constants.X_OK);
+    fs().accessSync(path, fs().constants.X_OK);
     return "";
   } catch (error) {
     return systemCode(error);
@@ -36,14 +37,17 @@ function obstacle(path: string): string {
 
 /** A path with a slash in it. Throws a LaunchError. */
 export function findCommand(command: string, searchPath: string = DEFAULT_PATH): string {
+  const directories = command === "" ? [] : searchPath.split(":");
+  const paths = command.includes("/") ? [command] : directories.map((directory) => `${directory || "."}/${command}`);
+  const found = quickFindRunnable(paths);
+  if (found !== undefined) return found;
   if (command.includes("/")) {
     const why = obstacle(command);
     if (why) throw new LaunchError(command, why);
     return command;
   }
   let denied = false;
-  for (const directory of command === "" ? [] : searchPath.split(":")) {
-    const path = `${directory || "."}/${command}`;
+  for (const path of paths) {
     const why = obstacle(path);
     if (!why) return path;
     denied ||= why === "EACCES";
