@@ -141,12 +141,12 @@ test("what envy exports, import and diff read", async () => {
   const values = { A: `it's "$x" \\n #1 `, USERNAME: "me" };
   await m.put("dev", values);
   for (const format of ["shell", "docker", "k8s"]) {
-    await m.ok(`export --format ${format} dev out`);
-    await m.ok(`import --format ${format} ${format} out`);
+    await m.ok(`export --format ${format} dev ${format}.txt`);
+    await m.ok(`import --format ${format} ${format} ${format}.txt`);
     expect(await m.realm(format)).toEqual(values);
-    expect(await m.ok(`diff dev --format ${format} --file out`)).toBe("");
+    expect(await m.ok(`diff dev --format ${format} --file ${format}.txt`)).toBe("");
   }
-  expect(await m.ok("diff dev --file out")).toBe("");
+  expect(await m.ok("diff dev --file k8s.txt")).toBe("");
 });
 
 test("diff --file takes a new realm for empty, and creates nothing", async () => {
