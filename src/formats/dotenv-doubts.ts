@@ -22,7 +22,7 @@ const HARMLESS = /^[\w@%+=:,./-]*$/;
 const REFERENCE = /\$[A-Za-z_{]/;
 const SUBSTITUTION = /\$\(|`[^`]+`/;
 const COMMAND_LINE = /^\s*[a-z./~$][\w./${}-]*\s/;
-const WINDOWS_PATH = /(?:^|[\s;=,])(?:[A-Za-z]:|\.{1,2}|%\w+%|\$\{?\w+\}?|~)\\|^\\\\[\w.-]+\\[^\\]/;
+const WINDOWS_PATH = /(?:^|[\s;=,])(?:[A-Za-z]:|\.{1,2}|%\w+%|~)\\|^\\\\[\w.-]+\\[^\\]/;
 /** A backslash that is no escape in a word with one that is, a DOMAIN\user, or a usual folder. */
 const WINDOWS_NAMES =
   /\w\\[^\Wnrt]|^[A-Z][A-Z\d-]+\\[nrt][a-z][a-z\d.]*$|\\(?:te?mp|tools|tests?|target|templates|node_modules|repos?|release|resources|reports)(?:\\|$)/;

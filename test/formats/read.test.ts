@@ -114,6 +114,10 @@ test.each([
   expect(warnings[0]).toContain(remedy);
 });
 
+test("a line break after a reference is no Windows path", async () => {
+  expect(await read(raw`A="$B\nnext"`, "-", { environment: () => "b" })).toEqual([{ A: "b\nnext" }, []]);
+});
+
 test("a file's name says whose rules to warn of", async () => {
   const text = raw`A="a\nb"`;
   expect((await read(text, ".env"))[1]).toEqual([]);
