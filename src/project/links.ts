@@ -56,7 +56,7 @@ export function unlink(vault: Vault, directory: string, environment: string | un
 }
 
 /** A directory that is not there may be on a drive that is not mounted, so that is only a warning. */
-export function examineLinks(db: Database): Finding[] {
+function findBroken(db: Database): Finding[] {
   const links = getLinks(db);
   const findings = [...Map.groupBy(links, ({ directory }) => directory)].flatMap(([directory, own]) => {
     const flag = `--directory ${shellWord(directory)}`;
@@ -75,4 +75,13 @@ export function examineLinks(db: Database): Finding[] {
   });
   if (findings.length > 0 || links.length === 0) return findings;
   return [finding("links", "ok", `${count(links.length, "link")}, and each has its directory and its realms`)];
+}
+
+export function examineLinks(vault: Vault): Finding[] {
+  try {
+    return vault.read(findBroken);
+  } catch (error) {
+    if (!(error instanceof EnvyError)) throw error;
+    return [finding("links", "fault", error.message, error.hint)];
+  }
 }

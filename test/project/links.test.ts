@@ -202,6 +202,8 @@ test("a link to a dropped realm fails, and doctor names it and a directory that 
   ]);
   await m.ok(["link", "--remove", "--directory", m.path("shop")], { in: "." });
   expect(await broken()).toEqual([]);
+  m.sql("DROP TABLE links");
+  expect(await broken()).toMatchObject([{ status: "fault", message: expect.stringContaining("damaged") }]);
 });
 
 test("drop --forever leaves no record of a realm that was linked", async () => {

@@ -19,7 +19,7 @@ export default command({
     const findings = await examine(vault);
     // A store that cannot be read has its finding already.
     if (!findings.some(({ check, status }) => status === "fault" && (check === "store" || check === "integrity"))) {
-      findings.push(...vault.read(examineLinks), ...(await examineTeams(vault)));
+      findings.push(...examineLinks(vault), ...(await examineTeams(vault)));
     }
     const ok = findings.every(({ status }) => status !== "fault");
     const rows = findings.flatMap(({ status, check, message, fix }) => [
