@@ -64,16 +64,21 @@ async function load(): Promise<Keytar> {
     throw new EnvyError(
       "KEY_UNAVAILABLE",
       `cannot load the keychain addon from the temp directory, which may be noexec, read-only or full (${why})`,
-      "set TMPDIR to a writable directory that allows execution",
+      `set ${process.platform === "win32" ? "TEMP" : "TMPDIR"} to a writable directory that allows execution`,
     );
   }
 }
 
-/** keytar passes on only an error's text. These matter on a bus that is no local socket, which envy cannot ask itself. */
+/** keytar passes on only an error's text. Those of D-Bus matter on a bus that envy cannot ask itself. */
 function explain(why: string, env: Environment): EnvyError {
   if (/not provided by any \.service|ServiceUnknown/.test(why)) return noProviderError();
   if (/autolaunch|dbus-launch|machine-id/i.test(why)) return noSessionError();
   if (/Could not connect|transport|does not contain a colon/.test(why)) return unreachableError(env);
+  // macOS, where the keychain is locked and can show no dialog.
+  if (/User interaction is not allowed/i.test(why)) {
+    const hint = "over SSH, run `security unlock-keychain` first, or run `envy key add passphrase` once on the desktop";
+    return keychainError(why, hint);
+  }
   return keychainError(why);
 }
 
