@@ -1,6 +1,7 @@
 /** The ways in which one Linux desktop differs from another. */
 import { expect } from "bun:test";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { SecretService } from "../../src/keys/keychain/secret-service";
 import { Desktop, PORTAL } from "../support/keyring";
@@ -49,6 +50,26 @@ test("with no address, the bus is the one in the runtime directory", async () =>
   using m = await Desktop.boot({ listen: (m) => `unix:path=${m.path("run/bus")}` });
   await m.ok("add dev A=1");
   await expectDirectRead(m, { env: { DBUS_SESSION_BUS_ADDRESS: undefined } });
+});
+
+test("on a bus that refuses envy's own client, keytar does the work, and its null is no proof", async () => {
+  using m = await Desktop.boot();
+  // Only envy sends its whole greeting at once.
+  const proxy = createServer((client) => {
+    client.on("error", () => {});
+    client.once("data", (first) => {
+      if (first.includes("BEGIN")) return void client.end("REJECTED\r\n");
+      const bus = connect(m.path("run/session")).on("error", () => {});
+      bus.write(first);
+      client.pipe(bus).pipe(client);
+    });
+  }).listen(m.path("run/proxy"));
+  using _ = { [Symbol.dispose]: () => proxy.close() };
+  const options = { env: { DBUS_SESSION_BUS_ADDRESS: `unix:path=${m.path("run/proxy")}` } };
+  await m.ok("add dev A=1", options);
+  expect([await m.ok("get dev/A", options), (await m.items()).length]).toEqual(["1\n", 1]);
+  await m.lock();
+  expect(await m.fails("get dev/A", options)).toContain("is missing, or in a locked keyring");
 });
 
 underBroker("under dbus-broker, the keychain is used, and a locked one is no missing key", async () => {
