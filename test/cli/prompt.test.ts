@@ -167,3 +167,29 @@ windows("nothing is asked on a console that nobody can see", async () => {
     stderr: expect.stringContaining("ENVY_PASSPHRASE"),
   });
 });
+
+// Wine cannot pass on the key itself, so these are the two things that a console makes of it.
+for (const [name, press] of [
+  [
+    "a key",
+    "symbols.WriteConsoleInputW(symbols.GetStdHandle(-10), Uint16Array.of(1, 0, 1, 0, 1, 67, 46, 3, 8, 0), 1, new Uint32Array(1))",
+  ],
+  ["an event", "symbols.GenerateConsoleCtrlEvent(0, 0)"],
+]) {
+  windows(`Ctrl-C as ${name} ends a prompt and stores nothing`, async () => {
+    using m = new Machine();
+    const presser = m.script(`const { symbols } = require("bun:ffi").dlopen("kernel32.dll", {
+        GenerateConsoleCtrlEvent: { args: ["u32", "u32"] },
+        GetStdHandle: { args: ["i32"], returns: "i64" },
+        WriteConsoleInputW: { args: ["i64", "ptr", "u32", "ptr"] },
+      });
+      process.on("SIGINT", () => {});
+      const envy = Bun.spawn(["envy", "add", "dev", "A"], { stdio: ["inherit", "inherit", "inherit"] });
+      while (!require("fs").existsSync("press")) await Bun.sleep(10);
+      ${press}; process.exit(await envy.exited)`);
+    const t = new Terminal(m, presser);
+    await t.sees("dev/A: ");
+    m.write("press", "");
+    expect([await t.status, await m.ok("list")]).toEqual([130, ""]);
+  });
+}
