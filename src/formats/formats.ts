@@ -4,6 +4,7 @@ import { formatDotenv } from "./dotenv-out";
 import { unixLines } from "./encoding";
 import { formatJson } from "./json";
 import { Cursor, isBlank } from "./lines";
+import type { OutputFormat } from "./names";
 import { formatCompose, formatSystemd } from "./services";
 import { formatFish, formatPowerShell, formatShell } from "./shells";
 import { formatK8s, formatYaml } from "./yaml-out";
@@ -23,8 +24,7 @@ export const WRITERS = {
   systemd: formatSystemd,
   github: formatGithub,
   k8s: formatK8s,
-} satisfies Record<string, (variables: Variables, realm: string) => string>;
-export type OutputFormat = keyof typeof WRITERS;
+} satisfies Record<OutputFormat, (variables: Variables, realm: string) => string>;
 
 export function formatOfName(path: string): "json" | "yaml" | "dotenv" | undefined {
   const name = path.slice(Math.max(path.lastIndexOf("/"), path.lastIndexOf("\\")) + 1).toLowerCase();

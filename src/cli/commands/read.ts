@@ -2,8 +2,9 @@ import { sorted, type Variables } from "../../base/names";
 import { replacedPath } from "../../base/staging";
 import { count, listed, mention } from "../../base/text";
 import { dissenters } from "../../formats/dotenv-out";
-import { formatOfName, INPUT_FORMATS, type OutputFormat, WRITERS } from "../../formats/formats";
+import { formatOfName, INPUT_FORMATS, WRITERS } from "../../formats/formats";
 import { formatJson } from "../../formats/json";
+import { OUTPUT_FORMATS, type OutputFormat } from "../../formats/names";
 import { storeHasAll } from "../../realms/kept-files";
 import { fetchLayers, resolveRealmFirst } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
@@ -11,8 +12,6 @@ import { command, UsageError } from "../command";
 import { TO_FLAG } from "../flags";
 import { writeOutput, writePlaintext } from "../output-file";
 import { showDone, showHint, showNotice } from "../terminal/output";
-
-const FORMATS = Object.keys(WRITERS) as OutputFormat[];
 
 function warnOfOtherReaders(variables: Variables): void {
   const keysByReaders = Map.groupBy(sorted(variables), ([key, value]) => dissenters(key, value).join(", "));
@@ -43,7 +42,7 @@ async function isEarlierExport(
 export default command({
   meta: { name: "read", description: "take a realm OUT of envy, to a file or stdout" },
   args: {
-    format: { type: "string", valueHint: "FORMAT", choices: FORMATS, description: FORMATS.join(", ") },
+    format: { type: "string", valueHint: "FORMAT", choices: OUTPUT_FORMATS, description: OUTPUT_FORMATS.join(", ") },
     q: { type: "boolean", description: "in JSON, embed values that are JSON objects or arrays" },
     to: TO_FLAG,
     realm: { type: "positional", valueHint: "realm[,…]", completes: "layers" },
