@@ -75,6 +75,8 @@ export class DotenvLink {
     const directory = new PrivateDirectory();
     try {
       symlinkSync(directory.write(basename(this.#path), content), this.#path, "file");
+      // Wine reports success, and makes nothing.
+      lstatSync(this.#path);
       this.#directory = directory;
       return true;
     } catch (error) {
