@@ -54,7 +54,7 @@ function shakeCitty(): void {
   mustRun([process.execPath, "build", "--target=bun", "entry.js", "--outfile=citty.js"], { cwd: cache });
 }
 
-/** Builds twice. The first records what `exec` and `get` run, so that the second can keep that code together. */
+/** Builds twice. The first records what `exec`, `run` and `get` run, so that the second can keep that code together. */
 function compileAheadOfTime(target: Target, outfile: string): void {
   const flags = ["--aot", "--no-compile-function-source"];
   mkdirSync(dirname(outfile), { recursive: true });
@@ -63,13 +63,13 @@ function compileAheadOfTime(target: Target, outfile: string): void {
   try {
     shakeCitty();
     bunBuild(target, built, [...flags, "--aot-record-order"]);
-    const orders = ["add dev A=1", "exec dev true", "get -n dev/A"].map((args, i) => {
+    const orders = ["add dev A=1", "link dev", "exec dev true", "run true", "get -n dev/A"].map((args, i) => {
       const order = join(scratch, `${i}.order`);
       const env = { HOME: scratch, ENVY_KEYSTORE: "file", PATH: process.env.PATH ?? "", BUN_AOT_ORDER_OUT: order };
       mustRun([built, ...args.split(" ")], { env });
       return order;
     });
-    bunBuild(target, built, [...flags, `--aot-order=${orders.slice(1).join(",")}`]);
+    bunBuild(target, built, [...flags, `--aot-order=${orders.slice(2).join(",")}`]);
     // Written in one piece, as an installed copy is, it is cached in larger pages and starts sooner.
     rmSync(outfile, { force: true });
     writeFileSync(outfile, readFileSync(built), { mode: 0o755 });

@@ -1,5 +1,5 @@
 /**
- * The few file calls that `exec` and `get` make. Loading node:fs would add a twentieth to their time, so on Linux these
+ * The few file calls that `exec`, `run` and `get` make. Loading node:fs would add a twentieth to their time, so on Linux these
  * go straight to libc. Whatever fails there is asked again of node:fs, whose answer or error then stands.
  * Modules on that path reach the rest of node:fs through `fs()`.
  */
@@ -17,6 +17,7 @@ const CALLS = {
   open: { args: ["ptr", "i32"], returns: "i32" },
   read: { args: ["i32", "ptr", "u64"], returns: "i32" },
   readlink: { args: ["ptr", "ptr", "u64"], returns: "i32" },
+  realpath: { args: ["ptr", "ptr"], returns: "ptr" },
   syscall: { args: ["i64", "i64", "ptr", "i64", "i64", "ptr"], returns: "i32" },
   write: { args: ["i32", "ptr", "u64"], returns: "i32" },
 } as const;
@@ -24,9 +25,10 @@ const CALLS = {
 /** Older C libraries have no function for these two. Their structures are the same on every architecture. */
 const [STATX, GETDENTS] = process.arch === "x64" ? [332, 217] : [291, 61];
 const AT_FDCWD = -100;
+const AT_SYMLINK_NOFOLLOW = 0x100;
 const STATX_TYPE_INO_SIZE = 0x301;
 const [S_IFMT, S_IFREG] = [0xf000, 0x8000];
-const X_OK = 1;
+const [F_OK, X_OK] = [0, 1];
 const O_NOCTTY_CLOEXEC = 0x80100;
 const O_NONBLOCK = 0x800;
 const PAGE_BYTES = 4096;
@@ -59,8 +61,8 @@ export interface FileFacts {
   isFile: boolean;
 }
 
-function quickFacts(path: string): FileFacts | undefined {
-  if (quick()?.syscall(STATX, AT_FDCWD, cPath(path), 0, STATX_TYPE_INO_SIZE, scratch) !== 0) return undefined;
+function quickFacts(path: string, flags = 0): FileFacts | undefined {
+  if (quick()?.syscall(STATX, AT_FDCWD, cPath(path), flags, STATX_TYPE_INO_SIZE, scratch) !== 0) return undefined;
   const words = new Uint32Array(scratch.buffer, scratch.byteOffset, 36);
   const at = (offset: number): number => words[offset / 4] as number;
   if ((at(0) & STATX_TYPE_INO_SIZE) !== STATX_TYPE_INO_SIZE) return undefined;
@@ -78,6 +80,21 @@ export function factsOf(path: string): FileFacts | undefined {
   const file = fs().statSync(path, { throwIfNoEntry: false });
   // One that has appeared since the first look must get the identity that the next look gives it.
   return file && (quickFacts(path) ?? { identity: `${file.dev}:${file.ino}`, size: file.size, isFile: file.isFile() });
+}
+
+/** The size of a regular file. Undefined for a link, anything else, and what cannot be reached. */
+export function sizeIfRegular(path: string): number | undefined {
+  // Most paths that are asked about do not exist, and that answer must be quick too.
+  if ((quick()?.access(cPath(path), F_OK) ?? 0) !== 0) return undefined;
+  const facts = quickFacts(path, AT_SYMLINK_NOFOLLOW);
+  if (facts) return facts.isFile ? facts.size : undefined;
+  const file = fs().lstatSync(path, { throwIfNoEntry: false });
+  return file?.isFile() ? file.size : undefined;
+}
+
+export function realPath(path: string): string {
+  if (!quick()?.realpath(cPath(path), scratch)) return fs().realpathSync.native(path);
+  return scratch.toString("utf8", 0, scratch.indexOf(0));
 }
 
 /** The first path that is a file which may be run. Undefined proves nothing, and leaves the search to the caller. */
@@ -120,7 +137,7 @@ export function canOpen(path: string): boolean {
   }
 }
 
-/** A file of /proc, one character for each byte. */
+/** A small file, one character for each byte. */
 export function readLatin1(path: string): string {
   const fd = openForReading(path);
   try {

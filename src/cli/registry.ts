@@ -2,6 +2,7 @@ import { EnvyError } from "../base/errors";
 import type { Command } from "./command";
 import exec from "./commands/exec";
 import get from "./commands/get";
+import run from "./commands/run";
 
 type Loaders = Record<string, () => Promise<Command>>;
 
@@ -10,13 +11,13 @@ export function lazy(load: () => Promise<{ default: Command }>): () => Promise<C
 }
 
 /**
- * Every command, under the heading it has in `envy -h`. Only the one in use is loaded, but for the two that
+ * Every command, under the heading it has in `envy -h`. Only the one in use is loaded, but for the three that
  * scripts repeat, which are spared the cost of a first `import()`.
  */
 export const GROUPS: Record<string, Loaders> = {
   Everyday: {
     init: lazy(() => import("./commands/init")),
-    run: lazy(() => import("./commands/run")),
+    run: async () => run,
     add: lazy(() => import("./commands/add")),
     exec: async () => exec,
     get: async () => get,

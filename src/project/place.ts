@@ -1,9 +1,9 @@
 /** From a directory to the links that hold in it. */
 import type { Database } from "bun:sqlite";
-import { realpathSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
+import { realPath } from "../base/system";
 import { listed, mention, shellWord } from "../base/text";
 import { getLinksOf, type Link } from "../store/links";
 import { hasRealm } from "../store/variables";
@@ -30,7 +30,7 @@ export function checkEnvironment(name: string = DEFAULT_ENVIRONMENT): string {
 
 /** The one name that a directory has, however it was reached. */
 export function currentDirectory(): string {
-  return attempt("cannot find the current directory", () => realpathSync.native("."));
+  return attempt("cannot find the current directory", () => realPath("."));
 }
 
 /** A directory, and then each that is above it. */

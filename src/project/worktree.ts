@@ -2,33 +2,36 @@
  * Finding a git worktree's main checkout without starting git. Anyone can write a `.git` file that names another
  * repository, so only what that repository says of itself counts.
  */
-import { lstatSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { readLatin1, realPath, sizeIfRegular } from "../base/system";
 
 const MAX_FILE_BYTES = 64 * 1024;
 
 /** Empty for anything but a small regular file: a link could lead to a real worktree's, and a FIFO would hang. */
 function readSmall(path: string): string {
-  const file = lstatSync(path, { throwIfNoEntry: false });
-  return file?.isFile() && file.size <= MAX_FILE_BYTES ? readFileSync(path, "utf8") : "";
+  const size = sizeIfRegular(path);
+  return size && size <= MAX_FILE_BYTES ? Buffer.from(readLatin1(path), "latin1").toString() : "";
 }
 
 /** Where the `.git` file of a directory points. */
 function pointedTo(directory: string): string | undefined {
   const path = /^gitdir: (.+)/.exec(readSmall(join(directory, ".git")))?.[1];
-  return path && realpathSync.native(resolve(directory, path));
+  return path && realPath(resolve(directory, path));
 }
 
 function gitDirectoryOf(checkout: string): string | undefined {
-  const path = join(checkout, ".git");
-  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ? realpathSync.native(path) : pointedTo(checkout);
+  try {
+    return pointedTo(checkout) ?? realPath(join(checkout, ".git"));
+  } catch {
+    return undefined;
+  }
 }
 
 /** A submodule's git directory lies apart from its checkout, and names it in its configuration. */
 function checkoutOf(common: string): string | undefined {
   if (gitDirectoryOf(dirname(common)) === common) return dirname(common);
   const named = /^\s*worktree = "?(.+?)"?$/m.exec(readSmall(join(common, "config")))?.[1];
-  const checkout = named && realpathSync.native(resolve(common, named));
+  const checkout = named && realPath(resolve(common, named));
   return checkout && gitDirectoryOf(checkout) === common ? checkout : undefined;
 }
 
@@ -38,7 +41,7 @@ export function mainCheckoutOf(directory: string): string | undefined {
     const record = pointedTo(directory);
     if (!record || basename(dirname(record)) !== "worktrees") return undefined;
     const confirmed = resolve(record, readSmall(join(record, "gitdir")).replace(/\r?\n$/, ""));
-    if (basename(confirmed) !== ".git" || realpathSync.native(dirname(confirmed)) !== directory) return undefined;
+    if (basename(confirmed) !== ".git" || realPath(dirname(confirmed)) !== directory) return undefined;
     return checkoutOf(dirname(dirname(record)));
   } catch {
     // What cannot be read confirms nothing.

@@ -9,6 +9,8 @@ import {
   quickFindRunnable,
   readLatin1,
   readLink,
+  realPath,
+  sizeIfRegular,
   write,
 } from "../../src/base/system";
 import { Desktop } from "../support/keyring";
@@ -23,6 +25,13 @@ linux("a file's facts follow links, and its identity follows the file", () => {
   const facts = factsOf(path);
   expect([facts.size, facts.isFile, factsOf(m.home).isFile]).toEqual([2 ** 32 + 5, true, false]);
   expect([factsOf(m.path("link")), readLink(m.path("link")), factsOf(m.path("no"))]).toEqual([facts, path, undefined]);
+  expect([path, m.path("link"), m.home, m.path("no")].map(sizeIfRegular)).toEqual([
+    facts.size,
+    undefined,
+    undefined,
+    undefined,
+  ]);
+  expect(realPath(m.path("link"))).toBe(path);
   renameSync(m.write("other", ""), path);
   expect(factsOf(path).identity).not.toBe(facts.identity);
 });
@@ -70,7 +79,7 @@ test("no module that every command loads imports node:fs", () => {
 });
 
 needs("keyring")(
-  "get calls nothing in node:fs, with a key file or the keychain, and exec nothing before its child",
+  "get calls nothing in node:fs, with a key file or the keychain, and exec and run nothing before their child",
   async () => {
     using m = await Desktop.boot();
     const spy = m.write(
@@ -88,6 +97,8 @@ needs("keyring")(
     for (const env of [{}, { ENVY_DIR: m.path("file"), ENVY_KEYSTORE: "file" }]) {
       await m.ok("add dev A=1", { env });
       expect([await calls("get dev/A", env), await calls("exec dev true", env)]).toEqual(["", ""]);
+      await m.ok("link dev", { env });
+      expect(await calls("run true", env)).toBe("");
     }
     expect(await calls("get dev/A", { ENVY_DIR: m.path("no") })).toContain("statSync");
   },

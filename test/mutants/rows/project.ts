@@ -10,7 +10,7 @@ export default [
   row(
     "a worktree need not be confirmed",
     "project/worktree.ts",
-    " || realpathSync.native(dirname(confirmed)) !== directory",
+    " || realPath(dirname(confirmed)) !== directory",
     "",
     "links",
     "only claims",
