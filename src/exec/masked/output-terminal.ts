@@ -22,7 +22,7 @@ import {
 } from "../../base/terminal";
 
 const DARWIN_TIOCOUTQ = 0x40047473;
-const LINUX_FIONREAD = 0x541b;
+const POLLIN = 0x1;
 const DRAIN_POLL_MS = 2;
 
 export interface Channel {
@@ -79,9 +79,10 @@ function lendKeyboard(master: number, original: Modes): () => void {
 }
 
 function hasUnreadOutput(master: number, slave: number): boolean {
+  if (process.platform !== "darwin") return libc().poll(Int32Array.of(master, POLLIN), 1, 0) > 0;
+  // macOS cannot poll a device, but tells how much is in the slave's output queue.
   const bytes = new Uint16Array(2);
-  if (process.platform === "darwin") ioctl(slave, DARWIN_TIOCOUTQ, bytes);
-  else ioctl(master, LINUX_FIONREAD, bytes);
+  ioctl(slave, DARWIN_TIOCOUTQ, bytes);
   return bytes.some(Boolean);
 }
 
