@@ -1,4 +1,5 @@
 /** The few POSIX calls that Bun has no API for. Loading them takes a millisecond, so it waits for first use. */
+import { EnvyError } from "./errors";
 
 /** musl answers to glibc's name too. */
 export const LIBC: string = process.platform === "darwin" ? "/usr/lib/libSystem.B.dylib" : "libc.so.6";
@@ -37,7 +38,17 @@ type Calls = import("bun:ffi").Library<typeof CALLS>["symbols"];
 let loaded: Calls | undefined;
 
 export function libc(): Calls {
-  loaded ??= ffi().dlopen(LIBC, CALLS).symbols;
+  try {
+    loaded ??= ffi().dlopen(LIBC, CALLS).symbols;
+  } catch (error) {
+    // A build that is bytecode makes these calls through the JIT, which stays off if it cannot reserve its room.
+    if (!/requires the JIT/.test((error as Error).message)) throw error;
+    throw new EnvyError(
+      "IO",
+      "not enough memory to start Bun's JIT, or it is forbidden",
+      "raise `ulimit -d` and `ulimit -v`",
+    );
+  }
   return loaded;
 }
 
