@@ -115,7 +115,7 @@ needs("namespaces", "age-keygen")("a full disk leaves the store as before, howev
       fresh; before=$(state); envy "$@" >out 2>&1 || echo "$1: FAILED"; after=$(state)
       for room in 0 4 16 48 128 400; do
         fresh; cat /dev/zero > disk/fill 2>/dev/null; truncate -s -\${room}K disk/fill
-        if envy "$@" >/dev/null 2>err; then wanted=$after result=done; else wanted=$before result=$(grep -o 'no space left' err); fi
+        if envy "$@" >out 2>err; then wanted=$after result=done; else wanted=$before result=$(grep -o 'no space left' err); fi
         [ "$(state)" = "$wanted" ] && echo "$1: $result" || echo "$1: WRONG STATE"
       done
     }
