@@ -8,7 +8,7 @@ const WIDTH = 80;
 
 export const ENVIRONMENT: [string, string][] = [
   ["ENVY_DIR", "the store's directory"],
-  ["ENVY_KEYSTORE", "keychain, file or passphrase: where a new store's key goes"],
+  ["ENVY_KEYSTORE", "keychain, file or passphrase: a new store's slot"],
   ["ENVY_KEY_FILE", "the key file of a file slot"],
   ["ENVY_PASSPHRASE", "the passphrase of a passphrase slot"],
   ["ENVY_KEYCHAIN_TIMEOUT", "seconds to wait for the keychain (60)"],

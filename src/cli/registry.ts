@@ -63,7 +63,7 @@ export const ALIASES: Record<string, string> = { import: "write", export: "read"
 export const ROOT: Command = {
   meta: { name: "", description: "a tool to keep environment variables encrypted, and run commands with them" },
   args: {},
-  examples: ["envy init", "envy run npm start", "envy add dev TOKEN", "envy exec dev npm start"],
+  examples: ["envy init && envy run npm start", "envy add dev TOKEN && envy exec dev npm start"],
   subCommands: Object.assign({}, ...Object.values(GROUPS)),
 };
 

@@ -20,5 +20,5 @@ export function remindOfRecovery(vault: Vault): void {
   } catch {
     // Too often is better than never.
   }
-  showHint("run `envy key add recovery` for a code that gets your secrets back if this key is ever lost");
+  showHint("run `envy key add recovery` for a code that gets your secrets back if this machine is ever locked out");
 }

@@ -45,7 +45,7 @@ export async function checkSlots(
     const notHere = result instanceof NotHereError;
     const message = `${name}: ${result.message}`;
     if (!key) {
-      const fix = notHere && hasCode ? wayBack : `${remedy(slot, result)}; if the key is lost: ${wayBack}`;
+      const fix = notHere && hasCode ? wayBack : `${remedy(slot, result)}; if its secret is lost: ${wayBack}`;
       return finding("slots", "fault", message, fix);
     }
     const remove = `envy key remove ${slot.id}`;

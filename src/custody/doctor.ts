@@ -100,7 +100,7 @@ function checkRecovery(slots: SlotRow[]): Finding {
   return finding(
     "recovery",
     "warning",
-    "if this machine's key is lost, only a backup gets the secrets back",
+    "if this machine is locked out, only a backup gets the secrets back",
     "envy key add recovery",
   );
 }

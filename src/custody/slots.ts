@@ -29,7 +29,7 @@ export function whereSecretIs({ kind, detail }: Slot): string {
 }
 
 export function slotsChanged(): EnvyError {
-  return new EnvyError("CONFLICT", "nothing was changed: another process changed the keys meanwhile", "run it again");
+  return new EnvyError("CONFLICT", "nothing was changed: another process changed the slots meanwhile", "run it again");
 }
 
 async function isCurrentPassphrase(vault: Vault, passphrase: string): Promise<boolean> {

@@ -43,7 +43,7 @@ export function looksLikeBackup(text: string): boolean {
 }
 
 function notBackup(why: string): EnvyError {
-  return new EnvyError("INVALID", `not an envy backup: ${why}`, "a shared realm goes in with `envy write REALM FILE`");
+  return new EnvyError("INVALID", `not an envy backup: ${why}`, "a shared realm goes in with `envy import REALM FILE`");
 }
 
 function fields(item: unknown, what: string): Map<string, unknown> {

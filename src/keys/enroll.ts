@@ -24,7 +24,11 @@ export async function makeKeychainSlot(key: DataKey, access: Access): Promise<Sl
   await access.keychain.set(slot.detail, secret);
   const readBack = await trySlot(key.id, slot, access);
   if (readBack instanceof DataKey) return slot;
-  throw new EnvyError("KEY_UNAVAILABLE", `the new key cannot be read back: ${readBack.message}`, readBack.hint);
+  throw new EnvyError(
+    "KEY_UNAVAILABLE",
+    `the new slot's secret cannot be read back: ${readBack.message}`,
+    readBack.hint,
+  );
 }
 
 /** Under sudo, a key file among the files of the store's user is that user's. */

@@ -97,7 +97,7 @@ export class Vault {
   #keyRows(db: Database): KeyRows {
     if (!this.#store) throw new EnvyError("NOT_FOUND", `there is no store at ${this.path}`);
     const keyId = getKeyId(db);
-    if (keyId === undefined) throw damagedStore(this.path, "it has no key");
+    if (keyId === undefined) throw damagedStore(this.path, "it has no data key");
     return { keyId, slots: getSlots(db) };
   }
 
@@ -144,7 +144,7 @@ export class Vault {
       slots.some((slot) => slot.kind === "recovery") &&
         "with the recovery code, `envy key recover` lets this machine in",
       // A cause that may pass, such as a locked keychain, is no reason to think the key lost.
-      cause.mayBeLost && `if the key is lost for good, ${setAsideHint(this.path)}`,
+      cause.mayBeLost && `if no slot will ever open it, ${setAsideHint(this.path)}`,
     ];
     return new EnvyError(
       "KEY_UNAVAILABLE",

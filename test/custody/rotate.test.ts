@@ -156,7 +156,7 @@ describe("rotation", () => {
       for (let i = 0; i < 12; i++) {
         const { status, stderr } = await m.envy("key rotate");
         if (status === 0) rotated++;
-        else expect(stderr).toContain("another process changed the keys");
+        else expect(stderr).toContain("another process changed the slots");
       }
     };
     const expected = { A: "1" };

@@ -122,7 +122,7 @@ test("a file of only comments does not clear a realm, unless it says so", async 
     ["x.sh", "set -a\n; none\n"],
   ]) {
     m.write(name, text);
-    expect(await m.fails(`import -clear dev ${name}`)).toContain("has no variables, so -clear would empty realm dev");
+    expect(await m.fails(`import -clear dev ${name}`)).toContain("has no variables, so --clear would empty realm dev");
     expect(await m.envy(`import dev ${name}`)).toMatchObject({
       status: 0,
       stderr: expect.stringContaining("no variables"),

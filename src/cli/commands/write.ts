@@ -32,7 +32,7 @@ export default command({
     const vault = open();
     const input = await loadInput(vault, args.file, args);
     if (input.blank && args.clear && vault.read((db) => getKeys(db, realm)).length > 0) {
-      const why = `${inputName(args.file)}: has no variables, so -clear would empty realm ${realm}`;
+      const why = `${inputName(args.file)}: has no variables, so --clear would empty realm ${realm}`;
       throw new EnvyError("INVALID", why, `check the file; if that is meant, give it the line "${NO_VARIABLES}"`);
     }
     showWarnings(input);
