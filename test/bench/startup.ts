@@ -54,6 +54,7 @@ export async function startup() {
   const large = { ENVY_DIR: "large", ENVY_KEYSTORE: "file" };
   for (const env of [{}, inFile, large]) {
     await m.ok("write dev -", { stdin: JSON.stringify(secrets(20)), env });
+    await m.ok("link dev", { env });
     if (env !== large) await m.ok("write thousand -", { stdin: JSON.stringify(secrets(1000)), env });
   }
   await fillLargeStore(m, large);
@@ -74,6 +75,8 @@ export async function startup() {
       ...execs,
       "get -n, keychain": get,
       "get -n, key file": [get, inFile],
+      "run, keychain": "envy run true",
+      "run, key file": ["envy run true", inFile],
       "secret-tool lookup": secretTool,
       "exec, keychain, 1,000 variables": "envy exec thousand true",
       "exec, key file, 1,000 variables": ["envy exec thousand true", inFile],
@@ -92,6 +95,7 @@ export async function startup() {
   for (const command of ["exec", "get -n"]) compare(times, `${command}, keychain`, `${command}, key file`);
   compare(times, "exec, keychain", "secret-tool lookup");
   for (const slot of ["key file", "keychain"]) {
+    compare(times, `run, ${slot}`, `exec, ${slot}`);
     compare(times, `exec, ${slot}`, "floor");
     compare(onTerminal, `exec, ${slot}`, "floor", ", on a terminal");
     compare(times, `get -n, ${slot}`, "floor");
