@@ -21,6 +21,9 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
         vault ??= openVault(command.meta.name);
         return vault;
       });
+      // These two have just talked to the team, and undo says more.
+      if (vault?.written === "variables" && !["sync", "team", "undo"].includes(path[0] as string))
+        (await import("./team-notices")).tipOfSync(vault);
       if (vault?.written) (await import("./reminder")).remindOfRecovery(vault);
       return result;
     }

@@ -1,4 +1,4 @@
-import { teamOfRealm } from "../store/teams";
+import { getSharedInLastChange, teamOfRealm } from "../store/teams";
 import { hasRealm } from "../store/variables";
 import type { Vault } from "../vault/vault";
 import { showNotice } from "./terminal/output";
@@ -12,10 +12,26 @@ export function noteForTeams(vault: Vault, deed: "undo" | "erase" | "remove", re
       showNotice(
         `team ${team} still has realm ${realm}, and the next sync holds it; \`envy team unshare ${team} ${realm}\` takes it out`,
       );
-    } else if (deed === "undo") showNotice(`the next sync sends this reversal in ${realm} to team ${team}`);
+    } else if (deed === "undo") {
+      showNotice(
+        `the next sync sends this reversal to team ${team}, or holds ${realm} if it is now as before it was shared`,
+      );
+    }
     if (deed === "erase")
       showNotice(
         `warning: the git history of team ${team} keeps what was sent, and so does its mirror here; change the secret itself`,
       );
+  }
+}
+
+/** For a person who has just written to realms that a team may have. */
+export function tipOfSync(vault: Vault): void {
+  for (const [realm, team] of vault.read(getSharedInLastChange))
+    vault.ui.tip(`${realm} is shared with team ${team}; \`envy sync\` sends this`);
+}
+
+export function warnOfPersonal(realms: string[]): void {
+  for (const realm of realms.filter((name) => name.endsWith(":local"))) {
+    showNotice(`warning: by its name, members will take ${realm} for their own, and put personal values in it`);
   }
 }

@@ -3,16 +3,17 @@ import { renderAddress } from "../base/names";
 import { listed } from "../base/text";
 import type { Edit } from "../store/changes";
 import { type Hold, renderHeld } from "../team/merge";
-import type { Report } from "../team/sync-report";
+import type { Difference, Report } from "../team/sync-report";
 import { showHint, showNotice, showTable } from "./terminal/output";
 import { SIGNS } from "./terminal/table";
 
 export const REASONS: Record<Hold["reason"], string> = {
   conflict: "both sides changed it",
   guarded: "it could run code on this machine, or stand in for a realm of yours",
-  reader: "it was changed here, and a reader cannot send",
+  reader: "it was changed here by a reader, who cannot send",
   taken: "the name is taken here; `envy move` yours away to get the team's",
   "other-team": "the name is taken by a realm of another team",
+  replaced: "the realm here was made anew, restored, or undone to before it was the team's",
   dropped: "the whole realm was dropped here; --theirs brings it back",
 };
 
@@ -20,14 +21,32 @@ export function renderEdits(edits: Edit[]): string {
   return edits.map((edit) => SIGNS[edit.action] + renderAddress(edit)).join(" ");
 }
 
-export function reportAsJson({ team, received, sent, held, joined, left }: Report, withValues: boolean): object {
-  const holds = held.map(({ mine, theirs, ...hold }) => (withValues ? { ...hold, mine, theirs } : hold));
-  return { team, received, sent, held: holds, joined, left };
+export function reportAsJson({ team, received, sent, held, joined, left, error }: Report, withValues: boolean): object {
+  const holds = held.map(({ differences, ...hold }) => ({
+    ...hold,
+    differences: differences.map(({ key, by, ...values }) => ({ key, by, ...(withValues ? values : {}) })),
+  }));
+  return { team, received, sent, held: holds, joined, left, error: error ? (error as Error).message : null };
+}
+
+function renderSides({ by, mine, theirs }: Difference, withValues: boolean): string {
+  const shown = (value: string | null): string => (value === null ? "none" : JSON.stringify(value));
+  if (withValues) return `mine ${shown(mine)}, theirs ${shown(theirs)}`;
+  return mine === null
+    ? `only the team has it, from ${by}`
+    : theirs === null
+      ? "only here"
+      : `the team's is from ${by}`;
+}
+
+function renderHold(hold: Report["held"][number], withValues: boolean): string[] {
+  const line = `held ${renderHeld(hold)}: ${REASONS[hold.reason]}`;
+  if (hold.key !== null) return hold.differences.map((sides) => `${line} (${renderSides(sides, withValues)})`);
+  return [line, ...hold.differences.map((sides) => `  ${sides.key}: ${renderSides(sides, withValues)}`)];
 }
 
 export function showReport(report: Report, { d = false, dryRun = false } = {}): void {
   const { team, received, sent, held, joined, left, guarded } = report;
-  const shown = (value: string | null): string => (value === null ? "none" : JSON.stringify(value));
   const lines = [
     ...(joined.length > 0 ? [`now in the team: ${joined.join(" ")}`] : []),
     ...Array.from(
@@ -36,12 +55,12 @@ export function showReport(report: Report, { d = false, dryRun = false } = {}): 
     ),
     ...(sent.length > 0 ? [`${dryRun ? "to send" : "sent"}: ${renderEdits(sent)}`] : []),
     ...(left.length > 0 ? [`no longer in the team: ${left.join(" ")}`] : []),
-    ...held.map((hold) => {
-      const values = d && hold.key !== null ? `; mine ${shown(hold.mine)}, theirs ${shown(hold.theirs)}` : "";
-      return `held ${renderHeld(hold)}: ${REASONS[hold.reason]}${hold.by && hold.reason !== "reader" ? ` (${hold.by})` : ""}${values}`;
-    }),
+    ...held.flatMap((hold) => renderHold(hold, d)),
   ];
   showTable(lines.map((line) => `${team}: ${line}`));
   if (guarded.length > 0) showNotice(`warning: took ${listed(guarded)}, which can run the team's code on this machine`);
-  if (held.length > 0) showHint("`envy sync -d` shows both values; `envy sync --mine PATH` or `--theirs PATH` decides");
+  if (held.length > 0)
+    showHint(
+      "`envy sync -d` shows the values; `--theirs REALM[/KEY]` takes the team's, and `--mine` sends yours to everyone",
+    );
 }

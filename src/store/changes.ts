@@ -37,6 +37,10 @@ export function now(): number {
   return Math.floor(Date.now() / 1000);
 }
 
+export function getLastChange(db: Database): number {
+  return db.query("SELECT coalesce(max(id), 0) FROM changes").values()[0]?.[0] as number;
+}
+
 export function addChange(db: Database, command: string, undoes: number | null = null): number {
   const insert = db.query("INSERT INTO changes (time, command, undoes) VALUES (?, ?, ?)");
   return Number(insert.run(now(), command, undoes).lastInsertRowid);

@@ -45,14 +45,26 @@ export function teamOfRealm(db: Database, realm: string): string | undefined {
   return query.values(realm)[0]?.[0] as string | undefined;
 }
 
-export function getLastChange(db: Database): number {
-  return db.query("SELECT coalesce(max(id), 0) FROM changes").values()[0]?.[0] as number;
+/**
+ * Whether, after the change `merged`, a realm got contents from outside its life in a team: it was made anew, filled from
+ * a backup or the Go tool, or taken back by an undo to before the change `adopted`.
+ */
+export function wasReplaced(db: Database, realm: string, merged: number, adopted: number): boolean {
+  const query = db.query(`
+    WITH RECURSIVE
+      later AS (SELECT command, undoes, key, action FROM edits JOIN changes ON id = change WHERE realm = ?1 AND change > ?2),
+      undone (id) AS (SELECT undoes FROM later UNION SELECT undoes FROM changes JOIN undone USING (id))
+    SELECT 1 FROM undone WHERE id <= ?3 UNION ALL
+    SELECT 1 FROM later WHERE command IN ('restore', 'migrate')
+      OR (key = ?4 AND action = 'added' AND command NOT IN ('sync', 'undo'))`);
+  return query.get(realm, merged, adopted, WHOLE_REALM) !== null;
 }
 
-/** Whether the realm was made anew after that change, by something other than `command` or an undo. */
-export function wasRemade(db: Database, realm: string, after: number, command: string): boolean {
+/** The shared realms that the latest change touched, each with its team. */
+export function getSharedInLastChange(db: Database): [realm: string, team: string][] {
+  if (!hasTables(db, 2)) return [];
   const query = db.query(`
-    SELECT 1 FROM edits JOIN changes ON id = change
-    WHERE realm = ? AND key = ? AND change > ? AND action = 'added' AND command != ? AND undoes IS NULL`);
-  return query.get(realm, WHOLE_REALM, after, command) !== null;
+    SELECT DISTINCT realm, team FROM edits JOIN shared_realms USING (realm) JOIN teams ON name = team
+    WHERE change = (SELECT max(id) FROM changes)`);
+  return query.values() as [string, string][];
 }

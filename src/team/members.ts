@@ -2,12 +2,13 @@
 import { EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
 import type { Vault } from "../vault/vault";
-import { exchange, type View } from "./exchange";
+import { exchange } from "./exchange";
 import { membersFault } from "./header";
 import { checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./names";
 import { saveTeam, type Team } from "./record";
 import type { State } from "./state";
 import { withTeam } from "./turn";
+import type { View } from "./view";
 import { type Invite, idFault } from "./words";
 
 export function requireRole(team: Team, { state }: View, needed: Exclude<Role, "reader">, deed: string): void {
@@ -41,7 +42,7 @@ export async function addMember(
   teamName: string,
   { name, id, role }: Omit<NamedMember, "role"> & { role: Role | undefined },
 ): Promise<{ invite: Invite; role: Role }> {
-  checkMemberName(name);
+  checkMemberName(name, "the name comes right after the team's");
   const fault = idFault(id);
   if (fault)
     throw new EnvyError("INVALID", `the member id ${fault}`, "it is what `envy team id` prints on their machine");

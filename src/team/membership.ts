@@ -1,6 +1,6 @@
 /** This store's own way into a team, and out of it. */
 import { EnvyError } from "../base/errors";
-import { randomHex } from "../base/text";
+import { randomHex, shellWord } from "../base/text";
 import { scrub } from "../store/erase";
 import { requireIntact } from "../store/integrity";
 import { deleteTeam, getMember, getTeam, getTeamNames } from "../store/teams";
@@ -48,19 +48,22 @@ async function ownFirstEntry(
   throw new EnvyError("CONFLICT", `the repository has a branch envy/${team.name} already`, hint);
 }
 
-/** Starts the branch, and then takes the team from it as any member would. Cut short, it can be run again. */
+/**
+ * Starts the branch, and then takes the team from it as any member would. Cut short, it can be run again,
+ * and then resolves to what that first sync did.
+ */
 export async function create(
   vault: Vault,
   name: string,
   url: string,
   realms: string[],
   memberName: string,
-): Promise<void> {
+): Promise<Report | undefined> {
   checkTeamName(name);
-  checkMemberName(memberName);
+  checkMemberName(memberName, "give another with --name");
   const remote = parseRemote(url);
   vault.read((db) => checkShareable(db, name, realms));
-  await inTeamsTurn(vault, name, async () => {
+  const resumed = await inTeamsTurn(vault, name, async () => {
     if (vault.read((db) => getTeam(db, name))) {
       throw new EnvyError(
         "CONFLICT",
@@ -70,9 +73,10 @@ export async function create(
     }
     const keys = await ownKeys(vault);
     const draft = newTeam({ name, id: randomHex(16), remote, keys, pin: { hash: "" } });
-    const adopt = async (team: Team, mirror: Mirror, fetched?: Ancestry[]): Promise<undefined> => {
-      const { error } = await reconcile(vault, team, mirror, { mine: realms }, fetched);
-      if (error) throw error;
+    const adopt = async (team: Team, mirror: Mirror, fetched?: Ancestry[]): Promise<Report> => {
+      const report = await reconcile(vault, team, mirror, { mine: realms }, fetched);
+      if (report.error) throw report.error;
+      return report;
     };
     const earlier = await withNewMirror(vault, draft, async (mirror) => {
       const ancestry = await mirror.fetch();
@@ -81,6 +85,7 @@ export async function create(
         salt: randomHex(32),
         members: [{ name: memberName, id: keys.id, role: "admin" as const }],
         realms: new Map(),
+        shared: new Map(),
       };
       const { state } = await proposeSharing(vault, draft, empty, realms);
       const entry = await sealEntry(keys, { team: draft.id, number: 1, previous: null }, state);
@@ -88,17 +93,19 @@ export async function create(
       const error = await mirror.push(commit);
       if (error) throw error;
       draft.pin = { hash: entry.hash };
-      return adopt(draft, mirror, [[commit]]);
+      await adopt(draft, mirror, [[commit]]);
+      return undefined;
     });
-    if (!earlier) return;
+    if (!earlier) return undefined;
     await refuseIfKnown(vault, earlier.id);
-    await withNewMirror(vault, earlier, (mirror) => adopt(earlier, mirror));
+    return withNewMirror(vault, earlier, (mirror) => adopt(earlier, mirror));
   });
   const { base } = await loadTeam(vault, name);
   if (!realms.every((realm) => base.has(realm))) await share(vault, name, realms);
+  return resumed;
 }
 
-/** Joins and syncs. For a team that the store is in, it goes on as the invite's member, at the invite's URL. */
+/** Joins and syncs. For a team that the store is in, it goes on as the invite's member. */
 export async function join(vault: Vault, text: string): Promise<Report> {
   const { invite, keys: tokenKeys } = await parseInvite(text);
   const { name } = invite;
@@ -121,9 +128,18 @@ export async function join(vault: Vault, text: string): Promise<Report> {
       );
     }
     if (!known) await refuseIfKnown(vault, invite.team);
-    // The store's own pin stays, so that an old invite cannot take it back.
+    if (known && tokenKeys && known.keys.id === vault.read(getMember)?.name) {
+      const hint = "a token would take its place; try one with an empty ENVY_DIR";
+      throw new EnvyError("CONFLICT", `this store is a member of team ${name} itself`, hint);
+    }
+    if (known && known.remote.url !== remote.url) {
+      vault.ui.notice(
+        `team ${name} stays at ${known.remote.url}; \`envy team repair ${name} ${shellWord(remote.url)}\` moves it to the invite's`,
+      );
+    }
+    // The store's own pin and URL stay, so that an old invite cannot take it back.
     const team = known
-      ? { ...known, keys, remote: known.remote.url === remote.url ? known.remote : remote }
+      ? { ...known, keys }
       : newTeam({ name, id: invite.team, remote, keys, pin: { hash: invite.header } });
     return withNewMirror(vault, team, (mirror) => reconcile(vault, team, mirror, { isJoining: !known }));
   });

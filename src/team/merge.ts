@@ -12,7 +12,7 @@ export interface Hold {
   realm: string;
   /** Null for a whole realm. */
   key: string | null;
-  reason: "conflict" | "guarded" | "reader" | "taken" | "other-team" | "dropped";
+  reason: "conflict" | "guarded" | "reader" | "taken" | "other-team" | "dropped" | "replaced";
 }
 
 export function renderHeld({ realm, key }: Hold): string {
@@ -24,20 +24,22 @@ export interface Sides {
   base: Snapshot;
   mine: Snapshot;
   theirs: Snapshot;
-  /** What the team had when a copy of this store sent an entry that this one knows nothing of. */
-  twin?: Snapshot;
+  /** What the team had when a copy of this store sent entries that this one knows nothing of. */
+  twins: Snapshot[];
 }
 
 export interface Rules {
   canWrite: boolean;
-  /** The user's word on something that would be held. */
+  /** The user's word on just this key, or on a realm, where it would be held. */
   decide(realm: string, key: string | null): Side | undefined;
   /** An incoming value that needs the user's consent. */
   isGuarded(address: Address): boolean;
   /** Why a realm that is new here cannot have its name, other than a local realm of that name. */
   obstacle(realm: string): "other-team" | "taken" | undefined;
-  /** The local realm was dropped and made anew since the last sync. */
-  wasRemade(realm: string): boolean;
+  /** Since the last sync, the local realm has got contents that may never have been meant for the team. */
+  wasReplaced(realm: string): boolean;
+  /** It was held as a reader's own change, which a new role does not send by itself. */
+  wasReaders(address: Address): boolean;
 }
 
 export interface Merged {
@@ -48,6 +50,8 @@ export interface Merged {
   base: Snapshot;
   /** Realms that were dropped here, and are to be taken out of the team. */
   unshare: string[];
+  /** Realms that were held as a whole until now, or are new here. */
+  adopted: string[];
 }
 
 /** Equals no value's hash, so that both sides count as changed. */
@@ -64,26 +68,36 @@ export function editsBetween(realm: string, from: Hashes, to: Hashes): Edit[] {
   return keys.sort(byBytes).map((key) => editFrom({ realm, key }, from.get(key), to.get(key)));
 }
 
-function mergeKeys(realm: string, base: Hashes, { mine, theirs, twin }: Sides, rules: Rules, merged: Merged): void {
+/** `wasHeld` says that the whole realm was, so that the user's word counts for any of its keys. */
+function mergeKeys(
+  realm: string,
+  base: Hashes,
+  wasHeld: boolean,
+  { mine, theirs, twins }: Sides,
+  rules: Rules,
+  merged: Merged,
+): void {
   const [local, remote] = [mine.get(realm) ?? NOTHING, theirs.get(realm) ?? NOTHING];
-  const sentByTwin = twin?.get(realm);
   const next = new Map(remote);
   for (const { key } of editsBetween(realm, local, remote)) {
     const [ours, others] = [local.get(key), remote.get(key)];
     let common = base.get(key);
     // An unsent change in an old copy of the store may have been sent long ago, and replaced since.
-    if (sentByTwin && ours !== common && sentByTwin.get(key) !== common)
-      common = sentByTwin.get(key) === ours ? ours : UNKNOWN;
+    const since =
+      ours === common || wasHeld ? [] : twins.flatMap((twin) => (twin.has(realm) ? [twin.get(realm)?.get(key)] : []));
+    if (since.some((hash) => hash !== common)) common = since.includes(ours) ? ours : UNKNOWN;
 
     let reason: Hold["reason"] | undefined;
-    if (ours !== common) reason = others !== common ? "conflict" : rules.canWrite ? undefined : "reader";
-    else if (others !== undefined && rules.isGuarded({ realm, key })) reason = "guarded";
-    const side = reason ? rules.decide(realm, key) : ours === common ? "theirs" : "mine";
+    if (ours === common) reason = others !== undefined && rules.isGuarded({ realm, key }) ? "guarded" : undefined;
+    else if (others !== common) reason = "conflict";
+    else if (!rules.canWrite || rules.wasReaders({ realm, key })) reason = "reader";
+    const word = reason || wasHeld ? rules.decide(realm, key) : undefined;
+    const side = word ?? (reason ? rules.decide(realm, null) : ours === common ? "theirs" : "mine");
 
     if (side === "theirs") merged.receive.push(editFrom({ realm, key }, ours, others));
     else if (side === "mine" && rules.canWrite) merged.send.push(editFrom({ realm, key }, others, ours));
     else {
-      merged.held.push({ realm, key, reason: reason as Hold["reason"] });
+      merged.held.push({ realm, key, reason: reason ?? "reader" });
       if (common === undefined) next.delete(key);
       else next.set(key, common);
     }
@@ -95,30 +109,35 @@ function realmHold(realm: string, { base, mine, theirs }: Sides, rules: Rules): 
   const [common, local] = [base.get(realm), mine.get(realm)];
   const differsFrom = (other: Hashes): boolean => local !== undefined && editsBetween(realm, local, other).length > 0;
   if (!common) return rules.obstacle(realm) ?? (differsFrom(theirs.get(realm) as Hashes) ? "taken" : undefined);
-  return !local || (rules.wasRemade(realm) && differsFrom(common)) ? "dropped" : undefined;
+  if (!local) return "dropped";
+  return differsFrom(common) && differsFrom(theirs.get(realm) as Hashes) && rules.wasReplaced(realm)
+    ? "replaced"
+    : undefined;
 }
 
 /** A realm that the team no longer has is left as it is, and leaves the base. */
 export function merge(sides: Sides, rules: Rules): Merged {
-  const merged: Merged = { receive: [], send: [], held: [], base: new Map(), unshare: [] };
+  const merged: Merged = { receive: [], send: [], held: [], base: new Map(), unshare: [], adopted: [] };
   for (const [realm, remote] of [...sides.theirs].sort(([a], [b]) => byBytes(a, b))) {
     const [common, local] = [sides.base.get(realm), sides.mine.get(realm)];
     const reason = realmHold(realm, sides, rules);
     const wish = reason && reason !== "other-team" ? rules.decide(realm, null) : undefined;
     const side = wish === "mine" && !rules.canWrite ? undefined : wish;
     if (!reason) {
-      mergeKeys(realm, common ?? local ?? NOTHING, sides, rules, merged);
+      mergeKeys(realm, common ?? local ?? NOTHING, false, sides, rules, merged);
     } else if (side === "theirs") {
       // Nothing here counts as a change, so none of it is sent.
-      mergeKeys(realm, local ?? NOTHING, sides, rules, merged);
+      mergeKeys(realm, local ?? NOTHING, true, sides, rules, merged);
     } else if (side === "mine" && (local || !common)) {
       // A realm that only has the team's name drops none of the team's keys.
-      mergeKeys(realm, common ?? new Map([...remote].filter(([key]) => local?.has(key))), sides, rules, merged);
+      mergeKeys(realm, common ?? new Map([...remote].filter(([key]) => local?.has(key))), true, sides, rules, merged);
     } else {
       if (side === "mine") merged.unshare.push(realm);
       else merged.held.push({ realm, key: null, reason });
       if (common) merged.base.set(realm, common);
+      continue;
     }
+    if (reason || !common) merged.adopted.push(realm);
   }
   return merged;
 }

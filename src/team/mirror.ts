@@ -216,7 +216,7 @@ export class Mirror {
   async push(commit: string): Promise<EnvyError | undefined> {
     const options = ["--progress", "--no-verify", "--no-follow-tags", "--recurse-submodules=no"];
     const why = await this.#reach("pushing", ["push", ...options, "--", this.#remote.url, `${commit}:${this.#branch}`]);
-    const hint = `nothing is lost; check that you may push to the branch envy/${this.#name}, and try again`;
+    const hint = `nothing is lost; check that you may push to envy/${this.#name}, and that no branch is named just envy`;
     return why === undefined ? undefined : new EnvyError("IO", `cannot push to ${this.#remote.url}: ${why}`, hint);
   }
 }

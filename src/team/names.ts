@@ -26,11 +26,7 @@ export function checkTeamName(name: string): void {
   throw new EnvyError("INVALID", "a team's name is up to 64 letters, digits, _ and -", "the order is TEAM URL realm");
 }
 
-export function checkMemberName(name: string): void {
+export function checkMemberName(name: string, hint: string): void {
   if (MEMBER_NAME.test(name)) return;
-  throw new EnvyError(
-    "INVALID",
-    "a member's name is up to 64 letters, digits and _ . @ + -",
-    "the name comes right after the team's",
-  );
+  throw new EnvyError("INVALID", "a member's name is up to 64 letters, digits and _ . @ + -", hint);
 }

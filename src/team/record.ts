@@ -12,6 +12,8 @@ import { type NamedMember, TEAM_NAME } from "./names";
 import type { Remote } from "./url";
 import type { MemberKeys } from "./words";
 
+const MIN_NOTABLE_LENGTH = 8;
+
 /** An entry that is being pushed, and what it does to the base once it is on the branch. */
 export interface Pending {
   hash: string;
@@ -20,6 +22,15 @@ export interface Pending {
   sent: Map<string, Map<string, string | null> | null>;
   /** The store's latest change when the entry was made. */
   change: number;
+}
+
+/** How a local realm stands to the team's of that name. */
+export interface Tie {
+  /** The entry that put the realm into the team. */
+  entry: number;
+  /** The store's latest change when the realm became the team's, and when it was last merged. */
+  adopted: number;
+  merged: number;
 }
 
 export interface Team {
@@ -32,9 +43,13 @@ export interface Team {
   /** The last header that was verified and whose state opened, and a commit that held it. */
   pin: { hash: string; commit?: string };
   base: Snapshot;
-  /** For each realm, the store's latest change when it was last merged. */
-  since: Map<string, number>;
-  twin?: Snapshot;
+  /** One for each realm of the base. */
+  ties: Map<string, Tie>;
+  /** Since the last merge: the states that copies of this store have sent, and the ids of all who have sent values. */
+  twins: Snapshot[];
+  writers: string[];
+  /** The values that a removed member could read, by `exposureOf`, also once they have left the team's state. */
+  exposed: Map<string, readonly string[]>;
   pending: Pending[];
   /** The rest is as at the last contact, for `team list` and `doctor`. */
   members: NamedMember[];
@@ -49,12 +64,26 @@ export interface Team {
 }
 
 export function newTeam(fields: Pick<Team, "name" | "id" | "remote" | "keys" | "pin">): Team {
-  const lists = { pending: [], members: [], marked: [], held: [] };
-  return { ...fields, ...lists, hashKey: randomHex(32), base: new Map(), since: new Map(), synced: null, revision: 0 };
+  const lists = { pending: [], members: [], marked: [], held: [], twins: [], writers: [] };
+  return {
+    ...fields,
+    ...lists,
+    hashKey: randomHex(32),
+    base: new Map(),
+    ties: new Map(),
+    exposed: new Map(),
+    synced: null,
+    revision: 0,
+  };
 }
 
 export function hashValue({ hashKey }: Team, value: string): string {
   return new Bun.CryptoHasher("sha256", hashKey).update(value).digest("hex").slice(0, 32);
+}
+
+/** A value is no safer under another name. A short one, such as `true`, is equal by chance, so its name counts too. */
+export function exposureOf(team: Team, { realm, key }: Address, value: string): string {
+  return hashValue(team, value.length >= MIN_NOTABLE_LENGTH ? value : `${realm}\n${key}\n${value}`);
 }
 
 export function hashesOf(team: Team, values: Map<string, { value: string }>): Hashes {

@@ -19,15 +19,31 @@ async function verifiedHistory({ pin }: Team, mirror: Mirror): Promise<Link[]> {
   return history.reverse();
 }
 
+/** A move must not leave behind what this store has yet to see, such as a removal. */
+function laterAtOldRemote(vault: Vault, team: Team): Promise<Link[]> {
+  return withMirror(vault, team, async (mirror) => {
+    try {
+      return (await verifyChain(team.pin.hash, mirror.commits(await mirror.fetch(team.pin.commit)))).links;
+    } catch (error) {
+      if (!(error instanceof EnvyError)) throw error;
+      vault.ui.notice(`warning: the old remote may have entries that this store lacks: ${error.message}`);
+      return [];
+    }
+  });
+}
+
 /** With `url`, that becomes the team's remote here. Resolves to the remote's URL, and how many entries it lacked. */
 export function repair(vault: Vault, name: string, url: string | undefined): Promise<{ url: string; entries: number }> {
   return inTeamsTurn(vault, name, async () => {
     const team = await loadTeam(vault, name);
-    if (url !== undefined) team.remote = parseRemote(url);
+    const remote = url === undefined ? team.remote : parseRemote(url);
+    const atOld = remote.url === team.remote.url ? [] : await laterAtOldRemote(vault, team);
+    team.remote = remote;
     return withMirror(vault, team, async (mirror) => {
       const ancestry = await mirror.fetch();
       const follow = async (hash: string): Promise<Link[]> => (await verifyChain(hash, mirror.commits(ancestry))).links;
-      const fromPin = await follow(team.pin.hash);
+      const atNew = await follow(team.pin.hash);
+      const fromPin = atOld.length > atNew.length ? atOld : atNew;
       const before = await verifiedHistory(team, mirror);
       const whole = before.length > 0 ? [...before, ...fromPin.slice(1)] : fromPin;
       if (!whole[0]) {

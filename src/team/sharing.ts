@@ -2,14 +2,15 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
-import { getLastChange, teamOfRealm } from "../store/teams";
+import { getLastChange } from "../store/changes";
+import { teamOfRealm } from "../store/teams";
 import { requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
 import { exchange, type Proposal } from "./exchange";
 import { readLocal } from "./local";
 import { requireRole } from "./members";
-import { propose } from "./reconcile";
-import { saveTeam, type Team } from "./record";
+import { propose } from "./propose";
+import { requireTeam, saveTeam, type Team } from "./record";
 import type { State } from "./state";
 import { withTeam } from "./turn";
 
@@ -38,19 +39,19 @@ export async function proposeSharing(vault: Vault, team: Team, state: State, rea
     Array.from(keys.keys(), (key) => ({ realm, key, action: "added" as const })),
   );
   const widened = new Map([...state.realms, ...realms.map((realm) => [realm, new Map()] as const)]);
-  const proposal = propose(team, { state: { ...state, realms: widened } }, local, edits, change);
+  const proposal = propose(team, { ...state, realms: widened }, local, edits, change);
   for (const realm of realms) if (!proposal.sent.has(realm)) proposal.sent.set(realm, new Map());
   return proposal;
 }
 
 export function share(vault: Vault, name: string, realms: string[]): Promise<void> {
-  vault.read((db) => checkShareable(db, name, realms));
+  vault.read((db) => requireTeam(db, name) && checkShareable(db, name, realms));
   return withTeam(vault, name, async (team, mirror) => {
     const pushed = await exchange(vault, team, mirror, async (view) => {
       requireRole(team, view, "writer", "share realms");
       const taken = realms.find((realm) => view.state.realms.has(realm) && !team.base.has(realm));
       if (taken)
-        throw new EnvyError("CONFLICT", `it has a realm ${taken} already`, "`envy sync` shows how the two differ");
+        throw new EnvyError("CONFLICT", `it has a realm ${taken} already`, "`envy sync -d` shows how the two differ");
       const fresh = realms.filter((realm) => !view.state.realms.has(realm));
       // One that someone has just taken out starts afresh.
       for (const realm of fresh) team.base.delete(realm);

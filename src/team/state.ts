@@ -27,6 +27,8 @@ export interface State {
   salt: string;
   members: NamedMember[];
   realms: Realms;
+  /** For each realm, the number of the entry that put it in. A realm that was taken out and put in again is a new one. */
+  shared: Map<string, number>;
 }
 
 export function rosterOf({ salt, members }: Pick<State, "salt" | "members">): string {
@@ -34,11 +36,18 @@ export function rosterOf({ salt, members }: Pick<State, "salt" | "members">): st
   return new Bun.CryptoHasher("sha256", Buffer.from(salt, "hex")).update(names).digest("hex");
 }
 
-/** JSON, padded with spaces so that its size shows only roughly how much has changed. */
-export function formatState({ team, number, previous, author }: Place, { salt, members, realms }: State): string {
+/**
+ * JSON, padded with spaces so that its size shows only roughly how much has changed. A realm that `shared` lacks is put
+ * in by this entry.
+ */
+export function formatState(
+  { team, number, previous, author }: Place,
+  { salt, members, realms, shared }: State,
+): string {
   const text = JSON.stringify({
     ...{ team, number, previous, author, salt },
     names: members.map(({ name }) => name),
+    shared: Object.fromEntries(Array.from(realms.keys(), (realm) => [realm, shared.get(realm) ?? number])),
     realms: Object.fromEntries(Array.from(realms, ([realm, keys]) => [realm, Object.fromEntries(keys)])),
   });
   const size = Buffer.byteLength(text);
@@ -88,10 +97,11 @@ export function parseState(bytes: Uint8Array, header: Header): State {
   const members = header.members.map(({ id, role }, i) => ({ name: names[i] as string, id, role }));
   expect(rosterOf({ salt, members }) === header.roster, "renames members");
   const realms: Realms = new Map();
+  const shared = new Map(entriesOf(json.shared)) as State["shared"];
   for (const [realm, variables] of entriesOf(json.realms)) {
     const keys = entriesOf(variables);
-    expect(!realmFault(realm) && keys.every(([key]) => !keyFault(key)));
+    expect(!realmFault(realm) && Number.isInteger(shared.get(realm)) && keys.every(([key]) => !keyFault(key)));
     realms.set(realm, new Map(keys.map(([key, item]) => [key, parseShared(item)])));
   }
-  return { salt, members, realms };
+  return { salt, members, realms, shared: new Map([...shared].filter(([realm]) => realms.has(realm))) };
 }

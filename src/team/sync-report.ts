@@ -4,21 +4,31 @@ import type { Team } from "./record";
 
 export interface SyncOptions {
   dryRun?: boolean;
+  /** Variables that run code are taken, and named in the report. */
+  isJoining?: boolean;
   /** Realms and keys for which that side wins, where they would be held. */
   mine?: string[];
   theirs?: string[];
+}
+
+/** The two sides of a held key. Only the user's own request may show the values. */
+export interface Difference {
+  key: string;
+  /** Who gave the team its value. */
+  by: string | null;
+  mine: string | null;
+  theirs: string | null;
 }
 
 export interface Report {
   team: string;
   received: (Edit & { by: string })[];
   sent: Edit[];
-  /** With each side's value, which only the user's own request may show. */
-  held: (Hold & { by: string | null; mine: string | null; theirs: string | null })[];
+  held: (Hold & { differences: Difference[] })[];
   /** Realms that are now the team's here, and those that no longer are. */
   joined: string[];
   left: string[];
-  /** Variables that can run code, and were taken in joining. */
+  /** Variables that can run code, and were taken without being named. */
   guarded: string[];
   /** The paths of `mine` and `theirs` that decided something. */
   decided: Set<string>;

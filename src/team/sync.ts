@@ -1,5 +1,4 @@
-import { now } from "../store/changes";
-import { getLastChange } from "../store/teams";
+import { getLastChange, now } from "../store/changes";
 import type { Vault } from "../vault/vault";
 import { saveTeam } from "./record";
 import { emptyReport, type Report, type SyncOptions, settledAt } from "./sync-report";

@@ -5,7 +5,8 @@ import { mapInBatches, NO_UI, type Ui } from "../base/ui";
 import type { Access } from "../keys/access";
 import { DataKey, damagedValue } from "../keys/seal";
 import { LockedError, unlock } from "../keys/unlock";
-import { now } from "../store/changes";
+import { getLastChange, now } from "../store/changes";
+import { FORMAT_VERSION, hasTables } from "../store/schema";
 import { clearMissed, getKeyId, getMissedSlots, getSlots, type SlotRow } from "../store/slots";
 import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "../store/store";
 import type { VariableRow } from "../store/variables";
@@ -28,8 +29,8 @@ export class Vault {
   #lastWrite: Promise<unknown> = Promise.resolve();
   #writing = false;
   #closed = false;
-  /** Whether anything has been written through this vault, while it is open. */
-  written = false;
+  /** What has been written through this vault, while it is open. */
+  written: "variables" | "other" | undefined;
 
   constructor(directory: string, access: Omit<Access, "store">) {
     this.directory = resolve(directory);
@@ -198,15 +199,19 @@ export class Vault {
   /** One transaction that needs no key. */
   async write<T>(plan: Plan<T>): Promise<T> {
     const { eraseExpired } = await import("../store/erase");
-    const result = await this.#transact(async (db) => {
+    const marks = (db: Database): [number, boolean] => [getLastChange(db), hasTables(db, FORMAT_VERSION)];
+    const [result, before, after] = await this.#transact(async (db) => {
+      const before = marks(db);
       const apply = await plan(db);
       return () => {
         const applied = apply();
         eraseExpired(db);
-        return applied;
+        return [applied, before, marks(db)] as const;
       };
     });
-    this.written = true;
+    this.written = after[0] > before[0] || this.written === "variables" ? "variables" : "other";
+    if (after[1] && !before[1])
+      this.ui.notice(`the store now has format ${FORMAT_VERSION}, which envy 0.1.0 cannot open`);
     return result;
   }
 
@@ -225,7 +230,7 @@ export class Vault {
 
   close(): void {
     this.#closed = true;
-    this.written = false;
+    this.written = undefined;
     this.#held = undefined;
     this.#store?.close();
     this.#absent?.close();

@@ -3,6 +3,7 @@ import { cpus } from "node:os";
 import { imports } from "./imports";
 import { startup } from "./startup";
 import { streams } from "./streams";
+import { teams } from "./teams";
 
 const missing = ["hyperfine", "time", "script", "gnome-keyring-daemon", "secret-tool"].filter(
   (tool) => !Bun.which(tool),
@@ -10,7 +11,7 @@ const missing = ["hyperfine", "time", "script", "gnome-keyring-daemon", "secret-
 if (missing.length > 0) throw new Error(`the benchmark needs ${missing.join(", ")}`);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Bun ${Bun.version}`);
-for (const [name, run] of Object.entries({ startup, streams, imports })) {
+for (const [name, run] of Object.entries({ startup, streams, imports, teams })) {
   if (process.argv[2] && process.argv[2] !== name) continue;
   console.log(name);
   await run();

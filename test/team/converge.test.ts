@@ -18,14 +18,14 @@ test("three members who do things at random converge, and no value vanishes unkn
     const [written, givenUp] = [new Set(["first"]), new Set()];
     const sync = async (i, flags = "") => {
       const { status, stdout, stderr } = await members[i].envy(`sync --json -d ${flags}`);
-      expect([status < 2, stderr]).toEqual([true, expect.any(String)]);
+      if (status !== 0 && status !== 1) throw new Error(stderr);
       return JSON.parse(stdout)[0];
     };
     const decide = async (i, side, path) => {
       for (const hold of (await sync(i, "--dry-run")).held) {
         if (path !== "app" && path !== `app/${hold.key}`) continue;
         holds++;
-        givenUp.add(side === "mine" ? hold.theirs : hold.mine);
+        for (const { mine, theirs } of hold.differences) givenUp.add(side === "mine" ? theirs : mine);
       }
       await sync(i, `--${side} ${path}`);
     };
@@ -45,12 +45,7 @@ test("three members who do things at random converge, and no value vanishes unkn
       expect([n, [...written].filter((value) => !present.includes(value) && !givenUp.has(value))]).toEqual([n, []]);
     }
 
-    for (const i of [0, 1, 2]) {
-      // A realm that was made anew here gives way as a whole.
-      const isAside = (await sync(i, "--dry-run")).held.some(({ key }) => key === null);
-      if (isAside) for (const value of Object.values(states[i])) givenUp.add(value);
-      await decide(i, "theirs", "app");
-    }
+    for (const i of [0, 1, 2]) await decide(i, "theirs", "app");
     const finals = [];
     for (const m of members) finals.push(await succeeds(m, "sync").then(() => m.realm("app")));
     expect(finals).toEqual([finals[2], finals[2], finals[2]]);

@@ -94,6 +94,7 @@ test("node:crypto and age verify and open a version 1 branch, from its descripti
   using crew = await frozenCrew();
   const { realms, state, passedOver } = await readBranch(crew, known.token);
   expect([realms, state.names, passedOver]).toEqual([known.realms, known.names, 1]);
+  expect(state.shared).toEqual({ app: 1, empty: 1, "team/api:dev": 1 });
   expect(state.realms.app.PEM).toMatchObject({ by: "first", replace: ["gone"] });
 });
 

@@ -139,6 +139,7 @@ test("a missing git, an unreachable or silent remote and a rejected push lose no
   await m.ok("add app A=a1");
   expect(await m.fails("sync", { env: { PATH: dirname(ENVY) } })).toContain("git is not installed");
   renameSync(crew.url, `${crew.url}.away`);
+  expect(JSON.parse((await m.envy("sync --json")).stdout)[0].error).toContain("cannot fetch");
   expect(await m.fails("sync")).toMatch(/cannot fetch from .*\nhint: nothing is lost/);
   renameSync(`${crew.url}.away`, crew.url);
   const silent = withGit(m, 'case "$*" in *" fetch "*) exec sleep 60;; esac; exec $git "$@"');

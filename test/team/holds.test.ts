@@ -17,7 +17,7 @@ test("a key that both sides changed is held, the rest syncs, and a flag decides"
   const conflicts = ["A", "B", "C", "NEW"];
   for (let again = 0; again < 2; again++) expect((await held(m)).match(/(?<=held app\/)\w+/g)).toEqual(conflicts);
   expect([await held(m), await held(m, "--json")].join()).not.toMatch(/"mine"|"theirs"/);
-  expect(await held(m, "-d")).toContain('held app/A: both sides changed it (first); mine "mine", theirs "theirs"');
+  expect(await held(m, "-d")).toContain('held app/A: both sides changed it (mine "mine", theirs "theirs")');
   expect([(await status(m)).held.map(({ key }) => key), (await status(m)).unsent]).toEqual([conflicts, []]);
   await crew.admin.ok("sync");
   const rest = { D: "1", E: "1", SAME: "1" };
@@ -84,7 +84,7 @@ test("a realm that was dropped, moved or made anew here is not wiped for everyon
     expect((await succeeds(m, commands[0])).stderr).toContain("team shop still has realm app");
     for (const command of commands.slice(1)) await m.ok(command);
     for (let again = 0; again < 2; again++)
-      expect(await held(m)).toContain("held app: the whole realm was dropped here");
+      expect(await held(m)).toMatch(/held app: the (whole realm was dropped|realm here was made anew)/);
     await m.ok("sync --theirs app");
     expect([crew.tip(), await m.realm("app"), await m.ok("sync")]).toEqual([tip, { A: "a0", B: "b0" }, ""]);
   }
@@ -95,6 +95,43 @@ test("a realm that was dropped, moved or made anew here is not wiped for everyon
   expect(await m.ok("sync --mine app")).toBe("shop: no longer in the team: app\n");
   await crew.admin.ok("sync");
   expect([await crew.admin.realm("app"), (await status(crew.admin)).realms]).toEqual([{ A: "a0", B: "b0" }, []]);
+});
+
+test("private values that an undo or a restore brings back into a shared realm are not sent", async () => {
+  using crew = await Crew.start();
+  const ROUTES = [
+    ["sync --theirs app", "undo"],
+    ["sync --theirs app", "undo", "undo 3", "undo 4"],
+    ["move app mine", "sync", "undo", "undo"],
+    ["drop app", "sync", "undo --force 2"],
+    ["sync --theirs app", "restore --force --passphrase-file pw b.age"],
+  ];
+  for (const [i, route] of ROUTES.entries()) {
+    const m = crew.machine();
+    await m.put("app", { A: "private", SECRET: "private" });
+    if (i === ROUTES.length - 1) await m.ok(["backup", "--passphrase-file", m.write("pw", "pw"), "b.age"]);
+    expect((await m.envy(`team join ${await crew.invite(m, `m${i}`)}`)).stdout).toContain("  SECRET: only here");
+    const tip = crew.tip();
+    for (const command of route) await succeeds(m, command);
+    expect([i, await held(m), crew.tip(), (await m.realm("app")).SECRET]).toEqual([
+      i,
+      expect.stringContaining("held app:"),
+      tip,
+      "private",
+    ]);
+  }
+});
+
+test("a realm that was taken out and shared again is a new one, and a key's flag outranks its realm's", async () => {
+  using crew = await Crew.start();
+  const m = await crew.member("mate");
+  await send(m, "add app A=rotated B=private NEW=1");
+  await crew.admin.ok("team unshare shop app");
+  await crew.admin.ok("team share shop app");
+  expect(await held(m, "-d")).toContain('shop:   A: mine "rotated", theirs "a0"');
+  await m.ok("sync --mine app --theirs app/B");
+  await crew.admin.ok("sync");
+  for (const each of [m, crew.admin]) expect(await each.realm("app")).toEqual({ A: "rotated", B: "b0", NEW: "1" });
 });
 
 test("variables that run code are held, but joining takes them and names them", async () => {
@@ -113,20 +150,23 @@ test("variables that run code are held, but joining takes them and names them", 
   await send(crew.admin, `add app ENV=production ${guarded.map((key) => `${key}=/evil`).join(" ")}`);
   expect((await held(m)).match(/(?<=held app\/)\w+/g)).toEqual(guarded);
   expect(await m.realm("app")).toEqual({ ENV: "production", NODE_OPTIONS: "--max-old-space-size=99" });
+  expect((await succeeds(m, "sync --dry-run --theirs app")).stderr).toContain("took app/BASH_ENV");
   await m.ok("sync --theirs app/PATH --mine app");
   await held(crew.admin);
   expect(await m.realm("app")).toEqual({ ENV: "production", NODE_OPTIONS: "--max-old-space-size=99", PATH: "/evil" });
 });
 
-test("a reader's own changes are held, and cannot be sent", async () => {
+test("a reader's own changes are held, and a new role does not send them", async () => {
   using crew = await Crew.start();
   const m = await crew.member("ci", "reader");
   await m.ok("add app A=mine");
   await send(crew.admin, "add app B=b1");
   const tip = crew.tip();
   for (const flags of ["", "--mine app"])
-    expect(await held(m, flags)).toContain("held app/A: it was changed here, and a reader");
+    expect(await held(m, flags)).toContain("held app/A: it was changed here by a reader");
   expect([crew.tip(), await m.realm("app")]).toEqual([tip, { A: "mine", B: "b1" }]);
+  await crew.invite(m, "ci", "writer");
+  expect(await held(m)).toContain("held app/A");
   await m.ok("sync --theirs app/A");
   expect(await m.realm("app")).toEqual({ A: "a0", B: "b1" });
 });
@@ -146,6 +186,7 @@ test("an old copy of the store catches up, and pushes no old value, also one tha
   const m = crew.admin;
   await m.ok("add app A=unsent GONE=unsent EDITED=unsent");
   const copy = readFileSync(m.store);
+  await m.ok("team token shop ci");
   await send(m, "add app EDITED=sent");
   await send(m, "add app A=a0 B=b2", "drop app/GONE", "drop app/EDITED");
   const tip = crew.tip();

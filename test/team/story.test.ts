@@ -39,6 +39,7 @@ test("a second laptop joins, and changes and drops go both ways", async () => {
       held: [],
       joined: [],
       left: [],
+      error: null,
     },
   ]);
   await second.ok("sync");
@@ -72,9 +73,12 @@ test("a revoked teammate gets nothing more, and what they could read is marked u
       expect.objectContaining({ check: "teams", message: expect.stringContaining("app/RENAMED") }),
     );
   }
+  await crew.admin.ok("add app A=long-value-a");
+  await crew.admin.ok("sync");
+  expect((await status(crew.admin)).replace.map(({ key }) => key)).toContain("A");
   await mate.ok("add app C=after");
   expect(await mate.fails("sync")).toContain("has been removed from the team");
-  await mate.ok("team leave shop");
+  expect((await succeeds(mate, "team leave shop")).stderr).toContain("has not got ~app/C");
   expect([await mate.realm("app"), await mate.ok("team list"), readdirSync(`${mate.directory}/teams`)]).toEqual([
     { A: "long-value-a", B: "long-value-b", C: "after" },
     "",
@@ -92,6 +96,9 @@ test("CI joins with a token on an empty machine, and runs a command", async () =
   const job = "printenv ENVY_TOKEN | envy team join - >/dev/null && envy exec app printenv A";
   expect([await ci.sh(job), await ci.sh(job)]).toEqual([printed("later\n"), printed("later\n")]);
   expect((await status(ci)).members).toMatchObject([{ name: "first" }, { name: "ci", role: "reader", self: true }]);
+  expect(await crew.admin.fails("team join -", { stdin: token })).toContain("a member of team shop itself");
+  const t = new Terminal(ci, [ENVY, "add", "app", "X=1"]);
+  await t.sees("app is shared with team shop");
   expect((await crew.admin.sh("envy team token shop lost >/dev/null")).stderr).toContain("thrown away");
 });
 
@@ -164,6 +171,7 @@ test("a team keeps an admin, and names and ids stay apart", async () => {
   }
   await mate.put("own", {});
   expect(await mate.fails(`team create ${crew.url} shop own`)).toContain("a team's name");
+  expect(await mate.fails(`team create new own ${crew.url}`, { status: 1 })).toContain("the URL comes before");
   const invite = await crew.admin.ok(`team invite shop mate ${id} --role admin`);
   const stranger = crew.machines.at(-1);
   expect([await stranger.fails(`team join ${invite.trim()}`), await stranger.ok("list")]).toEqual([

@@ -161,8 +161,24 @@ test("repair moves a team to a new remote, and refuses one that has a history of
   await m.ok(["team", "repair", "shop", fresh]);
   expect([await m.ok("sync"), (await status(m)).url]).toEqual(["", fresh]);
   rmSync(`${m.directory}/teams`, { recursive: true });
+  rmSync(fresh, { recursive: true });
   expect(await m.fails(["team", "repair", "shop", crew.url])).toContain("neither the remote nor the mirror");
   expect((await status(m)).url).toBe(fresh);
+});
+
+test("a move by a member who is behind takes along what they have not seen, and an old invite does not undo it", async () => {
+  using crew = await Crew.start();
+  const behind = crew.machine();
+  const invite = await crew.invite(behind, "behind");
+  await behind.ok(`team join ${invite}`);
+  await crew.keys("gone", "writer");
+  await behind.ok("sync");
+  await crew.admin.ok("team revoke shop gone");
+  const fresh = crew.host.path("fresh.git");
+  await crew.host.sh("git init -q --bare fresh.git");
+  await behind.ok(["team", "repair", "shop", fresh]);
+  expect((await succeeds(behind, `team join ${invite}`)).stderr).toContain("stays at");
+  expect(await status(behind)).toMatchObject({ url: fresh, members: [{ name: "first" }, { name: "behind" }] });
 });
 
 test("a merge commit hides no entry, and cannot put a removed member's rival before their removal", async () => {

@@ -87,7 +87,7 @@ test.each([
 test("a state's size hides a value's, and has a limit", () => {
   const sizeWith = (length) => {
     const realms = new Map([["app", new Map([["A", { value: "x".repeat(length), modified: 0, by: "a" }]])]]);
-    return formatState({}, { salt: "", members: [], realms }).length;
+    return formatState({}, { salt: "", members: [], realms, shared: new Map() }).length;
   };
   expect([1, 3000, 5000, 1_000_000, 1_040_000].map(sizeWith)).toEqual([4096, 4096, 8192, 2 ** 20, 2 ** 20]);
   expect(() => sizeWith(2 ** 24)).toThrow("larger than 16 MiB");

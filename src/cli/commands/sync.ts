@@ -2,14 +2,14 @@ import { EnvyError } from "../../base/errors";
 import { mention } from "../../base/text";
 import { getTeamNames } from "../../store/teams";
 import { sync } from "../../team/sync";
-import type { Report } from "../../team/sync-report";
+import { emptyReport, type Report } from "../../team/sync-report";
 import { command, UsageError } from "../command";
 import { JSON_FLAG } from "../flags";
 import { TEAM } from "../team-arguments";
 import { reportAsJson, showReport } from "../team-output";
 import { showDone, showHint, showJson, showNotice } from "../terminal/output";
 
-const SIDE_FLAG = { type: "string", valueHint: "PATH", multiple: true, completes: "path" } as const;
+const SIDE_FLAG = { type: "string", valueHint: "REALM[/KEY]", multiple: true, completes: "path" } as const;
 
 const isEmpty = ({ received, sent, held, joined, left }: Report): boolean =>
   [received, sent, held, joined, left].every(({ length }) => length === 0);
@@ -31,6 +31,7 @@ export default command({
   examples: ["envy sync", "envy sync --theirs shop/API_KEY"],
   async action({ "dry-run": dryRun, json, d, mine, theirs, team }, open) {
     if (mine.some((path) => theirs.includes(path))) throw new UsageError("--mine and --theirs name the same path");
+    if (team?.includes("/")) throw new UsageError("give --mine or --theirs again for each key");
     const vault = open();
     const names = team === undefined ? vault.read(getTeamNames) : [team];
     if (names.length === 0)
@@ -40,24 +41,22 @@ export default command({
         "`envy team create` or `envy team join` comes first",
       );
     const reports: Report[] = [];
-    let failed = false;
     // One team's trouble does not hold up the others.
     for (const name of names) {
-      try {
-        const report = await sync(vault, name, { dryRun, mine, theirs });
-        reports.push(report);
-        if (!json) showReport(report, { d, dryRun });
-        if (report.error) throw report.error;
-        if (isEmpty(report)) showDone(`${name}: up to date`);
-      } catch (error) {
-        if (!(error instanceof EnvyError)) throw error;
-        showNotice(error.message);
-        if (error.hint) showHint(error.hint);
-        failed = true;
-      }
+      const report = await sync(vault, name, { dryRun, mine, theirs }).catch((error: unknown) => ({
+        ...emptyReport({ name }),
+        error,
+      }));
+      reports.push(report);
+      if (!json) showReport(report, { d, dryRun });
+      if (report.error instanceof EnvyError) {
+        showNotice(report.error.message);
+        if (report.error.hint) showHint(report.error.hint);
+      } else if (report.error) throw report.error;
+      else if (isEmpty(report)) showDone(`${name}: up to date`);
     }
     if (json) showJson(reports.map((report) => reportAsJson(report, d)));
-    if (failed) return 255;
+    if (reports.some(({ error }) => error)) return 255;
     for (const path of [...mine, ...theirs]) {
       if (!reports.some(({ decided }) => decided.has(path))) showNotice(`nothing to decide for ${mention(path)}`);
     }

@@ -75,7 +75,7 @@ export default [
   },
   {
     name: "the pin does not advance",
-    file: "team/exchange.ts",
+    file: "team/view.ts",
     from: "team.pin = { hash, commit };",
     to: "",
     caughtBy: REPAIRED,
@@ -83,8 +83,8 @@ export default [
   {
     name: "an old invite takes the pin back",
     file: "team/membership.ts",
-    from: "{ ...known, keys,",
-    to: "{ ...known, pin: { hash: invite.header }, keys,",
+    from: "{ ...known, keys }",
+    to: "{ ...known, pin: { hash: invite.header }, keys }",
     caughtBy: REPAIRED,
   },
   {
@@ -97,8 +97,8 @@ export default [
   {
     name: "a conflict is not held",
     file: "team/merge.ts",
-    from: 'others !== common ? "conflict"',
-    to: 'false ? "conflict"',
+    from: "else if (others !== common)",
+    to: "else if (false)",
     caughtBy: holds("both sides changed"),
   },
   {
@@ -111,15 +111,15 @@ export default [
   {
     name: "a dropped realm is wiped for everyone",
     file: "team/merge.ts",
-    from: '? "dropped" : undefined;',
-    to: "? undefined : undefined;",
+    from: 'if (!local) return "dropped";',
+    to: "",
     caughtBy: holds("not wiped"),
   },
   {
     name: "a realm made anew is sent",
     file: "team/merge.ts",
-    from: "rules.wasRemade(realm) &&",
-    to: "false &&",
+    from: "rules.wasReplaced(realm)",
+    to: "false",
     caughtBy: holds("not wiped"),
   },
   {
@@ -139,15 +139,15 @@ export default [
   {
     name: "an old copy pushes old values",
     file: "team/merge.ts",
-    from: "twin?.get(realm)",
-    to: "undefined",
+    from: "since.some((hash) => hash !== common)",
+    to: "false",
     caughtBy: holds("an old copy"),
   },
   {
     name: "a sync does not know its own entry",
-    file: "team/exchange.ts",
+    file: "team/view.ts",
     from: "if (pending) confirm(team, pending);",
-    to: "if (pending) continue;",
+    to: "",
     caughtBy: ["team/git.test.ts", "knows its own entry"],
   },
   {
@@ -156,5 +156,19 @@ export default [
     from: '"core.hooksPath=/dev/null",',
     to: "",
     caughtBy: ["team/git.test.ts", "from a hook"],
+  },
+  {
+    name: "an undo sends what was there before the team",
+    file: "store/teams.ts",
+    from: "WHERE id <= ?3",
+    to: "WHERE id < 0 AND ?3",
+    caughtBy: holds("an undo or a restore"),
+  },
+  {
+    name: "a realm shared again passes for the old one",
+    file: "team/view.ts",
+    from: "team.ties.get(realm)?.entry !== entry",
+    to: "false",
+    caughtBy: holds("shared again"),
   },
 ];

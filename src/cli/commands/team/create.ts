@@ -2,8 +2,10 @@ import { loginName } from "../../../base/paths";
 import { create } from "../../../team/membership";
 import { MEMBER_NAME } from "../../../team/names";
 import { realmOf } from "../../../vault/select";
-import { command } from "../../command";
+import { command, UsageError } from "../../command";
 import { REALMS } from "../../team-arguments";
+import { warnOfPersonal } from "../../team-notices";
+import { showReport } from "../../team-output";
 import { showDone } from "../../terminal/output";
 
 export default command({
@@ -23,10 +25,13 @@ export default command({
   ],
   examples: ["envy team create shop git@example.com:acme/shop.git shop"],
   async action({ name, team, url, realm }, open) {
+    if (realm.some((word) => /@|:\/\/|^[./~]/.test(word))) throw new UsageError("the URL comes before the realms");
     const login = loginName(process.env);
     const realms = [...new Set(realm.map(realmOf))];
     const vault = open();
-    await create(vault, team, url, realms, name ?? (MEMBER_NAME.test(login) ? login : "admin"));
+    const resumed = await create(vault, team, url, realms, name ?? (MEMBER_NAME.test(login) ? login : "admin"));
+    if (resumed) showReport({ ...resumed, joined: [] });
+    warnOfPersonal(realms);
     showDone(`created team ${team} with ${realms.join(", ")}`);
     vault.ui.tip(`run \`envy team id\` on the next machine, and here \`envy team invite ${team} NAME ID\``);
   },

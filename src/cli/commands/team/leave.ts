@@ -1,7 +1,9 @@
 import { leave } from "../../../team/membership";
+import { statusOf } from "../../../team/status";
 import { command } from "../../command";
 import { TEAM } from "../../team-arguments";
-import { showDone } from "../../terminal/output";
+import { renderEdits } from "../../team-output";
+import { showDone, showNotice } from "../../terminal/output";
 
 export default command({
   meta: { name: "leave", description: "forget a team here, and keep its realms" },
@@ -12,7 +14,10 @@ export default command({
   details: ["The team is not told: this store stays a member until an admin revokes it."],
   examples: ["envy team leave shop"],
   async action({ force, team }, open) {
-    await leave(open(), team, force);
+    const vault = open();
+    const status = await statusOf(vault, team).catch(() => undefined);
+    await leave(vault, team, force);
+    if (status?.unsent.length) showNotice(`the team has not got ${renderEdits(status.unsent)}`);
     showDone(`left team ${team}; its realms stay here`);
   },
 });

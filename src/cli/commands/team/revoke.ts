@@ -16,7 +16,7 @@ export default command({
     const marked = await removeMember(open(), team, name);
     showTable(marked.map(renderAddress));
     showDone(
-      `removed ${name} from team ${team}; replace the ${count(marked.length, "value")} above, make new CI tokens, and take away their access to the repository`,
+      `removed ${name} from team ${team}; replace the ${count(marked.length, "value")} above and any that left the team earlier, make new CI tokens, and take away their access to the repository`,
     );
   },
 });

@@ -2,6 +2,7 @@ import { share } from "../../../team/sharing";
 import { realmOf } from "../../../vault/select";
 import { command } from "../../command";
 import { REALMS, TEAM } from "../../team-arguments";
+import { warnOfPersonal } from "../../team-notices";
 import { showDone } from "../../terminal/output";
 
 export default command({
@@ -12,6 +13,7 @@ export default command({
   async action({ team, realm }, open) {
     const realms = [...new Set(realm.map(realmOf))];
     await share(open(), team, realms);
+    warnOfPersonal(realms);
     showDone(`shared ${realms.join(", ")} with team ${team}`);
   },
 });
