@@ -10,6 +10,7 @@ import { openFile, planKeeping } from "../realms/kept-files";
 import { applyDraft, type Edit } from "../store/changes";
 import { getFiles } from "../store/files";
 import { deleteImports, getImports, getLinks, getLinksOf, type Import, type Link, putImport } from "../store/links";
+import { teamOfRealm } from "../store/teams";
 import { getRealms, hasRealm } from "../store/variables";
 import { fetchSelected, realmToCreate } from "../vault/select";
 import { checkEntry, entriesOf, sealEntries } from "../vault/update";
@@ -85,8 +86,8 @@ function chooseRealms(db: Database, home: string, { name, survey }: Project): Ma
 }
 
 /**
- * The realms that are not this project's to write to, each with a directory that uses it, if any does. A realm that was
- * dropped is still taken while a link names it.
+ * The realms that are not this project's to write to, each with the team or directory that uses it, if any does. A
+ * realm that was dropped is still taken while a link names it.
  */
 function foreignAmong(db: Database, home: string, realms: string[]): Map<string, string | undefined> {
   const links = getLinks(db);
@@ -95,8 +96,10 @@ function foreignAmong(db: Database, home: string, realms: string[]): Map<string,
   for (const realm of realms) {
     const users = links.filter((link) => link.realms.includes(realm)).map(({ directory }) => directory);
     const other = users.find((directory) => directory !== home);
-    const isOwn = users.includes(home) ? !other || made.includes(realm) : !other && !hasRealm(db, realm);
-    if (!isOwn) foreign.set(realm, other);
+    const team = teamOfRealm(db, realm);
+    const sharer = team === undefined ? other : `team ${team}`;
+    const isOwn = users.includes(home) ? !sharer || made.includes(realm) : !sharer && !hasRealm(db, realm);
+    if (!isOwn) foreign.set(realm, sharer);
   }
   return foreign;
 }
@@ -157,7 +160,7 @@ export async function moveIn(vault: Vault, project: Project, force: boolean): Pr
     if (first) {
       const file = survey.moving.find((file) => realms.get(file.name) === first.realm)?.name;
       const names = listed(skipped.map(({ realm, key }) => `${realm}/${key}`));
-      const hint = `\`envy diff -d ${first.realm} --file ${file}\` compares them; --force takes the files' values`;
+      const hint = `\`envy diff ${first.realm} --file ${file}\` compares them; --force takes the files' values`;
       throw new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${names}`, hint);
     }
 

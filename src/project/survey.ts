@@ -15,7 +15,8 @@ import { DEFAULT_ENVIRONMENT } from "./place";
 
 /** What examples have in place of a secret. */
 const PLACEHOLDER =
-  /^\W*your|change.?(me|this)|replace|example|placeholder|dummy|todo|xxx|\.\.\.|\*\*\*|^<.*>$|^\$\{?\w+\}?$|:(password|pass|postgres|secret)@/i;
+  /^\W*your|change.?(me|this)|replace|example|placeholder|dummy|todo|xxx|\.\.\.|\*\*\*|^<.*>$|^\$\{?\w+\}?$|^(password|pass|postgres|secret)$/i;
+const PASSWORD_IN_URL = /:\/\/[^/@:]*:([^@]{1,2048})@/;
 const MAX_FILES = 200;
 
 export interface EnvFile {
@@ -66,7 +67,7 @@ async function readStaying(directory: string, name: string, environment?: Lookup
 function secretKeys(file: EnvFile | undefined): string[] {
   const isPlain = (value: string): boolean => isSetting("", value) && /^[a-z _-]*$/i.test(value);
   return [...(file?.variables ?? [])]
-    .filter(([key, value]) => !isSetting(key, value) && !PLACEHOLDER.test(value))
+    .filter(([key, value]) => !isSetting(key, value) && !PLACEHOLDER.test(PASSWORD_IN_URL.exec(value)?.[1] ?? value))
     .filter(([, value]) => !(isExample(file?.name ?? "") && isPlain(value)))
     .map(([key]) => key);
 }

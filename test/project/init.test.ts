@@ -4,6 +4,7 @@ import { ENVY } from "../support/machine";
 import { needs, notOnWindows } from "../support/needs";
 import { succeeds } from "../support/results";
 import { Terminal } from "../support/terminal";
+import { Crew } from "../team/support";
 import { TOKEN, Workshop } from "./support";
 
 const withGit = needs("git");
@@ -84,7 +85,7 @@ withGit("tracked files, examples and copies stay, with a notice of the keys that
     ".env.production": "MINE=theirs\n",
     ".env.example": "API_TOKEN=your-token-here\nSECRET=some long secret\nDB=postgres://app:password@localhost/app\n",
     ".env.sample": `STRIPE_KEY=${TOKEN}\n`,
-    ".env.bak": `OLD_KEY=${TOKEN}\n`,
+    ".env.bak": "OLD_KEY=postgres://app:h7Gq2LmPz9@db.example.com/app\n",
   };
   m.project("shop", { ...staying, ".env.local": "MINE=1\n" });
   await m.commit(".env", ".env.production");
@@ -194,6 +195,26 @@ test("a directory's name grants no realm, and a name that is typed links them al
   renameSync(m.path("shop"), m.path("moved"));
   await m.ok("init shop", { in: "moved" });
   expect(await m.links({ in: "moved" })).toEqual(links);
+});
+
+withGit("init puts no file's values into a realm that came from a team", async () => {
+  using crew = await Crew.start();
+  const m = await crew.member("second");
+  await m.ok("init app");
+  m.write(".env", "PERSONAL=1\n");
+  expect(await m.fails("init")).toContain("realm app belongs to team shop");
+  expect(Object.keys(await m.realm("app"))).toEqual(["A", "B"]);
+});
+
+test("init below a linked directory says that those links no longer hold there", async () => {
+  using m = new Workshop();
+  m.project("shop");
+  await m.ok("init");
+  m.project("shop/src");
+  expect((await succeeds(m, "init")).stderr).toContain(`the links of ${m.path("shop")} no longer hold here`);
+  await m.ok("init");
+  await m.ok("undo");
+  expect(await m.links()).toEqual({ development: "shop" });
 });
 
 test("init works in a project with no files, whatever it is called", async () => {

@@ -4,7 +4,7 @@ import { addKeySlot } from "../../custody/slots";
 import { EXAMPLE, keysOfRealms, writeExample } from "../../project/example";
 import { confirmStored, fetchImported, type MovedIn, moveIn, removeFile } from "../../project/init";
 import { BASE } from "../../project/layers";
-import { currentDirectory, DEFAULT_ENVIRONMENT } from "../../project/place";
+import { currentDirectory, DEFAULT_ENVIRONMENT, findPlace } from "../../project/place";
 import { type EnvFile, survey } from "../../project/survey";
 import { HISTORY_DAYS } from "../../store/changes";
 import { realmOf } from "../../vault/select";
@@ -89,10 +89,14 @@ export default command({
       : undefined;
     const found = await survey(directory, expansion);
     const files = found.moving;
+    const above = vault.read((db) => findPlace(db, directory))?.directory ?? directory;
     const moved = await moveIn(vault, { directory, name: project, survey: found }, force);
     for (const file of files) await confirmStored(vault, directory, file, moved.realms.get(file.name) as string);
     showMovedIn(files, moved);
     addExample(vault, directory, moved);
+    if (above !== directory) {
+      showNotice(`the links of ${above} no longer hold here; if this is no package of its own, run \`envy undo\``);
+    }
     for (const remark of found.remarks) showDone(remark);
     for (const notice of found.notices) showNotice(notice);
     for (const file of files) for (const warning of file.warnings) showNotice(`warning: ${file.name}: ${warning}`);

@@ -8,6 +8,14 @@ const row = (name, file, from, to, test, part) => ({
 
 export default [
   row(
+    "init merges into a team's realm",
+    "project/init.ts",
+    "team === undefined ?",
+    "true ?",
+    "init",
+    "came from a team",
+  ),
+  row(
     "a worktree need not be confirmed",
     "project/worktree.ts",
     " || realPath(dirname(confirmed)) !== directory",
