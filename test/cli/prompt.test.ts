@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { readdirSync, utimesSync } from "node:fs";
-import { ENVY, Machine } from "../support/machine";
-import { notOnWindows, posix, windows } from "../support/needs";
+import { ENVY, Machine, until } from "../support/machine";
+import { needs, notOnWindows, posix, windows } from "../support/needs";
 import { CTRL_C, Terminal } from "../support/terminal";
 
 const PEM = `-----BEGIN KEY-----\n${"0123456789abcdef\n".repeat(2000)}-----END KEY-----`;
@@ -192,4 +192,27 @@ for (const [name, press] of [
     m.write("press", "");
     expect([await t.status, await m.ok("list")]).toEqual([130, ""]);
   });
+}
+
+for (const shell of [
+  ["bash", "--norc", "-i"],
+  ["zsh", "-f", "-i"],
+]) {
+  needs("linux", shell[0])(
+    `so do two that an interactive ${shell[0]} runs for diff, beside a stopped job that waits to ask`,
+    async () => {
+      using m = new Machine({ ENVY_KEYSTORE: "passphrase" });
+      await m.ok("add a A=1 B=2", { env: { ENVY_PASSPHRASE: "open sesame" } });
+      const t = new Terminal(m, shell);
+      t.type("envy get a & echo $! > pid\r");
+      await until(async () => (await m.sh("ps -o state= -p $(cat pid)")).stdout.startsWith("T"));
+      t.type("diff <(envy get a/A) <(envy get a/B | cat); echo status-$?\r");
+      for (let i = 0; i < 2; i++) await t.answer("envy passphrase: ", "open sesame");
+      await t.sees("status-1");
+      await t.answer("", "fg");
+      await t.answer("envy passphrase: ", "open sesame");
+      await t.sees('{"A":"1","B":"2"}');
+      expect(t.screen).not.toContain("sesame");
+    },
+  );
 }

@@ -7,6 +7,7 @@ import { strictUtf8 } from "../../base/text";
 import { inTurn } from "../../base/turn";
 import { consoleWindow, RawConsole } from "../../base/windows/console";
 import { dieBy } from "../exit";
+import { reachForeground } from "./foreground";
 import { LineEditor, withoutLoneNewline } from "./line-editor";
 import { clearProgress } from "./output";
 
@@ -77,6 +78,8 @@ async function converse(prompt: string): Promise<LineEditor | NodeJS.Signals | u
 
 /** Resolves to undefined where there is no terminal. Ctrl-C ends envy by SIGINT. */
 async function ask(prompt: string): Promise<LineEditor | undefined> {
+  // Before the turn, which a stopped job would keep from everyone else.
+  if (process.platform !== "win32") reachForeground();
   // A terminal belongs to one session, so a question on another one holds nobody up.
   const terminal = process.platform === "win32" ? `console-${consoleWindow()}` : `terminal-${libc().getsid(0)}`;
   const answer = await inTurn(terminal, () => converse(prompt));
