@@ -75,6 +75,7 @@ function fillUnnamed(staged: string, data: string | Uint8Array, owner: Owner | u
   if (process.platform !== "linux") return false;
   let fd: number;
   try {
+    libc();
     fd = openSync(dirname(staged), LINUX.O_TMPFILE | constants.O_WRONLY, 0o600);
   } catch {
     return false;

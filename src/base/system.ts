@@ -3,7 +3,7 @@
  * go straight to libc. Whatever fails there is asked again of node:fs, whose answer or error then stands.
  * Modules on that path reach the rest of node:fs through `fs()`.
  */
-import { ffi, LIBC } from "./libc";
+import { ffi, LIBC, libc } from "./libc";
 
 export function fs(): typeof import("node:fs") {
   return require("node:fs");
@@ -18,6 +18,7 @@ const CALLS = {
   read: { args: ["i32", "ptr", "u64"], returns: "i32" },
   readlink: { args: ["ptr", "ptr", "u64"], returns: "i32" },
   realpath: { args: ["ptr", "ptr"], returns: "ptr" },
+  setrlimit: { args: ["i32", "ptr"], returns: "i32" },
   syscall: { args: ["i64", "i64", "ptr", "i64", "i64", "ptr"], returns: "i32" },
   write: { args: ["i32", "ptr", "u64"], returns: "i32" },
 } as const;
@@ -31,6 +32,7 @@ const [S_IFMT, S_IFREG] = [0xf000, 0x8000];
 const [F_OK, X_OK] = [0, 1];
 const O_NOCTTY_CLOEXEC = 0x80100;
 const O_NONBLOCK = 0x800;
+const RLIMIT_CORE = 4;
 const PAGE_BYTES = 4096;
 
 type Calls = import("bun:ffi").Library<typeof CALLS>["symbols"];
@@ -179,6 +181,15 @@ export function listDescriptors(): number[] {
 export function isTerminal(fd: number): boolean {
   const answer = quick()?.isatty(fd);
   return answer === undefined ? (require("node:tty") as typeof import("node:tty")).isatty(fd) : answer === 1;
+}
+
+/** A core file of envy would hold the key and the values. Children inherit this. */
+export function forbidCoreFile(): void {
+  try {
+    if (process.platform !== "win32") (quick() ?? libc()).setrlimit(RLIMIT_CORE, new BigUint64Array(2));
+  } catch {
+    // Where libc cannot be called, the user's own limit stands. That is no reason to refuse a command.
+  }
 }
 
 /** Ends the process without the runtime's clean-up. Returns where that would take loading a library first. */

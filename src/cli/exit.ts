@@ -1,11 +1,10 @@
 import { libc } from "../base/libc";
-import { quickExit } from "../base/system";
+import { forbidCoreFile, quickExit } from "../base/system";
 import { isTerminal } from "../base/terminal";
 import { kernel } from "../base/windows/kernel";
 import type { Result } from "./command";
 import { clearProgress } from "./terminal/output";
 
-const RLIMIT_CORE = 4;
 const SIG_DFL = 0;
 /** Windows has no such signal, and so no number for it. */
 const SIGPIPE = 13;
@@ -21,11 +20,6 @@ export function beforeExit(cleanUp: () => void): void {
     // While a prompt or a child's relay listens too, the signal is theirs to act on.
     process.on(signal, () => process.listenerCount(signal) === 1 && dieBy(signal));
   }
-}
-
-/** A core file of envy would hold the key and the values. Children inherit this. */
-export function forbidCoreFile(): void {
-  if (process.platform !== "win32") libc().setrlimit(RLIMIT_CORE, new BigUint64Array(2));
 }
 
 /** Runs a short step to its end. A signal that comes meanwhile ends envy afterwards. */

@@ -1,10 +1,10 @@
 import { storeDirectory } from "../base/paths";
+import { forbidCoreFile } from "../base/system";
 import { isTerminal } from "../base/terminal";
 import type { Ui } from "../base/ui";
 import { osKeychain } from "../keys/keychain";
 import { findGoStore } from "../migrate/place";
 import { Vault } from "../vault/vault";
-import { forbidCoreFile } from "./exit";
 import { showHint, showNotice, showProgress } from "./terminal/output";
 
 const TERMINAL_UI: Ui = {
@@ -23,8 +23,8 @@ export function defaultVault(ui: Ui = TERMINAL_UI): Vault {
 
 /** The vault for a command. Someone who has only the Go tool's store is told how to bring it over. */
 export function openVault(command: string): Vault {
-  // A command that starts another must leave it the limit, and `get` spares itself the millisecond where it can.
-  if (command !== "exec" && command !== "run" && command !== "get") forbidCoreFile();
+  // A command that starts another must leave it the limit.
+  if (command !== "exec" && command !== "run") forbidCoreFile();
   const vault = defaultVault();
   const goStore = command !== "migrate" && command !== "doctor" && !vault.exists() && findGoStore(vault);
   if (goStore) showNotice(`found the Go tool's store at ${goStore}; run \`envy migrate\` to bring it over`);

@@ -1,11 +1,6 @@
-import { isTerminal } from "../../base/terminal";
 import { fetchSelected, resolvePath, type Selection } from "../../vault/select";
 import { command } from "../command";
-import { forbidCoreFile } from "../exit";
 import { show } from "../terminal/output";
-
-/** What any pipe takes without waiting, in characters of up to three bytes. */
-const SURE_TO_FIT = 1024;
 
 export default command({
   meta: { name: "get", description: "print a value, or a realm as JSON" },
@@ -23,8 +18,6 @@ export default command({
     const key = selection?.key;
     const text =
       key === undefined ? (await import("../../formats/json")).formatJson(variables) : (variables.get(key) as string);
-    // Ctrl-\ may end a write that waits for its reader.
-    if (text.length >= SURE_TO_FIT || isTerminal(1)) forbidCoreFile();
     show(args.n ? text : `${text}\n`);
   },
 });
