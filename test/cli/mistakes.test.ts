@@ -46,11 +46,23 @@ test("a failed command says what was meant, and repeats no possible value", asyn
 
 posix("on a terminal, a value given as a key is not shown as a prompt", async () => {
   using m = new Machine();
-  const t = new Terminal(m, [ENVY, "add", "dev", "KEY", "hunter2"]);
-  await t.sees("write KEY=value");
-  await t.answer("dev/KEY: ", "x");
-  await t.sees("dev, key 2: ");
-  expect(t.screen).not.toContain("hunter2");
+  for (const words of [
+    "dev KEY hunter2",
+    "dev KEY= hunter2",
+    "dev/TOKEN hunter2",
+    "TOKEN hunter2",
+    "dev KEY AKIAHUNTER2N7EXAMPLE",
+  ]) {
+    const t = new Terminal(m, [ENVY, "add", ...words.split(" ")]);
+    await t.sees("write KEY=value");
+    if (words.includes("KEY ")) await t.answer("dev/KEY: ", "x");
+    await t.sees(", key ");
+    expect(t.screen).not.toMatch(/hunter/i);
+  }
+  for (const word of ["aHVudGVyMmh1bnRlcjJodW50ZXIyCg==", "aHVudGVyMmh1bnRlcjJodW50ZXI="]) {
+    expect(await m.fails(`add dev ${word}`)).toBe("envy: pair 1: is base64 without a key\nhint: write KEY=value\n");
+  }
+  await m.ok("add dev someLongCamelCaseKey123= OAUTH2CLIENTSECRETS=");
 });
 
 posix("add refuses an unread file of variables on stdin, and not the list that a loop reads", async () => {
@@ -60,6 +72,10 @@ posix("add refuses an unread file of variables on stdin, and not the list that a
     const { status, stderr } = await m.sh("envy add new < .env && rm .env");
     expect([status, stderr, existsSync(m.store)]).toEqual([255, expect.stringContaining("envy import new"), false]);
   }
+  m.write("key.pem", "-----BEGIN KEY-----\n");
+  for (const line of ["new - < .env", "new .env < .env", "new < key.pem"])
+    expect((await m.sh(`envy add ${line}`)).status).toBe(255);
+  expect((await m.sh("envy add a X=1 < .env")).stderr).toContain("stdin was not read");
   m.write("list", "a\nb:local\n# X=1\nc\n");
   m.write("pairs", "d=1\ne=2\n");
   const loops =

@@ -9,8 +9,8 @@ import { hasRealm } from "../../store/variables";
 import { realmOf } from "../../vault/select";
 import { putVariables, sealEntries } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
+import { checkStdin, isLoneBase64, mayBeValue } from "../add-slips";
 import { command, UsageError } from "../command";
-import { stdinIsUnreadVariables } from "../stdin";
 import { renderTally } from "../tally";
 import { withoutLoneNewline } from "../terminal/line-editor";
 import { showDone, showHint, showNotice } from "../terminal/output";
@@ -39,6 +39,7 @@ function parseWords(words: string[]): { variables: Variables; bare: string[] } {
       const rule = `a key is 1 to ${MAX_NAME_BYTES} letters, digits and _ . -, with no space before the =`;
       throw new EnvyError("INVALID", `pair ${i + 1}: not KEY=value or KEY`, rule);
     }
+    if (isLoneBase64(word)) throw new EnvyError("INVALID", `pair ${i + 1}: is base64 without a key`, "write KEY=value");
     if (argumentIsLossy(word)) throw new EnvyError("INVALID", `${key}: the value is not UTF-8 text`, BASE64_HINT);
     if (equals < 0) bare.add(key);
     else variables.set(key, trimmed(word.slice(equals + 1)));
@@ -72,11 +73,6 @@ function sayNoKey(vault: Vault, realm: string, made: boolean): void {
   showHint(
     `for a value, write \`envy add ${meantAsKey ? parent : realm} KEY\`; for a file, \`envy import ${realm} FILE\``,
   );
-}
-
-/** In `add dev TOKEN hunter2` the last word is a valid key, and a value all the same. */
-function mayBeValue(bare: string[], index: number): boolean {
-  return index > 0 && bare[0] === bare[0]?.toUpperCase() && !/^[A-Z_][A-Z\d_]*$/.test(bare[index] as string);
 }
 
 function parseLength(text = String(RANDOM_BYTES)): number {
@@ -138,18 +134,11 @@ export default command({
         "write KEY=value, with no spaces around the =",
       );
     }
-    if (args.pairs.length === 0 && stdinIsUnreadVariables()) {
-      const message = "nothing was stored: stdin is a file of variables, which add does not read";
-      throw new EnvyError(
-        "INVALID",
-        message,
-        `use \`envy import ${realm} FILE\`, or \`envy import ${realm} -\` for stdin`,
-      );
-    }
-    if (bare.some((_, i) => mayBeValue(bare, i)))
-      showHint("each word is taken for a key; for a value, press Ctrl-C and write KEY=value");
+    checkStdin(realm, bare, args.pairs.length);
+    const doubtful = isTerminal(0) ? bare.filter((key) => mayBeValue(key, args.pairs, realm)) : [];
+    if (doubtful.length > 0) showHint("each word is taken for a key; for a value, press Ctrl-C and write KEY=value");
     for (const [i, key] of bare.entries()) {
-      const label = mayBeValue(bare, i) ? `${realm}, key ${i + 1}` : `${realm}/${key}`;
+      const label = doubtful.includes(key) ? `${realm}, key ${i + 1}` : `${realm}/${key}`;
       variables.set(key, isTerminal(0) ? await askValue(vault, label) : readStdin(args.raw));
     }
     const edits = await putVariables(vault, "add", realm, variables);
