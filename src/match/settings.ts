@@ -1,7 +1,8 @@
 /** Telling a setting from a secret. docs/commands.md states the rule. */
 const MIN_BYTES = 8;
 const MAX_PHRASE_BYTES = 19;
-const SECRET_NAME = /(pass|pwd|key|salt|credential)s?($|[^a-z])|password|passwd|passphrase|secret|token/;
+const SECRET_NAME =
+  /(pass|pwd|key|salt|credential|(?<![a-z])(?:pw|cred))s?($|[^a-z])|password|passwd|passphrase|secret|token/;
 /** A name that says where or how a secret is kept. */
 const ABOUT_A_SECRET = /[^a-z](url|uri|endpoint|path|file|dir|name|type|header|prefix|algorithm|ttl)$/;
 const PASSWORD_IN_URL = /:\/\/[^/@:]*:(?!\d{1,5}\/)[^@]{1,2048}@/;
@@ -22,14 +23,14 @@ function namesSecret(name: string): boolean {
 /** For a field of a document or a connection string, where a few more names are usual. */
 export function isSecretName(field: string): boolean {
   const name = words(field);
-  return namesSecret(name) || /(^|[^a-z])(auth|authorization|pw|sig|signature)$/.test(name);
+  return namesSecret(name) || /(^|[^a-z])(auth|authorization|sig|signature)$/.test(name);
 }
 
 export function isSetting(key: string, value: string): boolean {
   const size = Buffer.byteLength(value);
   if (size < MIN_BYTES) return true;
   if (namesSecret(words(key)) || PASSWORD_IN_URL.test(value)) return false;
-  if (BARE_USER_INFO.test(value)) return false;
+  if (BARE_USER_INFO.test(value) || (isSecretName(key) && /^[^:/]+:[^/]/.test(value))) return false;
   const isLocation = /[./]/.test(value);
   return (isLocation || size <= MAX_PHRASE_BYTES) && value.split(/[-_./:@, ]/).every((part) => WORD.test(part));
 }

@@ -5,6 +5,8 @@ import { Machine } from "../support/machine";
 test.each([
   ["PASSWORD", "short"],
   ["HOST", "localhost"],
+  ["AUTH", "disabled"],
+  ["SACRED", "production"],
   ["NODE_ENV", "production"],
   ["REGION", "us-east-1"],
   ["BIND", "127.0.0.1:8080"],
@@ -19,6 +21,9 @@ test.each([
 
 test.each([
   ["DB_PASSWORD", "swordfish"],
+  ["ADMIN_PW", "Summer2024"],
+  ["SMTP_CREDS", "Spring2024"],
+  ["BASIC_AUTH", "admin:Summer2025"],
   ["DBPASS", "sunshine2024"],
   ["apiKey", "lowercase"],
   ["DATABASE_URL", "postgres://app:swordfish@db/app"],
