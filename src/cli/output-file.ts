@@ -75,16 +75,15 @@ function stdoutFile(): string | undefined {
 
 /** As `writeOutput`, for values in the clear. */
 export async function writePlaintext(vault: Vault, output: Output): Promise<void> {
-  if (/\.age$/i.test(output.path)) {
+  const file = output.path === "-" ? stdoutFile() : replacedPath(output.path);
+  const name = output.path === "-" ? (file ?? "") : output.path;
+  if (/\.age$/i.test(name)) {
     const hint = "encrypt it with `envy export --to RECIPIENT`, or give it another name";
-    throw new EnvyError(
-      "INVALID",
-      `${mention(output.path)}: is named like an encrypted file, and would hold plaintext`,
-      hint,
-    );
+    throw new EnvyError("INVALID", `${mention(name)}: is named like an encrypted file, and would hold plaintext`, hint);
   }
   await writeOutput(vault, output);
-  const file = output.path === "-" ? stdoutFile() : replacedPath(output.path);
+  if (/\.(gpg|pgp|asc|enc|encrypted)$/i.test(name))
+    showNotice(`warning: ${name} is not encrypted, whatever its name says`);
   if (file && gitWouldAdd(file)) {
     showNotice(`warning: ${file} holds plaintext, and git would commit it; add it to .gitignore, or delete it`);
   }

@@ -29,7 +29,7 @@ async function slotsToGiveUp(vault: Vault, keyId: string, slots: SlotRow[]): Pro
     if (slot.kind === "passphrase" || slot.kind === "recovery") continue;
     const result = await trySlot(keyId, slot, vault.access);
     if (result instanceof DataKey) continue;
-    const hint = `rotate where that slot opens; or give it up with \`envy key remove ${slot.id}\`, and let its machine in again afterwards`;
+    const hint = `rotate where all slots open; on a store that machines share, \`envy key remove ${slot.id}\`, rotate, and run \`envy key recover\` on the other`;
     if (missed.includes(slot.id)) givenUp.push(slot);
     else throw new EnvyError("KEY_UNAVAILABLE", `cannot renew slot ${slot.id}: ${result.message}`, hint);
   }

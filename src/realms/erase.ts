@@ -1,6 +1,6 @@
 /** `drop --forever`: erasing values with their history, and the kept files that may hold them. */
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "../base/errors";
+import { EnvyError, within } from "../base/errors";
 import { renderAddress } from "../base/names";
 import { listed } from "../base/text";
 import { isAgeFile } from "../formats/age-file";
@@ -39,10 +39,11 @@ function mayHold(content: Buffer, erased: [key: string, value: string][]): boole
   );
 }
 
-/** Without the key, any of them may. */
 async function filesThatMayHold(db: Database, key: DataKey | undefined, scope: Selection): Promise<FileRow[]> {
   const files = getFiles(db);
-  if (!key || key.id !== getKeyId(db)) return files;
+  if (files.length === 0) return [];
+  if (!key || key.id !== getKeyId(db))
+    throw new EnvyError("CONFLICT", "nothing was erased: the store changed meanwhile", "run it again");
   const erased: [string, string][] = [];
   for (const row of getValuesEver(db, scope.realm, scope.key)) {
     const value = await key.unsealValue(row);
@@ -66,13 +67,8 @@ export interface Erased extends Selection {
 /** Erases a realm or key and all of its history. The change that records this does not name what it erased. */
 export async function dropForever(vault: Vault, path: string): Promise<Erased> {
   vault.read((db) => resolveUnambiguous(db, path, EVER));
-  const key =
-    vault.read(getFilePaths).length === 0
-      ? undefined
-      : await vault.unlock().catch((error: unknown) => {
-          if (error instanceof EnvyError && error.code === "KEY_UNAVAILABLE") return undefined;
-          throw error;
-        });
+  const what = "nothing was erased: the files that envy keeps must be searched for the value";
+  const key = vault.read(getFilePaths).length > 0 ? await within(what, () => vault.unlock()) : undefined;
   const { copies, files, ...erased } = await vault.write(async (db) => {
     requireIntact(db);
     const scope = resolveUnambiguous(db, path, EVER);

@@ -90,7 +90,7 @@ test("it expires with history, and doctor notices damage", async () => {
   expect(keptPaths(m)).toEqual([]);
 });
 
-test("drop --forever erases those that hold the value, and without the key all", async () => {
+test("drop --forever erases those that hold the value, and without the key nothing", async () => {
   using m = await withDev();
   const files = {
     plain: PRECIOUS,
@@ -102,8 +102,8 @@ test("drop --forever erases those that hold the value, and without the key all",
   expect((await succeeds(m, "drop --forever shop")).stderr).toMatch(/also erased what was kept of \S+wide, \S+plain,/);
   expect(keptPaths(m)).toEqual(["other"]);
   rmSync(m.keyFiles()[0]);
-  await succeeds(m, "drop --forever dev/A");
-  expect(keptPaths(m)).toEqual([]);
+  expect(await m.fails("drop --forever dev/A")).toContain("nothing was erased");
+  expect([keptPaths(m), await m.ok("list dev")]).toEqual([["other"], expect.stringMatching(/^A /)]);
 });
 
 test("a backup of a store without variables does not replace a fuller one", async () => {
@@ -120,6 +120,9 @@ test("plaintext is refused under an age file's name, and gets a warning under a 
   using m = await withDev();
   for (const args of ["export dev dev.age", "render template dev.age"]) expect(await m.fails(args)).toContain("--to");
   expect(existsSync(m.path("dev.age"))).toBe(false);
+  expect((await succeeds(m, "export dev dev.gpg")).stderr).toContain("is not encrypted");
+  if (process.platform === "linux")
+    expect([(await m.sh("envy export dev > dev.age")).status, m.read("dev.age")]).toEqual([255, ""]);
   expect((await succeeds(m, "export dev TOKEN")).stderr).toMatch(/whole realm to a file named TOKEN\nhint: .*envy get/);
 });
 
