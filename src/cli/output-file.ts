@@ -4,6 +4,7 @@ import { EnvyError } from "../base/errors";
 import { readInput, sameFile } from "../base/files";
 import { replacedPath, replaceFile } from "../base/staging";
 import { mention, shellWord } from "../base/text";
+import { targetOf } from "../exec/dotenv-link";
 import { gitWouldAdd } from "../exec/git";
 import { keyFilesOf } from "../keys/keyfile";
 import { findGoStore } from "../migrate/place";
@@ -32,6 +33,10 @@ function refuseIfPrecious(vault: Vault, { path, inputs = [] }: Output): void {
   refuse(inputs, "an input of this command");
   refuse([vault.path, findGoStore(vault)], "a store");
   refuse(keyFilesOf(vault.read(getSlots), process.env), "a key file");
+  if (targetOf(path)) {
+    const message = `${mention(path)}: belongs to a running --dotenv, and what is written there would vanish`;
+    throw new EnvyError("CONFLICT", message, "wait for that command to end; if none runs, delete the link");
+  }
 }
 
 /** Resolves to what to say once the file has been replaced. Scripts overwrite on purpose, so it never asks or fails. */

@@ -6,10 +6,10 @@ import { listed } from "../base/text";
 import { inheritedAmong } from "../exec/environment";
 import { type Outcome, run } from "../exec/run";
 import { captureInheritance } from "../exec/spawn/inheritance";
-import { OUTPUT_FORMATS, type OutputFormat } from "../formats/names";
+import { OUTPUT_FORMATS } from "../formats/names";
 import type { Vault } from "../vault/vault";
 import { UsageError, type Values } from "./command";
-import { showHint, showNotice } from "./terminal/output";
+import { showNotice } from "./terminal/output";
 
 export const RUN_FLAGS = {
   clean: { type: "boolean", description: "inherit only PATH, HOME, TERM, the locale and the like" },
@@ -69,16 +69,6 @@ function splitAssignments(words: string[], searchPath: string | undefined): { as
   return { assigned, argv };
 }
 
-async function renderFile(variables: Variables, realm: string, format: OutputFormat | undefined): Promise<string> {
-  const { WRITERS } = await import("../formats/formats");
-  const atRisk = format ? [] : [...variables].flatMap(([key, value]) => (/\$[\w{]/.test(value) ? [key] : []));
-  if (atRisk.length > 0) {
-    showNotice(`warning: ${listed(atRisk)}: has a $, which Next.js and others expand in a dotenv file, even in quotes`);
-    showHint("leave out --dotenv for a tool that reads the environment, or name the --format");
-  }
-  return WRITERS[format ?? "dotenv"](variables, realm);
-}
-
 export async function runWith(
   source: Source,
   args: Values<typeof RUN_FLAGS> & { command: string[] },
@@ -101,7 +91,12 @@ export async function runWith(
   }
 
   const dotenv = args.dotenv
-    ? { path: args.dotenv, text: await renderFile(new Map([...variables, ...kept, ...assigned]), realm, format) }
+    ? (await import("./dotenv-file")).dotenvFile(
+        args.dotenv,
+        new Map([...variables, ...kept, ...assigned]),
+        realm,
+        format,
+      )
     : undefined;
   return run(argv, inheritance, {
     variables,
@@ -111,6 +106,6 @@ export async function runWith(
     files,
     dotenv,
     mask,
-    last: true,
+    last: !dotenv,
   });
 }

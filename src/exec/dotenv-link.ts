@@ -5,6 +5,8 @@
 import { lstatSync, readFileSync, readlinkSync, realpathSync, rmSync, symlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt, EnvyError, ioError, systemCode } from "../base/errors";
+import { readInput } from "../base/files";
+import { sizeIfRegular } from "../base/system";
 import { mention } from "../base/text";
 import { inTurn } from "../base/turn";
 import { childEnvironment } from "./environment";
@@ -16,7 +18,7 @@ const TIDY_COMMAND = "__tidy";
 const MAX_ATTEMPTS = 5;
 
 /** Where the link leads, if envy made it. */
-function targetOf(path: string): string | undefined {
+export function targetOf(path: string): string | undefined {
   try {
     const target = readlinkSync(path);
     return isPrivateDirectory(dirname(target)) ? target : undefined;
@@ -51,10 +53,21 @@ function startJanitor(path: string): Bun.Subprocess | undefined {
   }
 }
 
+/** What the command has done to the path. */
+export interface Traces {
+  /** Its real path, but for the link itself. */
+  path: string;
+  /** What the private file holds, if that has changed. */
+  written: Buffer | undefined;
+  /** A regular file has taken the link's place. */
+  replaced: boolean;
+}
+
 export class DotenvLink {
   readonly #path: string;
   readonly #label: string;
   #directory: PrivateDirectory | undefined;
+  #opened: { target: string; content: string } | undefined;
   #janitor: Bun.Subprocess | undefined;
 
   private constructor(path: string, label: string) {
@@ -109,9 +122,30 @@ export class DotenvLink {
   open(content: string): void {
     this.#janitor = startJanitor(this.#path);
     for (let i = 0; i < MAX_ATTEMPTS; i++) {
-      if (attempt(this.#label, () => this.#share(content) || (!targetOf(this.#path) && this.#create(content)))) return;
+      const isOpen = attempt(
+        this.#label,
+        () => this.#share(content) || (!targetOf(this.#path) && this.#create(content)),
+      );
+      if (!isOpen) continue;
+      this.#opened = { target: attempt(this.#label, () => readlinkSync(this.#path)), content };
+      return;
     }
     throw new EnvyError("BUSY", `${this.#label}: other runs keep changing it`, "run it again");
+  }
+
+  /** Call this before `close`. Undefined if the link was never open. */
+  traces(): Traces | undefined {
+    if (!this.#opened) return undefined;
+    const { target, content } = this.#opened;
+    const traces: Traces = { path: this.#path, written: undefined, replaced: false };
+    try {
+      traces.replaced = sizeIfRegular(this.#path) !== undefined;
+      const present = sizeIfRegular(target) ? readInput(target) : undefined;
+      if (!present?.equals(Buffer.from(content))) traces.written = present;
+    } catch {
+      // The file must be removed all the same.
+    }
+    return traces;
   }
 
   /** What the command has put in the link's place stays. */

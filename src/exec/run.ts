@@ -2,6 +2,7 @@ import { EnvyError } from "../base/errors";
 import type { Variables } from "../base/names";
 import { suggest } from "../base/suggest";
 import { mention } from "../base/text";
+import type { Traces } from "./dotenv-link";
 import { childEnvironment } from "./environment";
 import type { Running } from "./masked/streams";
 import type { PrivateDirectory } from "./private-directory";
@@ -27,7 +28,7 @@ export interface RunOptions {
   /** Keys whose value goes into a file, and whose variable holds that file's path. */
   files?: string[];
   /** A path that leads to this text while the command runs. */
-  dotenv?: { path: string; text: string };
+  dotenv?: { path: string; text: string; afterwards(traces: Traces): Promise<void> };
   /** Mask every value in the output, or all but the settings. */
   mask?: boolean | "secrets";
   /** envy has nothing more to read or print once the command has started. */
@@ -87,7 +88,9 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
     return child.signalCode === null ? { status: child.exitCode as number } : { signal: child.signalCode };
   } finally {
     directory?.remove();
+    const traces = link?.traces();
     await link?.close();
     await relay.close();
+    if (traces) await dotenv?.afterwards(traces);
   }
 }

@@ -59,9 +59,20 @@ posix("the file is a regular one, private and outside the project", async () => 
 test("it never replaces a file, nor removes one that the command put there", async () => {
   using m = await project();
   const replaces = m.script(`const fs = require("fs"); fs.unlinkSync(".env"); fs.writeFileSync(".env", "OWN=1")`);
-  await m.ok(["run", "--dotenv", ".env", ...replaces]);
+  const { stderr } = await succeeds(m, ["run", "--dotenv", ".env", ...replaces]);
+  expect(stderr).toContain("warning: the command has put a file of its own at .env");
   expect(await m.fails("run --dotenv .env bun")).toContain("--dotenv .env: exists, and will not be replaced");
   expect([m.read("shop/.env"), m.privateDirectories()]).toEqual(["OWN=1", []]);
+});
+
+test("what the command writes to the file is kept, and export does not write there", async () => {
+  using m = await project();
+  const appends = m.script(`setTimeout(() => require("fs").appendFileSync(".env", "APP_KEY=x\\n"), 100)`);
+  const { stderr } = await succeeds(m, ["run", "--dotenv", ".env", ...appends]);
+  expect([stderr.includes("`envy undo --file .env`"), m.leftovers()]).toEqual([true, []]);
+  expect(await m.fails("run --dotenv .env envy export dev .env")).toContain("belongs to a running --dotenv");
+  await m.ok("undo --file .env");
+  expect(m.read("shop/.env")).toBe(`${CONTENT}APP_KEY=x\n`);
 });
 
 posix("a planted link is neither written through nor taken for envy's own", async () => {
