@@ -14,8 +14,8 @@ const isFile = (word = ""): boolean => Boolean(statSync(word, { throwIfNoEntry: 
 const isRealm = (word = ""): boolean => defaultVault(NO_UI).read((db) => hasRealm(db, word.split(",")[0] as string));
 const realmOr = (word: string | undefined): string => (word && isRealm(word) ? word : "REALM");
 
-/** Gets the command's name as typed, its words that are no flags, and the message of the failure. */
-type Guess = (name: string, words: string[], message: string) => string | false;
+/** Gets the command's name as typed, its words that are no flags, the message of the failure, and its flags. */
+type Guess = (name: string, words: string[], message: string, flags: string[]) => string | false;
 
 const fileBeforeRealm: Guess = (name, [first = "", second], message) =>
   /missing file|cannot read|not found|the realm name/.test(message) &&
@@ -44,6 +44,12 @@ const onlyAssignments: Guess = (_, words, message) =>
   /^\w+=/.test(words.at(-1) ?? "") &&
   !words.slice(1).some((word) => !word.includes("=")) &&
   "a command must follow KEY=value; `envy add` stores a value";
+
+const maskApart: Guess = (_, words, message, flags) =>
+  words.includes("secrets") &&
+  /^(realm )?secrets: (command )?not found/.test(message) &&
+  flags.some((flag) => /^--?mask$/.test(flag)) &&
+  "that flag takes its word after =: --mask=secrets";
 
 function isEnvironmentHere(word: string): boolean {
   const place = defaultVault(NO_UI).read((db) => findPlace(db, currentDirectory()));
@@ -78,6 +84,7 @@ const GUESSES: Record<string, Guess[]> = {
     },
   ],
   exec: [
+    maskApart,
     (_, [first = ""], message) =>
       /^realm .*not found|missing command|the realm name/.test(message) &&
       !isRealm(first) &&
@@ -90,6 +97,7 @@ const GUESSES: Record<string, Guess[]> = {
       `give the command and its arguments as separate words; for a shell's line: envy exec ${realmOr(realm)} sh -c '…'`,
   ],
   run: [
+    maskApart,
     (_, [first = "", second], message) =>
       second !== undefined &&
       message === `${first}: command not found` &&
@@ -117,7 +125,9 @@ const GUESSES: Record<string, Guess[]> = {
 export function guessMeaning(command: string, name: string, words: string[], message: string): string | undefined {
   try {
     const plain = words.filter((word) => !isFlag(word));
-    return GUESSES[command]?.map((guess) => guess(name, plain, message)).find(Boolean) || undefined;
+    return (
+      GUESSES[command]?.map((guess) => guess(name, plain, message, words.filter(isFlag))).find(Boolean) || undefined
+    );
   } catch {
     // A store or a path that cannot be looked at leaves the first error as it is.
     return undefined;

@@ -11,6 +11,8 @@ import { getKeys } from "../store/variables";
 import { upwardsFrom } from "./place";
 
 export const EXAMPLE = ".env.example";
+/** A name alone, which says all that an example has to. */
+const BARE_KEY = /^(?:export )?[A-Z_][A-Z\d_]*(?=[ \t]*$|[ \t]+#)/gm;
 const MAX_EXAMPLE_BYTES = 1024 * 1024;
 
 const isThere = (path: string): boolean =>
@@ -44,5 +46,6 @@ export async function readExample(start: string, top: string): Promise<{ path: s
     throw new EnvyError("INVALID", `${path}: is neither a regular file nor a link to another ${EXAMPLE}`);
   }
   const content = readInput(path, MAX_EXAMPLE_BYTES);
-  return { path, keys: await within(path, () => [...parseDotenv(decodeText(content)).variables.keys()]) };
+  const parse = (): string[] => [...parseDotenv(decodeText(content).replace(BARE_KEY, "$&=")).variables.keys()];
+  return { path, keys: await within(path, parse) };
 }

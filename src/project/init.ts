@@ -1,17 +1,17 @@
 /** Moving a project's files into realms, and linking those. */
 import type { Database } from "bun:sqlite";
 import { existsSync, lstatSync, unlinkSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
 import { readInput } from "../base/files";
 import { checkRealm, type Variables } from "../base/names";
 import { listed } from "../base/text";
 import { openFile, planKeeping } from "../realms/kept-files";
 import { applyDraft, type Edit } from "../store/changes";
-import { getFiles } from "../store/files";
+import { getFilePaths, getFiles } from "../store/files";
 import { deleteImports, getImports, getLinks, getLinksOf, type Import, type Link, putImport } from "../store/links";
 import { teamOfRealm } from "../store/teams";
-import { getRealms, hasRealm } from "../store/variables";
+import { getKeys, getRealms, hasRealm } from "../store/variables";
 import { fetchSelected, realmToCreate } from "../vault/select";
 import { checkEntry, entriesOf, sealEntries } from "../vault/update";
 import type { Vault } from "../vault/vault";
@@ -34,6 +34,10 @@ export interface MovedIn {
   realms: Map<string, string>;
   links: Link[];
   edits: Edit[];
+  /** The directory that has the links. */
+  home: string;
+  /** It had some before. */
+  isRepeat: boolean;
 }
 
 /** A worktree's project is its main checkout's. */
@@ -65,9 +69,17 @@ function defaultName(directory: string): string {
   throw new EnvyError("INVALID", "this directory's name makes no realm name", "give one: envy init NAME");
 }
 
+/** The realms of a project of another name that has no keys, as a hasty `init` leaves it. */
+function givingWay(db: Database, home: string, name: string | undefined): Import[] {
+  const imports = importsOf(db, home);
+  const isRenamed = name !== undefined && imports.some(({ file, realm }) => file === BASE && realm !== name);
+  return isRenamed && imports.every(({ realm }) => getKeys(db, realm).length === 0) ? imports : [];
+}
+
 /** The realm for each file that is here or once was. A name that the user gives also brings the realms named after it. */
 function chooseRealms(db: Database, home: string, { name, survey }: Project): Map<string, string> {
-  const earlier = new Map(importsOf(db, home).map(({ file, realm }) => [file, realm]));
+  const imports = givingWay(db, home, name).length > 0 ? [] : importsOf(db, home);
+  const earlier = new Map(imports.map(({ file, realm }) => [file, realm]));
   const project = name ?? earlier.get(BASE) ?? defaultName(home);
   const was = earlier.get(BASE) ?? project;
   if (was !== project) {
@@ -114,16 +126,25 @@ function taken(realm: string, user: string | undefined, project: string, wouldWr
 }
 
 /** A link that exists keeps its realms and their order, and gains only those of files that are new. */
-function planLinks(db: Database, home: string, realms: Map<string, string>, named: string[]): Link[] {
+function planLinks(
+  db: Database,
+  home: string,
+  realms: Map<string, string>,
+  named: string[],
+  leaving: string[],
+): Link[] {
   const known = new Set(
     getImports(db, home)
       .map(({ realm }) => realm)
       .filter((realm) => hasRealm(db, realm)),
   );
-  const existing = new Map(getLinksOf(db, home).map((link) => [link.environment, link.realms]));
+  const existing = new Map(
+    getLinksOf(db, home).map((link) => [link.environment, link.realms.filter((realm) => !leaving.includes(realm))]),
+  );
   return [...new Set([...environmentsOf([...realms.keys()]), ...named, ...existing.keys()])].map((environment) => {
     const wanted = layersOf(environment).flatMap((file) => realms.get(file) ?? []);
-    const linked = [...(existing.get(environment) ?? wanted)];
+    const staying = existing.get(environment) ?? [];
+    const linked = [...(staying.length > 0 ? staying : wanted)];
     const takesPart = named.includes(environment) || wanted.some((realm) => linked.includes(realm));
     for (const [i, realm] of wanted.entries()) {
       if (!takesPart || linked.includes(realm) || known.has(realm)) continue;
@@ -164,7 +185,13 @@ export async function moveIn(vault: Vault, project: Project, force: boolean): Pr
       throw new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${names}`, hint);
     }
 
-    const links = planLinks(db, home, realms, survey.environments);
+    const leaving = givingWay(db, home, name).map(({ realm }) => realm);
+    const links = planLinks(db, home, realms, survey.environments, leaving);
+    const isInUse = (realm: string): boolean =>
+      teamOfRealm(db, realm) !== undefined ||
+      [...links, ...getLinks(db).filter((link) => link.directory !== home)].some((link) => link.realms.includes(realm));
+    const dropRealms = leaving.filter((realm) => !isInUse(realm));
+    const isRepeat = linkedHere.length > 0;
     const imports = Array.from(
       realms,
       ([file, realm]): Import => ({ directory: home, file, realm, made: !foreign.has(realm) }),
@@ -173,11 +200,11 @@ export async function moveIn(vault: Vault, project: Project, force: boolean): Pr
       survey.moving.map((file) => planKeeping(db, key, join(directory, file.name), file.content)),
     );
     return () => {
-      const edits = applyDraft(db, "init", { put, addRealms: [...realms.values()], links });
+      const edits = applyDraft(db, "init", { put, addRealms: [...realms.values()], dropRealms, links });
       deleteImports(db, home);
       for (const row of imports) putImport(db, row);
       for (const keep of keepers) keep();
-      return { realms, links, edits };
+      return { realms, links, edits, home, isRepeat };
     };
   });
 }
@@ -201,4 +228,11 @@ export function removeFile(directory: string, file: EnvFile): boolean {
     unlinkSync(path);
     return true;
   });
+}
+
+/** The kept files that `init` took into these realms, and that are no longer there. */
+export function removedFiles(db: Database, realms: string[]): string[] {
+  const wasImported = (path: string): boolean =>
+    getImports(db, homeOf(dirname(path))).some(({ file, realm }) => file === basename(path) && realms.includes(realm));
+  return getFilePaths(db).filter((path) => !existsSync(path) && wasImported(path));
 }

@@ -3,13 +3,14 @@ import type { Database } from "bun:sqlite";
 import { dirname, join, relative } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
-import { realPath } from "../base/system";
+import { fs, realPath } from "../base/system";
 import { listed, mention, shellWord } from "../base/text";
-import { getLinksOf, type Link } from "../store/links";
+import { getImports, getLinks, getLinksOf, type Link } from "../store/links";
 import { hasRealm } from "../store/variables";
 import { mainCheckoutOf } from "./worktree";
 
 export const DEFAULT_ENVIRONMENT = "development";
+const MAX_SUGGESTED = 3;
 export const MAKE_A_LINK =
   "in the project's directory, `envy init` moves its .env files in, and `envy link REALM` uses a realm that you have";
 
@@ -67,6 +68,18 @@ export function findPlace(db: Database, start: string): Place | undefined {
   return undefined;
 }
 
+/** For a directory without variables: it may be a project that has moved. */
+export function hintIfMoved(db: Database): string | undefined {
+  const gone = [...new Set(getLinks(db).map(({ directory }) => directory))].filter((path) => !fs().existsSync(path));
+  const hints = gone.slice(0, MAX_SUGGESTED).map((directory) => {
+    const project = getImports(db, directory).find(({ file }) => file === ".env")?.realm;
+    const [link] = getLinksOf(db, directory) as [Link];
+    const command = project ? `envy init ${project}` : `${linkCommand(link.environment)} ${link.realms.join(",")}`;
+    return `${directory} is linked, but is not there; if it has moved here, run \`${command}\``;
+  });
+  return hints.length > 0 ? hints.join("; ") : undefined;
+}
+
 export function linkCommand(environment: string): string {
   return environment === DEFAULT_ENVIRONMENT ? "envy link" : `envy link -e ${environment}`;
 }
@@ -77,13 +90,24 @@ export function linkCommand(environment: string): string {
  */
 export function requireLink(db: Database, start: string, environment: string): { place: Place; link: Link } {
   const place = findPlace(db, start);
-  if (!place) throw new EnvyError("NOT_FOUND", `no realm is linked to ${start}`, MAKE_A_LINK);
+  if (!place) {
+    const moved = hintIfMoved(db);
+    throw new EnvyError(
+      "NOT_FOUND",
+      `no realm is linked to ${start}`,
+      moved ? `${moved}; otherwise, ${MAKE_A_LINK}` : MAKE_A_LINK,
+    );
+  }
   const link = place.links.find((link) => link.environment === environment);
   const there = place.directory === start ? "" : `in ${shellWord(place.directory)}, `;
   if (!link) {
     const names = place.links.map((link) => link.environment);
     const name = mention(environment);
-    const hint = suggest(environment, names) ?? `${there}\`${linkCommand(name)} REALM[,…]\` makes one`;
+    const longer = names.find((other) => other.startsWith(environment));
+    const hint =
+      (longer && `did you mean ${longer}?`) ??
+      suggest(environment, names) ??
+      `${there}\`${linkCommand(name)} REALM[,…]\` makes one`;
     throw new EnvyError("NOT_FOUND", `${place.directory}: has no link for ${name}, only for ${listed(names)}`, hint);
   }
   const missing = link.realms.find((realm) => !hasRealm(db, realm));

@@ -12,7 +12,13 @@ test("add --generate stores random bytes as base64url, prints nothing, and repla
   expect(await m.realm("dev")).toEqual(first);
   await m.ok("add --generate --force --length 64 dev A");
   expect(Buffer.from((await m.realm("dev")).A, "base64url").length).toBe(64);
-  const slips = ["--generate dev", "--generate dev D=1", "--length 8 dev D=1", "--force dev D=1"];
+  const slips = [
+    "--generate dev",
+    "--generate dev D 64",
+    "--generate dev D=1",
+    "--length 8 dev D=1",
+    "--force dev D=1",
+  ];
   for (const words of [...slips, ...["0", "1.5", "x", "4097"].map((length) => `--generate --length ${length} dev D`)]) {
     await m.fails(`add ${words}`, { status: 1 });
   }

@@ -5,7 +5,7 @@ import { needs } from "../support/needs";
 import { Terminal } from "../support/terminal";
 import { TOKEN, Workshop } from "./support";
 
-async function project(example = "# needed\nA=\nTOKEN=planted\nexport PORT=${X:-1}\n") {
+async function project(example = "# needed\nA\nTOKEN=planted\nexport PORT=${X:-1}\n") {
   const m = new Workshop();
   m.project("shop", {
     ".env": "A=1\n",

@@ -54,7 +54,7 @@ test("a file with a warning is not removed unasked", async () => {
   expect(stderr).toContain(".env.local stays, because it has a warning");
   expect([m.has("shop/.env"), m.has("shop/.env.local")]).toEqual([false, true]);
   // The file that it refers to is gone by now.
-  await m.ok("init --expand --force --remove");
+  await succeeds(m, "init --expand --force --remove");
   expect([await m.seen("URL"), m.has("shop/.env.local")]).toEqual(["pg://db/x", false]);
 });
 
@@ -139,7 +139,7 @@ test("repeating init changes nothing, takes in new files, and keeps the name and
   await m.ok("init .");
   expect(await m.ok("history")).toBe(history);
   m.project("shop", { ".env.local": "B=1\n", ".env.qa": "Q=1\n" });
-  await m.ok("init");
+  await succeeds(m, "init");
   expect(await m.links()).toEqual({
     development: "shared,store,store:local,store:development",
     qa: "store,store:local,store:qa",
@@ -154,7 +154,7 @@ test("a value that has changed in the store is not overwritten without --force",
   await m.ok("add shop A=new");
   expect(await m.fails("init --remove")).toContain("a different value is stored for shop/A");
   expect([await m.seen("A"), m.has("shop/.env")]).toEqual(["new", true]);
-  await m.ok("init --force");
+  await succeeds(m, "init --force");
   expect(await m.seen("A")).toBe("old");
 });
 
@@ -174,7 +174,7 @@ test("init never merges into another project's realm", async () => {
 
   // Its maker may still add to it, and a link keeps the name taken after a drop.
   m.write("one/shop/.env", "A=1\nC=3\n");
-  await m.ok("init", { in: "one/shop" });
+  await succeeds(m, "init", { in: "one/shop" });
   await m.ok("drop shop");
   m.project("three/shop", { ".env": "D=4\n" });
   expect(await m.fails("init")).toContain("realm shop belongs to");
@@ -211,7 +211,10 @@ test("init below a linked directory says that those links no longer hold there",
   m.project("shop");
   await m.ok("init");
   m.project("shop/src");
-  expect((await succeeds(m, "init")).stderr).toContain(`the links of ${m.path("shop")} no longer hold here`);
+  expect(await m.fails("init")).toContain(
+    `nothing was changed: there is no .env file here, and the links of ${m.path("shop")}`,
+  );
+  expect((await succeeds(m, "init .")).stderr).toContain(`the links of ${m.path("shop")} no longer hold here`);
   await m.ok("init");
   await m.ok("undo");
   expect(await m.links()).toEqual({ development: "shop" });
@@ -243,6 +246,16 @@ test("undo takes init's links away with its realms, and a redo brings both back"
   await m.ok("undo");
   await m.ok("init");
   expect((await m.links()).development).toBe("shop,shop:local");
+});
+
+test("undoing init names the files that it removed", async () => {
+  using m = new Workshop();
+  m.project("other", { ".env": "A=1\n" });
+  await m.ok("init --remove");
+  m.project("shop", { ".env": "A=1\n", ".env.local": "B=~/x\n" });
+  expect((await succeeds(m, "init --remove")).stderr).toContain("`envy import --format shell --expand`");
+  const { stderr } = await succeeds(m, "undo");
+  expect(stderr.split("\n")).toEqual([expect.stringMatching(/init removed .*shop.\.env; `envy undo --file /), ""]);
 });
 
 test("on a terminal, init offers a recovery code and to remove the files", async () => {

@@ -1,9 +1,10 @@
 import { expect, test } from "bun:test";
 import { copyFileSync, mkdirSync, readFileSync, renameSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { FIXTURES } from "../support/machine";
+import { ENVY, FIXTURES } from "../support/machine";
 import { needs, notOnWindows } from "../support/needs";
 import { problems, succeeds } from "../support/results";
+import { Terminal } from "../support/terminal";
 import { Workshop } from "./support";
 
 const withGit = needs("git");
@@ -45,6 +46,7 @@ test("run takes the nearest link from any subdirectory, and no other package's e
   expect(await m.seen("A B")).toBe("- dev");
   expect(await m.fails("run -e production true")).toContain("has no link for production, only for development");
   expect(await m.fails("run -e prodution true", { in: "shop" })).toContain("did you mean production?");
+  expect(await m.fails("run -e prod true", { in: "shop" })).toContain("did you mean production?");
 });
 
 test("without a link, run fails and says how to make one, whatever files are there", async () => {
@@ -141,7 +143,9 @@ withGit("init in a worktree is init of the main checkout's project", async () =>
   await m.commit();
   await m.git("worktree add -q ../feature");
   m.project("feature", { ".env": "A=1\n" });
-  await m.ok("init --remove");
+  expect((await succeeds(m, "init --remove")).stderr).toContain(
+    `shop/A, also for the main checkout ${m.path("shop")};`,
+  );
   expect([await m.links({ in: "shop" }), await m.seen("A"), m.has("feature/.env")]).toEqual([
     { development: "shop" },
     "1",
@@ -185,7 +189,7 @@ test("init follows a realm that was moved", async () => {
   await m.ok("init");
   await m.ok("move shop store");
   m.write("shop/.env", "A=1\nB=2\n");
-  await m.ok("init");
+  expect((await succeeds(m, "init")).stderr).toBe("envy: stored from the files: store/B; `envy undo` reverts that\n");
   expect([await m.ok("list"), await m.seen("B")]).toEqual(["store\n", "2"]);
 });
 
@@ -204,6 +208,31 @@ test("a link to a dropped realm fails, and doctor names it and a directory that 
   expect(await broken()).toEqual([]);
   m.sql("DROP TABLE links");
   expect(await broken()).toMatchObject([{ status: "fault", message: expect.stringContaining("damaged") }]);
+});
+
+test("after the directory is renamed, run and init name the project, and an empty one gives way to it", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "A=1\n" });
+  await m.ok("init --remove");
+  renameSync(m.path("shop"), m.path("store"));
+  m.project("store");
+  const hint = `${m.path("shop")} is linked, but is not there; if it has moved here, run \`envy init shop\``;
+  expect(await m.fails("run true")).toContain(hint);
+  expect((await succeeds(m, "init")).stderr).toContain(hint);
+  await m.ok("init shop");
+  expect([await m.links(), await m.seen("A"), await m.ok("list")]).toEqual([{ development: "shop" }, "1", "shop\n"]);
+});
+
+test("on a terminal, link gives the command that restores what it replaced or removed", async () => {
+  using m = await linked();
+  for (const [words, back] of [
+    [["dev"], "base,dev"],
+    [["--remove"], "dev"],
+  ]) {
+    const terminal = new Terminal(m, [ENVY, "link", ...words]);
+    await terminal.sees(`\`envy link ${back}\``);
+    expect(await terminal.status).toBe(0);
+  }
 });
 
 test("drop --forever leaves no record of a realm that was linked", async () => {
@@ -227,6 +256,6 @@ test("a version 1 store has no links, and moves to version 2 only when it gets o
   expect((await m.envy("doctor")).stdout).not.toContain("links");
   await m.fails("link nothing");
   expect(m.sql("PRAGMA user_version")).toEqual([{ user_version: 1 }]);
-  await m.ok("link mine");
+  await succeeds(m, "link mine");
   expect([m.sql("PRAGMA user_version"), await m.seen("A")]).toEqual([[{ user_version: 2 }], "1"]);
 });

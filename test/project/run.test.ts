@@ -79,5 +79,7 @@ test("a slip gets the command that was meant", async () => {
   expect(await hint(["run", "bun start"], 127)).toContain("separate words");
   expect(await hint("run start:dev", 127)).toContain("envy run npm run SCRIPT");
   expect(await hint("exec bun start", 255)).toContain("`envy run COMMAND` needs none");
+  expect(await hint("run --mask secrets bun", 127)).toContain("--mask=secrets");
+  expect(await hint("exec --mask secrets shop bun", 255)).toContain("--mask=secrets");
   expect(await hint("import .env", 1)).toContain("`envy init`");
 });

@@ -123,6 +123,8 @@ export default command({
     if (args.generate) {
       if (args.raw || variables.size > 0 || bare.length === 0)
         throw new UsageError("--generate takes bare keys, and no values");
+      if (bare.some((key) => /^\d+$/.test(key)))
+        throw new UsageError("a number is no key here; the size is --length BYTES");
       return generate(open(), realm, bare, parseLength(args.length), args.force);
     }
     if (args.force || args.length) throw new UsageError(`${args.force ? "--force" : "--length"} is for --generate`);

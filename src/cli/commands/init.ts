@@ -1,11 +1,14 @@
+import { EnvyError } from "../../base/errors";
+import { renderAddress } from "../../base/names";
 import { isTerminal } from "../../base/terminal";
 import { count, listed } from "../../base/text";
 import { addKeySlot } from "../../custody/slots";
 import { EXAMPLE, keysOfRealms, writeExample } from "../../project/example";
 import { confirmStored, fetchImported, type MovedIn, moveIn, removeFile } from "../../project/init";
 import { BASE } from "../../project/layers";
-import { currentDirectory, DEFAULT_ENVIRONMENT, findPlace } from "../../project/place";
-import { type EnvFile, survey } from "../../project/survey";
+import { currentDirectory, DEFAULT_ENVIRONMENT, findPlace, hintIfMoved } from "../../project/place";
+import { type EnvFile, type Survey, survey } from "../../project/survey";
+import { variableEdits } from "../../realms/history";
 import { HISTORY_DAYS } from "../../store/changes";
 import { realmOf } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
@@ -55,6 +58,28 @@ function removeAll(directory: string, files: EnvFile[]): void {
   }
 }
 
+/** Values that others are running with have changed, so a script is told too. */
+function showLaterChanges(directory: string, { edits, home, isRepeat }: MovedIn): void {
+  const names = variableEdits(edits).map(renderAddress);
+  if (names.length === 0 || (!isRepeat && home === directory)) return;
+  const where = home === directory ? "" : `, also for the main checkout ${home}`;
+  showNotice(`stored from the files: ${listed(names)}${where}; \`envy undo\` reverts that`);
+}
+
+function showFindings(vault: Vault, { moving, remarks, notices }: Survey, expanding: boolean): void {
+  for (const remark of remarks) showDone(remark);
+  for (const notice of notices) showNotice(notice);
+  for (const { name, warnings } of moving) {
+    // The warnings were written for `import`, which has the flag that some of them name.
+    const inFull = warnings.map((warning) => warning.replace(/--format \w+( --expand)?/, "`envy import $&`"));
+    for (const warning of inFull) showNotice(`warning: ${name}: ${warning}`);
+  }
+  const hasDollar = ({ variables }: EnvFile): boolean => [...variables.values()].some((value) => value.includes("$"));
+  if (!expanding && moving.some((file) => file.warnings.length > 0 && hasDollar(file))) {
+    vault.ui.tip("if your tools expand $VAR, as Vite and Next.js do, run `envy init --expand --force`");
+  }
+}
+
 function addExample(vault: Vault, directory: string, { links }: MovedIn): void {
   const realms = links.find(({ environment }) => environment === DEFAULT_ENVIRONMENT)?.realms ?? [];
   const written = writeExample(
@@ -90,27 +115,26 @@ export default command({
     const found = await survey(directory, expansion);
     const files = found.moving;
     const above = vault.read((db) => findPlace(db, directory))?.directory ?? directory;
+    if (above !== directory && files.length === 0 && word === undefined) {
+      const message = `nothing was changed: there is no .env file here, and the links of ${above} hold already`;
+      throw new EnvyError("CONFLICT", message, "for a package with variables of its own, run `envy init .`");
+    }
     const moved = await moveIn(vault, { directory, name: project, survey: found }, force);
     for (const file of files) await confirmStored(vault, directory, file, moved.realms.get(file.name) as string);
     showMovedIn(files, moved);
     addExample(vault, directory, moved);
+    showLaterChanges(directory, moved);
     if (above !== directory) {
       showNotice(`the links of ${above} no longer hold here; if this is no package of its own, run \`envy undo\``);
     }
-    for (const remark of found.remarks) showDone(remark);
-    for (const notice of found.notices) showNotice(notice);
-    for (const file of files) for (const warning of file.warnings) showNotice(`warning: ${file.name}: ${warning}`);
-    if (
-      !expand &&
-      files.some(({ warnings, variables }) => warnings.length > 0 && [...variables.values()].join().includes("$"))
-    ) {
-      vault.ui.tip("if your tools expand $VAR, as Vite and Next.js do, run `envy init --expand --force`");
-    }
+    showFindings(vault, found, expand);
 
     const asking = isTerminal(0) && isTerminal(2);
     if (asking) await offerRecovery(vault);
     removeAll(directory, await chooseForRemoval(files, remove, asking));
     const isEmpty = vault.read((db) => keysOfRealms(db, [...moved.realms.values()])).size === 0;
+    const ifMoved = isEmpty && name === undefined && vault.read(hintIfMoved);
+    if (ifMoved) showNotice(ifMoved);
     const adding = isEmpty ? `\`envy add ${moved.realms.get(BASE)} KEY\` stores a value, and ` : "";
     vault.ui.tip(`${adding}\`envy run COMMAND\` runs a command with this project's variables`);
   },

@@ -1,12 +1,19 @@
+import { shellWord } from "../../base/text";
 import { directoryNamed, link, unlink } from "../../project/links";
-import { checkEnvironment, currentDirectory, findPlace, MAKE_A_LINK } from "../../project/place";
+import { checkEnvironment, currentDirectory, findPlace, linkCommand, MAKE_A_LINK } from "../../project/place";
 import { getLinks, type Link } from "../../store/links";
 import { command, UsageError } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../flags";
 import { showDone, showJson, showTable } from "../terminal/output";
 import { renderColumns } from "../terminal/table";
 
-const renderLink = ({ environment, realms }: Link): string => `${environment} (${realms.join(",")})`;
+/** A link is no change that `undo` would revert, so this is the way back. */
+function renderRestoring(links: Omit<Link, "directory">[], named: string | undefined): string {
+  const flag = named ? ` --directory ${shellWord(named)}` : "";
+  return links
+    .map(({ environment, realms }) => `\`${linkCommand(environment)}${flag} ${realms.join(",")}\``)
+    .join(", ");
+}
 
 export default command({
   meta: { name: "link", description: "choose the realms that `envy run` uses here, or show them" },
@@ -33,13 +40,16 @@ export default command({
     const vault = open();
     const here = (): string => (named ? vault.read((db) => directoryNamed(db, named)) : currentDirectory());
     if (realms !== undefined) {
-      const earlier = (await link(vault, here(), environment, realms)).join(",");
-      const replaced = earlier && earlier !== realms ? `, in place of ${earlier}` : "";
-      showDone(`linked ${here()} to ${realms} for ${environment}${replaced}`);
+      const earlier = await link(vault, here(), environment, realms);
+      showDone(`linked ${here()} to ${realms} for ${environment}`);
+      if (earlier.length > 0 && earlier.join(",") !== realms) {
+        vault.ui.tip(`to go back: ${renderRestoring([{ environment, realms: earlier }], named)}`);
+      }
     } else if (remove) {
       const directory = here();
       const removed = await unlink(vault, directory, env);
-      showDone(`unlinked ${directory} from ${removed.map(renderLink).join(", ")}; the realms stay`);
+      showDone(`unlinked ${directory}; the realms stay`);
+      vault.ui.tip(`to go back: ${renderRestoring(removed, named)}`);
     } else {
       const found = vault.read((db) => (all ? getLinks(db) : (findPlace(db, here())?.links ?? [])));
       const links = found.filter((link) => env === undefined || link.environment === env);

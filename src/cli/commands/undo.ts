@@ -1,7 +1,8 @@
 import { statSync } from "node:fs";
 import { readInput } from "../../base/files";
 import { replacedPath } from "../../base/staging";
-import { listed } from "../../base/text";
+import { listed, shellWord } from "../../base/text";
+import { removedFiles } from "../../project/init";
 import { touchedBy } from "../../realms/history";
 import { earlierVersion, keepFile } from "../../realms/kept-files";
 import { undo } from "../../realms/undo";
@@ -9,7 +10,7 @@ import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { writeOutput } from "../output-file";
 import { noteForTeams } from "../team-notices";
-import { showTable } from "../terminal/output";
+import { showNotice, showTable } from "../terminal/output";
 import { renderTouched } from "../terminal/table";
 
 async function bringBack(vault: Vault, path: string, number: number | undefined): Promise<undefined> {
@@ -49,6 +50,16 @@ export default command({
     showTable([
       `undid change ${target.id} (${target.command}): ${listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert"}`,
     ]);
+    const gone =
+      target.command === "init"
+        ? vault.read((db) =>
+            removedFiles(
+              db,
+              edits.map(({ realm }) => realm),
+            ),
+          )
+        : [];
+    for (const path of gone) showNotice(`init removed ${path}; \`envy undo --file ${shellWord(path)}\` brings it back`);
     noteForTeams(
       vault,
       "undo",
