@@ -7,16 +7,22 @@ import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 
-/**
- * One step for each name, however often it has changed. A repeat ends the walk in an index that is out of order. As a
- * recursive query, this would cost every `exec` two temporary tables.
- */
+/** Each step skips the rest of its last key's edits, so a key that has changed very often costs no more than this. */
+const EDITS_A_STEP = 200;
+
+/** A repeat ends the walk in an index that is out of order. */
 function keysInHistory(db: Database, realm: string): Set<string> {
-  const next = db.query("SELECT CAST(min(key) AS TEXT) FROM edits WHERE realm = ? AND key > ?");
-  const after = (key: string): string | null => next.values(realm, key)[0]?.[0] as string | null;
+  const next = db.query(`
+    SELECT group_concat(key, char(10))
+    FROM (SELECT key FROM edits WHERE realm = ? AND key > ? ORDER BY key LIMIT ${EDITS_A_STEP})`);
   const keys = new Set<string>();
-  for (let key = after(""); key !== null && !keys.has(key); key = after(key)) keys.add(key);
-  return keys;
+  for (let last = ""; ; ) {
+    const step = (next.values(realm, last)[0]?.[0] as string | null)?.split("\n") ?? [];
+    const isNew = !keys.has(step.at(-1) as string);
+    for (const key of step) keys.add(key);
+    if (step.length < EDITS_A_STEP || !isNew) return keys;
+    last = step.at(-1) as string;
+  }
 }
 
 export function damagedIndex(what: string): EnvyError {

@@ -56,6 +56,15 @@ test("a key hidden by a damaged index stops what needs it, until doctor's mend b
   expect(await m.realm("base,prod")).toEqual({ HOST: "prod-host", PORT: "1", TOKEN: "prod-token" });
 });
 
+test("so does one behind many keys, and behind one that has changed very often", async () => {
+  using m = new Machine();
+  await m.put("dev", Object.fromEntries(Array.from({ length: 230 }, (_, i) => [`K${i}`, "1"])));
+  m.sql(`WITH RECURSIVE n (i) AS (SELECT 2 UNION SELECT i + 1 FROM n WHERE i < 500)
+    INSERT INTO edits (change, realm, key, action) SELECT i, 'dev', 'K5', 'changed' FROM n`);
+  lowerCellCount(m, "sqlite_autoindex_variables_1");
+  expect(await m.fails("get dev")).toContain("dev/K99: the store's index is damaged");
+});
+
 test("where the table is the damaged one, its index is not rebuilt", async () => {
   using m = await withLayers();
   const bytes = readFileSync(m.store);
