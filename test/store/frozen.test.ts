@@ -109,3 +109,37 @@ test("the library opens its keychain slot", async () => {
   using envy = await Envy.open({ directory: m.directory, keySource: new Map([[detail, known.keychainItem]]) });
   expect(await envy.fetch("dev")).toEqual(known.realms.dev);
 });
+
+const second = (name) => join(FIXTURES, "format-2", name);
+const known2 = JSON.parse(readFileSync(second("known.json"), "utf8"));
+
+function withSecondStore() {
+  const m = new Machine({ ENVY_PASSPHRASE: known2.passphrase });
+  m.write(m.store, readFileSync(second("envy.sqlite")));
+  return m;
+}
+
+test("a version 2 store opens, with its history, kept files, links and member keys", async () => {
+  using m = withSecondStore();
+  expect(decode(m, known2)).toMatchObject({
+    kinds: ["file", "file", "passphrase", "recovery"],
+    earlier: ["earlier"],
+    files: [known2.keptFile],
+    member: [expect.stringContaining(known2.memberId)],
+    teams: [expect.stringContaining('"name":"shop"')],
+  });
+  await m.ok("key recover", { stdin: known2.recoveryCode });
+  delete m.env.ENVY_PASSPHRASE;
+  for (const [realm, variables] of Object.entries(known2.realms)) expect(await m.realm(realm)).toEqual(variables);
+  expect([await m.ok("team id"), await m.ok("key public")]).toEqual([`${known2.memberId}\n`, `${known2.recipient}\n`]);
+  expect((await succeeds(m, "link --all")).stdout).toBe("development  site  /srv/site\n");
+  expect(await m.fails("undo --file other")).toContain("/srv/site/.env");
+});
+
+needs("git")("its team goes on from where it was, and sends what was unsent", async () => {
+  using m = withSecondStore();
+  const { url } = JSON.parse(readFileSync(join(FIXTURES, "team-1/known.json"), "utf8"));
+  await m.start(["git", "clone", "-q", "--bare", join(FIXTURES, "team-1/branch.bundle"), "remote.git"]).done;
+  m.write(".gitconfig", `[url "${m.path("remote.git")}"]\ninsteadOf = ${url}\n`);
+  expect(await m.ok("sync")).toBe("shop: sent: +app/UNSENT\n");
+});
