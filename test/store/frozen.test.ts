@@ -28,7 +28,7 @@ test("a version 1 store opens through its file, passphrase and recovery slots", 
   await expectRealms(m, { env: { ENVY_KEY_FILE: m.write("key", known.keyFile) } });
   await expectRealms(m, { env: { ENVY_PASSPHRASE: known.passphrase } });
   expect(await m.ok("history")).toContain("~dev/TOKEN");
-  await m.ok("key recover", { stdin: known.recoveryCode });
+  expect((await succeeds(m, "key recover", { stdin: known.recoveryCode })).stderr).toContain("now has format 2");
   await expectRealms(m);
   expect(await m.ok("key public")).toBe(`${known.recipient}\n`);
 });
