@@ -62,6 +62,11 @@ export function percentEncoded(text: string): string {
   return bytes.toString("latin1", 0, size);
 }
 
+/** Unlike `decodeURIComponent`, it leaves a stray % and never throws. */
+export function percentDecoded(text: string): string {
+  return text.replace(/(?:%[\da-fA-F]{2})+/g, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+}
+
 /** How many line feeds `text` holds from `start` up to `end`. */
 export function countNewlines(text: string, start = 0, end = text.length): number {
   let lines = 0;

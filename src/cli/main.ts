@@ -6,7 +6,7 @@ import { type Command, type Result, UsageError } from "./command";
 import { exitAs } from "./exit";
 import { findCommand, ROOT, unknownCommand } from "./registry";
 import { openVault } from "./session";
-import { ReaderGone, show, showHint, showNotice } from "./terminal/output";
+import { ReaderGone, show, showError, showHint, showNotice } from "./terminal/output";
 
 const FAILED = 255;
 const MISUSED = 1;
@@ -39,8 +39,7 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
 function report(error: unknown, hint: string | undefined = (error as EnvyError | undefined)?.hint): Result {
   if (error instanceof ReaderGone) return { signal: "SIGPIPE" };
   if (error instanceof EnvyError) {
-    showNotice(error.message);
-    if (hint) showHint(hint);
+    showError({ message: error.message, hint });
     return "status" in error ? (error.status as number) : FAILED;
   }
   // The message of an error that nobody foresaw might quote a value.

@@ -1,6 +1,8 @@
 /** JSON is read by hand here because JSON.parse would round 20-digit ids, turn 1.10 into 1.1 and quote its input. */
+
 import type { EnvyError } from "../base/errors";
 import { MAX_VALUE_BYTES, sorted, type Variables } from "../base/names";
+import { matchAt } from "./lines";
 import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./parsed";
 import { foreignLine } from "./stray";
 
@@ -119,8 +121,7 @@ class Reader {
       else this.#sequence("]", () => parts.push(this.#compact(depth + 1)));
       return first + parts.join(",") + (first === "{" ? "}" : "]");
     }
-    JSON_LITERAL.lastIndex = this.#at;
-    const literal = JSON_LITERAL.exec(this.#text)?.[0];
+    const literal = matchAt(JSON_LITERAL, this.#text, this.#at)?.[0];
     if (literal === undefined) throw this.expected("a value");
     this.#at += literal.length;
     if (/[\w.]/.test(this.#text[this.#at] ?? "")) {

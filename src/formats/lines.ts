@@ -1,4 +1,5 @@
 /** Moving through text by offsets, which costs no memory however many lines there are. */
+import { countNewlines } from "../base/text";
 
 export function isBlank(character: string | undefined): boolean {
   return character === " " || character === "\t";
@@ -34,12 +35,9 @@ export class Cursor {
 
   /** The number of the line that `at` is on. Once it has been asked for, `at` may only move on. */
   get line(): number {
-    const { text, at } = this;
-    let line = this.#line;
-    for (let i = this.#counted; i < at; i++) if (text.charCodeAt(i) === 10) line++;
-    this.#counted = at;
-    this.#line = line;
-    return line;
+    this.#line += countNewlines(this.text, this.#counted, this.at);
+    this.#counted = this.at;
+    return this.#line;
   }
 
   get next(): string {

@@ -1,10 +1,12 @@
 /** Reading YAML. The failsafe schema leaves every scalar as the text that was written. */
+
 import { Composer, type Document, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, Parser } from "yaml";
 import { EnvyError } from "../base/errors";
 import { MAX_INPUT_BYTES } from "../base/files";
 import { countNewlines } from "../base/text";
 import { unixLines } from "./encoding";
 import { JSON_LITERAL } from "./json";
+import { matchAt } from "./lines";
 import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./parsed";
 
 /** Aliases may repeat content, but not without bound: this many nodes, and so many more for each byte of input. */
@@ -149,8 +151,8 @@ class Walker {
     }
     const text = node.source ?? "";
     if (node.type !== "PLAIN" || node.tag?.endsWith(":str")) return JSON.stringify(text);
-    JSON_LITERAL.lastIndex = 0;
-    return text === "" ? "null" : JSON_LITERAL.exec(text)?.[0] === text ? text : JSON.stringify(text);
+    if (text === "") return "null";
+    return matchAt(JSON_LITERAL, text, 0)?.[0] === text ? text : JSON.stringify(text);
   }
 
   /** A scalar as written, and anything else as compact JSON. */

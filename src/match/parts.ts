@@ -1,4 +1,5 @@
 /** The parts of a value that are secret by themselves, since programs print them without the rest. */
+import { percentDecoded } from "../base/text";
 import { BARE_USER_INFO, isSecretName, isSetting } from "./settings";
 
 const LONG_LINE = 16;
@@ -35,9 +36,7 @@ function isSecretField(name: string, value: string): boolean {
 }
 
 function decoded(text: string): string[] {
-  const decode = (source: string): string =>
-    source.replace(/(?:%[\da-fA-F]{2})+/g, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
-  return [text, decode(text), decode(text.replaceAll("+", " "))];
+  return [text, percentDecoded(text), percentDecoded(text.replaceAll("+", " "))];
 }
 
 function urlPasswords(value: string): string[] {

@@ -4,7 +4,7 @@ import { existsSync, lstatSync, unlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
 import { readInput } from "../base/files";
-import { checkRealm, type Variables } from "../base/names";
+import { checkRealm, renderAddress, type Variables } from "../base/names";
 import { listed } from "../base/text";
 import { openFile, planKeeping } from "../realms/kept-files";
 import { applyDraft, type Edit } from "../store/changes";
@@ -180,7 +180,7 @@ export async function moveIn(vault: Vault, project: Project, force: boolean): Pr
     const [first] = skipped;
     if (first) {
       const file = survey.moving.find((file) => realms.get(file.name) === first.realm)?.name;
-      const names = listed(skipped.map(({ realm, key }) => `${realm}/${key}`));
+      const names = listed(skipped.map(renderAddress));
       const hint = `\`envy diff ${first.realm} --file ${file}\` compares them; --force takes the files' values`;
       throw new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${names}`, hint);
     }

@@ -8,13 +8,16 @@ export interface Difference {
   after: string | undefined;
 }
 
+/** For two values that differ. Undefined is a key that is not there. */
+export function actionBetween(before: string | undefined, after: string | undefined): Action {
+  return before === undefined ? "added" : after === undefined ? "dropped" : "changed";
+}
+
 /** What turns `from` into `to`, sorted by key. */
 export function differences(from: Variables, to: Variables): Difference[] {
-  return [...new Set([...from.keys(), ...to.keys()])].sort(byBytes).flatMap((key): Difference[] => {
+  const keys = [...new Set([...from.keys(), ...to.keys()])].filter((key) => from.get(key) !== to.get(key));
+  return keys.sort(byBytes).map((key) => {
     const [before, after] = [from.get(key), to.get(key)];
-    if (before === after) return [];
-    return [
-      { key, action: before === undefined ? "added" : after === undefined ? "dropped" : "changed", before, after },
-    ];
+    return { key, action: actionBetween(before, after), before, after };
   });
 }

@@ -1,12 +1,12 @@
 /** Running the system's git with the user's credentials, and with nothing of a repository that envy was started in. */
+
 import { EnvyError, systemCode, systemReason } from "../base/errors";
 import { isTerminal } from "../base/terminal";
+import { timeoutOf } from "../base/timeout";
 import { childEnvironment } from "../exec/environment";
 import { gitProgram } from "../exec/git";
 import type { Remote } from "./url";
 
-const DEFAULT_TIMEOUT_SECONDS = 60;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 const MAX_ERROR_LENGTH = 4000;
 
 /** How to reach a remote. Every other GIT_ variable describes some repository, as in a hook. */
@@ -59,12 +59,6 @@ function environment(attended: boolean, login: Remote["login"]): Record<string, 
   };
 }
 
-function timeoutSeconds(): number {
-  const seconds = Number(process.env.ENVY_GIT_TIMEOUT || DEFAULT_TIMEOUT_SECONDS);
-  if (!(seconds > 0)) throw new EnvyError("INVALID", "ENVY_GIT_TIMEOUT: not a positive number of seconds");
-  return seconds;
-}
-
 /** The lines of stderr that say what went wrong, as one. */
 function reasonIn(stderr: string): string {
   const lines = stderr.split(/[\r\n]+/).map((line) => line.replace(/^(fatal|error): /, "").trim());
@@ -84,8 +78,8 @@ export function startGit(directory: string, args: string[], { stdin, remote, onP
   const helper = remote?.login && `credential.${remote.login.origin}.helper=`;
   const settings = [...SETTINGS, ...(helper ? [helper, helper + LOGIN_HELPER] : [])].flatMap((item) => ["-c", item]);
   // With nobody watching, git gets no terminal to ask on, and only so long to make progress.
-  const seconds = remote && !attended ? timeoutSeconds() : undefined;
-  const detached = seconds !== undefined && process.platform !== "win32";
+  const timeout = remote && !attended ? timeoutOf(process.env, "ENVY_GIT_TIMEOUT") : undefined;
+  const detached = timeout !== undefined && process.platform !== "win32";
   const env = environment(attended, remote?.login);
   let child: Bun.Subprocess<Uint8Array | "ignore", "pipe", "pipe">;
   try {
@@ -112,7 +106,7 @@ export function startGit(directory: string, args: string[], { stdin, remote, onP
       if (detached) process.kill(-child.pid, "SIGTERM");
       else child.kill();
     };
-    const timer = seconds === undefined ? undefined : setTimeout(giveUp, Math.min(seconds * 1000, MAX_TIMER_MS));
+    const timer = timeout && setTimeout(giveUp, timeout.ms);
     const read = async (): Promise<void> => {
       for await (const chunk of child.stderr) {
         timer?.refresh();
@@ -127,7 +121,7 @@ export function startGit(directory: string, args: string[], { stdin, remote, onP
     if (status === 0) return undefined;
     // An ssh that stays for later connections keeps the pipe open.
     await Promise.race([reading, Bun.sleep(500)]);
-    return stalled ? `no answer in ${seconds} s (ENVY_GIT_TIMEOUT allows more)` : reasonIn(stderr);
+    return stalled ? `no answer in ${timeout?.seconds} s (ENVY_GIT_TIMEOUT allows more)` : reasonIn(stderr);
   };
   return { stdout: child.stdout, failure: watch() };
 }

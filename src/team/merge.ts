@@ -1,5 +1,7 @@
 /** The three-way merge of a sync. It sees only keyed hashes, and no clock. */
+
 import { type Address, byBytes } from "../base/names";
+import { actionBetween, differences } from "../realms/diff";
 import type { Edit } from "../store/changes";
 
 /** The hash of each key's value. */
@@ -59,13 +61,12 @@ const UNKNOWN = "?";
 const NOTHING: Hashes = new Map();
 
 function editFrom({ realm, key }: Address, before: string | undefined, after: string | undefined): Edit {
-  return { realm, key, action: before === undefined ? "added" : after === undefined ? "dropped" : "changed" };
+  return { realm, key, action: actionBetween(before, after) };
 }
 
 /** What turns `from` into `to`, sorted. */
 export function editsBetween(realm: string, from: Hashes, to: Hashes): Edit[] {
-  const keys = [...new Set([...from.keys(), ...to.keys()])].filter((key) => from.get(key) !== to.get(key));
-  return keys.sort(byBytes).map((key) => editFrom({ realm, key }, from.get(key), to.get(key)));
+  return differences(from, to).map(({ key, action }) => ({ realm, key, action }));
 }
 
 /** `wasHeld` says that the whole realm was, so that the user's word counts for any of its keys. */

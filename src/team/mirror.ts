@@ -1,10 +1,12 @@
 /** A private bare copy of a team's branch. It holds nothing that the remote lacks, and may be deleted at any time. */
+
 import { existsSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
 import { makePrivateDirectory } from "../base/staging";
 import { shellWord } from "../base/text";
 import { readBatch } from "../exec/git";
+import { now } from "../store/changes";
 import type { Vault } from "../vault/vault";
 import type { Commit } from "./chain";
 import type { Entry } from "./entry";
@@ -179,7 +181,7 @@ export class Mirror {
 
   /** Makes a run of commits on `parent`, and returns the last. Each tree is a list of fast-import commands. */
   async #import(parent: string | undefined, trees: (string | Uint8Array)[][]): Promise<string> {
-    const signed = `envy <envy@invalid> ${Math.floor(Date.now() / 1000)} +0000`;
+    const signed = `envy <envy@invalid> ${now()} +0000`;
     const script = trees.flatMap((tree, i) => [
       `commit refs/envy/new\nmark :1\nauthor ${signed}\ncommitter ${signed}\ndata 6\nentry\n`,
       i === 0 && parent ? `from ${parent}\n` : "",

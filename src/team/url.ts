@@ -1,6 +1,8 @@
 /** Where a team's repository is. An invite may come from anyone, so only plain addresses are taken. */
+
 import { resolve } from "node:path";
 import { EnvyError } from "../base/errors";
+import { percentDecoded } from "../base/text";
 
 const MAX_URL_LENGTH = 2000;
 const HOST = String.raw`(?:\w[\w.-]*|\[[\da-fA-F:.]+\])`;
@@ -23,7 +25,7 @@ function refuse(why: string): EnvyError {
 }
 
 function decoded(text: string): string {
-  const plain = text.replace(/(%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+  const plain = percentDecoded(text);
   if (/\p{Cc}/u.test(plain)) throw refuse("has a control character in it");
   return plain;
 }

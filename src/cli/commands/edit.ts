@@ -14,7 +14,7 @@ import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { beforeExit } from "../exit";
 import { runEditor } from "../terminal/editor";
-import { showHint, showNotice, showTable } from "../terminal/output";
+import { showError, showNotice, showTable } from "../terminal/output";
 import { confirm } from "../terminal/prompt";
 import { SIGNS } from "../terminal/table";
 
@@ -62,8 +62,7 @@ export default command({
         return;
       } catch (error) {
         if (!(error instanceof EnvyError) || !isTerminal(0)) throw error;
-        showNotice(error.message);
-        if (error.hint) showHint(error.hint);
+        showError(error);
         if (!(await confirm("Edit again?"))) throw new EnvyError(error.code, "nothing was changed");
       }
     }

@@ -7,7 +7,7 @@ import { command, UsageError } from "../command";
 import { JSON_FLAG } from "../flags";
 import { TEAM } from "../team-arguments";
 import { reportAsJson, showReport } from "../team-output";
-import { showDone, showHint, showJson, showNotice } from "../terminal/output";
+import { showDone, showError, showJson, showNotice } from "../terminal/output";
 
 const SIDE_FLAG = { type: "string", valueHint: "REALM[/KEY]", multiple: true, completes: "path" } as const;
 
@@ -49,10 +49,8 @@ export default command({
       }));
       reports.push(report);
       if (!json) showReport(report, { d, dryRun });
-      if (report.error instanceof EnvyError) {
-        showNotice(report.error.message);
-        if (report.error.hint) showHint(report.error.hint);
-      } else if (report.error) throw report.error;
+      if (report.error instanceof EnvyError) showError(report.error);
+      else if (report.error) throw report.error;
       else if (isEmpty(report)) showDone(`${name}: up to date`);
     }
     if (json) showJson(reports.map((report) => reportAsJson(report, d)));

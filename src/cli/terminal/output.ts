@@ -78,6 +78,11 @@ export function showHint(text: string): void {
   toStderr(`hint: ${escapeControls(text)}\n`);
 }
 
+export function showError({ message, hint }: { message: string; hint?: string }): void {
+  showNotice(message);
+  if (hint) showHint(hint);
+}
+
 /** What a command has changed, for a person. A script gets silence. */
 export function showDone(text: string): void {
   clearProgress();

@@ -1,5 +1,7 @@
 /** A connection to the D-Bus session, over a Unix socket and nothing else. */
+
 import type { Environment } from "../../base/paths";
+import { fs } from "../../base/system";
 import { type Call, formatCall, MAX_MESSAGE_BYTES, type Message, parseMessage, type Value } from "./wire";
 
 /** With no name after DATA, the bus goes by the socket's credentials, which are right in a user namespace too. */
@@ -44,10 +46,9 @@ export function socketsIn(addresses: string): string[] {
 
 /** Where the session is when no variable says so. After `su`, the directory may still be another user's. */
 function defaultSockets({ XDG_RUNTIME_DIR }: Environment): string[] {
-  const { statSync } = require("node:fs") as typeof import("node:fs");
   try {
     const path = `${XDG_RUNTIME_DIR}/bus`;
-    return XDG_RUNTIME_DIR && statSync(path).uid === process.geteuid?.() ? [path] : [];
+    return XDG_RUNTIME_DIR && fs().statSync(path).uid === process.geteuid?.() ? [path] : [];
   } catch {
     return [];
   }

@@ -1,5 +1,6 @@
 import { EnvyError } from "../../base/errors";
 import type { Environment } from "../../base/paths";
+import { fs } from "../../base/system";
 
 /** This machine has no keychain service at all: the one failure that allows a key file instead. */
 export class NoKeychainError extends EnvyError {
@@ -31,10 +32,8 @@ export function dataDirectory({ XDG_DATA_HOME, HOME }: Environment): string {
 
 /** Containers and WSL often name a bus that never existed. Where a keyring has been kept, it is one that has gone. */
 export function unreachableError(env: Environment): EnvyError {
-  const { existsSync } = require("node:fs") as typeof import("node:fs");
   const data = dataDirectory(env);
   const why = "the D-Bus session is unreachable";
-  return existsSync(`${data}/keyrings`) || existsSync(`${data}/kwalletd`)
-    ? keychainError(why)
-    : new NoKeychainError(why);
+  const hasKeyrings = fs().existsSync(`${data}/keyrings`) || fs().existsSync(`${data}/kwalletd`);
+  return hasKeyrings ? keychainError(why) : new NoKeychainError(why);
 }
