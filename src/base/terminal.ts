@@ -2,8 +2,6 @@ import { systemCode } from "./errors";
 import { ioctl, libc } from "./libc";
 import { fs, isTerminal } from "./system";
 
-export { isTerminal };
-
 const DARWIN = process.platform === "darwin";
 const TERMIOS_WORDS = 64;
 const TCSANOW = 0;

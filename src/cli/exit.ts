@@ -1,6 +1,5 @@
 import { libc } from "../base/libc";
-import { forbidCoreFile, quickExit } from "../base/system";
-import { isTerminal } from "../base/terminal";
+import { forbidCoreFile, isTerminal, quickExit } from "../base/system";
 import { kernel } from "../base/windows/kernel";
 import type { Result } from "./command";
 import { clearProgress } from "./terminal/output";

@@ -2,7 +2,7 @@ import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { stateDirectory } from "../base/paths";
 import { makePrivateDirectory } from "../base/staging";
-import { isTerminal } from "../base/terminal";
+import { isTerminal } from "../base/system";
 import type { Vault } from "../vault/vault";
 import { showHint } from "./terminal/output";
 

@@ -1,6 +1,5 @@
 import { storeDirectory } from "../base/paths";
-import { forbidCoreFile } from "../base/system";
-import { isTerminal } from "../base/terminal";
+import { forbidCoreFile, isTerminal } from "../base/system";
 import type { Ui } from "../base/ui";
 import { osKeychain } from "../keys/keychain";
 import { findGoStore } from "../migrate/place";

@@ -1,6 +1,6 @@
 import { fstatSync, statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
-import { isTerminal } from "../base/terminal";
+import { isTerminal } from "../base/system";
 import type { SlotInputs } from "../custody/slots";
 import type { Vault } from "../vault/vault";
 import { readPassphrase } from "./key-text";

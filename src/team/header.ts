@@ -5,7 +5,7 @@ import { idFault, partsOf } from "./words";
 const FORMAT = "envy-team";
 export const VERSION = 1;
 export const PURPOSE = "envy team entry";
-export const MAX_MEMBERS = 100;
+const MAX_MEMBERS = 100;
 
 /** What places an entry in a team's history. Every later version of the format has these too. */
 export interface Place {

@@ -22,7 +22,7 @@ const FILES = Object.keys(LIMITS) as (keyof typeof LIMITS)[];
 /** A commit and its parents. */
 export type Ancestry = [id: string, ...parents: string[]];
 
-export function mirrorPath({ directory }: Vault, teamId: string): string {
+function mirrorPath({ directory }: Vault, teamId: string): string {
   return join(directory, "teams", `${teamId}.git`);
 }
 

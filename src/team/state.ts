@@ -5,7 +5,7 @@ import { strictUtf8 } from "../base/text";
 import type { Header, Place } from "./header";
 import { MEMBER_NAME, type NamedMember } from "./names";
 
-export const MAX_STATE_BYTES = 16 * 1024 * 1024;
+const MAX_STATE_BYTES = 16 * 1024 * 1024;
 const MIN_PADDING_STEP = 4096;
 /** The end of the year 9999. */
 const MAX_TIME = 253_402_300_799;

@@ -2,7 +2,7 @@ import { EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { MAX_NAME_BYTES, MAX_VALUE_BYTES, type Variables } from "../../base/names";
 import { argumentIsLossy } from "../../base/raw";
-import { isTerminal } from "../../base/terminal";
+import { isTerminal } from "../../base/system";
 import { count, strictUtf8 } from "../../base/text";
 import { applyDraft } from "../../store/changes";
 import { hasRealm } from "../../store/variables";

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { EnvyError } from "../../base/errors";
-import { isTerminal } from "../../base/terminal";
+import { isTerminal } from "../../base/system";
 import { count } from "../../base/text";
 import { checkBackupRecipients, exportBackup } from "../../custody/backup";
 import { type AgeLock, encrypt, toArmor } from "../../keys/age";

@@ -1,6 +1,6 @@
 import { EnvyError } from "../../base/errors";
 import type { Variables } from "../../base/names";
-import { isTerminal } from "../../base/terminal";
+import { isTerminal } from "../../base/system";
 import { count } from "../../base/text";
 import { EXAMPLE, keysOfRealms, readExample } from "../../project/example";
 import { checkEnvironment, currentDirectory, DEFAULT_ENVIRONMENT, requireLink } from "../../project/place";

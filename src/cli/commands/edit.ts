@@ -1,7 +1,7 @@
 import { EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
 import type { Variables } from "../../base/names";
-import { isTerminal } from "../../base/terminal";
+import { isTerminal } from "../../base/system";
 import { listed } from "../../base/text";
 import { PrivateDirectory } from "../../exec/private-directory";
 import { captureInheritance } from "../../exec/spawn/inheritance";

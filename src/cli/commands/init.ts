@@ -1,6 +1,6 @@
 import { EnvyError } from "../../base/errors";
 import { renderAddress } from "../../base/names";
-import { isTerminal } from "../../base/terminal";
+import { isTerminal } from "../../base/system";
 import { count, listed } from "../../base/text";
 import { addKeySlot } from "../../custody/slots";
 import { EXAMPLE, keysOfRealms, writeExample } from "../../project/example";

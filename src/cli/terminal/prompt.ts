@@ -1,8 +1,10 @@
 /** Questions on the terminal itself, so that stdin and stdout stay free for data. */
+
 import { EnvyError } from "../../base/errors";
 import { writeAll } from "../../base/files";
 import { libc } from "../../base/libc";
-import { isTerminal, KEY_POLL_MS, Keyboard, makeRaw } from "../../base/terminal";
+import { isTerminal } from "../../base/system";
+import { KEY_POLL_MS, Keyboard, makeRaw } from "../../base/terminal";
 import { strictUtf8 } from "../../base/text";
 import { inTurn } from "../../base/turn";
 import { consoleWindow, RawConsole } from "../../base/windows/console";

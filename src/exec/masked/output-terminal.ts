@@ -1,15 +1,16 @@
 /** A terminal in place of envy's stdout or stderr, for a child that keeps envy's stdin and controlling terminal. */
+
 import { closeSync, constants, openSync, read } from "node:fs";
 import { systemCode } from "../../base/errors";
 import { writeAll } from "../../base/files";
 import { ioctl, libc } from "../../base/libc";
+import { isTerminal } from "../../base/system";
 import {
   changeModes,
   getModes,
   ICANON,
   INPUT,
   isForeground,
-  isTerminal,
   KEY_POLL_MS,
   Keyboard,
   LOCAL,

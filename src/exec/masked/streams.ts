@@ -1,8 +1,9 @@
 /** Masking where the child keeps envy's stdin and controlling terminal, and only its output takes a detour. */
+
 import { closeSync, fstatSync, write } from "node:fs";
 import { ioError, systemCode } from "../../base/errors";
 import { openPipe } from "../../base/libc";
-import { isTerminal } from "../../base/terminal";
+import { isTerminal } from "../../base/system";
 import { Masker } from "../../match/mask";
 import type { Matcher } from "../../match/matcher";
 import { type Launch, spawnChild } from "../spawn/spawn";

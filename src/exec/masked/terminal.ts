@@ -1,7 +1,9 @@
 /** Masking for an interactive child: it gets a terminal of its own, and envy carries keys in and output out. */
+
 import { readFileSync } from "node:fs";
 import { writeAll } from "../../base/files";
-import { ISIG, isForeground, isTerminal, KEY_POLL_MS, Keyboard, makeRaw, terminalSize } from "../../base/terminal";
+import { isTerminal } from "../../base/system";
+import { ISIG, isForeground, KEY_POLL_MS, Keyboard, makeRaw, terminalSize } from "../../base/terminal";
 import { Masker } from "../../match/mask";
 import type { Matcher } from "../../match/matcher";
 import { suspend } from "../signals/jobs";

@@ -2,8 +2,7 @@
 
 import { withFile } from "../../base/files";
 import { libc } from "../../base/libc";
-import { fs, listDescriptors, readLatin1, readLink } from "../../base/system";
-import { isTerminal } from "../../base/terminal";
+import { fs, isTerminal, listDescriptors, readLatin1, readLink } from "../../base/system";
 
 const SIG_IGN = 1n;
 /** Signals that `nohup` and shells ignore for a command. The numbers are the same on Linux and macOS. */

@@ -1,4 +1,4 @@
-import { isTerminal } from "../../../base/terminal";
+import { isTerminal } from "../../../base/system";
 import { recover, whereSecretIs } from "../../../custody/slots";
 import { command } from "../../command";
 import { readText } from "../../key-text";

@@ -1,5 +1,5 @@
 import { EnvyError } from "../../../base/errors";
-import { isTerminal } from "../../../base/terminal";
+import { isTerminal } from "../../../base/system";
 import { join } from "../../../team/membership";
 import { isToken } from "../../../team/words";
 import { command } from "../../command";
