@@ -135,7 +135,8 @@ function followLinks(path: string): string {
 /** The open descriptor that a path such as /dev/stdout stands for. */
 function descriptorNamed(path: string): number | undefined {
   const [, name, number] = /^\/(?:dev\/(stdout|stderr)|(?:dev|proc\/self)\/fd\/(\d+))$/.exec(path) ?? [];
-  return number ? Number(number) : name ? (name === "stdout" ? 1 : 2) : undefined;
+  if (name) return name === "stdout" ? 1 : 2;
+  return number ? Number(number) : undefined;
 }
 
 /** The one name of the regular file that `replaceFile` would make or replace; undefined where it writes in place. */

@@ -42,7 +42,7 @@ const fileWithoutRealm: Guess = (name, words, message) =>
 const onlyAssignments: Guess = (_, words, message) =>
   message.endsWith("command not found") &&
   /^\w+=/.test(words.at(-1) ?? "") &&
-  !words.slice(1).some((word) => !word.includes("=")) &&
+  words.slice(1).every((word) => word.includes("=")) &&
   "a command must follow KEY=value; `envy add` stores a value";
 
 const maskApart: Guess = (_, words, message, flags) =>

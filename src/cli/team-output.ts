@@ -32,11 +32,8 @@ export function reportAsJson({ team, received, sent, held, joined, left, error }
 function renderSides({ by, mine, theirs }: Difference, withValues: boolean): string {
   const shown = (value: string | null): string => (value === null ? "none" : JSON.stringify(value));
   if (withValues) return `mine ${shown(mine)}, theirs ${shown(theirs)}`;
-  return mine === null
-    ? `only the team has it, from ${by}`
-    : theirs === null
-      ? "only here"
-      : `the team's is from ${by}`;
+  if (mine === null) return `only the team has it, from ${by}`;
+  return theirs === null ? "only here" : `the team's is from ${by}`;
 }
 
 function renderHold(hold: Report["held"][number], withValues: boolean): string[] {

@@ -71,7 +71,8 @@ export function unixLines(text: string): string {
   let size = 0;
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes[at] as number;
-    if (byte !== CR || !hasFeeds || bytes[at + 1] !== LF) bytes[size++] = byte === CR && !hasFeeds ? LF : byte;
+    if (byte === CR && !hasFeeds) bytes[size++] = LF;
+    else if (byte !== CR || bytes[at + 1] !== LF) bytes[size++] = byte;
   }
   return bytes.toString("utf8", 0, size);
 }

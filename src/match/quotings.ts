@@ -20,12 +20,12 @@ const LETTERS: Record<string, string> = {
 const hex = (code: number, digits: number): string => code.toString(16).padStart(digits, "0");
 const codeOf = (character: string): number => character.codePointAt(0) as number;
 
-function byBytes(character: string, write: (byte: number) => string): string {
+function eachByte(character: string, write: (byte: number) => string): string {
   return Array.from(Buffer.from(character), write).join("");
 }
 
-const octal = (character: string): string => byBytes(character, (byte) => `\\${byte.toString(8).padStart(3, "0")}`);
-const hexBytes = (character: string): string => byBytes(character, (byte) => `\\x${hex(byte, 2)}`);
+const octal = (character: string): string => eachByte(character, (byte) => `\\${byte.toString(8).padStart(3, "0")}`);
+const hexBytes = (character: string): string => eachByte(character, (byte) => `\\x${hex(byte, 2)}`);
 
 function pythonCode(character: string): string {
   const code = codeOf(character);

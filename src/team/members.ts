@@ -64,11 +64,8 @@ export async function removeMember(vault: Vault, teamName: string, name: string)
   const team = await changeMembers(vault, teamName, (state) => {
     const members = state.members.filter((member) => member.name !== name);
     if (members.length === state.members.length) {
-      const hint =
-        suggest(
-          name,
-          members.map((member) => member.name),
-        ) ?? `\`envy team list ${teamName}\` shows the members`;
+      const names = members.map((member) => member.name);
+      const hint = suggest(name, names) ?? `\`envy team list ${teamName}\` shows the members`;
       throw new EnvyError("NOT_FOUND", `member${MEMBER_NAME.test(name) ? ` ${name}` : ""}: not found`, hint);
     }
     const realms: State["realms"] = new Map();

@@ -62,7 +62,7 @@ function findingsOf({ name, members, keys, marked, held }: Team): Finding[] {
     : [finding("teams", "ok", `team ${name}: ${count(members.length, "member")}, nothing held`)];
 }
 
-/** For doctor, whose other checks report a store that does not open and a team that is damaged. */
+/** For doctor, whose other checks report a team that is damaged. */
 export async function examineTeams(vault: Vault): Promise<Finding[]> {
   const findings: Finding[] = [];
   try {
@@ -70,6 +70,8 @@ export async function examineTeams(vault: Vault): Promise<Finding[]> {
       await vault.unlock(true);
       findings.push(...(await loadTeam(vault, name).then(findingsOf, () => [])));
     }
-  } catch {}
+  } catch {
+    // The store does not open, which has its own finding.
+  }
   return findings;
 }

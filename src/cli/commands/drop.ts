@@ -46,10 +46,8 @@ export default command({
       showDone(`${verb} ${realm}/${key}${wayBack}`);
     } else {
       showNotice(`nothing to ${args.forever ? "erase" : "drop"}: ${realm} has no key ${mention(key)}`);
-      const hint = suggest(
-        key,
-        vault.read((db) => getKeys(db, realm)),
-      );
+      const others = vault.read((db) => getKeys(db, realm));
+      const hint = suggest(key, others);
       if (hint) showHint(hint);
     }
     if (found) noteForTeams(vault, args.forever ? "erase" : "remove", [realm]);

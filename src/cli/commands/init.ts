@@ -82,10 +82,8 @@ function showFindings(vault: Vault, { moving, remarks, notices }: Survey, expand
 
 function addExample(vault: Vault, directory: string, { links }: MovedIn): void {
   const realms = links.find(({ environment }) => environment === DEFAULT_ENVIRONMENT)?.realms ?? [];
-  const written = writeExample(
-    directory,
-    vault.read((db) => keysOfRealms(db, realms)),
-  );
+  const keys = vault.read((db) => keysOfRealms(db, realms));
+  const written = writeExample(directory, keys);
   if (written > 0) showDone(`wrote ${EXAMPLE} with ${count(written, "key")} and no values`);
 }
 

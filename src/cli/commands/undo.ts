@@ -47,23 +47,11 @@ export default command({
     const vault = open();
     if (file !== undefined) return bringBack(vault, file, wanted);
     const { target, edits } = await undo(vault, wanted, force);
-    showTable([
-      `undid change ${target.id} (${target.command}): ${listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert"}`,
-    ]);
-    const gone =
-      target.command === "init"
-        ? vault.read((db) =>
-            removedFiles(
-              db,
-              edits.map(({ realm }) => realm),
-            ),
-          )
-        : [];
+    const reverted = listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert";
+    showTable([`undid change ${target.id} (${target.command}): ${reverted}`]);
+    const realms = edits.map(({ realm }) => realm);
+    const gone = target.command === "init" ? vault.read((db) => removedFiles(db, realms)) : [];
     for (const path of gone) showNotice(`init removed ${path}; \`envy undo --file ${shellWord(path)}\` brings it back`);
-    noteForTeams(
-      vault,
-      "undo",
-      edits.map(({ realm }) => realm),
-    );
+    noteForTeams(vault, "undo", realms);
   },
 });

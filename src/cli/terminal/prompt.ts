@@ -67,7 +67,10 @@ async function converse(prompt: string): Promise<LineEditor | NodeJS.Signals | u
       if (!input) signal = "SIGHUP";
       else if (editor.state === "interrupted") signal = "SIGINT";
       else if (input.length > 0) quiet = 0;
-      else quiet += await Bun.sleep(KEY_POLL_MS).then(() => KEY_POLL_MS);
+      else {
+        await Bun.sleep(KEY_POLL_MS);
+        quiet += KEY_POLL_MS;
+      }
       if (quiet >= PASTE_GAP_MS) editor.pause();
     }
     if (signal !== "SIGHUP") keyboard.write(plain ? "\r\n" : `${UNMARK_PASTES}\r\n`);

@@ -170,7 +170,8 @@ export async function write(visit: Visit, item: Item, secret: string): Promise<v
   await keytar(visit, save).catch(async (error) => {
     if (error instanceof NoKeychainError) throw error;
     const now = await visit.secrets.defaultKeyring();
-    throw now ? (now.locked ? lockedError() : error) : noDefaultError();
+    if (!now) throw noDefaultError();
+    throw now.locked ? lockedError() : error;
   });
 }
 

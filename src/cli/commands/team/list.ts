@@ -26,6 +26,12 @@ function renderStatus(status: Status): string[] {
   ]);
 }
 
+function statusAsJson(status: Status): object {
+  const { name, marked, ...rest } = status;
+  const replace = marked.map(({ realm, key, replace }) => ({ realm, key, knownTo: replace }));
+  return { team: name, ...rest, synced: timeOf(status), replace };
+}
+
 export default command({
   meta: { name: "list", description: "show members, realms, unsent changes and values to replace" },
   args: { json: JSON_FLAG, team: { ...TEAM, required: false } },
@@ -34,17 +40,9 @@ export default command({
   async action({ json, team }, open) {
     const vault = open();
     const statuses: Status[] = [];
-    for (const name of team === undefined ? vault.read(getTeamNames) : [team])
-      statuses.push(await statusOf(vault, name));
-    if (json)
-      showJson(
-        statuses.map(({ name, marked, ...rest }, i) => ({
-          team: name,
-          ...rest,
-          synced: timeOf(statuses[i] as Status),
-          replace: marked.map(({ realm, key, replace }) => ({ realm, key, knownTo: replace })),
-        })),
-      );
+    const names = team === undefined ? vault.read(getTeamNames) : [team];
+    for (const name of names) statuses.push(await statusOf(vault, name));
+    if (json) showJson(statuses.map(statusAsJson));
     else showTable(statuses.flatMap((status, i) => [...(i > 0 ? [""] : []), ...renderStatus(status)]));
   },
 });
