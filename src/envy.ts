@@ -21,7 +21,7 @@ export interface EnvyOptions {
    * `ENVY_PASSPHRASE` are ignored.
    */
   keySource?: KeySource;
-  /** Receives what the `envy` command would say on stderr, such as that a new store's key went to a file. */
+  /** Receives what the `envy` command would say on stderr, such as that a new store got a key file. */
   onNotice?: (text: string) => void;
 }
 
@@ -44,7 +44,7 @@ export class Envy implements Disposable {
   }
 
   /**
-   * Opens a store, or prepares for one: the first write creates it. The key is fetched when a value is first needed.
+   * Opens a store, or prepares for one: the first write creates it. It is unlocked when a value is first needed.
    * @throws `DAMAGED` or `NEWER_FORMAT` if the file there is not a store that this version can read.
    */
   static async open({ directory, keySource, onNotice }: EnvyOptions = {}): Promise<Envy> {
@@ -135,7 +135,7 @@ export class Envy implements Disposable {
   }
 
   /**
-   * A realm's variables, or the one named by `key`, sorted. The key is needed only with `values`.
+   * A realm's variables, or the one named by `key`, sorted. The store is unlocked only for `values`.
    * @throws `NOT_FOUND` if the realm is missing.
    */
   list(realm: string, options: { key?: string; values?: boolean } = {}): Promise<VariableInfo[]> {
@@ -155,7 +155,7 @@ export class Envy implements Disposable {
     for (const warning of warnings) this.#vault.ui.notice(warning);
   }
 
-  /** Releases the file and the key. Any later call rejects with `CLOSED`. */
+  /** Releases the file and the data key. Any later call rejects with `CLOSED`. */
   close(): void {
     this.#vault.close();
   }

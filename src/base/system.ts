@@ -183,7 +183,7 @@ export function isTerminal(fd: number): boolean {
   return answer === undefined ? (require("node:tty") as typeof import("node:tty")).isatty(fd) : answer === 1;
 }
 
-/** A core file of envy would hold the key and the values. Children inherit this. */
+/** A core file of envy would hold the data key and the values. Children inherit this. */
 export function forbidCoreFile(): void {
   try {
     if (process.platform !== "win32") (quick() ?? libc()).setrlimit(RLIMIT_CORE, new BigUint64Array(2));

@@ -8,7 +8,7 @@ const SAMPLE_BYTES = 64 * 1024;
 const SEEK_CUR = 1;
 const VARIABLES = /^[ \t]*(export[ \t]+|declare -x )?[\w.-]+[ \t]*(=|: )|^\s*\{\s*"|^-----BEGIN |^age-encryption/m;
 
-/** Whether stdin is a file of variables, or a key, that nobody has begun to read. It takes nothing from stdin. */
+/** Whether stdin is a file of variables, or PEM or age, that nobody has begun to read. It takes nothing from stdin. */
 function stdinIsUnreadVariables(): boolean {
   try {
     if (!fstatSync(0).isFile()) return false;

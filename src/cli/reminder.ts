@@ -8,7 +8,7 @@ import { showHint } from "./terminal/output";
 
 const EVERY_MS = 7 * 24 * 60 * 60 * 1000;
 
-/** After a write: tells a person, once a week, that losing this machine's key would lose the secrets. */
+/** After a write: tells a person, once a week, that losing this machine's slot would lose the secrets. */
 export function remindOfRecovery(vault: Vault): void {
   if (!isTerminal(2) || !vault.exists() || vault.hasWayBack()) return;
   try {

@@ -91,11 +91,11 @@ export async function makeFirstSlot(key: DataKey, access: Access): Promise<Slot>
     if (!(error instanceof EnvyError) || error.code !== "KEY_UNAVAILABLE") throw error;
     if (choice || !(error instanceof NoKeychainError)) {
       const hint = error.hint ?? "unlock or start the keychain, or set ENVY_KEYSTORE=file or ENVY_KEYSTORE=passphrase";
-      throw new EnvyError(error.code, `cannot save the store's key: ${error.message}`, hint);
+      throw new EnvyError(error.code, `cannot save the slot's secret: ${error.message}`, hint);
     }
     const slot = await makeFileSlot(key, access, namedKeyFile(env));
     ui.notice(
-      `no keychain service here, so the key is in ${slot.detail}; ` +
+      `no keychain service here, so the key file ${slot.detail} opens the store; ` +
         "that protects a copy of the store, but not against someone who can read both files",
     );
     return slot;

@@ -35,7 +35,9 @@ async function read(visit: Visit, item: Item): Promise<string | null> {
   const found = await visit.secrets.search(item).catch((error: BusError) => error);
   if (found instanceof Error || found.secret === undefined) return (await linux()).readFurther(visit, item, found);
   if (found.fleeting) {
-    visit.ui.notice("the key is in the session's keyring, which is erased at logout; `envy doctor` says what to do");
+    visit.ui.notice(
+      "the slot's secret is in the session's keyring, which is erased at logout; `envy doctor` says what to do",
+    );
   }
   return found.secret;
 }

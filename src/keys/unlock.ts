@@ -72,7 +72,7 @@ async function openPassphraseSlot(keyId: string, slot: Slot, { env }: Access): P
   throw new EnvyError("KEY_UNAVAILABLE", "no passphrase was given", "set ENVY_PASSPHRASE, or run envy on a terminal");
 }
 
-/** Opens one slot without asking anyone. Resolves to the key, or to the reason why not. */
+/** Opens one slot without asking anyone. Resolves to the data key, or to the reason why not. */
 export async function trySlot(keyId: string, slot: Slot, access: Access): Promise<DataKey | EnvyError> {
   try {
     if (slot.kind === "keychain") return await openKeychainSlot(keyId, slot, access);
@@ -118,7 +118,7 @@ export function remedy({ kind }: Slot, failure: EnvyError): string {
 
 /** No slot opens the store. */
 export class LockedError extends EnvyError {
-  /** Each place was reached and lacks its secret, so the key may really be lost. */
+  /** Each place was reached and lacks its secret, so the data key may really be lost. */
   readonly mayBeLost: boolean;
 
   constructor(message: string, hint: string | undefined, mayBeLost: boolean) {

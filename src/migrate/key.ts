@@ -1,4 +1,4 @@
-/** The key of the Go tool's store. */
+/** The secret key of the Go tool's store. */
 import { EnvyError } from "../base/errors";
 import { loginName } from "../base/paths";
 import type { Access } from "../keys/access";
@@ -17,7 +17,7 @@ export function parseGoKey(stored: string): Buffer {
     : inner;
   const key = Buffer.from(text, "base64");
   if (key.length !== KEY_BYTES || !/^[\w+/-]+=*$/.test(text)) {
-    throw new EnvyError("INVALID", `the Go tool's key is not base64 of ${KEY_BYTES} bytes`);
+    throw new EnvyError("INVALID", `the Go tool's secret key is not base64 of ${KEY_BYTES} bytes`);
   }
   return key;
 }
@@ -41,5 +41,5 @@ export async function findGoKey(access: Access): Promise<Buffer> {
     why = error.message;
   }
   const hint = `give it with --key-file; on Linux: secret-tool lookup service ${GO_SERVICE} username ${user} | envy migrate --key-file -`;
-  throw new EnvyError("KEY_UNAVAILABLE", `cannot find the Go tool's key: ${why}`, hint);
+  throw new EnvyError("KEY_UNAVAILABLE", `cannot find the Go tool's secret key: ${why}`, hint);
 }

@@ -14,7 +14,7 @@ export interface GoContents extends Incoming {
   problems: string[];
 }
 
-/** The value and its time, or undefined if the record is damaged or the key is wrong. */
+/** The value and its time, or undefined if the record is damaged or the secret key is wrong. */
 async function openRecord(
   key: CryptoKey,
   record: BoltRecord,
@@ -49,7 +49,7 @@ export async function openGoStore(file: BoltFile, keyBytes: Uint8Array, ui: Ui):
   const records = file.buckets.flatMap(({ name, records }) => records.map((record) => ({ bucket: name, record })));
   const opened = await mapInBatches(ui, "opening", records, ({ record }) => openRecord(key, record));
   if (records.length > 0 && !opened.some(Boolean)) {
-    throw new EnvyError("KEY_UNAVAILABLE", "wrong key: it opens none of the Go tool's values");
+    throw new EnvyError("KEY_UNAVAILABLE", "wrong secret key: it opens none of the Go tool's values");
   }
 
   const problems: string[] = file.oneMetaDamaged ? ["a meta page is damaged, so the last write may be missing"] : [];

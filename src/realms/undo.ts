@@ -1,4 +1,4 @@
-/** Undo puts sealed rows back as they were, times included, so it needs no key. */
+/** Undo puts sealed rows back as they were, times included, so it needs no data key. */
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";

@@ -36,7 +36,7 @@ const MAX_AGE_HEADER_BYTES = 16 * 1024;
 export async function openState({ identity }: MemberKeys, header: Header, sealed: Buffer): Promise<State | string> {
   const isAge = sealed.subarray(0, MAX_AGE_HEADER_BYTES).includes("\n--- ");
   const plain = isAge && (await decrypt(sealed, { identities: [identity] }).catch(() => undefined));
-  if (!plain) return "its state does not open with this member's key";
+  if (!plain) return "its state does not open with this member's identity";
   try {
     return parseState(plain, header);
   } catch (error) {

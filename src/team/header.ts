@@ -52,7 +52,7 @@ export function membersFault(members: Member[]): string | undefined {
   if (members.length > MAX_MEMBERS) return `a team has at most ${MAX_MEMBERS} members`;
   if (!members.every((member) => isId(member?.id) && ROLES.includes(member.role))) return "a member is malformed";
   const keys = new Set(members.flatMap(({ id }) => Object.values(partsOf(id))));
-  if (keys.size !== 2 * members.length) return "two members would have the same key";
+  if (keys.size !== 2 * members.length) return "two members would have the same public key";
   return members.some(({ role }) => role === "admin") ? undefined : "the team would have no admin";
 }
 

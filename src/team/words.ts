@@ -48,7 +48,9 @@ export function idFault(text: string): string | undefined {
   if (!isWhole(text) || recipientFault(recipient)) return "is damaged: its checksum does not match";
   const bits = [...data].reduce((sum, digit) => (sum << 5n) | BigInt(BECH32.indexOf(digit)), 0n) >> 4n;
   const exchangeKey = Uint8Array.fromHex(bits.toString(16).padStart(64, "0"));
-  return isWeakX25519(exchangeKey) || isWeakEd25519(Uint8Array.fromHex(publicKey)) ? "has a weak key" : undefined;
+  return isWeakX25519(exchangeKey) || isWeakEd25519(Uint8Array.fromHex(publicKey))
+    ? "has a weak public key"
+    : undefined;
 }
 
 async function keysOf(identity: string, seed: string): Promise<MemberKeys | undefined> {

@@ -10,7 +10,7 @@ export interface VariableInfo {
   modified: Date;
   /** The value's length in UTF-8 bytes. */
   size: number;
-  /** A keyed hash in hex: equal for equal values in one store, until its key is rotated. */
+  /** A keyed hash in hex: equal for equal values in one store, until its data key is rotated. */
   hash: string;
   /** Present only if asked for. */
   value?: string;

@@ -79,7 +79,7 @@ export function dropDraft(db: Database, { realm, key }: Selection): Draft {
   return { drop: getKeys(db, realm).map((key) => ({ realm, key })), dropRealms: [realm] };
 }
 
-/** Moves a realm or a key into history. The rows stay sealed, so this needs no key and works on damaged ones. */
+/** Moves a realm or a key into history. The rows stay sealed, so this needs no slot and works on damaged ones. */
 export function dropSelected(vault: Vault, select: (db: Database) => Selection): Promise<Edit[]> {
   return vault.write(async (db) => () => applyDraft(db, "drop", dropDraft(db, select(db))));
 }

@@ -17,7 +17,7 @@ interface KeyRows {
   slots: SlotRow[];
 }
 
-/** A store together with its key: it opens each when first needed, and follows a rotation by another process. */
+/** A store together with its data key: it opens each when first needed, and follows a rotation by another process. */
 export class Vault {
   readonly directory: string;
   readonly path: string;
@@ -55,7 +55,7 @@ export class Vault {
     return this.#absent;
   }
 
-  /** Creates the store, with a new data key, unless there is one. Nothing else but a rotation makes a key. */
+  /** Creates the store, with a new data key, unless there is one. Nothing else but a rotation makes one. */
   async create(): Promise<void> {
     if (this.exists()) return;
     const { publishStore, whileAbsent } = await import("../store/create");
@@ -74,7 +74,7 @@ export class Vault {
     });
   }
 
-  /** After a failed write: whether the store may depend on this key all the same. In doubt, it does. */
+  /** After a failed write: whether the store may depend on this data key all the same. In doubt, it does. */
   #mayUse(keyId: string): boolean {
     try {
       return this.read(getKeyId) === keyId;
@@ -85,7 +85,7 @@ export class Vault {
 
   readonly #sayWaiting = (): void => this.ui.notice("waiting for another process that is writing to the store");
 
-  /** Adopts a key that was just made or recovered. */
+  /** Adopts a data key that was just made or recovered. */
   hold(key: DataKey): void {
     this.#held = { id: key.id, key: Promise.resolve(key) };
   }
@@ -144,7 +144,7 @@ export class Vault {
       cause.hint,
       slots.some((slot) => slot.kind === "recovery") &&
         "with the recovery code, `envy key recover` lets this machine in",
-      // A cause that may pass, such as a locked keychain, is no reason to think the key lost.
+      // A cause that may pass, such as a locked keychain, is no reason to think the data key lost.
       cause.mayBeLost && `if no slot will ever open it, ${setAsideHint(this.path)}`,
     ];
     return new EnvyError(
@@ -154,7 +154,7 @@ export class Vault {
     );
   }
 
-  /** Reads sealed rows, with the key that they are sealed under. A query that throws spares the unlocking. */
+  /** Reads sealed rows, with their data key. A query that throws spares the unlocking. */
   async readSealed<T>(query: (db: Database) => T, ui: Ui = this.ui): Promise<[T, DataKey]> {
     for (;;) {
       const [rows, keyRows] = this.read((db) => [query(db), this.#keyRows(db)] as const);
@@ -196,7 +196,7 @@ export class Vault {
     return result;
   }
 
-  /** One transaction that needs no key. */
+  /** One transaction that needs no data key. */
   async write<T>(plan: Plan<T>): Promise<T> {
     const { eraseExpired } = await import("../store/erase");
     const marks = (db: Database): [number, boolean] => [getLastChange(db), hasTables(db, FORMAT_VERSION)];

@@ -93,7 +93,7 @@ underBroker("under dbus-broker with no Secret Service, the first write makes a k
 test("a Secret Service that is installed but does not start allows no key file", async () => {
   using m = await Desktop.boot({ keyring: false });
   await m.provide("org.freedesktop.secrets", "exit 1");
-  expect(await m.fails("add dev A=1")).toContain("cannot save the store's key");
+  expect(await m.fails("add dev A=1")).toContain("cannot save the slot's secret");
   expect([existsSync(m.store), m.keyFiles()]).toEqual([false, []]);
 });
 

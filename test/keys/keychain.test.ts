@@ -59,7 +59,7 @@ test("with its item deleted, the recovery code brings everything back", async ()
 test("a first write never falls back from a keychain that is locked or gone", async () => {
   using m = await Desktop.boot();
   await m.lock();
-  expect(await m.fails("add dev A=1")).toContain("cannot save the store's key");
+  expect(await m.fails("add dev A=1")).toContain("cannot save the slot's secret");
   await m.stop(m.bus);
   expect(await m.fails("add dev A=1")).toContain("unreachable");
   expect([existsSync(m.store), m.keyFiles()]).toEqual([false, []]);
@@ -103,7 +103,7 @@ test("rotation replaces the item, and a store moves between keychain and key fil
 test("migrate finds the Go tool's store and key by itself", async () => {
   using m = await Desktop.boot();
   m.write(join(m.directory, "envy.db"), readFileSync(join(FIXTURES, "go-envy/envy.db")));
-  expect(await m.fails("migrate")).toContain("cannot find the Go tool's key");
+  expect(await m.fails("migrate")).toContain("cannot find the Go tool's secret key");
   const key = readFileSync(join(FIXTURES, "go-envy/test-key.txt"), "utf8").trim();
   await m.secretTool("store --label=go service matt4biz-envy-secret-key username someone", key);
   expect(await m.ok("migrate")).toContain("68 added");

@@ -46,8 +46,10 @@ describe("migrate", () => {
 
   test("a wrong key or a cut file creates nothing", async () => {
     using m = withGoStore();
-    expect(await m.fails(MIGRATE, { stdin: btoa("x".repeat(32)) })).toContain("wrong key");
-    expect(await m.fails(MIGRATE, { stdin: "hunter2" })).toBe("envy: the Go tool's key is not base64 of 32 bytes\n");
+    expect(await m.fails(MIGRATE, { stdin: btoa("x".repeat(32)) })).toContain("wrong secret key");
+    expect(await m.fails(MIGRATE, { stdin: "hunter2" })).toBe(
+      "envy: the Go tool's secret key is not base64 of 32 bytes\n",
+    );
     expect(await m.fails("migrate --key-file hunter2")).toBe(
       "envy: cannot read the file of --key-file: no such file or directory\n",
     );

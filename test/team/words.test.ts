@@ -26,12 +26,12 @@ test.each([
   ["written past the prime", `ee${"ff".repeat(30)}7f`],
 ])("an Ed25519 key that is %s is refused", async (_, key) => {
   const [, recipient] = (await newMemberKeys()).id.split("_");
-  expect(idFault(withChecksum(`envyid_${recipient}_${key}`))).toBe("has a weak key");
+  expect(idFault(withChecksum(`envyid_${recipient}_${key}`))).toBe("has a weak public key");
 });
 
 test("so is an age recipient of zeros", async () => {
   const [, , key] = (await newMemberKeys()).id.split("_");
-  expect(idFault(withChecksum(`envyid_age1${"q".repeat(52)}5cu47z_${key}`))).toBe("has a weak key");
+  expect(idFault(withChecksum(`envyid_age1${"q".repeat(52)}5cu47z_${key}`))).toBe("has a weak public key");
 });
 
 test("a token reads back, also broken into lines, and its second part is the age identity", async () => {

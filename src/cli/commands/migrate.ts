@@ -25,7 +25,7 @@ export default command({
       type: "string",
       valueHint: "FILE",
       completes: "file",
-      description: "its key, if not in the keychain; - is stdin",
+      description: "its secret key, if not in the keychain; - is stdin",
     },
     force: FORCE_FLAG,
     skip: { type: "boolean", description: "leave out, by name, what differs or cannot be brought over" },

@@ -18,7 +18,7 @@ export default command({
     path: { type: "positional", multiple: true, required: false, completes: "file" },
   },
   details: [
-    "It looks for each value as it is, encoded and quoted, and for the lines of a key and the password in a URL. It prints path:line: realm/key, and exits 1 on a find. Without a path it scans the current directory. In a git repository it skips ignored files.",
+    "It looks for each value as it is, encoded and quoted, and for the lines of a PEM file and the password in a URL. It prints path:line: realm/key, and exits 1 on a find. Without a path it scans the current directory. In a git repository it skips ignored files.",
     "Left out without --all: values under 8 bytes, and plain words, hosts, paths and URLs, unless the key is named like a secret or the URL has a password.",
   ],
   examples: ["envy scan", "envy scan --staged", "envy scan --realm prod build.log"],

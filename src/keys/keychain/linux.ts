@@ -86,13 +86,15 @@ function create(
   return inTurn(() => secrets.create(keyring, `${item.service}/${item.account}`, { ...SCHEMA, ...item }, secret));
 }
 
-/** Copies a key from the sandbox's keyring, if that takes no unlocking. The key is in hand either way. */
+/** Copies a secret from the sandbox's keyring, if that takes no unlocking. It is in hand either way. */
 async function bringOut(visit: Visit, item: Item, secret: string): Promise<void> {
   try {
     const keyring = await visit.secrets.defaultKeyring();
     if (!keyring || keyring.locked || keyring.fleeting) return;
     if (!(await create(visit, keyring, { ...item, ...COPIED }, secret))) return;
-    visit.ui.notice("copied the store's key from this sandbox's keyring to the keychain, so it opens outside too");
+    visit.ui.notice(
+      "copied the slot's secret from this sandbox's keyring to the keychain, so the store opens outside too",
+    );
   } catch (error) {
     if (!(error instanceof BusError)) throw error;
   }
