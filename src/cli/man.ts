@@ -36,7 +36,10 @@ async function sections(parent: Command, path: string[]): Promise<string[]> {
 export async function renderManPage(version: string): Promise<string> {
   const statuses: [string, string][] = [
     ["0", "success"],
-    ["1", "wrong flags or missing arguments; also check, diff, scan and doctor when they find something"],
+    [
+      "1",
+      "wrong flags or missing arguments; also check, diff, scan and doctor when they find something, and sync when something is held",
+    ],
     ["255", "envy failed"],
     [
       "other",
