@@ -2,7 +2,7 @@ export default [
   {
     name: "no limit on core files",
     file: "cli/exit.ts",
-    from: "libc().setrlimit(RLIMIT_CORE, new BigUint64Array(2));",
+    from: "forbidCoreFile();",
     to: "",
     caughtBy: ["cli/exit.test.ts", "no core file"],
   },
