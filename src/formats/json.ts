@@ -1,5 +1,4 @@
 /** JSON is read by hand here because JSON.parse would round 20-digit ids, turn 1.10 into 1.1 and quote its input. */
-
 import type { EnvyError } from "../base/errors";
 import { MAX_VALUE_BYTES, sorted, type Variables } from "../base/names";
 import { matchAt } from "./lines";

@@ -1,5 +1,4 @@
 /** Reading YAML. The failsafe schema leaves every scalar as the text that was written. */
-
 import { Composer, type Document, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, Parser } from "yaml";
 import { EnvyError } from "../base/errors";
 import { MAX_INPUT_BYTES } from "../base/files";

@@ -1,5 +1,4 @@
 /** Running the system's git with the user's credentials, and with nothing of a repository that envy was started in. */
-
 import { EnvyError, systemCode, systemReason } from "../base/errors";
 import { isTerminal } from "../base/system";
 import { timeoutOf } from "../base/timeout";

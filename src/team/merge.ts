@@ -1,5 +1,4 @@
 /** The three-way merge of a sync. It sees only keyed hashes, and no clock. */
-
 import { type Address, byBytes } from "../base/names";
 import { actionBetween, differences } from "../realms/diff";
 import type { Edit } from "../store/changes";

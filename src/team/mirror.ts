@@ -1,5 +1,4 @@
 /** A private bare copy of a team's branch. It holds nothing that the remote lacks, and may be deleted at any time. */
-
 import { existsSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { attempt, EnvyError } from "../base/errors";

@@ -1,5 +1,4 @@
 /** Where a team's repository is. An invite may come from anyone, so only plain addresses are taken. */
-
 import { resolve } from "node:path";
 import { EnvyError } from "../base/errors";
 import { percentDecoded } from "../base/text";

@@ -2,7 +2,6 @@
  * Everything that envy prints. Data goes to stdout and diagnostics to stderr, and no diagnostic holds a value.
  * It never touches process.stdout, which is slow to set up and makes a pipe non-blocking for children too.
  */
-
 import { ioError, systemCode } from "../../base/errors";
 import { writeAll } from "../../base/files";
 import { isTerminal } from "../../base/system";

@@ -1,5 +1,4 @@
 /** Questions on the terminal itself, so that stdin and stdout stay free for data. */
-
 import { EnvyError } from "../../base/errors";
 import { writeAll } from "../../base/files";
 import { libc } from "../../base/libc";

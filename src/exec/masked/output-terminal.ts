@@ -1,5 +1,4 @@
 /** A terminal in place of envy's stdout or stderr, for a child that keeps envy's stdin and controlling terminal. */
-
 import { closeSync, constants, openSync, read } from "node:fs";
 import { systemCode } from "../../base/errors";
 import { writeAll } from "../../base/files";

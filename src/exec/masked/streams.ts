@@ -1,5 +1,4 @@
 /** Masking where the child keeps envy's stdin and controlling terminal, and only its output takes a detour. */
-
 import { closeSync, fstatSync, write } from "node:fs";
 import { ioError, systemCode } from "../../base/errors";
 import { openPipe } from "../../base/libc";

@@ -1,5 +1,4 @@
 /** Masking for an interactive child: it gets a terminal of its own, and envy carries keys in and output out. */
-
 import { readFileSync } from "node:fs";
 import { writeAll } from "../../base/files";
 import { isTerminal } from "../../base/system";

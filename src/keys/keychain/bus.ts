@@ -1,5 +1,4 @@
 /** A connection to the D-Bus session, over a Unix socket and nothing else. */
-
 import type { Environment } from "../../base/paths";
 import { fs } from "../../base/system";
 import { type Call, formatCall, MAX_MESSAGE_BYTES, type Message, parseMessage, type Value } from "./wire";

@@ -1,5 +1,4 @@
 /** The keychain may be waiting for an answer in a dialog that nobody sees. */
-
 import type { Environment } from "../../base/paths";
 import { timeoutOf } from "../../base/timeout";
 import type { Ui } from "../../base/ui";
