@@ -1,6 +1,6 @@
-import { expect } from "bun:test";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { expect, test } from "bun:test";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { Desktop } from "../support/keyring";
 import { ROOT } from "../support/machine";
 import { needs } from "../support/needs";
@@ -33,3 +33,27 @@ for (const page of GUIDES) {
     }
   });
 }
+
+test("every link in the manual leads to a page, and to a heading of it", () => {
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/^#+ /, "")
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-");
+  const links = ["README.md", ...pagesLike("docs/**/*.md")].flatMap((page) =>
+    Array.from(textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g), ([, file, anchor]) => ({
+      page,
+      target: file ? join(dirname(page), file) : page,
+      anchor,
+    })),
+  );
+  const leadsNowhere = ({ target, anchor }) =>
+    !existsSync(join(ROOT, target)) ||
+    (anchor &&
+      !textOf(target)
+        .match(/^#+ .*/gm)
+        .map(anchorOf)
+        .includes(anchor));
+  expect([links.length > 0, links.filter(leadsNowhere)]).toEqual([true, []]);
+});
