@@ -51,7 +51,7 @@ test.each(Object.keys(ERASURES))("after large overwriting imports, %s leaves no 
     minLength: 6,
     maxLength: 6,
   });
-  for (const imports of await fc.sample(sizes, { ...SEEDED, numRuns: 8 })) {
+  for (const imports of await fc.sample(sizes, { ...SEEDED, numRuns: 16 })) {
     using m = new Machine();
     using store = open(m);
     onDay(0);
@@ -59,9 +59,9 @@ test.each(Object.keys(ERASURES))("after large overwriting imports, %s leaves no 
       const variables = Object.fromEntries(lengths.map((length) => [`K${length % 90}`, `${round}`.repeat(length)]));
       await store.put(round % 2 ? "other" : "doomed", variables);
     }
-    const doomed = m.sql(
-      "SELECT sealed FROM variables WHERE realm = 'doomed' UNION SELECT sealed FROM edits WHERE realm = 'doomed' AND sealed NOT NULL",
-    );
+    const doomed = m
+      .sql("SELECT realm, sealed FROM variables UNION SELECT realm, sealed FROM edits WHERE sealed NOT NULL")
+      .filter(({ realm }) => realm === "doomed" || name === "a rotation");
     const traces = () => {
       const file = readFileSync(m.store);
       return doomed.filter(({ sealed }) => file.includes(sealed.subarray(0, 16))).length;
