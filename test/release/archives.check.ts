@@ -78,6 +78,10 @@ for (const [name, target, emulator] of [
 ]) {
   needs(emulator.split(" ")[0])(name, async () => {
     using m = await unpacked(target);
-    expect(await m.sh(`set -e; envy() { ${emulator} app/envy "$@"; }; ${JOB}`)).toEqual(printed(JOB_OUTPUT));
+    expect(await m.sh(`set -e; envy() { ${emulator} app/envy "$@"; }; ${JOB}`)).toEqual({
+      status: 0,
+      stdout: JOB_OUTPUT,
+      stderr: expect.stringMatching(/^envy: earlier copies of the store stop opening .*\n$/),
+    });
   });
 }
