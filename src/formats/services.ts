@@ -1,16 +1,13 @@
 /** Files for Docker Compose and for systemd. Both look like dotenv, and each has quoting of its own. */
-import { sorted, type Variables } from "../base/names";
+import type { Variables } from "../base/names";
+import { assignments } from "./assignments";
 import { PLAIN } from "./dotenv-out";
 import { cannotHold, NO_VARIABLES } from "./parsed";
 
 const ESCAPED: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
 
-function assignments(format: string, variables: Variables, quote: (key: string, value: string) => string): string {
-  const lines = sorted(variables).map(([key, value]) => {
-    if (value.includes("\0")) throw cannotHold(format, key, "a value with a NUL");
-    return `${key}=${quote(key, value)}\n`;
-  });
-  return lines.join("") || `${NO_VARIABLES}\n`;
+function envFile(format: string, variables: Variables, quote: (key: string, value: string) => string): string {
+  return assignments(format, variables, (key, value) => `${key}=${quote(key, value)}`) || `${NO_VARIABLES}\n`;
 }
 
 /**
@@ -27,7 +24,7 @@ function quoteCompose(value: string): string {
 }
 
 export function formatCompose(variables: Variables): string {
-  return assignments("compose", variables, (key, value) => {
+  return envFile("compose", variables, (key, value) => {
     if (!/^[\w.-]+$/.test(key))
       throw cannotHold("compose", key, "a key with other than ASCII letters, digits and _ . -");
     if (key === "ENVY_UNSET") throw cannotHold("compose", key, "this key, which its quoting needs unset");
@@ -37,7 +34,7 @@ export function formatCompose(variables: Variables): string {
 
 /** For `EnvironmentFile=`. Line breaks stand as they are, since it has no escape for them. */
 export function formatSystemd(variables: Variables): string {
-  return assignments("systemd", variables, (key, value) => {
+  return envFile("systemd", variables, (key, value) => {
     if (!/^[A-Za-z_]\w*$/.test(key)) throw cannotHold("systemd", key, "a key that is not a variable name");
     if (/\p{Noncharacter_Code_Point}/u.test(value)) throw cannotHold("systemd", key, "a Unicode noncharacter");
     if (PLAIN.test(value)) return value;

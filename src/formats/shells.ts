@@ -2,8 +2,9 @@
  * Assignments for a shell to evaluate. Every value is in single quotes, where none of these shells expands
  * anything.
  */
-import { sorted, type Variables } from "../base/names";
+import type { Variables } from "../base/names";
 import { singleQuoted } from "../base/text";
+import { assignments } from "./assignments";
 import { cannotHold } from "./parsed";
 
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
@@ -23,14 +24,6 @@ const FISH_OWN = new Set(
     " ",
   ),
 );
-
-function assignments(format: string, variables: Variables, assign: (key: string, value: string) => string): string {
-  const lines = sorted(variables).map(([key, value]) => {
-    if (value.includes("\0")) throw cannotHold(format, key, "a value with a NUL");
-    return `${assign(key, value)}\n`;
-  });
-  return lines.join("");
-}
 
 function checkName(format: string, key: string, own: Set<string>): void {
   if (!IDENTIFIER.test(key)) throw cannotHold(format, key, "a key that is not a variable name");
