@@ -1,9 +1,9 @@
 /** JSON is read by hand here because JSON.parse would round 20-digit ids, turn 1.10 into 1.1 and quote its input. */
 import type { EnvyError } from "../base/errors";
 import { MAX_VALUE_BYTES, sorted, type Variables } from "../base/names";
-import { matchAt } from "./lines";
-import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./parsed";
-import { foreignLine } from "./stray";
+import { matchAt } from "./read/lines";
+import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./read/parsed";
+import { foreignLine } from "./read/stray";
 
 export const JSON_LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 

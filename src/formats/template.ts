@@ -2,7 +2,7 @@
 import { EnvyError } from "../base/errors";
 import { countNewlines, percentEncoded, singleQuoted } from "../base/text";
 import { markedEncoding } from "./encoding";
-import { lineError } from "./parsed";
+import { lineError } from "./read/parsed";
 
 type Filter = (value: string) => string;
 

@@ -1,6 +1,6 @@
 /** Reads a Bolt 1.3 database from memory. It walks from the root only, because free pages still hold dropped data. */
 import { EnvyError } from "../base/errors";
-import { MAX_DEPTH } from "../formats/parsed";
+import { MAX_DEPTH } from "../formats/read/parsed";
 
 const MAGIC = 0xed0cdaed;
 const VERSION = 2;

@@ -5,8 +5,8 @@ import { basename, join } from "node:path";
 import { attempt, EnvyError, within } from "../base/errors";
 import { readInput } from "../base/files";
 import { byBytes } from "../base/names";
-import { DOTENV_KEY, parseDotenv } from "../formats/dotenv";
 import { decodeText } from "../formats/encoding";
+import { DOTENV_KEY, parseDotenv } from "../formats/read/dotenv";
 import { getKeys } from "../store/variables";
 import { upwardsFrom } from "./place";
 

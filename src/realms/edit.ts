@@ -1,7 +1,7 @@
 /** A realm as text for an editor, and the way back. Only what differs from the text that went out is written. */
 import { sorted, type Variables } from "../base/names";
-import { DOTENV_KEY } from "../formats/dotenv";
-import { fullyEscaped, quoteDotenv } from "../formats/dotenv-out";
+import { DOTENV_KEY } from "../formats/read/dotenv";
+import { fullyEscaped, quoteDotenv } from "../formats/write/dotenv";
 import { applyDraft } from "../store/changes";
 import { getVariable, getVariables } from "../store/variables";
 import { entriesOf, sealEntries } from "../vault/update";

@@ -1,4 +1,4 @@
-import { WRITERS } from "../../src/formats/formats";
+import { WRITERS } from "../../src/formats/write/writers";
 import { Machine } from "../support/machine";
 import { ms, ratio, report, secrets, timeSideBySide } from "./measure";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import { parse as packageParse } from "dotenv";
 import * as fc from "fast-check";
-import { parseDotenv } from "../../src/formats/dotenv";
-import { formatDotenv } from "../../src/formats/dotenv-out";
+import { parseDotenv } from "../../src/formats/read/dotenv";
+import { formatDotenv } from "../../src/formats/write/dotenv";
 import { editorText } from "../../src/realms/edit";
 import { anyKey, anyText, hostileText, SEEDED, variablesOf } from "../support/arbitrary";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { parseBackup } from "../../src/formats/backup";
 import { decodeText } from "../../src/formats/encoding";
-import { detectFormat } from "../../src/formats/formats";
+import { detectFormat } from "../../src/formats/read/detect";
 
 test.each([
   ["A=1", "-", "dotenv"],

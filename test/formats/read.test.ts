@@ -1,8 +1,8 @@
 /** Files as people and their tools write them. */
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { WRITERS } from "../../src/formats/formats";
-import { parseVariables } from "../../src/formats/read";
+import { parseVariables } from "../../src/formats/read/parse";
+import { WRITERS } from "../../src/formats/write/writers";
 import { anyKey, anyText, SEEDED, variablesOf } from "../support/arbitrary";
 
 const raw = String.raw;

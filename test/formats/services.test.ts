@@ -1,8 +1,8 @@
 /** Exports, as the programs that they are for read them. */
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { dissenters, formatDotenv } from "../../src/formats/dotenv-out";
-import { WRITERS } from "../../src/formats/formats";
+import { dissenters, formatDotenv } from "../../src/formats/write/dotenv";
+import { WRITERS } from "../../src/formats/write/writers";
 import { anyText, SEEDED } from "../support/arbitrary";
 import { Machine } from "../support/machine";
 import { needs } from "../support/needs";

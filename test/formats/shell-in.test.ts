@@ -1,8 +1,8 @@
 /** The shell reader and `--expand`, against real shells. */
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { parseDotenv } from "../../src/formats/dotenv";
-import { parseShell } from "../../src/formats/shell-in";
+import { parseDotenv } from "../../src/formats/read/dotenv";
+import { parseShell } from "../../src/formats/read/shell";
 import { anyText, SEEDED } from "../support/arbitrary";
 import { Machine } from "../support/machine";
 import { needs } from "../support/needs";

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { WRITERS } from "../../src/formats/formats";
+import { WRITERS } from "../../src/formats/write/writers";
 import { anyText, SEEDED, variablesOf } from "../support/arbitrary";
 import { Machine } from "../support/machine";
 import { needs } from "../support/needs";

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { parse } from "yaml";
-import { parseYaml } from "../../src/formats/yaml";
-import { formatK8s, formatYaml } from "../../src/formats/yaml-out";
+import { parseYaml } from "../../src/formats/read/yaml";
+import { formatK8s, formatYaml } from "../../src/formats/write/yaml";
 import { anyKey, anyText, SEEDED, variablesOf } from "../support/arbitrary";
 
 const read = (text) => Object.fromEntries(parseYaml(text).variables);

@@ -1,8 +1,8 @@
 /** Masking against what real programs print. */
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { WRITERS } from "../../src/formats/formats";
 import { formatJson } from "../../src/formats/json";
+import { WRITERS } from "../../src/formats/write/writers";
 import { anyText, SEEDED } from "../support/arbitrary";
 import { Machine } from "../support/machine";
 import { needs } from "../support/needs";

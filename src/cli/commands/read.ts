@@ -1,10 +1,10 @@
 import { sorted, type Variables } from "../../base/names";
 import { replacedPath } from "../../base/staging";
 import { count, listed, mention } from "../../base/text";
-import { dissenters } from "../../formats/dotenv-out";
-import { formatOfName, INPUT_FORMATS, WRITERS } from "../../formats/formats";
 import { formatJson } from "../../formats/json";
-import { OUTPUT_FORMATS, type OutputFormat } from "../../formats/names";
+import { formatOfName, INPUT_FORMATS, OUTPUT_FORMATS, type OutputFormat } from "../../formats/names";
+import { dissenters } from "../../formats/write/dotenv";
+import { WRITERS } from "../../formats/write/writers";
 import { storeHasAll } from "../../realms/kept-files";
 import { fetchLayers, resolveRealmFirst } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
@@ -32,7 +32,7 @@ async function isEarlierExport(
   const text = content.toString();
   const format = INPUT_FORMATS.find((name) => name === written);
   try {
-    const { variables } = await (await import("../../formats/read")).parseVariables(text, "", { format });
+    const { variables } = await (await import("../../formats/read/parse")).parseVariables(text, "", { format });
     return content.equals(Buffer.from(write(variables))) && (await storeHasAll(vault, variables));
   } catch {
     return false;

@@ -1,7 +1,7 @@
 import { EnvyError } from "../../base/errors";
 import { inputName } from "../../base/files";
 import { count } from "../../base/text";
-import { NO_VARIABLES } from "../../formats/parsed";
+import { NO_VARIABLES } from "../../formats/read/parsed";
 import { getKeys } from "../../store/variables";
 import { realmOf } from "../../vault/select";
 import { putVariables } from "../../vault/update";

@@ -3,7 +3,7 @@
  * half-typed line may hold a secret. The answer's first line is `words`, `files` or `command N`; candidates follow.
  */
 import { readInput } from "../../base/files";
-import { quotePowerShell } from "../../formats/shells";
+import { quotePowerShell } from "../../formats/write/shells";
 import { showLines } from "../terminal/output";
 import { offer } from "./candidates";
 

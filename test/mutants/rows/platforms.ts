@@ -15,7 +15,7 @@ export default [
   },
   {
     name: "PowerShell gets text that a code page turns into a quote",
-    file: "formats/shells.ts",
+    file: "formats/write/shells.ts",
     from: "/^[ -~]*$/",
     to: "/^[ -\\uffff]*$/",
     caughtBy: ["formats/shells.test.ts", "in ASCII"],

@@ -2,8 +2,8 @@
  * Where a quoted dotenv value ends. envy's own rule comes first. Only where that leaves the quote open, or text after
  * it, are the habits of other writers tried.
  */
-import { MAX_VALUE_BYTES } from "../base/names";
-import { countNewlines } from "../base/text";
+import { MAX_VALUE_BYTES } from "../../base/names";
+import { countNewlines } from "../../base/text";
 import type { Place } from "./expand";
 import { lineEnd, matchAt, skipBlanks } from "./lines";
 import { lineError, tooLarge } from "./parsed";

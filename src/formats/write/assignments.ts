@@ -1,6 +1,6 @@
 /** What the formats for shells and for services have in common. */
-import { sorted, type Variables } from "../base/names";
-import { cannotHold } from "./parsed";
+import { sorted, type Variables } from "../../base/names";
+import { cannotHold } from "./cannot-hold";
 
 /** One line for each variable, in order. No environment can hold a NUL. */
 export function assignments(

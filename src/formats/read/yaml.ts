@@ -1,10 +1,10 @@
 /** Reading YAML. The failsafe schema leaves every scalar as the text that was written. */
 import { Composer, type Document, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, Parser } from "yaml";
-import { EnvyError } from "../base/errors";
-import { MAX_INPUT_BYTES } from "../base/files";
-import { countNewlines } from "../base/text";
-import { unixLines } from "./encoding";
-import { JSON_LITERAL } from "./json";
+import { EnvyError } from "../../base/errors";
+import { MAX_INPUT_BYTES } from "../../base/files";
+import { countNewlines } from "../../base/text";
+import { unixLines } from "../encoding";
+import { JSON_LITERAL } from "../json";
 import { matchAt } from "./lines";
 import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./parsed";
 

@@ -1,6 +1,7 @@
 /** Reading Java's .properties, by the rules of `Properties.load`. */
+
+import { unixLines } from "../encoding";
 import { MAX_WRITTEN } from "./dotenv-quotes";
-import { unixLines } from "./encoding";
 import { Cursor, skipBlanks } from "./lines";
 import { lineError, Parsed } from "./parsed";
 import { foreignLine } from "./stray";

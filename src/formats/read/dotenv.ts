@@ -1,11 +1,12 @@
 /** Reading dotenv text. docs/formats.md has the rules. */
+
+import { unixLines } from "../encoding";
 import { doubts } from "./dotenv-doubts";
 import { MAX_WRITTEN, readQuoted, type Written } from "./dotenv-quotes";
-import { unixLines } from "./encoding";
 import { expand, type Lookup, type Place, Scope, unescaped } from "./expand";
 import { Cursor, isBlank, lineEnd, matchAt, skipBlanks } from "./lines";
 import { lineError, Parsed, tooLarge } from "./parsed";
-import { Script } from "./shell-in";
+import { Script } from "./shell";
 import { strayLine } from "./stray";
 import { WrapWatch } from "./wrapped";
 

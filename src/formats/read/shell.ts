@@ -1,5 +1,5 @@
 /** Reading a shell script that only sets variables. Nothing is run: any other statement is refused. */
-import { unixLines } from "./encoding";
+import { unixLines } from "../encoding";
 import { type Lookup, Scope } from "./expand";
 import { Cursor, matchAt } from "./lines";
 import { lineError, MAX_ENTRIES, Parsed } from "./parsed";

@@ -1,8 +1,9 @@
 /** Files for Docker Compose and for systemd. Both look like dotenv, and each has quoting of its own. */
-import type { Variables } from "../base/names";
+import type { Variables } from "../../base/names";
+import { NO_VARIABLES } from "../read/parsed";
 import { assignments } from "./assignments";
-import { PLAIN } from "./dotenv-out";
-import { cannotHold, NO_VARIABLES } from "./parsed";
+import { cannotHold } from "./cannot-hold";
+import { PLAIN } from "./dotenv";
 
 const ESCAPED: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
 

@@ -1,5 +1,5 @@
 /** Why a line is no assignment, in words that do not repeat it. */
-import type { EnvyError } from "../base/errors";
+import type { EnvyError } from "../../base/errors";
 import { lineError } from "./parsed";
 
 const SAMPLE = 300;

@@ -1,5 +1,5 @@
 /** `$VAR`, `${VAR}` and `${VAR:-default}` with its kin, as in a POSIX shell. Nothing here runs a command. */
-import { MAX_VALUE_BYTES, type Variables } from "../base/names";
+import { MAX_VALUE_BYTES, type Variables } from "../../base/names";
 import { Cursor } from "./lines";
 import { lineError, MAX_DEPTH, tooDeep, tooLarge } from "./parsed";
 

@@ -1,5 +1,5 @@
 /** Moving through text by offsets, which costs no memory however many lines there are. */
-import { countNewlines } from "../base/text";
+import { countNewlines } from "../../base/text";
 
 export function isBlank(character: string | undefined): boolean {
   return character === " " || character === "\t";

@@ -1,16 +1,17 @@
 /** From a file's text to its variables and the warnings about them. */
-import { EnvyError } from "../base/errors";
+import { EnvyError } from "../../base/errors";
+import { parseJson } from "../json";
+import type { InputFormat } from "../names";
 import { checkCiphertext } from "./ciphertext";
-import { parseDocker } from "./docker-in";
+import { detectFormat } from "./detect";
+import { parseDocker } from "./docker";
 import { parseDotenv } from "./dotenv";
 import type { Lookup } from "./expand";
-import { detectFormat, type InputFormat } from "./formats";
-import { parseJson } from "./json";
-import { holdsVariables, isManifest, manifestVariables } from "./k8s-in";
+import { holdsVariables, isManifest, manifestVariables } from "./k8s";
 import { Cursor } from "./lines";
 import { lineError, NO_VARIABLES, type Parsed } from "./parsed";
 import { parseProperties } from "./properties";
-import { parseShell } from "./shell-in";
+import { parseShell } from "./shell";
 import { foreignLine } from "./stray";
 
 const SCRIPT_NAME = /(?:\.envrc(?:\.\w+)?|\.(?:ba|z|k)?sh|\.(?:bash|zsh)rc|[._]z?profile|\.zshenv)$/;

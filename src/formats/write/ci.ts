@@ -1,7 +1,7 @@
 /** Line formats without quoting, read by Docker and by GitHub Actions. */
-import { sorted, type Variables } from "../base/names";
-import { randomHex } from "../base/text";
-import { cannotHold } from "./parsed";
+import { sorted, type Variables } from "../../base/names";
+import { randomHex } from "../../base/text";
+import { cannotHold } from "./cannot-hold";
 
 /** Docker reads with Go's default line scanner. */
 const MAX_DOCKER_LINE_BYTES = 64 * 1024;

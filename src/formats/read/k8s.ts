@@ -1,7 +1,7 @@
 /** The variables in a Kubernetes Secret or ConfigMap, from the manifest as the JSON or YAML reader has read it. */
-import { EnvyError } from "../base/errors";
-import { strictUtf8 } from "../base/text";
-import { parseJson } from "./json";
+import { EnvyError } from "../../base/errors";
+import { strictUtf8 } from "../../base/text";
+import { parseJson } from "../json";
 import { lineError, Parsed } from "./parsed";
 
 /** For each kind, its mappings of variables and whether they are in base64. Of two with one key, the later wins. */

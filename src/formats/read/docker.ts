@@ -1,5 +1,5 @@
 /** Reading what `docker run --env-file` reads: one variable a line, and no quoting. */
-import { unixLines } from "./encoding";
+import { unixLines } from "../encoding";
 import { Cursor } from "./lines";
 import { lineError, Parsed } from "./parsed";
 import { strayLine } from "./stray";

@@ -1,7 +1,7 @@
-import { EnvyError } from "../base/errors";
-import { MAX_INPUT_BYTES } from "../base/files";
-import { keyFault, type Variables, valueFault } from "../base/names";
-import { count } from "../base/text";
+import { EnvyError } from "../../base/errors";
+import { MAX_INPUT_BYTES } from "../../base/files";
+import { keyFault, type Variables, valueFault } from "../../base/names";
+import { count } from "../../base/text";
 
 export const MAX_DEPTH = 64;
 /** Far more than an environment can hold, and few enough to count in a moment. */
@@ -75,9 +75,4 @@ export class Parsed {
     const shown = Array.from(this.#warnings, ([subject, line]) => `line ${line}: ${subject}`);
     return this.#unshown > 0 ? [...shown, `and ${count(this.#unshown, "more warning")}`] : shown;
   }
-}
-
-/** For a writer: this variable does not fit the format. */
-export function cannotHold(format: string, key: string, why: string): EnvyError {
-  return new EnvyError("INVALID", `${key}: the ${format} format cannot hold ${why}`, "--format json holds anything");
 }

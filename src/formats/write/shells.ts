@@ -2,10 +2,10 @@
  * Assignments for a shell to evaluate. Every value is in single quotes, where none of these shells expands
  * anything.
  */
-import type { Variables } from "../base/names";
-import { singleQuoted } from "../base/text";
+import type { Variables } from "../../base/names";
+import { singleQuoted } from "../../base/text";
 import { assignments } from "./assignments";
-import { cannotHold } from "./parsed";
+import { cannotHold } from "./cannot-hold";
 
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
 

@@ -1,6 +1,6 @@
 /** One word of a POSIX shell or bash, with its quoting taken off. What only a running shell could know is refused. */
-import { MAX_VALUE_BYTES } from "../base/names";
-import { strictUtf8 } from "../base/text";
+import { MAX_VALUE_BYTES } from "../../base/names";
+import { strictUtf8 } from "../../base/text";
 import { malformed, type Place, type Scope } from "./expand";
 import type { Cursor } from "./lines";
 import { lineError, tooLarge } from "./parsed";

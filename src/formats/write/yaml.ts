@@ -1,8 +1,8 @@
 /** Writing YAML, always with quoted values, so that no reader of any YAML version retypes one. */
-import { EnvyError } from "../base/errors";
-import { sorted, type Variables } from "../base/names";
-import { unicodeEscape } from "../base/text";
-import { cannotHold } from "./parsed";
+import { EnvyError } from "../../base/errors";
+import { sorted, type Variables } from "../../base/names";
+import { unicodeEscape } from "../../base/text";
+import { cannotHold } from "./cannot-hold";
 
 const MAX_SECRET_BYTES = 1024 * 1024;
 const MAX_K8S_NAME = 253;
