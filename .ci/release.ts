@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { compile, describeVersion, mustRun, ROOT, type Target, targetName } from "../build";
 import { dependencies } from "../package.json";
 import { SCRIPTS } from "../src/cli/completion/scripts";
-import { renderManPage } from "../src/cli/man";
+import { renderManPage } from "../src/cli/help/man";
 
 const TARGETS: Target[] = [
   { os: "linux", arch: "x64" },

@@ -23,8 +23,8 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
       });
       // These two have just talked to the team, and undo says more.
       if (vault?.written === "variables" && !["sync", "team", "undo"].includes(path[0] as string))
-        (await import("./team-notices")).tipOfSync(vault);
-      if (vault?.written) (await import("./reminder")).remindOfRecovery(vault);
+        (await import("./hints/teams")).tipOfSync(vault);
+      if (vault?.written) (await import("./hints/reminder")).remindOfRecovery(vault);
       return result;
     }
   } else if (next === undefined || !isFlag(next)) {
@@ -32,7 +32,7 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
   } else if (!asksForHelp(next)) {
     throw unknownFlag(next, 1);
   }
-  show(await (await import("./help")).renderHelp(command, path));
+  show(await (await import("./help/pages")).renderHelp(command, path));
   return undefined;
 }
 
@@ -59,13 +59,13 @@ async function runWords(argv: string[]): Promise<Result> {
     return await dispatch(command, path, words.slice(path.length));
   } catch (error) {
     if (!(error instanceof UsageError || error instanceof EnvyError)) throw error;
-    const { guessMeaning } = await import("./mistakes");
+    const { guessMeaning } = await import("./hints/mistakes");
     const meant =
       path.length === 1 && guessMeaning(command.meta.name, path[0] as string, words.slice(1), error.message);
     if (error instanceof EnvyError) return report(error, meant || error.hint);
     showNotice(command === ROOT ? error.message : `${path.join(" ")}: ${error.message}`);
     if (meant) showHint(meant);
-    showHint(`usage: ${(await import("./help")).renderUsage(command, path)}`);
+    showHint(`usage: ${(await import("./help/pages")).renderUsage(command, path)}`);
     return MISUSED;
   }
 }

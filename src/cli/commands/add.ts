@@ -9,9 +9,9 @@ import { hasRealm } from "../../store/variables";
 import { realmOf } from "../../vault/select";
 import { putVariables, sealEntries } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { checkStdin, isLoneBase64, mayBeValue } from "../add-slips";
 import { command, UsageError } from "../command";
-import { renderTally } from "../tally";
+import { checkStdin, isLoneBase64, mayBeValue } from "../hints/add-slips";
+import { renderTally } from "../shared/tally";
 import { withoutLoneNewline } from "../terminal/line-editor";
 import { showDone, showHint, showNotice } from "../terminal/output";
 

@@ -5,11 +5,11 @@ import { count } from "../../base/text";
 import { checkBackupRecipients, exportBackup } from "../../custody/backup";
 import { type AgeLock, encrypt, toArmor } from "../../keys/age";
 import { askNewPassphrase } from "../../keys/passphrase";
-import { readRecipients } from "../age";
 import { command, UsageError } from "../command";
-import { PASSPHRASE_FILE_FLAG, TO_FLAG } from "../flags";
-import { readPassphrase } from "../key-text";
-import { writeOutput } from "../output-file";
+import { readRecipients } from "../files/age";
+import { readPassphrase } from "../files/key-text";
+import { writeOutput } from "../files/output";
+import { PASSPHRASE_FILE_FLAG, TO_FLAG } from "../shared/flags";
 import { showDone } from "../terminal/output";
 
 export default command({

@@ -7,7 +7,7 @@ import { checkEnvironment, currentDirectory, DEFAULT_ENVIRONMENT, requireLink } 
 import { putVariables } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
-import { ENV_FLAG, JSON_FLAG } from "../flags";
+import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
 import { showDone, showJson, showTable } from "../terminal/output";
 
 async function fillIn(vault: Vault, realm: string, keys: string[]): Promise<void> {

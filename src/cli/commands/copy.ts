@@ -1,3 +1,3 @@
-import { transferCommand } from "../transfer";
+import { transferCommand } from "../shared/transfer";
 
 export default transferCommand("copy", "copy a realm or a key", ["envy copy dev staging", "envy copy dev/TOKEN ci"]);

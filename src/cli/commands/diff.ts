@@ -6,8 +6,8 @@ import { listSelected } from "../../vault/listing";
 import { fetchLayers, findPath, realmOf, resolveRealmFirst } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
-import { JSON_FLAG } from "../flags";
-import { INPUT_FLAGS, readVariables } from "../input";
+import { INPUT_FLAGS, readVariables } from "../files/input";
+import { JSON_FLAG } from "../shared/flags";
 import { showJson, showNotice, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
 

@@ -2,7 +2,7 @@ import { examine, mendIndexes } from "../../custody/doctor";
 import { examineLinks } from "../../project/links";
 import { examineTeams } from "../../team/status";
 import { command } from "../command";
-import { JSON_FLAG } from "../flags";
+import { JSON_FLAG } from "../shared/flags";
 import { showJson, showTable } from "../terminal/output";
 import { renderColumns } from "../terminal/table";
 

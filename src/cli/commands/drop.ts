@@ -8,7 +8,7 @@ import { resolveUnambiguous, type Selection } from "../../vault/select";
 import { dropSelected } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
-import { noteForTeams } from "../team-notices";
+import { noteForTeams } from "../hints/teams";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
 async function drop(vault: Vault, path: string): Promise<Erased> {

@@ -1,6 +1,6 @@
 import { fetchLayers } from "../../vault/select";
 import { command } from "../command";
-import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../running";
+import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../shared/running";
 
 export default command({
   meta: { name: "exec", description: "run a command with a realm's variables" },

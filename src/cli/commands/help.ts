@@ -1,5 +1,5 @@
 import { command } from "../command";
-import { renderHelp } from "../help";
+import { renderHelp } from "../help/pages";
 import { findCommand, unknownCommand } from "../registry";
 import { show } from "../terminal/output";
 

@@ -1,6 +1,6 @@
 import { listChanges } from "../../realms/history";
 import { command } from "../command";
-import { JSON_FLAG } from "../flags";
+import { JSON_FLAG } from "../shared/flags";
 import { showJson, showTable } from "../terminal/output";
 import { renderColumns, renderTime, renderTouched } from "../terminal/table";
 

@@ -13,8 +13,8 @@ import { HISTORY_DAYS } from "../../store/changes";
 import { realmOf } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
-import { fromEnvironment, INPUT_FLAGS } from "../input";
-import { withSlotInputs } from "../slot-inputs";
+import { fromEnvironment, INPUT_FLAGS } from "../files/input";
+import { withSlotInputs } from "../shared/slot-inputs";
 import { showDone, showNotice } from "../terminal/output";
 import { confirm } from "../terminal/prompt";
 

@@ -3,7 +3,7 @@ import { directoryNamed, link, unlink } from "../../project/links";
 import { checkEnvironment, currentDirectory, findPlace, linkCommand, MAKE_A_LINK } from "../../project/place";
 import { getLinks, type Link } from "../../store/links";
 import { command, UsageError } from "../command";
-import { ENV_FLAG, JSON_FLAG } from "../flags";
+import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
 import { showDone, showJson, showTable } from "../terminal/output";
 import { renderColumns } from "../terminal/table";
 

@@ -3,7 +3,7 @@ import { getKeys, getRealms } from "../../store/variables";
 import { listSelected, type VariableInfo } from "../../vault/listing";
 import { realmOf, requireRealm, resolvePath } from "../../vault/select";
 import { command, UsageError } from "../command";
-import { JSON_FLAG } from "../flags";
+import { JSON_FLAG } from "../shared/flags";
 import { showJson, showTable } from "../terminal/output";
 import { padder, renderTime } from "../terminal/table";
 

@@ -7,9 +7,9 @@ import { findGoStore } from "../../migrate/place";
 import { openGoStore } from "../../migrate/records";
 import { merge } from "../../realms/merge";
 import { command } from "../command";
-import { FORCE_FLAG } from "../flags";
-import { readText } from "../key-text";
-import { onDiffering, showMerged } from "../merging";
+import { readText } from "../files/key-text";
+import { FORCE_FLAG } from "../shared/flags";
+import { onDiffering, showMerged } from "../shared/merging";
 import { showNotice } from "../terminal/output";
 
 export default command({

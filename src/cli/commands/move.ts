@@ -1,4 +1,4 @@
-import { transferCommand } from "../transfer";
+import { transferCommand } from "../shared/transfer";
 
 export default transferCommand("move", "move or rename a realm or a key", [
   "envy move stage staging",

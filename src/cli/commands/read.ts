@@ -9,8 +9,8 @@ import { storeHasAll } from "../../realms/kept-files";
 import { fetchLayers, resolveRealmFirst } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
-import { TO_FLAG } from "../flags";
-import { writeOutput, writePlaintext } from "../output-file";
+import { writeOutput, writePlaintext } from "../files/output";
+import { TO_FLAG } from "../shared/flags";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
 function warnOfOtherReaders(variables: Variables): void {
@@ -60,7 +60,7 @@ export default command({
   async action({ format: chosen, q, to, realm, file = "-" }, open) {
     const format = chosen ?? (q || to.length > 0 ? undefined : formatOfName(file)) ?? "json";
     if (q && format !== "json") throw new UsageError("-q is for JSON only");
-    const recipients = to.length > 0 ? await (await import("../age")).readRecipients(to) : undefined;
+    const recipients = to.length > 0 ? await (await import("../files/age")).readRecipients(to) : undefined;
     const vault = open();
     const variables = await fetchLayers(vault, realm, resolveRealmFirst);
     const write = (given: Variables): string =>

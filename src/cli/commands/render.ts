@@ -4,7 +4,7 @@ import { count } from "../../base/text";
 import { fillTemplate, parseTemplate } from "../../formats/template";
 import { valuesFor } from "../../realms/render";
 import { command } from "../command";
-import { writeOutput, writePlaintext } from "../output-file";
+import { writeOutput, writePlaintext } from "../files/output";
 import { showDone } from "../terminal/output";
 
 export default command({

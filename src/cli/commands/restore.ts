@@ -2,10 +2,10 @@ import { EnvyError, within } from "../../base/errors";
 import { inputName, readInput } from "../../base/files";
 import { MAX_BACKUP_BYTES, restoreBackup } from "../../custody/backup";
 import { hasAgeHeader, isAgeFile } from "../../formats/age-file";
-import { openAgeFile } from "../age";
 import { command } from "../command";
-import { FORCE_FLAG, PASSPHRASE_FILE_FLAG } from "../flags";
-import { onDiffering, showMerged } from "../merging";
+import { openAgeFile } from "../files/age";
+import { FORCE_FLAG, PASSPHRASE_FILE_FLAG } from "../shared/flags";
+import { onDiffering, showMerged } from "../shared/merging";
 
 export default command({
   meta: { name: "restore", description: "merge a backup into the store" },

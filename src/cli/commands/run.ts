@@ -1,8 +1,8 @@
 import { checkEnvironment, currentDirectory, requireLink } from "../../project/place";
 import { fetchSelected } from "../../vault/select";
 import { command, UsageError } from "../command";
-import { ENV_FLAG } from "../flags";
-import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../running";
+import { ENV_FLAG } from "../shared/flags";
+import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../shared/running";
 
 export default command({
   meta: { name: "run", description: "run a command with this project's variables" },

@@ -4,9 +4,9 @@ import { getTeamNames } from "../../store/teams";
 import { sync } from "../../team/sync";
 import { emptyReport, type Report } from "../../team/sync-report";
 import { command, UsageError } from "../command";
-import { JSON_FLAG } from "../flags";
-import { TEAM } from "../team-arguments";
-import { reportAsJson, showReport } from "../team-output";
+import { JSON_FLAG } from "../shared/flags";
+import { TEAM } from "../shared/team-arguments";
+import { reportAsJson, showReport } from "../shared/team-output";
 import { showDone, showError, showJson, showNotice } from "../terminal/output";
 
 const SIDE_FLAG = { type: "string", valueHint: "REALM[/KEY]", multiple: true, completes: "path" } as const;

@@ -8,8 +8,8 @@ import { earlierVersion, keepFile } from "../../realms/kept-files";
 import { undo } from "../../realms/undo";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
-import { writeOutput } from "../output-file";
-import { noteForTeams } from "../team-notices";
+import { writeOutput } from "../files/output";
+import { noteForTeams } from "../hints/teams";
 import { showNotice, showTable } from "../terminal/output";
 import { renderTouched } from "../terminal/table";
 

@@ -6,8 +6,8 @@ import { getKeys } from "../../store/variables";
 import { realmOf } from "../../vault/select";
 import { putVariables } from "../../vault/update";
 import { command } from "../command";
-import { INPUT_FLAGS, loadInput, showWarnings } from "../input";
-import { renderTally } from "../tally";
+import { INPUT_FLAGS, loadInput, showWarnings } from "../files/input";
+import { renderTally } from "../shared/tally";
 import { showDone } from "../terminal/output";
 
 export default command({

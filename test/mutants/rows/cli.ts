@@ -29,7 +29,7 @@ export default [
   },
   {
     name: "a replaced file is not kept",
-    file: "cli/output-file.ts",
+    file: "cli/files/output.ts",
     from: "await keepOldContent(vault, target, output)",
     to: "undefined",
     caughtBy: ["realms/kept-files.test.ts", "byte for byte"],

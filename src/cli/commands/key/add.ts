@@ -1,8 +1,8 @@
 import { addKeySlot, whereSecretIs } from "../../../custody/slots";
 import { SLOT_KINDS } from "../../../keys/access";
 import { command, UsageError } from "../../command";
-import { PASSPHRASE_FILE_FLAG } from "../../flags";
-import { withSlotInputs } from "../../slot-inputs";
+import { PASSPHRASE_FILE_FLAG } from "../../shared/flags";
+import { withSlotInputs } from "../../shared/slot-inputs";
 import { showDone } from "../../terminal/output";
 
 export default command({

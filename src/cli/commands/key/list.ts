@@ -1,7 +1,7 @@
 import { whereSecretIs } from "../../../custody/slots";
 import { getSlots } from "../../../store/slots";
 import { command } from "../../command";
-import { JSON_FLAG } from "../../flags";
+import { JSON_FLAG } from "../../shared/flags";
 import { showJson, showTable } from "../../terminal/output";
 import { renderColumns, renderTime } from "../../terminal/table";
 

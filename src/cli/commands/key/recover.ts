@@ -1,7 +1,7 @@
 import { isTerminal } from "../../../base/system";
 import { recover, whereSecretIs } from "../../../custody/slots";
 import { command } from "../../command";
-import { readText } from "../../key-text";
+import { readText } from "../../files/key-text";
 import { showTable } from "../../terminal/output";
 
 export default command({

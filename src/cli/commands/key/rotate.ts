@@ -1,7 +1,7 @@
 import { rotate } from "../../../custody/rotate";
 import { command } from "../../command";
-import { PASSPHRASE_FILE_FLAG } from "../../flags";
-import { withSlotInputs } from "../../slot-inputs";
+import { PASSPHRASE_FILE_FLAG } from "../../shared/flags";
+import { withSlotInputs } from "../../shared/slot-inputs";
 import { showDone, showNotice } from "../../terminal/output";
 
 export default command({

@@ -3,9 +3,9 @@ import { create } from "../../../team/membership";
 import { MEMBER_NAME } from "../../../team/names";
 import { realmOf } from "../../../vault/select";
 import { command, UsageError } from "../../command";
-import { REALMS } from "../../team-arguments";
-import { warnOfPersonal } from "../../team-notices";
-import { showReport } from "../../team-output";
+import { warnOfPersonal } from "../../hints/teams";
+import { REALMS } from "../../shared/team-arguments";
+import { showReport } from "../../shared/team-output";
 import { showDone } from "../../terminal/output";
 
 export default command({

@@ -1,7 +1,7 @@
 import { addMember } from "../../../team/members";
 import { formatInvite } from "../../../team/words";
 import { command } from "../../command";
-import { ROLE_FLAG, TEAM } from "../../team-arguments";
+import { ROLE_FLAG, TEAM } from "../../shared/team-arguments";
 import { showDone, showLines } from "../../terminal/output";
 
 export default command({

@@ -3,8 +3,8 @@ import { isTerminal } from "../../../base/system";
 import { join } from "../../../team/membership";
 import { isToken } from "../../../team/words";
 import { command } from "../../command";
-import { readText } from "../../key-text";
-import { showReport } from "../../team-output";
+import { readText } from "../../files/key-text";
+import { showReport } from "../../shared/team-output";
 import { showDone } from "../../terminal/output";
 
 export default command({

@@ -1,8 +1,8 @@
 import { leave } from "../../../team/membership";
 import { statusOf } from "../../../team/status";
 import { command } from "../../command";
-import { TEAM } from "../../team-arguments";
-import { renderEdits } from "../../team-output";
+import { TEAM } from "../../shared/team-arguments";
+import { renderEdits } from "../../shared/team-output";
 import { showDone, showNotice } from "../../terminal/output";
 
 export default command({

@@ -3,9 +3,9 @@ import { getTeamNames } from "../../../store/teams";
 import { renderHeld } from "../../../team/merge";
 import { type Status, statusOf } from "../../../team/status";
 import { command } from "../../command";
-import { JSON_FLAG } from "../../flags";
-import { TEAM } from "../../team-arguments";
-import { REASONS, renderEdits } from "../../team-output";
+import { JSON_FLAG } from "../../shared/flags";
+import { TEAM } from "../../shared/team-arguments";
+import { REASONS, renderEdits } from "../../shared/team-output";
 import { showJson, showTable } from "../../terminal/output";
 import { renderColumns, renderTime } from "../../terminal/table";
 

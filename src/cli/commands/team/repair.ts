@@ -1,6 +1,6 @@
 import { repair } from "../../../team/repair";
 import { command } from "../../command";
-import { TEAM } from "../../team-arguments";
+import { TEAM } from "../../shared/team-arguments";
 import { showDone } from "../../terminal/output";
 
 export default command({

@@ -2,7 +2,7 @@ import { renderAddress } from "../../../base/names";
 import { count } from "../../../base/text";
 import { removeMember } from "../../../team/members";
 import { command } from "../../command";
-import { TEAM } from "../../team-arguments";
+import { TEAM } from "../../shared/team-arguments";
 import { showDone, showTable } from "../../terminal/output";
 
 export default command({

@@ -1,8 +1,8 @@
 import { share } from "../../../team/sharing";
 import { realmOf } from "../../../vault/select";
 import { command } from "../../command";
-import { REALMS, TEAM } from "../../team-arguments";
-import { warnOfPersonal } from "../../team-notices";
+import { warnOfPersonal } from "../../hints/teams";
+import { REALMS, TEAM } from "../../shared/team-arguments";
 import { showDone } from "../../terminal/output";
 
 export default command({

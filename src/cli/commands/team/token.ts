@@ -2,8 +2,8 @@ import { EnvyError } from "../../../base/errors";
 import { addMember } from "../../../team/members";
 import { formatToken, newMemberKeys } from "../../../team/words";
 import { command } from "../../command";
-import { stdoutIsDiscarded } from "../../slot-inputs";
-import { ROLE_FLAG, TEAM } from "../../team-arguments";
+import { stdoutIsDiscarded } from "../../shared/slot-inputs";
+import { ROLE_FLAG, TEAM } from "../../shared/team-arguments";
 import { showDone, showLines } from "../../terminal/output";
 
 export default command({

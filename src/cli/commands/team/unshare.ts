@@ -1,7 +1,7 @@
 import { unshare } from "../../../team/sharing";
 import { realmOf } from "../../../vault/select";
 import { command } from "../../command";
-import { REALMS, TEAM } from "../../team-arguments";
+import { REALMS, TEAM } from "../../shared/team-arguments";
 import { showDone } from "../../terminal/output";
 
 export default command({

@@ -1,10 +1,10 @@
-import { count } from "../base/text";
-import { transfer } from "../realms/copy";
-import { renderSelection } from "../vault/select";
-import { type Command, command } from "./command";
+import { count } from "../../base/text";
+import { transfer } from "../../realms/copy";
+import { renderSelection } from "../../vault/select";
+import { type Command, command } from "../command";
+import { noteForTeams } from "../hints/teams";
+import { showDone } from "../terminal/output";
 import { FORCE_FLAG } from "./flags";
-import { noteForTeams } from "./team-notices";
-import { showDone } from "./terminal/output";
 
 /** `copy` and `move` differ only in whether the source stays. */
 export function transferCommand(name: "copy" | "move", description: string, examples: string[]): Command {

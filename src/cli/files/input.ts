@@ -1,16 +1,16 @@
 /** Variables from a file named on the command line. */
-import { EnvyError, within } from "../base/errors";
-import { inputName, readInput } from "../base/files";
-import type { Variables } from "../base/names";
-import { variableIsLossy } from "../base/raw";
-import { isAgeFile } from "../formats/age-file";
-import { looksLikeBackup } from "../formats/backup";
-import { decodeText } from "../formats/encoding";
-import { INPUT_FORMATS } from "../formats/names";
-import { parseVariables } from "../formats/read/parse";
-import type { Vault } from "../vault/vault";
-import type { Values } from "./command";
-import { showNotice } from "./terminal/output";
+import { EnvyError, within } from "../../base/errors";
+import { inputName, readInput } from "../../base/files";
+import type { Variables } from "../../base/names";
+import { variableIsLossy } from "../../base/raw";
+import { isAgeFile } from "../../formats/age-file";
+import { looksLikeBackup } from "../../formats/backup";
+import { decodeText } from "../../formats/encoding";
+import { INPUT_FORMATS } from "../../formats/names";
+import { parseVariables } from "../../formats/read/parse";
+import type { Vault } from "../../vault/vault";
+import type { Values } from "../command";
+import { showNotice } from "../terminal/output";
 
 const SLOW_INPUT_BYTES = 512 * 1024;
 

@@ -1,7 +1,7 @@
 /** Small files that hold a key or a passphrase. */
-import { EnvyError, within } from "../base/errors";
-import { inputName, readInput } from "../base/files";
-import { decodeText } from "../formats/encoding";
+import { EnvyError, within } from "../../base/errors";
+import { inputName, readInput } from "../../base/files";
+import { decodeText } from "../../formats/encoding";
 
 /** The text of a file that holds a key. Someone may pass the key itself, so a missing file is called by `flag`. */
 export function readText(path: string, flag: string): Promise<string> {

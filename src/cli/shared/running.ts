@@ -1,15 +1,15 @@
 /** What `exec` and `run` have in common. */
-import { EnvyError } from "../base/errors";
-import type { Variables } from "../base/names";
-import { argumentIsLossy } from "../base/raw";
-import { listed } from "../base/text";
-import { inheritedAmong } from "../exec/environment";
-import { type Outcome, run } from "../exec/run";
-import { captureInheritance } from "../exec/spawn/inheritance";
-import { OUTPUT_FORMATS } from "../formats/names";
-import type { Vault } from "../vault/vault";
-import { UsageError, type Values } from "./command";
-import { showNotice } from "./terminal/output";
+import { EnvyError } from "../../base/errors";
+import type { Variables } from "../../base/names";
+import { argumentIsLossy } from "../../base/raw";
+import { listed } from "../../base/text";
+import { inheritedAmong } from "../../exec/environment";
+import { type Outcome, run } from "../../exec/run";
+import { captureInheritance } from "../../exec/spawn/inheritance";
+import { OUTPUT_FORMATS } from "../../formats/names";
+import type { Vault } from "../../vault/vault";
+import { UsageError, type Values } from "../command";
+import { showNotice } from "../terminal/output";
 
 export const RUN_FLAGS = {
   clean: { type: "boolean", description: "inherit only PATH, HOME, TERM, the locale and the like" },
@@ -91,7 +91,7 @@ export async function runWith(
   }
 
   const dotenv = args.dotenv
-    ? (await import("./dotenv-file")).dotenvFile(
+    ? (await import("../files/dotenv")).dotenvFile(
         args.dotenv,
         new Map([...variables, ...kept, ...assigned]),
         realm,

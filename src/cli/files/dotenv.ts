@@ -1,15 +1,15 @@
 /** What `--dotenv` writes, and what becomes of the command's changes to it. */
-import { EnvyError } from "../base/errors";
-import type { Variables } from "../base/names";
-import { listed, shellWord } from "../base/text";
-import type { Traces } from "../exec/dotenv-link";
-import type { RunOptions } from "../exec/run";
-import type { OutputFormat } from "../formats/names";
-import { WRITERS } from "../formats/write/writers";
-import { keepFile } from "../realms/kept-files";
-import { HISTORY_DAYS } from "../store/changes";
-import { defaultVault } from "./session";
-import { showHint, showNotice } from "./terminal/output";
+import { EnvyError } from "../../base/errors";
+import type { Variables } from "../../base/names";
+import { listed, shellWord } from "../../base/text";
+import type { Traces } from "../../exec/dotenv-link";
+import type { RunOptions } from "../../exec/run";
+import type { OutputFormat } from "../../formats/names";
+import { WRITERS } from "../../formats/write/writers";
+import { keepFile } from "../../realms/kept-files";
+import { HISTORY_DAYS } from "../../store/changes";
+import { defaultVault } from "../session";
+import { showHint, showNotice } from "../terminal/output";
 
 function renderFile(variables: Variables, realm: string, format: OutputFormat | undefined): string {
   const atRisk = format ? [] : [...variables].flatMap(([key, value]) => (/\$[\w{]/.test(value) ? [key] : []));

@@ -1,7 +1,7 @@
 /** The man page, made from the command definitions when a release is built. */
-import type { Command } from "./command";
-import { ENVIRONMENT, flagRows, renderUsage } from "./help";
-import { ROOT } from "./registry";
+import type { Command } from "../command";
+import { ROOT } from "../registry";
+import { ENVIRONMENT, flagRows, renderUsage } from "./pages";
 
 function roff(text: string): string {
   return text

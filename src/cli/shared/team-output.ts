@@ -1,11 +1,11 @@
 /** How syncs and teams are shown. */
-import { renderAddress } from "../base/names";
-import { listed } from "../base/text";
-import type { Edit } from "../store/changes";
-import { type Hold, renderHeld } from "../team/merge";
-import type { Difference, Report } from "../team/sync-report";
-import { showHint, showNotice, showTable } from "./terminal/output";
-import { SIGNS } from "./terminal/table";
+import { renderAddress } from "../../base/names";
+import { listed } from "../../base/text";
+import type { Edit } from "../../store/changes";
+import { type Hold, renderHeld } from "../../team/merge";
+import type { Difference, Report } from "../../team/sync-report";
+import { showHint, showNotice, showTable } from "../terminal/output";
+import { SIGNS } from "../terminal/table";
 
 export const REASONS: Record<Hold["reason"], string> = {
   conflict: "both sides changed it",

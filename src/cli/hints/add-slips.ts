@@ -1,8 +1,8 @@
 /** The ways in which `add` is mistyped, so that a file is not stored, or a value is stored as a key. */
 import { existsSync, fstatSync, readSync } from "node:fs";
-import { EnvyError } from "../base/errors";
-import { libc } from "../base/libc";
-import { showNotice } from "./terminal/output";
+import { EnvyError } from "../../base/errors";
+import { libc } from "../../base/libc";
+import { showNotice } from "../terminal/output";
 
 const SAMPLE_BYTES = 64 * 1024;
 const SEEK_CUR = 1;

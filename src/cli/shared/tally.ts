@@ -1,5 +1,5 @@
-import { variableEdits } from "../realms/history";
-import type { Edit } from "../store/changes";
+import { variableEdits } from "../../realms/history";
+import type { Edit } from "../../store/changes";
 
 /** ` (2 added, 1 changed)`, to follow what a command says it did. */
 export function renderTally(edits: Edit[]): string {

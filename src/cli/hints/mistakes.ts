@@ -3,12 +3,12 @@
  * or a key, since any other may be a value.
  */
 import { statSync } from "node:fs";
-import { mention, shellWord } from "../base/text";
-import { NO_UI } from "../base/ui";
-import { currentDirectory, findPlace } from "../project/place";
-import { hasRealm, hasVariable } from "../store/variables";
-import { isFlag } from "./args";
-import { defaultVault } from "./session";
+import { mention, shellWord } from "../../base/text";
+import { NO_UI } from "../../base/ui";
+import { currentDirectory, findPlace } from "../../project/place";
+import { hasRealm, hasVariable } from "../../store/variables";
+import { isFlag } from "../args";
+import { defaultVault } from "../session";
 
 const isFile = (word = ""): boolean => Boolean(statSync(word, { throwIfNoEntry: false })?.isFile());
 const isRealm = (word = ""): boolean => defaultVault(NO_UI).read((db) => hasRealm(db, word.split(",")[0] as string));

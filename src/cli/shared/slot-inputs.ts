@@ -1,10 +1,10 @@
 import { fstatSync, statSync } from "node:fs";
-import { EnvyError } from "../base/errors";
-import { isTerminal } from "../base/system";
-import type { SlotInputs } from "../custody/slots";
-import type { Vault } from "../vault/vault";
-import { readPassphrase } from "./key-text";
-import { ReaderGone, showLines, showNotice } from "./terminal/output";
+import { EnvyError } from "../../base/errors";
+import { isTerminal } from "../../base/system";
+import type { SlotInputs } from "../../custody/slots";
+import type { Vault } from "../../vault/vault";
+import { readPassphrase } from "../files/key-text";
+import { ReaderGone, showLines, showNotice } from "../terminal/output";
 
 /** This is also how a closed stdout looks, because Bun opens /dev/null in its place. */
 export function stdoutIsDiscarded(): boolean {

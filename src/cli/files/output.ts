@@ -1,19 +1,19 @@
 /** Writing to a file that the command line names, without losing what it held. */
 import { fstatSync, realpathSync, statSync } from "node:fs";
-import { EnvyError } from "../base/errors";
-import { readInput, sameFile } from "../base/files";
-import { replacedPath, replaceFile } from "../base/staging";
-import { mention, shellWord } from "../base/text";
-import { targetOf } from "../exec/dotenv-link";
-import { gitWouldAdd } from "../exec/git";
-import { keyFilesOf } from "../keys/keyfile";
-import { findGoStore } from "../migrate/place";
-import { keepFile } from "../realms/kept-files";
-import { HISTORY_DAYS } from "../store/changes";
-import { getSlots } from "../store/slots";
-import type { Vault } from "../vault/vault";
-import { uninterrupted } from "./exit";
-import { show, showNotice } from "./terminal/output";
+import { EnvyError } from "../../base/errors";
+import { readInput, sameFile } from "../../base/files";
+import { replacedPath, replaceFile } from "../../base/staging";
+import { mention, shellWord } from "../../base/text";
+import { targetOf } from "../../exec/dotenv-link";
+import { gitWouldAdd } from "../../exec/git";
+import { keyFilesOf } from "../../keys/keyfile";
+import { findGoStore } from "../../migrate/place";
+import { keepFile } from "../../realms/kept-files";
+import { HISTORY_DAYS } from "../../store/changes";
+import { getSlots } from "../../store/slots";
+import type { Vault } from "../../vault/vault";
+import { uninterrupted } from "../exit";
+import { show, showNotice } from "../terminal/output";
 
 export interface Output {
   /** A file, or `-` for stdout. */

@@ -1,9 +1,9 @@
 /** What `restore` and `migrate` have in common. */
-import { renderAddress } from "../base/names";
-import { count } from "../base/text";
-import type { Merged } from "../realms/merge";
-import type { OnDiffering } from "../vault/update";
-import { showLines, showNotice } from "./terminal/output";
+import { renderAddress } from "../../base/names";
+import { count } from "../../base/text";
+import type { Merged } from "../../realms/merge";
+import type { OnDiffering } from "../../vault/update";
+import { showLines, showNotice } from "../terminal/output";
 
 export function onDiffering({ force, skip }: { force: boolean; skip: boolean }): OnDiffering {
   return force ? "overwrite" : skip ? "skip" : "refuse";

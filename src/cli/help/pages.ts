@@ -1,8 +1,8 @@
 /** Help pages, made from the command definitions. */
-import { flagName, flagsOf, positionalsOf } from "./args";
-import type { Argument, Command } from "./command";
-import { ALIASES, GROUPS, ROOT } from "./registry";
-import { padder } from "./terminal/table";
+import { flagName, flagsOf, positionalsOf } from "../args";
+import type { Argument, Command } from "../command";
+import { ALIASES, GROUPS, ROOT } from "../registry";
+import { padder } from "../terminal/table";
 
 const WIDTH = 80;
 

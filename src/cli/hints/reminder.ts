@@ -1,10 +1,10 @@
 import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { stateDirectory } from "../base/paths";
-import { makePrivateDirectory } from "../base/staging";
-import { isTerminal } from "../base/system";
-import type { Vault } from "../vault/vault";
-import { showHint } from "./terminal/output";
+import { stateDirectory } from "../../base/paths";
+import { makePrivateDirectory } from "../../base/staging";
+import { isTerminal } from "../../base/system";
+import type { Vault } from "../../vault/vault";
+import { showHint } from "../terminal/output";
 
 const EVERY_MS = 7 * 24 * 60 * 60 * 1000;
 

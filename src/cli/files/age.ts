@@ -1,12 +1,12 @@
 /** The flags and prompts around age files. */
 import { existsSync } from "node:fs";
-import { EnvyError } from "../base/errors";
-import { inputName } from "../base/files";
-import { storeIdentities } from "../custody/identity";
-import { isBinaryAgeFile } from "../formats/age-file";
-import { decodeText } from "../formats/encoding";
-import { decrypt, fromArmor, keyLines, needsPassphrase, recipientFault, recipientOf } from "../keys/age";
-import type { Vault } from "../vault/vault";
+import { EnvyError } from "../../base/errors";
+import { inputName } from "../../base/files";
+import { storeIdentities } from "../../custody/identity";
+import { isBinaryAgeFile } from "../../formats/age-file";
+import { decodeText } from "../../formats/encoding";
+import { decrypt, fromArmor, keyLines, needsPassphrase, recipientFault, recipientOf } from "../../keys/age";
+import type { Vault } from "../../vault/vault";
 import { readPassphrase, readText } from "./key-text";
 
 /** Each `--to` is a recipient, or a file with one on each line. */

@@ -1,7 +1,7 @@
-import { getSharedInLastChange, teamOfRealm } from "../store/teams";
-import { hasRealm } from "../store/variables";
-import type { Vault } from "../vault/vault";
-import { showNotice } from "./terminal/output";
+import { getSharedInLastChange, teamOfRealm } from "../../store/teams";
+import { hasRealm } from "../../store/variables";
+import type { Vault } from "../../vault/vault";
+import { showNotice } from "../terminal/output";
 
 /** After a change whose effect on a team is easy to miss. */
 export function noteForTeams(vault: Vault, deed: "undo" | "erase" | "remove", realms: string[]): void {
