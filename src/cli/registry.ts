@@ -32,8 +32,8 @@ export const GROUPS: Record<string, Loaders> = {
     sync: lazy(() => import("./commands/sync")),
   },
   "Files in and out": {
-    write: lazy(() => import("./commands/write")),
-    read: lazy(() => import("./commands/read")),
+    write: lazy(() => import("./commands/import")),
+    read: lazy(() => import("./commands/export")),
     render: lazy(() => import("./commands/render")),
     migrate: lazy(() => import("./commands/migrate")),
   },

@@ -1,6 +1,6 @@
 import { EnvyError } from "../base/errors";
 import { type Backup, formatBackup, parseBackup } from "../formats/backup";
-import { type Merged, merge } from "../realms/merge";
+import { type MergeCounts, merge } from "../realms/merge";
 import { getIdentities, putIdentity } from "../store/identities";
 import { requireIntact } from "../store/integrity";
 import { getAllVariables, getRealms } from "../store/variables";
@@ -40,7 +40,7 @@ export async function exportBackup(vault: Vault): Promise<{ text: string; variab
 }
 
 /** The backup's first identity becomes the store's own if it has none; otherwise it is kept for opening files. */
-export function restoreBackup(vault: Vault, json: Uint8Array, onDiffering: OnDiffering): Promise<Merged> {
+export function restoreBackup(vault: Vault, json: Uint8Array, onDiffering: OnDiffering): Promise<MergeCounts> {
   const { realms, identities } = parseBackup(json);
   const entries = [...realms].flatMap(([realm, saved]) =>
     Array.from(saved, ([key, item]) => ({ realm, key, ...item })),

@@ -6,9 +6,9 @@ import { lstatSync, readFileSync, readlinkSync, realpathSync, rmSync, symlinkSyn
 import { basename, dirname, join } from "node:path";
 import { attempt, EnvyError, ioError, systemCode } from "../base/errors";
 import { readInput } from "../base/files";
+import { inTurn } from "../base/one-at-a-time";
 import { sizeIfRegular } from "../base/system";
 import { mention } from "../base/text";
-import { inTurn } from "../base/turn";
 import { childEnvironment } from "./environment";
 import { isPrivateDirectory, PrivateDirectory, removeIfAbandoned, sweepAll } from "./private-directory";
 import { selfCommand } from "./spawn/trampoline";

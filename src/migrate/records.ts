@@ -4,7 +4,7 @@ import { keyFault, realmFault, valueFault } from "../base/names";
 import { strictUtf8 } from "../base/text";
 import { mapInBatches, type Ui } from "../base/ui";
 import type { Incoming } from "../realms/merge";
-import type { Entry } from "../vault/update";
+import type { NewValue } from "../vault/update";
 import type { BoltFile, BoltRecord } from "./bolt";
 
 const NONCE_BYTES = 12;
@@ -59,7 +59,7 @@ export async function openGoStore(file: BoltFile, keyBytes: Uint8Array, ui: Ui):
     if (fault) problems.push(`realm ${shown(name)}: its name ${fault}`);
     else realms.set(name, name.toString());
   }
-  const entries: Entry[] = [];
+  const entries: NewValue[] = [];
   records.forEach(({ bucket, record }, i) => {
     const realm = realms.get(bucket);
     if (realm === undefined) return;

@@ -13,7 +13,7 @@ import { deleteImports, getImports, getLinks, getLinksOf, type Import, type Link
 import { teamOfRealm } from "../store/teams";
 import { getKeys, getRealms, hasRealm } from "../store/variables";
 import { fetchSelected, realmToCreate } from "../vault/select";
-import { checkEntry, entriesOf, sealEntries } from "../vault/update";
+import { checkValue, newValuesOf, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
 import { BASE, environmentsOf, isLayer, layersOf, realmFor } from "./layers";
 import { twinOf } from "./place";
@@ -164,9 +164,9 @@ export async function moveIn(vault: Vault, project: Project, force: boolean): Pr
   await vault.create();
   return vault.writeSealed(async (db, key) => {
     const realms = chooseRealms(db, home, project);
-    const entries = survey.moving.flatMap((file) => entriesOf(realms.get(file.name) as string, file.variables));
-    entries.forEach(checkEntry);
-    const { put, skipped } = await sealEntries(vault, db, key, entries, force ? "overwrite" : "skip");
+    const entries = survey.moving.flatMap((file) => newValuesOf(realms.get(file.name) as string, file.variables));
+    entries.forEach(checkValue);
+    const { put, skipped } = await sealValues(vault, db, key, entries, force ? "overwrite" : "skip");
 
     const linkedHere = getLinksOf(db, home).flatMap((link) => link.realms);
     const foreign = foreignAmong(db, home, [...realms.values()]);

@@ -15,7 +15,7 @@ import {
   type Selection,
   selectRows,
 } from "../vault/select";
-import { dropDraft, sealEntries } from "../vault/update";
+import { dropDraft, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
 
 /** A realm goes to a realm. A key goes to `realm/key`, or under its own name to `realm` or `realm/`. */
@@ -54,7 +54,7 @@ export async function transfer(
       value: values[i] as string,
       modified: row.modified,
     }));
-    const { put } = await sealEntries(vault, db, key, entries, force ? "overwrite" : "refuse");
+    const { put } = await sealValues(vault, db, key, entries, force ? "overwrite" : "refuse");
     return () => {
       const draft = { put, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) };
       if (command === "move" && source.key === undefined) {

@@ -4,7 +4,7 @@ import { DOTENV_KEY } from "../formats/read/dotenv";
 import { fullyEscaped, quoteDotenv } from "../formats/write/dotenv";
 import { applyDraft } from "../store/changes";
 import { getVariable, getVariables } from "../store/variables";
-import { entriesOf, sealEntries } from "../vault/update";
+import { newValuesOf, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
 import type { Difference } from "./diff";
 
@@ -58,7 +58,7 @@ export async function applyEdits(
       if (current !== expected.get(key) && current !== after) conflicts.set(key, current);
       if (after !== undefined) wanted.set(key, after);
     }
-    const { put } = await sealEntries(vault, db, dataKey, entriesOf(realm, wanted), "overwrite");
+    const { put } = await sealValues(vault, db, dataKey, newValuesOf(realm, wanted), "overwrite");
     const drop = edits.filter(({ after }) => after === undefined).map(({ key }) => ({ realm, key }));
     return () => {
       if (conflicts.size === 0) applyDraft(db, "edit", { put, drop });

@@ -3,16 +3,16 @@ import type { Database } from "bun:sqlite";
 import { type Address, checkRealm } from "../base/names";
 import type { DataKey } from "../keys/seal";
 import { applyDraft } from "../store/changes";
-import { checkEntry, type Entry, type OnDiffering, sealEntries } from "../vault/update";
+import { checkValue, type NewValue, type OnDiffering, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
 import { variableEdits } from "./history";
 
 export interface Incoming {
   realms: string[];
-  entries: Entry[];
+  entries: NewValue[];
 }
 
-export interface Merged {
+export interface MergeCounts {
   realms: number;
   added: number;
   changed: number;
@@ -27,13 +27,13 @@ export async function merge(
   { realms, entries }: Incoming,
   onDiffering: OnDiffering,
   also?: (db: Database, key: DataKey) => Promise<() => void>,
-): Promise<Merged> {
+): Promise<MergeCounts> {
   realms.forEach(checkRealm);
-  entries.forEach(checkEntry);
+  entries.forEach(checkValue);
   await vault.create();
   return vault.writeSealed(async (db, key) => {
     const hint = "use --force to overwrite them, or --skip to keep them and bring in the rest";
-    const { put, skipped } = await sealEntries(vault, db, key, entries, onDiffering, hint);
+    const { put, skipped } = await sealValues(vault, db, key, entries, onDiffering, hint);
     const applyAlso = await also?.(db, key);
     return () => {
       applyAlso?.();

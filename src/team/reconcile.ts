@@ -2,7 +2,7 @@
 import type { Database } from "bun:sqlite";
 import type { DataKey } from "../keys/seal";
 import { applyDraft, getLastChange, now } from "../store/changes";
-import { sealEntries } from "../vault/update";
+import { sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
 import { describe } from "./describe";
 import { exchange, type Proposal } from "./exchange";
@@ -59,7 +59,7 @@ export async function reconcile(
       ...merged.held.flatMap(({ realm, key }) => (key === null ? [realm] : [])),
     ]);
     const realms = [...merged.base.keys()].filter((realm) => !aside.has(realm));
-    const { put } = await sealEntries(vault, db, key, incoming, "overwrite");
+    const { put } = await sealValues(vault, db, key, incoming, "overwrite");
     const isQuiet =
       !isToSend && merged.receive.length + merged.held.length === 0 && realms.every((realm) => local.has(realm));
     const receiving = new Set(merged.receive.map(({ realm }) => realm));

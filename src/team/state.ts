@@ -66,7 +66,7 @@ function expect(condition: unknown, fault = "is malformed"): asserts condition {
   if (!condition) throw new EnvyError("DAMAGED", `its state ${fault}`);
 }
 
-function entriesOf(item: unknown): [string, unknown][] {
+function newValuesOf(item: unknown): [string, unknown][] {
   expect(typeof item === "object" && item !== null && !Array.isArray(item));
   return Object.entries(item);
 }
@@ -97,9 +97,9 @@ export function parseState(bytes: Uint8Array, header: Header): State {
   const members = header.members.map(({ id, role }, i) => ({ name: names[i] as string, id, role }));
   expect(rosterOf({ salt, members }) === header.roster, "renames members");
   const realms: Realms = new Map();
-  const shared = new Map(entriesOf(json.shared)) as State["shared"];
-  for (const [realm, variables] of entriesOf(json.realms)) {
-    const keys = entriesOf(variables);
+  const shared = new Map(newValuesOf(json.shared)) as State["shared"];
+  for (const [realm, variables] of newValuesOf(json.realms)) {
+    const keys = newValuesOf(variables);
     expect(!realmFault(realm) && Number.isInteger(shared.get(realm)) && keys.every(([key]) => !keyFault(key)));
     realms.set(realm, new Map(keys.map(([key, item]) => [key, parseShared(item)])));
   }

@@ -1,5 +1,5 @@
 import { within } from "../base/errors";
-import { inTurn } from "../base/turn";
+import { inTurn } from "../base/one-at-a-time";
 import type { Vault } from "../vault/vault";
 import { Mirror } from "./mirror";
 import { loadTeam, type Team } from "./record";

@@ -10,7 +10,7 @@ import { getKeys, getVariable, type VariableRow } from "../store/variables";
 import type { Selection } from "./select";
 import type { Vault } from "./vault";
 
-export interface Entry extends Address {
+export interface NewValue extends Address {
   value: string;
   /** Unix seconds; the present if left out. */
   modified?: number;
@@ -19,23 +19,23 @@ export interface Entry extends Address {
 /** What to do where the store holds a different value. */
 export type OnDiffering = "overwrite" | "refuse" | "skip";
 
-export function checkEntry(entry: Entry): void {
+export function checkValue(entry: NewValue): void {
   checkRealm(entry.realm);
   checkKey(entry.key);
   const fault = valueFault(entry.value);
   if (fault) throw new EnvyError("INVALID", `${renderAddress(entry)}: the value ${fault}`);
 }
 
-export function entriesOf(realm: string, variables: Variables): Entry[] {
+export function newValuesOf(realm: string, variables: Variables): NewValue[] {
   return Array.from(variables, ([key, value]) => ({ realm, key, value }));
 }
 
 /** Seals the entries that the store lacks or holds otherwise. An equal value is left alone, unless it is damaged. */
-export async function sealEntries(
+export async function sealValues(
   vault: Vault,
   db: Database,
   key: DataKey,
-  entries: Entry[],
+  entries: NewValue[],
   onDiffering: OnDiffering,
   hint = "use --force to overwrite",
 ): Promise<{ put: VariableRow[]; skipped: Address[] }> {
@@ -64,11 +64,11 @@ export async function putVariables(
   variables: Variables,
   clear = false,
 ): Promise<Edit[]> {
-  const entries = entriesOf(checkRealm(realm), variables);
-  entries.forEach(checkEntry);
+  const entries = newValuesOf(checkRealm(realm), variables);
+  entries.forEach(checkValue);
   await vault.create();
   return vault.writeSealed(async (db, key) => {
-    const { put } = await sealEntries(vault, db, key, entries, "overwrite");
+    const { put } = await sealValues(vault, db, key, entries, "overwrite");
     const drop = clear ? getKeys(db, realm).flatMap((key) => (variables.has(key) ? [] : [{ realm, key }])) : [];
     return () => applyDraft(db, command, { put, drop, addRealms: [realm] });
   });

@@ -7,7 +7,7 @@ import { count, strictUtf8 } from "../../base/text";
 import { applyDraft } from "../../store/changes";
 import { hasRealm } from "../../store/variables";
 import { realmOf } from "../../vault/select";
-import { putVariables, sealEntries } from "../../vault/update";
+import { putVariables, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { checkStdin, isLoneBase64, mayBeValue } from "../hints/add-slips";
@@ -91,7 +91,7 @@ async function generate(
   const entries = keys.map((key) => ({ realm, key, value: random() }));
   await vault.create();
   const edits = await vault.writeSealed(async (db, key) => {
-    const { put } = await sealEntries(vault, db, key, entries, force ? "overwrite" : "refuse", "--force replaces it");
+    const { put } = await sealValues(vault, db, key, entries, force ? "overwrite" : "refuse", "--force replaces it");
     return () => applyDraft(db, "add", { put, addRealms: [realm] });
   });
   showDone(`generated ${count(keys.length, "key")} in ${realm}${renderTally(edits)}`);

@@ -1,7 +1,7 @@
 /** What `restore` and `migrate` have in common. */
 import { renderAddress } from "../../base/names";
 import { count } from "../../base/text";
-import type { Merged } from "../../realms/merge";
+import type { MergeCounts } from "../../realms/merge";
 import type { OnDiffering } from "../../vault/update";
 import { showLines, showNotice } from "../terminal/output";
 
@@ -9,7 +9,7 @@ export function onDiffering({ force, skip }: { force: boolean; skip: boolean }):
   return force ? "overwrite" : skip ? "skip" : "refuse";
 }
 
-export function showMerged({ realms, added, changed, unchanged, skipped }: Merged): void {
+export function showMerged({ realms, added, changed, unchanged, skipped }: MergeCounts): void {
   for (const address of skipped) showNotice(`skipped ${renderAddress(address)}: a different value is stored`);
   const variables = count(added + changed + unchanged + skipped.length, "variable");
   showLines([

@@ -2,10 +2,10 @@
 import { EnvyError } from "../../base/errors";
 import { writeAll } from "../../base/files";
 import { libc } from "../../base/libc";
+import { inTurn } from "../../base/one-at-a-time";
 import { isTerminal } from "../../base/system";
 import { KEY_POLL_MS, Keyboard, makeRaw } from "../../base/terminal";
 import { strictUtf8 } from "../../base/text";
-import { inTurn } from "../../base/turn";
 import { consoleWindow, RawConsole } from "../../base/windows/console";
 import { dieBy } from "../exit";
 import { reachForeground } from "./foreground";

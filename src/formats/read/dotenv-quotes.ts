@@ -4,7 +4,7 @@
  */
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { countNewlines } from "../../base/text";
-import type { Place } from "./expand";
+import type { Position } from "./expand";
 import { lineEnd, matchAt, skipBlanks } from "./lines";
 import { lineError, tooLarge } from "./parsed";
 
@@ -134,7 +134,7 @@ function isAccident(text: string, { source, end }: Written): boolean {
   );
 }
 
-export function readQuoted(text: string, open: number, { line, key }: Place): Written {
+export function readQuoted(text: string, open: number, { line, key }: Position): Written {
   const quote = text[open] as string;
   const close = quote === '"' ? unescapedQuote(text, open + 1, quote) : text.indexOf(quote, open + 1);
   if (close - open > MAX_WRITTEN) throw tooLarge(line, key);

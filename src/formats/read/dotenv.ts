@@ -3,7 +3,7 @@
 import { unixLines } from "../encoding";
 import { doubts } from "./dotenv-doubts";
 import { MAX_WRITTEN, readQuoted, type Written } from "./dotenv-quotes";
-import { expand, type Lookup, type Place, Scope, unescaped } from "./expand";
+import { expand, type Lookup, type Position, Scope, unescaped } from "./expand";
 import { Cursor, isBlank, lineEnd, matchAt, skipBlanks } from "./lines";
 import { lineError, Parsed, tooLarge } from "./parsed";
 import { Script } from "./shell";
@@ -29,12 +29,12 @@ function readUnquoted(text: string, start: number): Written {
   return withoutFinalBlanks(text, start, start - 1 + (comment < 0 ? rest.length : comment));
 }
 
-function resolve({ source, quote }: Written, scope: Scope | undefined, place: Place): string {
-  if (source.length > MAX_WRITTEN) throw tooLarge(place.line, place.key);
+function resolve({ source, quote }: Written, scope: Scope | undefined, position: Position): string {
+  if (source.length > MAX_WRITTEN) throw tooLarge(position.line, position.key);
   if (quote === "" && /^-----BEGIN [A-Z0-9 ]+-----$/.test(source)) {
-    throw lineError(place.line, `${place.key}: a value of several lines needs quotes`);
+    throw lineError(position.line, `${position.key}: a value of several lines needs quotes`);
   }
-  if (scope && (quote === '"' || quote === "")) return expand(source, quote === '"', scope, place);
+  if (scope && (quote === '"' || quote === "")) return expand(source, quote === '"', scope, position);
   return quote === '"' ? source.replace(/\\[nrt"\\$]/g, (pair) => unescaped(pair[1]) as string) : source;
 }
 
@@ -71,9 +71,9 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
       cursor.takeLine();
       continue;
     }
-    const place = { line, key };
-    const written = /["'`]/.test(cursor.next) ? readQuoted(text, cursor.at, place) : readUnquoted(text, cursor.at);
-    parsed.add(line, key, written.value ?? resolve(written, scope, place));
+    const position = { line, key };
+    const written = /["'`]/.test(cursor.next) ? readQuoted(text, cursor.at, position) : readUnquoted(text, cursor.at);
+    parsed.add(line, key, written.value ?? resolve(written, scope, position));
     watch.saw(line, key, written.quote === "" ? written.source : "");
     cursor.at = written.end;
 

@@ -17,12 +17,12 @@ export function unescaped(next: string | undefined): string | undefined {
 }
 
 /** The assignment that is being read, for messages. */
-export interface Place {
+export interface Position {
   line: number;
   key: string;
 }
 
-export function malformed({ line, key }: Place): Error {
+export function malformed({ line, key }: Position): Error {
   const hint = "the forms are ${VAR} and ${VAR:-word}, with any of :- - :+ + :? ? := =";
   return lineError(line, `${key}: a \${…} is not of the form \${VAR} or \${VAR:-default}`, hint);
 }
@@ -49,32 +49,32 @@ export class Scope {
    * Reads what follows a `$`. `word` reads up to and past a closing brace. `used` is false inside a word that is not
    * needed: it is read, but an unset variable there is no error.
    */
-  reference(cursor: Cursor, place: Place, used: boolean, word: (used: boolean) => string): string {
-    if (++this.#references > MAX_REFERENCES) throw lineError(place.line, "more than a million references");
+  reference(cursor: Cursor, position: Position, used: boolean, word: (used: boolean) => string): string {
+    if (++this.#references > MAX_REFERENCES) throw lineError(position.line, "more than a million references");
     const braced = cursor.next === "{";
     if (braced) cursor.at++;
     const name = cursor.take(NAME);
     if (name === undefined) {
-      if (braced) throw malformed(place);
+      if (braced) throw malformed(position);
       return "$";
     }
     const value = used ? this.get(name) : "";
     const operator = braced ? cursor.take(OPERATOR) : undefined;
     // Neither the name nor the word is ever shown: in `pa$sword` it is the rest of the secret.
     if (operator === undefined) {
-      if (braced && cursor.text[cursor.at++] !== "}") throw malformed(place);
+      if (braced && cursor.text[cursor.at++] !== "}") throw malformed(position);
       if (value !== undefined) return value;
       const hint = "set it, give a default with ${VAR:-default}, or put the value in single quotes";
-      throw lineError(place.line, `${place.key}: refers to a variable that is not set`, hint);
+      throw lineError(position.line, `${position.key}: refers to a variable that is not set`, hint);
     }
     const sign = operator.at(-1);
     const missing = operator.length > 1 ? !value : value === undefined;
     const needed = used && missing === (sign !== "+");
     if (needed && sign === "?") {
       const why = `requires a variable that is ${value === undefined ? "not set" : "empty"}`;
-      throw lineError(place.line, `${place.key}: ${why}`, "set the one that is named before the ? on that line");
+      throw lineError(position.line, `${position.key}: ${why}`, "set the one that is named before the ? on that line");
     }
-    if (++this.#depth > MAX_DEPTH) throw tooDeep(place.line);
+    if (++this.#depth > MAX_DEPTH) throw tooDeep(position.line);
     const given = word(needed);
     this.#depth--;
     if (needed && sign === "=") this.#assigned.set(name, { over: this.#lookup(name), value: given });
@@ -83,7 +83,7 @@ export class Scope {
 }
 
 /** Resolves the references in one dotenv value, and its escapes in the same pass, so that neither is read twice. */
-export function expand(source: string, quoted: boolean, scope: Scope, place: Place): string {
+export function expand(source: string, quoted: boolean, scope: Scope, position: Position): string {
   const cursor = new Cursor(source);
   const word = (used: boolean): string => run(true, used);
   const run = (inBraces: boolean, used: boolean): string => {
@@ -93,11 +93,11 @@ export function expand(source: string, quoted: boolean, scope: Scope, place: Pla
       if (character === "}" && inBraces) return result;
       const escaped = character === "\\" && (quoted || cursor.next === "$") ? unescaped(cursor.next) : undefined;
       if (escaped !== undefined) cursor.at++;
-      result += escaped ?? (character === "$" ? scope.reference(cursor, place, used, word) : character);
+      result += escaped ?? (character === "$" ? scope.reference(cursor, position, used, word) : character);
       result += cursor.take(PLAIN) ?? "";
-      if (result.length > MAX_VALUE_BYTES) throw tooLarge(place.line, place.key);
+      if (result.length > MAX_VALUE_BYTES) throw tooLarge(position.line, position.key);
     }
-    if (inBraces) throw malformed(place);
+    if (inBraces) throw malformed(position);
     return result;
   };
   return run(false, true);

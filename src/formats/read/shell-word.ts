@@ -1,7 +1,7 @@
 /** One word of a POSIX shell or bash, with its quoting taken off. What only a running shell could know is refused. */
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { strictUtf8 } from "../../base/text";
-import { malformed, type Place, type Scope } from "./expand";
+import { malformed, type Position, type Scope } from "./expand";
 import type { Cursor } from "./lines";
 import { lineError, tooLarge } from "./parsed";
 
@@ -33,26 +33,26 @@ const asBytes = (text: string): string => Buffer.from(text).toString("latin1");
 
 class Word {
   readonly #cursor: Cursor;
-  readonly #place: Place;
+  readonly #position: Position;
   readonly #scope: Scope | undefined;
 
-  constructor(cursor: Cursor, place: Place, scope: Scope | undefined) {
+  constructor(cursor: Cursor, position: Position, scope: Scope | undefined) {
     this.#cursor = cursor;
-    this.#place = place;
+    this.#position = position;
     this.#scope = scope;
   }
 
   #fault(why: string, hint?: string): Error {
-    return lineError(this.#place.line, `${this.#place.key}: ${why}`, hint);
+    return lineError(this.#position.line, `${this.#position.key}: ${why}`, hint);
   }
 
   #checked(value: string): string {
-    if (value.length > MAX_VALUE_BYTES) throw tooLarge(this.#place.line, this.#place.key);
+    if (value.length > MAX_VALUE_BYTES) throw tooLarge(this.#position.line, this.#position.key);
     return value;
   }
 
   #command(): Error {
-    const hint = `take the line out, and pipe the command into \`envy add REALM ${this.#place.key}\``;
+    const hint = `take the line out, and pipe the command into \`envy add REALM ${this.#position.key}\``;
     return this.#fault("the value comes from a command, and envy runs nothing", hint);
   }
 
@@ -95,7 +95,7 @@ class Word {
     }
     if (!/[\w{]/.test(next)) return "$";
     const word = (needed: boolean): string => (quoted ? this.#doubleQuoted("}", needed) : this.bare(true, needed));
-    return this.#expanding("a reference to a variable").reference(this.#cursor, this.#place, used, word);
+    return this.#expanding("a reference to a variable").reference(this.#cursor, this.#position, used, word);
   }
 
   #doubleQuoted(close: '"' | "}", used: boolean): string {
@@ -133,7 +133,7 @@ class Word {
       const tilde = cursor.at === start || plain.endsWith(":") ? cursor.take(TILDE) : undefined;
       if (tilde && used) value += this.#home(tilde);
       const character = cursor.next;
-      if (inBraces && character === "") throw malformed(this.#place);
+      if (inBraces && character === "") throw malformed(this.#position);
       if (!inBraces && (WORD_END.test(character) || cursor.text.startsWith("\r\n", cursor.at))) return value;
       cursor.at++;
       if (inBraces && character === "}") return value;
@@ -147,6 +147,6 @@ class Word {
 }
 
 /** Reads the value of an assignment. References and `~` are resolved with `scope`, and refused without. */
-export function readWord(cursor: Cursor, place: Place, scope: Scope | undefined): string {
-  return new Word(cursor, place, scope).bare(false, true);
+export function readWord(cursor: Cursor, position: Position, scope: Scope | undefined): string {
+  return new Word(cursor, position, scope).bare(false, true);
 }

@@ -25,7 +25,9 @@ export async function waitFor<T>(env: Environment, ui: Ui, work: (inTurn: InTurn
   ];
   // A program that uses the library lives on, and must neither keep its turn nor prompt after giving up.
   const inTurn: InTurn = async (ask) =>
-    (await import("../../base/turn")).inTurn("keychain", () => (over ? timeout : Promise.race([ask(), timeout])));
+    (await import("../../base/one-at-a-time")).inTurn("keychain", () =>
+      over ? timeout : Promise.race([ask(), timeout]),
+    );
   try {
     return await Promise.race([work(inTurn), timeout]);
   } finally {

@@ -8,7 +8,7 @@ export default [
   },
   {
     name: "prompts do not take turns",
-    file: "base/turn.ts",
+    file: "base/one-at-a-time.ts",
     from: "; BEGIN IMMEDIATE",
     to: "",
     caughtBy: ["cli/prompt.test.ts", "ask in turn"],

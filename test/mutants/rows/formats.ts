@@ -15,7 +15,7 @@ export default [
   },
   {
     name: "a file of comments clears a realm",
-    file: "cli/commands/write.ts",
+    file: "cli/commands/import.ts",
     from: "input.blank && args.clear",
     to: "false",
     caughtBy: ["formats/import.test.ts", "a file of only comments"],
