@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { Resolver } from "../../src/formats/references/resolve";
 import { namesIn, parseReferences, partsOf, valueFrom } from "../../src/formats/references/syntax";
 import { Machine } from "../support/machine";
