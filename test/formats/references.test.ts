@@ -36,7 +36,7 @@ const asShell = (parts) =>
 
 posix("any parts, written and read again, give what a shell makes of them", async () => {
   using m = new Machine();
-  const samples = fc.sample(PARTS, { seed: 20, numRuns: 500 });
+  const samples = await fc.sample(PARTS, { seed: 20, numRuns: 500 });
   const script = samples.map((parts) => `v=${asShell(parts)}; printf '%s\\n' "$v"`).join("\n");
   const { stdout } = await m.start(["bash", m.write("cases.sh", script)], { env: KNOWN }).done;
   const resolved = samples.map((parts) => new Resolver([new Map([["V", valueFrom(parts)]])], (n) => KNOWN[n]).get("V"));
