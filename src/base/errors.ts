@@ -14,17 +14,32 @@
 export type ErrorCode =
   "NOT_FOUND" | "INVALID" | "CONFLICT" | "KEY_UNAVAILABLE" | "DAMAGED" | "NEWER_FORMAT" | "BUSY" | "IO" | "CLOSED";
 
+/** The failures that envy's own code tells apart, so that none has to read a message. */
+export type Reason =
+  | "missing-argument"
+  | "extra-argument"
+  | "unreadable-file"
+  | "bad-realm-name"
+  | "no-such-realm"
+  | "no-link"
+  | "no-such-command"
+  | "bad-pair"
+  | "bad-stdin";
+
 /** Every failure that envy foresees. Neither the message nor the hint ever holds a value. */
 export class EnvyError extends Error {
   override readonly name: string = "EnvyError";
   readonly code: ErrorCode;
   /** The next step, where there is one. */
   readonly hint: string | undefined;
+  /** @internal Programs should go by `code`: this may change in any release. */
+  readonly reason: Reason | undefined;
 
-  constructor(code: ErrorCode, message: string, hint?: string) {
+  constructor(code: ErrorCode, message: string, hint?: string, reason?: Reason) {
     super(message);
     this.code = code;
     this.hint = hint;
+    this.reason = reason;
   }
 }
 
@@ -60,9 +75,9 @@ export function systemReason(error: unknown): string {
 }
 
 /** A system error as `what: why`. Any other error is returned as it is. */
-export function ioError(what: string, error: unknown): unknown {
+export function ioError(what: string, error: unknown, reason?: Reason): unknown {
   if (error instanceof EnvyError || !systemCode(error)) return error;
-  return new EnvyError("IO", `${what}: ${systemReason(error)}`);
+  return new EnvyError("IO", `${what}: ${systemReason(error)}`, undefined, reason);
 }
 
 /** Runs file operations, and throws their failure as an `ioError`. */
@@ -80,6 +95,6 @@ export async function within<T>(what: string, action: () => T | Promise<T>): Pro
     return await action();
   } catch (error) {
     if (!(error instanceof EnvyError)) throw error;
-    throw new EnvyError(error.code, `${what}: ${error.message}`, error.hint);
+    throw new EnvyError(error.code, `${what}: ${error.message}`, error.hint, error.reason);
   }
 }

@@ -89,7 +89,7 @@ export function readInput(
     }
   } catch (error) {
     if (error instanceof RangeError) throw new EnvyError("IO", `${inputName(path)}: too large for the memory there is`);
-    throw ioError(`cannot read ${name ?? inputName(path)}`, error);
+    throw ioError(`cannot read ${name ?? inputName(path)}`, error, "unreadable-file");
   }
 }
 

@@ -43,7 +43,7 @@ export function valueFault(value: string): string | undefined {
 
 export function checkRealm(name: string): string {
   const fault = realmFault(name);
-  if (fault) throw new EnvyError("INVALID", `the realm name ${fault}`);
+  if (fault) throw new EnvyError("INVALID", `the realm name ${fault}`, undefined, "bad-realm-name");
   return name;
 }
 

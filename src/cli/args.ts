@@ -77,7 +77,7 @@ export function parseArguments(args: Arguments, words: string[]): Values<Argumen
       break;
     }
     if (flagsEnded || !isFlag(word)) {
-      if (!name || !positional) throw new UsageError(`argument ${i + 1}: one too many`);
+      if (!name || !positional) throw new UsageError(`argument ${i + 1}: one too many`, "extra-argument");
       assign(name, positional, checkChoice(name, positional, word));
       if (!positional.multiple) filled++;
     } else if (word === "--") {
@@ -103,7 +103,7 @@ export function parseArguments(args: Arguments, words: string[]): Values<Argumen
   for (const [name, { required }] of positionals) {
     const value = values[name];
     if (required !== false && (value === undefined || (Array.isArray(value) && value.length === 0))) {
-      throw new UsageError(`missing ${name}`);
+      throw new UsageError(`missing ${name}`, "missing-argument");
     }
   }
   return values as Values<Arguments>;

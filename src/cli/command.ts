@@ -1,5 +1,6 @@
 /** The shape of a command: a citty definition, from which parsing, help, the man page and completions all follow. */
 import { type ArgDef, type CommandMeta, defineCommand } from "citty";
+import type { Reason } from "../base/errors";
 import type { Outcome } from "../exec/run";
 import type { Vault } from "../vault/vault";
 
@@ -44,4 +45,11 @@ export function command<const T extends Arguments>(definition: Command<T>): Comm
 }
 
 /** Wrong flags or missing arguments: status 1. */
-export class UsageError extends Error {}
+export class UsageError extends Error {
+  readonly reason: Reason | undefined;
+
+  constructor(message: string, reason?: Reason) {
+    super(message);
+    this.reason = reason;
+  }
+}

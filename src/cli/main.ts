@@ -60,8 +60,7 @@ async function runWords(argv: string[]): Promise<Result> {
   } catch (error) {
     if (!(error instanceof UsageError || error instanceof EnvyError)) throw error;
     const { guessMeaning } = await import("./hints/mistakes");
-    const meant =
-      path.length === 1 && guessMeaning(command.meta.name, path[0] as string, words.slice(1), error.message);
+    const meant = path.length === 1 && guessMeaning(command.meta.name, words, error);
     if (error instanceof EnvyError) return report(error, meant || error.hint);
     showNotice(command === ROOT ? error.message : `${path.join(" ")}: ${error.message}`);
     if (meant) showHint(meant);

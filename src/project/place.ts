@@ -96,6 +96,7 @@ export function requireLink(db: Database, start: string, environment: string): {
       "NOT_FOUND",
       `no realm is linked to ${start}`,
       moved ? `${moved}; otherwise, ${MAKE_A_LINK}` : MAKE_A_LINK,
+      "no-link",
     );
   }
   const link = place.links.find((link) => link.environment === environment);

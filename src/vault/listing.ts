@@ -1,6 +1,15 @@
 import type { Database } from "bun:sqlite";
-import { getMetadata, getVariable, getVariables, type Metadata, type VariableRow } from "../store/variables";
-import type { Selection } from "./select";
+import {
+  getKeys,
+  getMetadata,
+  getRealms,
+  getVariable,
+  getVariables,
+  hasRealm,
+  type Metadata,
+  type VariableRow,
+} from "../store/variables";
+import { realmOf, requireRealm, type Selection } from "./select";
 import type { Vault } from "./vault";
 
 /** What the store knows about one variable. */
@@ -41,4 +50,27 @@ export async function listSelected(
   const [rows, key] = await vault.readSealed((db) => rowsIfAny(db, select(db)));
   const opened = await vault.unseal(key, rows);
   return rows.map((row, i) => ({ ...describe(row), value: opened[i] as string }));
+}
+
+export function listRealms(vault: Vault): string[] {
+  return vault.read(getRealms);
+}
+
+export function realmExists(vault: Vault, realm: string): boolean {
+  return vault.read((db) => hasRealm(db, realm));
+}
+
+/** Sorted; none for a realm that does not exist. */
+export function listKeys(vault: Vault, realm: string): string[] {
+  return vault.read((db) => getKeys(db, realm));
+}
+
+/** Each `realm/key` that contains `text` in any case, in one realm or in all. */
+export function findNames(vault: Vault, text: string, within: string | undefined): string[] {
+  const names = vault.read((db) => {
+    if (within !== undefined) requireRealm(db, realmOf(within));
+    const realms = within === undefined ? getRealms(db) : [realmOf(within)];
+    return realms.flatMap((realm) => getKeys(db, realm).map((key) => `${realm}/${key}`));
+  });
+  return names.filter((name) => name.toLowerCase().includes(text.toLowerCase()));
 }

@@ -42,7 +42,7 @@ function missingRealm(db: Database, realm: string): EnvyError {
   const realms = getRealms(db);
   const below = realms.filter((name) => name.startsWith(`${realm}/`) || name.startsWith(`${realm}:`));
   const hint = below.length > 0 ? `did you mean ${listed(below, " or ")}?` : suggest(realm, realms);
-  return new EnvyError("NOT_FOUND", `realm ${realm}: not found`, hint);
+  return new EnvyError("NOT_FOUND", `realm ${realm}: not found`, hint, "no-such-realm");
 }
 
 export function requireRealm(db: Database, realm: string): void {

@@ -37,9 +37,10 @@ function parseWords(words: string[]): { variables: Variables; bare: string[] } {
     const key = equals < 0 ? word : word.slice(0, equals);
     if (!/^[\w.-]+$/.test(key) || key.length > MAX_NAME_BYTES) {
       const rule = `a key is 1 to ${MAX_NAME_BYTES} letters, digits and _ . -, with no space before the =`;
-      throw new EnvyError("INVALID", `pair ${i + 1}: not KEY=value or KEY`, rule);
+      throw new EnvyError("INVALID", `pair ${i + 1}: not KEY=value or KEY`, rule, "bad-pair");
     }
-    if (isLoneBase64(word)) throw new EnvyError("INVALID", `pair ${i + 1}: is base64 without a key`, "write KEY=value");
+    if (isLoneBase64(word))
+      throw new EnvyError("INVALID", `pair ${i + 1}: is base64 without a key`, "write KEY=value", "bad-pair");
     if (argumentIsLossy(word)) throw new EnvyError("INVALID", `${key}: the value is not UTF-8 text`, BASE64_HINT);
     if (equals < 0) bare.add(key);
     else variables.set(key, trimmed(word.slice(equals + 1)));
@@ -49,10 +50,15 @@ function parseWords(words: string[]): { variables: Variables; bare: string[] } {
 
 function readStdin(raw: boolean): string {
   const text = strictUtf8(readInput("-", MAX_VALUE_BYTES + "\r\n".length));
-  if (text === undefined) throw new EnvyError("INVALID", "stdin: not UTF-8 text", BASE64_HINT);
+  if (text === undefined) throw new EnvyError("INVALID", "stdin: not UTF-8 text", BASE64_HINT, "bad-stdin");
   const value = raw ? text : withoutLoneNewline(text);
   if (value === "") {
-    throw new EnvyError("INVALID", "stdin: empty, so nothing was stored", "for an empty value, write KEY=");
+    throw new EnvyError(
+      "INVALID",
+      "stdin: empty, so nothing was stored",
+      "for an empty value, write KEY=",
+      "bad-stdin",
+    );
   }
   return value;
 }
@@ -134,6 +140,7 @@ export default command({
         "INVALID",
         "only one bare key can be read from stdin",
         "write KEY=value, with no spaces around the =",
+        "bad-pair",
       );
     }
     checkStdin(realm, bare, args.pairs.length);

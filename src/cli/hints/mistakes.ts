@@ -3,58 +3,147 @@
  * or a key, since any other may be a value.
  */
 import { statSync } from "node:fs";
+import type { Reason } from "../../base/errors";
 import { mention, shellWord } from "../../base/text";
 import { NO_UI } from "../../base/ui";
 import { currentDirectory, findPlace } from "../../project/place";
-import { hasRealm, hasVariable } from "../../store/variables";
+import { listKeys, realmExists } from "../../vault/listing";
 import { isFlag } from "../args";
 import { defaultVault } from "../session";
 
+interface Attempt {
+  /** The command's name, as it was typed. */
+  name: string;
+  /** The words after it that are no flags. */
+  words: string[];
+  flags: string[];
+  /** The program that was not found, if that is the failure. */
+  program: string;
+}
+
+/** The reasons of failure that a slip leads to, and the hint if this attempt is that slip. */
+type Guess = [Reason[], (attempt: Attempt) => string | false];
+
 const isFile = (word = ""): boolean => Boolean(statSync(word, { throwIfNoEntry: false })?.isFile());
-const isRealm = (word = ""): boolean => defaultVault(NO_UI).read((db) => hasRealm(db, word.split(",")[0] as string));
-const realmOr = (word: string | undefined): string => (word && isRealm(word) ? word : "REALM");
-
-/** Gets the command's name as typed, its words that are no flags, the message of the failure, and its flags. */
-type Guess = (name: string, words: string[], message: string, flags: string[]) => string | false;
-
-const fileBeforeRealm: Guess = (name, [first = "", second], message) =>
-  /missing file|cannot read|not found|the realm name/.test(message) &&
-  isFile(first) &&
-  !isFile(second) &&
-  !isRealm(first) &&
-  `the realm comes first: envy ${name} ${realmOr(second)} ${shellWord(first)}`;
-
-const keyApart: Guess = (name, [realm = "", key], message) => {
-  if (key === undefined || !message.includes("one too many") || !isRealm(realm)) return false;
-  const known = defaultVault(NO_UI).read((db) => hasVariable(db, { realm, key }));
-  return `a key follows its realm after a slash: envy ${name} ${shellWord(`${realm}/${known ? key : "KEY"}`)}`;
-};
-
+const isRealm = (word = ""): boolean => realmExists(defaultVault(NO_UI), word.split(",")[0] as string);
 const isCommand = (word = ""): boolean => Bun.which(word.split(" ")[0] as string) !== null;
-
-const fileWithoutRealm: Guess = (name, words, message) =>
-  words.length === 1 &&
-  message === "missing file" &&
-  /^\.env($|\.)/.test(words[0] as string) &&
-  isFile(words[0]) &&
-  `\`envy init\` moves this project's .env files in; for one file, the realm comes first: envy ${name} REALM ${shellWord(words[0] as string)}`;
-
-const onlyAssignments: Guess = (_, words, message) =>
-  message.endsWith("command not found") &&
-  /^\w+=/.test(words.at(-1) ?? "") &&
-  words.slice(1).every((word) => word.includes("=")) &&
-  "a command must follow KEY=value; `envy add` stores a value";
-
-const maskApart: Guess = (_, words, message, flags) =>
-  words.includes("secrets") &&
-  /^(realm )?secrets: (command )?not found/.test(message) &&
-  flags.some((flag) => /^--?mask$/.test(flag)) &&
-  "that flag takes its word after =: --mask=secrets";
+const realmOr = (word: string | undefined): string => (word && isRealm(word) ? word : "REALM");
 
 function isEnvironmentHere(word: string): boolean {
   const place = defaultVault(NO_UI).read((db) => findPlace(db, currentDirectory()));
   return place?.links.some(({ environment }) => environment === word) ?? false;
 }
+
+const NO_REALM: Reason[] = ["no-such-realm", "bad-realm-name"];
+
+const fileBeforeRealm: Guess = [
+  ["missing-argument", "unreadable-file", ...NO_REALM],
+  ({ name, words: [first = "", second] }) =>
+    isFile(first) &&
+    !isFile(second) &&
+    !isRealm(first) &&
+    `the realm comes first: envy ${name} ${realmOr(second)} ${shellWord(first)}`,
+];
+
+const fileWithoutRealm: Guess = [
+  ["missing-argument"],
+  ({ name, words: [file = ""] }) =>
+    /^\.env($|\.)/.test(file) &&
+    isFile(file) &&
+    `\`envy init\` moves this project's .env files in; for one file, the realm comes first: envy ${name} REALM ${shellWord(file)}`,
+];
+
+const keyApart: Guess = [
+  ["extra-argument"],
+  ({ name, words: [realm = "", key] }) => {
+    if (key === undefined || !isRealm(realm)) return false;
+    const known = listKeys(defaultVault(NO_UI), realm).includes(key);
+    return `a key follows its realm after a slash: envy ${name} ${shellWord(`${realm}/${known ? key : "KEY"}`)}`;
+  },
+];
+
+const pairBeforeRealm: Guess = [
+  ["bad-realm-name"],
+  ({ words: [first = ""] }) => first.includes("=") && "the realm comes first: envy add REALM KEY=value",
+];
+
+const fileAsPair: Guess = [
+  ["bad-pair", "bad-stdin"],
+  ({ words: [realm, file = "", ...more] }) =>
+    more.length === 0 && isFile(file) && `a file goes in with: envy import ${realmOr(realm)} ${shellWord(file)}`,
+];
+
+const valueApart: Guess = [
+  ["bad-pair"],
+  ({ words: [realm, key = "", value] }) =>
+    value !== undefined &&
+    /^[\w.-]+$/.test(key) &&
+    `join a key and its value with =, or give only the key and be asked: envy add ${realmOr(realm)} KEY=value`,
+];
+
+const fileWithoutFlag: Guess = [
+  NO_REALM,
+  ({ words }) => {
+    const file = words.find((word) => isFile(word) && !isRealm(word));
+    if (!file || words.length !== 2) return false;
+    return `a file needs its flag: envy diff ${realmOr(words.find((word) => word !== file))} --file ${shellWord(file)}`;
+  },
+];
+
+const maskApart: Guess = [
+  ["no-such-realm", "no-such-command"],
+  ({ words, flags, program }) =>
+    (program || words[0]) === "secrets" &&
+    flags.some((flag) => /^--?mask$/.test(flag)) &&
+    "that flag takes its word after =: --mask=secrets",
+];
+
+const commandBeforeRealm: Guess = [
+  ["missing-argument", ...NO_REALM],
+  ({ words: [first] }) =>
+    !isRealm(first) &&
+    isCommand(first) &&
+    "the realm comes first: envy exec REALM COMMAND; in a linked project, `envy run COMMAND` needs none",
+];
+
+const onlyAssignments: Guess = [
+  ["no-such-command"],
+  ({ words, program }) =>
+    /^\w+=/.test(program) && program === words.at(-1) && "a command must follow KEY=value; `envy add` stores a value",
+];
+
+const shellLine: Guess = [
+  ["no-such-command"],
+  ({ name, words: [realm], program }) =>
+    /\s/.test(program) &&
+    `give the command and its arguments as separate words; for a shell's line: envy ${name === "run" ? name : `exec ${realmOr(realm)}`} sh -c '…'`,
+];
+
+const environmentWithoutFlag: Guess = [
+  ["no-such-command"],
+  ({ words: [first, second], program }) =>
+    second !== undefined &&
+    program === first &&
+    isEnvironmentHere(first) &&
+    `an environment needs its flag: envy run -e ${first} COMMAND`,
+];
+
+const realmForRun: Guess = [
+  ["no-such-command", "no-link"],
+  ({ words: [first = "", second] }) =>
+    second !== undefined &&
+    !isCommand(first) &&
+    isRealm(first) &&
+    `run takes no realm; to name one, use: envy exec ${mention(first)} COMMAND`,
+];
+
+const packageScript: Guess = [
+  ["no-such-command"],
+  ({ program }) =>
+    /^[\w:-]+$/.test(program) &&
+    isFile("package.json") &&
+    "a script or a tool of package.json needs its package manager: envy run npm run SCRIPT, or envy run npx TOOL",
+];
 
 const GUESSES: Record<string, Guess[]> = {
   write: [fileWithoutRealm, fileBeforeRealm],
@@ -63,73 +152,26 @@ const GUESSES: Record<string, Guess[]> = {
   list: [keyApart],
   drop: [keyApart],
   history: [keyApart],
-  add: [
-    (_, [first = ""]) => first.includes("=") && "the realm comes first: envy add REALM KEY=value",
-    (_, [realm, ...pairs], message) =>
-      pairs.length === 1 &&
-      isFile(pairs[0]) &&
-      /^(pair|stdin)/.test(message) &&
-      `a file goes in with: envy import ${realmOr(realm)} ${shellWord(pairs[0] as string)}`,
-    (_, [realm, key = "", value], message) =>
-      value !== undefined &&
-      !key.includes("=") &&
-      /^(pair [23]|only one bare key)/.test(message) &&
-      `join a key and its value with =, or give only the key and be asked: envy add ${realmOr(realm)} KEY=value`,
-  ],
-  diff: [
-    (_, words, message) => {
-      const file = words.find((word) => isFile(word) && !isRealm(word));
-      if (!file || words.length !== 2 || !/not found|the realm name/.test(message)) return false;
-      return `a file needs its flag: envy diff ${realmOr(words.find((word) => word !== file))} --file ${shellWord(file)}`;
-    },
-  ],
-  exec: [
-    maskApart,
-    (_, [first = ""], message) =>
-      /^realm .*not found|missing command|the realm name/.test(message) &&
-      !isRealm(first) &&
-      isCommand(first) &&
-      "the realm comes first: envy exec REALM COMMAND; in a linked project, `envy run COMMAND` needs none",
-    onlyAssignments,
-    (_, [realm, ...command], message) =>
-      message.endsWith("command not found") &&
-      /\s/.test(command[0] ?? "") &&
-      `give the command and its arguments as separate words; for a shell's line: envy exec ${realmOr(realm)} sh -c '…'`,
-  ],
-  run: [
-    maskApart,
-    (_, [first = "", second], message) =>
-      second !== undefined &&
-      message === `${first}: command not found` &&
-      isEnvironmentHere(first) &&
-      `an environment needs its flag: envy run -e ${first} COMMAND`,
-    (_, [first = "", second], message) =>
-      second !== undefined &&
-      (message === `${first}: command not found` || message.startsWith("no realm is linked")) &&
-      !isCommand(first) &&
-      isRealm(first) &&
-      `run takes no realm; to name one, use: envy exec ${mention(first)} COMMAND`,
-    (_, words, message) =>
-      message.endsWith("…: command not found") &&
-      /\s/.test(words.at(-1) ?? "") &&
-      "give the command and its arguments as separate words; for a shell's line: envy run sh -c '…'",
-    onlyAssignments,
-    (_, __, message) =>
-      /^[\w:-]+: command not found$/.test(message) &&
-      isFile("package.json") &&
-      "a script or a tool of package.json needs its package manager: envy run npm run SCRIPT, or envy run npx TOOL",
-  ],
+  add: [pairBeforeRealm, fileAsPair, valueApart],
+  diff: [fileWithoutFlag],
+  exec: [maskApart, commandBeforeRealm, onlyAssignments, shellLine],
+  run: [maskApart, environmentWithoutFlag, realmForRun, shellLine, onlyAssignments, packageScript],
 };
 
-/** `command` is the command's own name, and `name` what was typed for it. */
-export function guessMeaning(command: string, name: string, words: string[], message: string): string | undefined {
+/** `command` is the command's own name, and `typed` all the words after `envy`. */
+export function guessMeaning(
+  command: string,
+  [name = "", ...typed]: string[],
+  { reason, command: program = "" }: { reason: Reason | undefined; command?: string },
+): string | undefined {
+  const attempt = { name, words: typed.filter((word) => !isFlag(word)), flags: typed.filter(isFlag), program };
   try {
-    const plain = words.filter((word) => !isFlag(word));
-    return (
-      GUESSES[command]?.map((guess) => guess(name, plain, message, words.filter(isFlag))).find(Boolean) || undefined
-    );
+    for (const [reasons, guess] of GUESSES[command] ?? []) {
+      const hint = reason && reasons.includes(reason) && guess(attempt);
+      if (hint) return hint;
+    }
   } catch {
     // A store or a path that cannot be looked at leaves the first error as it is.
-    return undefined;
   }
+  return undefined;
 }

@@ -65,7 +65,7 @@ function splitAssignments(words: string[], searchPath: string | undefined): { as
     taken++;
   }
   const argv = words.slice(taken > 0 && words[taken] === "--" ? taken + 1 : taken);
-  if (argv.length === 0) throw new UsageError("missing command");
+  if (argv.length === 0) throw new UsageError("missing command", "missing-argument");
   return { assigned, argv };
 }
 

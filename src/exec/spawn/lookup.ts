@@ -9,6 +9,7 @@ const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 /** The command could not be started. `status` is what a shell would exit with. */
 export class LaunchError extends EnvyError {
   readonly status: 126 | 127;
+  readonly command: string;
 
   /** `found` says that the file is there, so what is missing is the interpreter that it names. */
   constructor(command: string, code: string, found = false) {
@@ -17,7 +18,9 @@ export class LaunchError extends EnvyError {
       E2BIG: "its arguments and environment are larger than the OS allows",
     };
     const hint = code === "E2BIG" ? "pass large values with --file KEY" : undefined;
-    super("IO", `${mention(command)}: ${reasons[code] ?? systemReason({ code })}`, hint);
+    const reason = code === "ENOENT" && !found ? "no-such-command" : undefined;
+    super("IO", `${mention(command)}: ${reasons[code] ?? systemReason({ code })}`, hint, reason);
+    this.command = command;
     this.status = code === "ENOENT" ? 127 : 126;
   }
 }
