@@ -1,8 +1,10 @@
 /** Making what was deleted leave the file, and deleting what has been kept long enough. */
 import type { Database } from "bun:sqlite";
 import { ERASE_EARLIER, HISTORY_SECONDS, now } from "./changes";
+import { queryOfFormat } from "./format";
 import { integrityFaults } from "./integrity";
-import { hasTables } from "./schema";
+
+const queryFiles = queryOfFormat(2);
 
 const DAY = 24 * 60 * 60;
 
@@ -20,17 +22,16 @@ export function scrub(db: Database): void {
   }
 }
 
-function scalar(db: Database, sql: string, ...parameters: number[]): number | undefined {
-  return (db.query(sql).values(...parameters)[0]?.[0] ?? undefined) as number | undefined;
-}
-
 /**
  * A time that has surely come. The clock may be wrong today, so this is its reading at an earlier write, at least a
  * day ago.
  */
 function provenTime(db: Database): number {
-  const files = hasTables(db, 2) ? "UNION ALL SELECT created FROM files" : "";
-  return scalar(db, `SELECT max(time) FROM (SELECT time FROM changes ${files}) WHERE time <= ?`, now() - DAY) ?? now();
+  const times = [
+    db.query("SELECT max(time) FROM changes WHERE time <= ?"),
+    queryFiles(db, "SELECT max(created) FROM files WHERE created <= ?"),
+  ].flatMap((latest) => (latest.values(now() - DAY)[0]?.[0] ?? []) as number[]);
+  return times.length > 0 ? Math.max(...times) : now();
 }
 
 /** The changes that a clock which was behind has dated before a recent one that they follow. */
@@ -41,15 +42,15 @@ const BACKDATED = `
   ) WHERE time < reached - ${DAY}`;
 
 export function eraseExpired(db: Database): void {
-  const tables = hasTables(db, 2) ? ["edits", "files"] : ["edits"];
   const isDue = (time: number): boolean =>
-    tables.some((table) => scalar(db, `SELECT 1 FROM ${table} WHERE expires <= ? LIMIT 1`, time));
+    db.query("SELECT 1 FROM edits WHERE expires <= ? LIMIT 1").get(time) !== null ||
+    queryFiles(db, "SELECT 1 FROM files WHERE expires <= ? LIMIT 1").get(time) !== null;
   if (!isDue(now())) return;
   const time = provenTime(db);
   if (!isDue(time) || integrityFaults(db).length > 0) return;
   let erased = db
     .query(`${ERASE_EARLIER} WHERE expires <= ?1 AND change NOT IN (${BACKDATED})`)
     .run(time, now()).changes;
-  if (tables.includes("files")) erased += db.query("DELETE FROM files WHERE expires <= ?").run(time).changes;
+  erased += queryFiles(db, "DELETE FROM files WHERE expires <= ?").run(time).changes;
   if (erased > 0) scrub(db);
 }

@@ -1,7 +1,9 @@
 /** What files held before envy replaced or removed them. */
 import type { Database } from "bun:sqlite";
 import { HISTORY_SECONDS, now } from "./changes";
-import { hasTables, upgrade } from "./schema";
+import { queryOfFormat } from "./format";
+
+const query = queryOfFormat(2);
 
 export interface FileRow {
   id: number;
@@ -12,27 +14,23 @@ export interface FileRow {
 
 /** Newest first: those of one path, or all. */
 export function getFiles(db: Database, path: string | null = null): FileRow[] {
-  if (!hasTables(db, 2)) return [];
   const select = "SELECT id, path, created, sealed FROM files WHERE ?1 IS NULL OR path = ?1 ORDER BY id DESC";
-  return db.query<FileRow, [string | null]>(select).all(path);
+  return query<FileRow>(db, select).all(path);
 }
 
 export function getFilePaths(db: Database): string[] {
-  return hasTables(db, 2)
-    ? (db.query("SELECT DISTINCT path FROM files ORDER BY path").values().flat() as string[])
-    : [];
+  return query(db, "SELECT DISTINCT path FROM files ORDER BY path").values().flat() as string[];
 }
 
 /** Returns the row's number. */
 export function addFile(db: Database, path: string, sealed: Uint8Array): number {
-  upgrade(db);
   // A clock that is behind must not shorten its time.
-  const insert = db.query(`
+  const insert = `
     INSERT INTO files (path, created, expires, sealed)
-    VALUES (?1, ?2, max(?2, coalesce((SELECT time FROM changes ORDER BY id DESC LIMIT 1), 0)) + ?3, ?4)`);
-  return Number(insert.run(path, now(), HISTORY_SECONDS, sealed).lastInsertRowid);
+    VALUES (?1, ?2, max(?2, coalesce((SELECT time FROM changes ORDER BY id DESC LIMIT 1), 0)) + ?3, ?4)`;
+  return Number(query(db, insert).run(path, now(), HISTORY_SECONDS, sealed).lastInsertRowid);
 }
 
 export function deleteFile(db: Database, id: number): void {
-  db.query("DELETE FROM files WHERE id = ?").run(id);
+  query(db, "DELETE FROM files WHERE id = ?").run(id);
 }

@@ -1,6 +1,8 @@
 /** Which realms a directory runs with, and which realm `init` gave each of its files. */
 import type { Database } from "bun:sqlite";
-import { hasTables, upgrade } from "./schema";
+import { queryOfFormat } from "./format";
+
+const query = queryOfFormat(2);
 
 export interface Link {
   /** A real path. */
@@ -25,15 +27,13 @@ const split = (realms: string): string[] => (realms === "" ? [] : String(realms)
 const toLink = (row: LinkRow): Link => ({ ...row, realms: split(row.realms) });
 
 export function getLinks(db: Database): Link[] {
-  if (!hasTables(db, 2)) return [];
   const select = "SELECT directory, environment, realms FROM links ORDER BY directory, environment";
-  return db.query<LinkRow, []>(select).all().map(toLink);
+  return query<LinkRow>(db, select).all().map(toLink);
 }
 
 export function getLinksOf(db: Database, directory: string): Link[] {
-  if (!hasTables(db, 2)) return [];
   const select = "SELECT directory, environment, realms FROM links WHERE directory = ? ORDER BY environment";
-  return db.query<LinkRow, [string]>(select).all(directory).map(toLink);
+  return query<LinkRow>(db, select).all(directory).map(toLink);
 }
 
 function linkedRealms(db: Database, { directory, environment }: Omit<Link, "realms">): string {
@@ -51,18 +51,16 @@ export function putLink(db: Database, link: Link, change?: number): void {
   const realms = link.realms.filter((realm, i) => link.realms.lastIndexOf(realm) === i).join(",");
   const earlier = linkedRealms(db, link);
   if (realms === earlier) return;
-  upgrade(db);
-  if (realms) db.query("INSERT OR REPLACE INTO links VALUES (?, ?, ?)").run(directory, environment, realms);
-  else db.query("DELETE FROM links WHERE directory = ? AND environment = ?").run(directory, environment);
+  if (realms) query(db, "INSERT OR REPLACE INTO links VALUES (?, ?, ?)").run(directory, environment, realms);
+  else query(db, "DELETE FROM links WHERE directory = ? AND environment = ?").run(directory, environment);
   if (change === undefined) return;
-  db.query("INSERT INTO link_edits VALUES (?, ?, ?, ?, ?)").run(change, directory, environment, earlier, realms);
+  query(db, "INSERT INTO link_edits VALUES (?, ?, ?, ?, ?)").run(change, directory, environment, earlier, realms);
 }
 
 /** The links that a change set, as they were before it. One that has been set again since is left out. */
 export function getLinksBefore(db: Database, change: number): Link[] {
-  if (!hasTables(db, 2)) return [];
   const select = "SELECT directory, environment, earlier AS realms, later FROM link_edits WHERE change = ?";
-  const rows = db.query<LinkRow & { later: string }, [number]>(select).all(change);
+  const rows = query<LinkRow & { later: string }>(db, select).all(change);
   return rows.filter((row) => linkedRealms(db, row) === row.later).map(({ later: _, ...row }) => toLink(row));
 }
 
@@ -74,31 +72,27 @@ export function getLinksRenamed(db: Database, from: string, to: string): Link[] 
 }
 
 export function getImports(db: Database, directory: string): Import[] {
-  if (!hasTables(db, 2)) return [];
   const select = "SELECT directory, file, realm, made FROM imports WHERE directory = ? ORDER BY file";
-  const rows = db.query<Import, [string]>(select).all(directory);
+  const rows = query<Import>(db, select).all(directory);
   return rows.map((row) => ({ ...row, made: Boolean(row.made) }));
 }
 
 export function putImport(db: Database, { directory, file, realm, made }: Import): void {
-  upgrade(db);
-  if (made) db.query("UPDATE imports SET made = 0 WHERE realm = ?").run(realm);
-  db.query("INSERT OR REPLACE INTO imports VALUES (?, ?, ?, ?)").run(directory, file, realm, Number(made));
+  if (made) query(db, "UPDATE imports SET made = 0 WHERE realm = ?").run(realm);
+  query(db, "INSERT OR REPLACE INTO imports VALUES (?, ?, ?, ?)").run(directory, file, realm, Number(made));
 }
 
 export function deleteImports(db: Database, directory: string): void {
-  if (hasTables(db, 2)) db.query("DELETE FROM imports WHERE directory = ?").run(directory);
+  query(db, "DELETE FROM imports WHERE directory = ?").run(directory);
 }
 
 /** A realm that was `merged` into another does not make that one its project's. */
 export function renameImports(db: Database, from: string, to: string, merged: boolean): void {
-  if (!hasTables(db, 2)) return;
-  db.query("UPDATE imports SET realm = ?, made = made AND NOT ? WHERE realm = ?").run(to, Number(merged), from);
+  query(db, "UPDATE imports SET realm = ?, made = made AND NOT ? WHERE realm = ?").run(to, Number(merged), from);
 }
 
 /** Erases what is recorded about a realm. Its links stay, and fail: without it they would give other values. */
 export function eraseLinkRecords(db: Database, realm: string): void {
-  if (!hasTables(db, 2)) return;
-  db.query("DELETE FROM link_edits WHERE instr(',' || earlier || ',' || later || ',', ?)").run(`,${realm},`);
-  db.query("DELETE FROM imports WHERE realm = ?").run(realm);
+  query(db, "DELETE FROM link_edits WHERE instr(',' || earlier || ',' || later || ',', ?)").run(`,${realm},`);
+  query(db, "DELETE FROM imports WHERE realm = ?").run(realm);
 }

@@ -1,8 +1,7 @@
-import type { Database } from "bun:sqlite";
-
 /** "envy" in ASCII, in the file's header. */
 export const APPLICATION_ID = 0x656e7679;
-export const FORMAT_VERSION = 2;
+export type Format = 1 | 2;
+export const FORMAT_VERSION: Format = 2;
 
 /** docs/security.md describes each column. A released version never changes: add a migration and a fixture. */
 const VERSION_1 = `
@@ -108,14 +107,5 @@ CREATE TABLE shared_realms (
 ) WITHOUT ROWID;
 `;
 
-export const SCHEMA: string = VERSION_1 + VERSION_2;
-
-/** Whether the store has the tables of that version. Without them, they count as empty. */
-export function hasTables(db: Database, version: number): boolean {
-  return (db.query("PRAGMA user_version").values()[0]?.[0] as number) >= version;
-}
-
-/** Call this in the transaction that first needs a table of version 2. Until then, an older envy can use the store. */
-export function upgrade(db: Database): void {
-  if (!hasTables(db, 2)) db.run(VERSION_2);
-}
+/** Each leads from the format before it to its own. */
+export const MIGRATIONS: string[] = [VERSION_1, VERSION_2];

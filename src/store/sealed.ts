@@ -3,7 +3,7 @@
  * list, so a table with a `sealed` column belongs in it.
  */
 import type { Database } from "bun:sqlite";
-import { hasTables } from "./schema";
+import { queryOfFormat } from "./format";
 
 /** A row is sealed under its label and the text of its `name` column. */
 export const SEALED_TABLES = {
@@ -24,10 +24,8 @@ export interface SealedItem {
 
 export function getSealedItems(db: Database): SealedItem[] {
   return Object.entries(SEALED_TABLES).flatMap(([label, { table, name, since }]) => {
-    if (!hasTables(db, since)) return [];
-    return db
-      .query<SealedItem, [string]>(`SELECT ? AS label, ${name} AS name, rowid AS row, sealed FROM ${table}`)
-      .all(label);
+    const select = `SELECT ? AS label, ${name} AS name, rowid AS row, sealed FROM ${table}`;
+    return queryOfFormat(since)<SealedItem>(db, select).all(label);
   });
 }
 

@@ -1,5 +1,7 @@
 import type { Database } from "bun:sqlite";
-import { hasTables, upgrade } from "./schema";
+import { queryOfFormat } from "./format";
+
+const query = queryOfFormat(2);
 
 export interface NewSlot {
   kind: string;
@@ -44,14 +46,13 @@ export function deleteSlot(db: Database, id: number): void {
 
 /** The slots that a recovery could not open, and that have not been used since: another machine's, or lost. */
 export function getMissedSlots(db: Database): number[] {
-  return hasTables(db, 2) ? (db.query("SELECT slot FROM missed_slots").values().flat() as number[]) : [];
+  return query(db, "SELECT slot FROM missed_slots").values().flat() as number[];
 }
 
 export function markMissed(db: Database, id: number): void {
-  upgrade(db);
-  db.query("INSERT OR IGNORE INTO missed_slots VALUES (?)").run(id);
+  query(db, "INSERT OR IGNORE INTO missed_slots VALUES (?)").run(id);
 }
 
 export function clearMissed(db: Database, id: number): void {
-  if (hasTables(db, 2)) db.query("DELETE FROM missed_slots WHERE slot = ?").run(id);
+  query(db, "DELETE FROM missed_slots WHERE slot = ?").run(id);
 }

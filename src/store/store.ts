@@ -2,7 +2,8 @@ import { Database } from "bun:sqlite";
 import { dirname } from "node:path";
 import { attempt, EnvyError, systemCode } from "../base/errors";
 import { type FileFacts, factsOf, fs } from "../base/system";
-import { APPLICATION_ID, FORMAT_VERSION, SCHEMA } from "./schema";
+import { getFormat, upgrade } from "./format";
+import { APPLICATION_ID, FORMAT_VERSION } from "./schema";
 
 export const STORE_FILE = "envy.sqlite";
 const WAIT_MS = 60_000;
@@ -67,7 +68,7 @@ export async function lock(db: Database, onLongWait: () => void): Promise<void> 
 /** A store with nothing in it, in memory. */
 export function emptyDatabase(): Database {
   const db = new Database(":memory:");
-  db.run(SCHEMA);
+  upgrade(db, FORMAT_VERSION);
   return db;
 }
 
@@ -124,7 +125,7 @@ export class Store {
 
   #checkFormat(): void {
     const id = this.#pragma("application_id");
-    const version = this.#pragma("user_version");
+    const version = getFormat(this.#db);
     if (id !== APPLICATION_ID || version < 1) throw damagedStore(this.path, "it lacks envy's header");
     if (version > FORMAT_VERSION) {
       const message = `${this.path}: format version ${version} is newer than this envy knows (${FORMAT_VERSION})`;

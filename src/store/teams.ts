@@ -1,7 +1,9 @@
 /** The teams that this store is in, and its keys as a member. Only their names and their realms' are in the clear. */
 import type { Database } from "bun:sqlite";
 import { WHOLE_REALM } from "./changes";
-import { hasTables, upgrade } from "./schema";
+import { queryOfFormat } from "./format";
+
+const query = queryOfFormat(2);
 
 export interface SealedRow {
   name: string;
@@ -9,40 +11,36 @@ export interface SealedRow {
 }
 
 export function getMember(db: Database): SealedRow | undefined {
-  return (hasTables(db, 2) && db.query<SealedRow, []>("SELECT id AS name, sealed FROM member").get()) || undefined;
+  return query<SealedRow>(db, "SELECT id AS name, sealed FROM member").get() ?? undefined;
 }
 
 export function putMember(db: Database, { name, sealed }: SealedRow): void {
-  upgrade(db);
-  db.query("INSERT INTO member VALUES (?, ?)").run(name, sealed);
+  query(db, "INSERT INTO member VALUES (?, ?)").run(name, sealed);
 }
 
 export function getTeamNames(db: Database): string[] {
-  return hasTables(db, 2) ? (db.query("SELECT name FROM teams ORDER BY name").values().flat() as string[]) : [];
+  return query(db, "SELECT name FROM teams ORDER BY name").values().flat() as string[];
 }
 
 export function getTeam(db: Database, name: string): SealedRow | undefined {
-  if (!hasTables(db, 2)) return undefined;
-  return db.query<SealedRow, [string]>("SELECT name, sealed FROM teams WHERE name = ?").get(name) ?? undefined;
+  return query<SealedRow>(db, "SELECT name, sealed FROM teams WHERE name = ?").get(name) ?? undefined;
 }
 
 export function putTeam(db: Database, { name, sealed }: SealedRow, realms: string[]): void {
-  upgrade(db);
   deleteTeam(db, name);
-  db.query("INSERT INTO teams VALUES (?, ?)").run(name, sealed);
-  for (const realm of realms) db.query("INSERT OR REPLACE INTO shared_realms VALUES (?, ?)").run(realm, name);
+  query(db, "INSERT INTO teams VALUES (?, ?)").run(name, sealed);
+  for (const realm of realms) query(db, "INSERT OR REPLACE INTO shared_realms VALUES (?, ?)").run(realm, name);
 }
 
 export function deleteTeam(db: Database, name: string): void {
-  db.query("DELETE FROM teams WHERE name = ?").run(name);
-  db.query("DELETE FROM shared_realms WHERE team = ?").run(name);
+  query(db, "DELETE FROM teams WHERE name = ?").run(name);
+  query(db, "DELETE FROM shared_realms WHERE team = ?").run(name);
 }
 
 /** The team that a realm is in. A rotation erases a damaged team, and leaves its rows here. */
 export function teamOfRealm(db: Database, realm: string): string | undefined {
-  if (!hasTables(db, 2)) return undefined;
-  const query = db.query("SELECT team FROM shared_realms WHERE realm = ? AND team IN (SELECT name FROM teams)");
-  return query.values(realm)[0]?.[0] as string | undefined;
+  const select = query(db, "SELECT team FROM shared_realms WHERE realm = ? AND team IN (SELECT name FROM teams)");
+  return select.values(realm)[0]?.[0] as string | undefined;
 }
 
 /**
@@ -50,21 +48,20 @@ export function teamOfRealm(db: Database, realm: string): string | undefined {
  * a backup or the Go tool, or taken back by an undo to before the change `adopted`.
  */
 export function wasReplaced(db: Database, realm: string, merged: number, adopted: number): boolean {
-  const query = db.query(`
+  const select = db.query(`
     WITH RECURSIVE
       later AS (SELECT command, undoes, key, action FROM edits JOIN changes ON id = change WHERE realm = ?1 AND change > ?2),
       undone (id) AS (SELECT undoes FROM later UNION SELECT undoes FROM changes JOIN undone USING (id))
     SELECT 1 FROM undone WHERE id <= ?3 UNION ALL
     SELECT 1 FROM later WHERE command IN ('restore', 'migrate')
       OR (key = ?4 AND action = 'added' AND command NOT IN ('sync', 'undo'))`);
-  return query.get(realm, merged, adopted, WHOLE_REALM) !== null;
+  return select.get(realm, merged, adopted, WHOLE_REALM) !== null;
 }
 
 /** The shared realms that the latest change touched, each with its team. */
 export function getSharedInLastChange(db: Database): [realm: string, team: string][] {
-  if (!hasTables(db, 2)) return [];
-  const query = db.query(`
+  const select = `
     SELECT DISTINCT realm, team FROM edits JOIN shared_realms USING (realm) JOIN teams ON name = team
-    WHERE change = (SELECT max(id) FROM changes)`);
-  return query.values() as [string, string][];
+    WHERE change = (SELECT max(id) FROM changes)`;
+  return query(db, select).values() as [string, string][];
 }

@@ -6,7 +6,7 @@ import type { Access } from "../keys/access";
 import { DataKey, damagedValue } from "../keys/seal";
 import { LockedError, unlock } from "../keys/unlock";
 import { getLastChange, now } from "../store/changes";
-import { FORMAT_VERSION, hasTables } from "../store/schema";
+import { getFormat } from "../store/format";
 import { clearMissed, getKeyId, getMissedSlots, getSlots, type SlotRow } from "../store/slots";
 import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "../store/store";
 import type { VariableRow } from "../store/variables";
@@ -199,7 +199,7 @@ export class Vault {
   /** One transaction that needs no data key. */
   async write<T>(plan: Plan<T>): Promise<T> {
     const { eraseExpired } = await import("../store/erase");
-    const marks = (db: Database): [number, boolean] => [getLastChange(db), hasTables(db, FORMAT_VERSION)];
+    const marks = (db: Database): [number, number] => [getLastChange(db), getFormat(db)];
     const [result, before, after] = await this.#transact(async (db) => {
       const before = marks(db);
       const apply = await plan(db);
@@ -210,8 +210,7 @@ export class Vault {
       };
     });
     this.written = after[0] > before[0] || this.written === "variables" ? "variables" : "other";
-    if (after[1] && !before[1])
-      this.ui.notice(`the store now has format ${FORMAT_VERSION}, which envy 0.1.0 cannot open`);
+    if (after[1] > before[1]) this.ui.notice(`the store now has format ${after[1]}, which envy 0.1.0 cannot open`);
     return result;
   }
 
