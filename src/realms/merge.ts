@@ -2,7 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { type Address, checkRealm } from "../base/names";
 import type { DataKey } from "../keys/seal";
-import { applyDraft } from "../store/changes";
+import { applyDraft, type ChangeCommand } from "../store/changes";
 import { checkValue, type NewValue, type OnDiffering, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
 import { variableEdits } from "./history";
@@ -23,7 +23,7 @@ export interface MergeCounts {
 /** One change. `also` plans whatever else belongs in the same transaction. */
 export async function merge(
   vault: Vault,
-  command: string,
+  command: ChangeCommand,
   { realms, entries }: Incoming,
   onDiffering: OnDiffering,
   also?: (db: Database, key: DataKey) => Promise<() => void>,

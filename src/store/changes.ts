@@ -18,6 +18,24 @@ export const HISTORY_SECONDS: number = HISTORY_DAYS * 24 * 60 * 60;
 /** The key of an edit that adds or drops the realm itself. No variable can have it. */
 export const WHOLE_REALM = "";
 
+/** What made a change, as history stores and shows it. `write` is `import`, by its first name. */
+export type ChangeCommand =
+  | "add"
+  | "check"
+  | "copy"
+  | "drop"
+  | "drop --forever"
+  | "edit"
+  | "init"
+  | "migrate"
+  | "move"
+  | "restore"
+  | "set"
+  | "sync"
+  | "undo"
+  | "unset"
+  | "write";
+
 export type Action = "added" | "changed" | "dropped";
 
 export interface Edit extends Address {
@@ -41,7 +59,7 @@ export function getLastChange(db: Database): number {
   return db.query("SELECT coalesce(max(id), 0) FROM changes").values()[0]?.[0] as number;
 }
 
-export function addChange(db: Database, command: string, undoes: number | null = null): number {
+export function addChange(db: Database, command: ChangeCommand, undoes: number | null = null): number {
   const insert = db.query("INSERT INTO changes (time, command, undoes) VALUES (?, ?, ?)");
   return Number(insert.run(now(), command, undoes).lastInsertRowid);
 }
@@ -62,7 +80,7 @@ function editsOf(db: Database, { put = [], drop = [], addRealms = [], dropRealms
 }
 
 /** Applies a draft as one change, and returns its edits. A draft that edits nothing is recorded only for an undo. */
-export function applyDraft(db: Database, command: string, draft: Draft, undoes: number | null = null): Edit[] {
+export function applyDraft(db: Database, command: ChangeCommand, draft: Draft, undoes: number | null = null): Edit[] {
   const edits = editsOf(db, draft);
   const change = edits.length === 0 && undoes === null ? undefined : addChange(db, command, undoes);
   for (const link of draft.links ?? []) putLink(db, link, change);

@@ -1,14 +1,14 @@
 /** Reading and erasing what changes.ts records. */
 import type { Database } from "bun:sqlite";
 import type { Address } from "../base/names";
-import { type Edit, ERASE_EARLIER } from "./changes";
+import { type ChangeCommand, type Edit, ERASE_EARLIER } from "./changes";
 import { eraseLinkRecords } from "./links";
 import type { VariableRow } from "./variables";
 
 export interface ChangeRow {
   id: number;
   time: number;
-  command: string;
+  command: ChangeCommand;
   undoes: number | null;
 }
 

@@ -1,6 +1,6 @@
 /** The teams that this store is in, and its keys as a member. Only their names and their realms' are in the clear. */
 import type { Database } from "bun:sqlite";
-import { WHOLE_REALM } from "./changes";
+import { type ChangeCommand, WHOLE_REALM } from "./changes";
 import { queryOfFormat } from "./format";
 
 const query = queryOfFormat(2);
@@ -43,6 +43,9 @@ export function teamOfRealm(db: Database, realm: string): string | undefined {
   return select.values(realm)[0]?.[0] as string | undefined;
 }
 
+/** A list for SQL, in which the compiler checks each name. */
+const commands = (...names: ChangeCommand[]): string => names.map((name) => `'${name}'`).join(", ");
+
 /**
  * Whether, after the change `merged`, a realm got contents from outside its life in a team: it was made anew, filled from
  * a backup or the Go tool, or taken back by an undo to before the change `adopted`.
@@ -53,8 +56,8 @@ export function wasReplaced(db: Database, realm: string, merged: number, adopted
       later AS (SELECT command, undoes, key, action FROM edits JOIN changes ON id = change WHERE realm = ?1 AND change > ?2),
       undone (id) AS (SELECT undoes FROM later UNION SELECT undoes FROM changes JOIN undone USING (id))
     SELECT 1 FROM undone WHERE id <= ?3 UNION ALL
-    SELECT 1 FROM later WHERE command IN ('restore', 'migrate')
-      OR (key = ?4 AND action = 'added' AND command NOT IN ('sync', 'undo'))`);
+    SELECT 1 FROM later WHERE command IN (${commands("restore", "migrate")})
+      OR (key = ?4 AND action = 'added' AND command NOT IN (${commands("sync", "undo")}))`);
   return select.get(realm, merged, adopted, WHOLE_REALM) !== null;
 }
 

@@ -5,7 +5,7 @@ import { type Address, checkKey, checkRealm, renderAddress, type Variables, valu
 import { listed } from "../base/text";
 import { mapInBatches } from "../base/ui";
 import type { DataKey } from "../keys/seal";
-import { applyDraft, type Draft, type Edit, now } from "../store/changes";
+import { applyDraft, type ChangeCommand, type Draft, type Edit, now } from "../store/changes";
 import { getKeys, getVariable, type VariableRow } from "../store/variables";
 import type { Selection } from "./select";
 import type { Vault } from "./vault";
@@ -59,7 +59,7 @@ export async function sealValues(
 /** Stores variables in one realm, which is created if need be. With `clear`, its other keys are dropped. */
 export async function putVariables(
   vault: Vault,
-  command: string,
+  command: ChangeCommand,
   realm: string,
   variables: Variables,
   clear = false,
