@@ -2,6 +2,7 @@
 import type { Database, SQLQueryBindings, Statement } from "bun:sqlite";
 import { type Format, MIGRATIONS } from "./schema";
 
+/** The version that envy must know to read the store. */
 export function getFormat(db: Database): number {
   return db.query("PRAGMA user_version").values()[0]?.[0] as number;
 }
@@ -29,4 +30,10 @@ export function queryOfFormat(format: Format): <Row>(db: Database, sql: string) 
     if (/\bINSERT\b/.test(sql)) upgrade(db, format);
     return getFormat(db) >= format ? db.query<Row, SQLQueryBindings[]>(sql) : NO_ROWS;
   };
+}
+
+/** The version that envy must know to write the store. A later format may ask more of writers than of readers. */
+export function getWriteFormat(db: Database): number {
+  const stated = queryOfFormat(3)(db, "SELECT max(needed_to_write) FROM format").values()[0]?.[0];
+  return Math.max(getFormat(db), Number(stated ?? 0));
 }

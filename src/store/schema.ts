@@ -1,7 +1,7 @@
 /** "envy" in ASCII, in the file's header. */
 export const APPLICATION_ID = 0x656e7679;
-export type Format = 1 | 2;
-export const FORMAT_VERSION: Format = 2;
+export type Format = 1 | 2 | 3;
+export const FORMAT_VERSION: Format = 3;
 
 /** docs/security.md describes each column. A released version never changes: add a migration and a fixture. */
 const VERSION_1 = `
@@ -107,5 +107,18 @@ CREATE TABLE shared_realms (
 ) WITHOUT ROWID;
 `;
 
+/**
+ * From here on, `user_version` is the version needed to read the store, and `format` has the version needed to write
+ * it. A value may be marked as having references.
+ */
+const VERSION_3 = `
+PRAGMA user_version = 3;
+
+CREATE TABLE format (
+  needed_to_write INTEGER NOT NULL
+);
+INSERT INTO format VALUES (3);
+`;
+
 /** Each leads from the format before it to its own. */
-export const MIGRATIONS: string[] = [VERSION_1, VERSION_2];
+export const MIGRATIONS: string[] = [VERSION_1, VERSION_2, VERSION_3];

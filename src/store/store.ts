@@ -2,7 +2,7 @@ import { Database } from "bun:sqlite";
 import { dirname } from "node:path";
 import { attempt, EnvyError, systemCode } from "../base/errors";
 import { type FileFacts, factsOf, fs } from "../base/system";
-import { getFormat, upgrade } from "./format";
+import { getFormat, getWriteFormat, upgrade } from "./format";
 import { APPLICATION_ID, FORMAT_VERSION } from "./schema";
 
 export const STORE_FILE = "envy.sqlite";
@@ -136,6 +136,13 @@ export class Store {
     if (file && file.size % this.#pragma("page_size") !== 0) throw damagedStore(this.path, "it is truncated");
   }
 
+  #checkWritable(): void {
+    const version = getWriteFormat(this.#db);
+    if (version <= FORMAT_VERSION) return;
+    const message = `${this.path}: this envy can read the store, but changing it needs format version ${version}`;
+    throw new EnvyError("NEWER_FORMAT", message, "use the newer envy that wrote it, or upgrade this one");
+  }
+
   /** Runs queries that all see one state of the store. */
   read<T>(query: (db: Database) => T): T {
     const db = this.#db;
@@ -164,6 +171,7 @@ export class Store {
       await lock(db, onLongWait);
       try {
         this.#checkFormat();
+        this.#checkWritable();
         const apply = await plan(db);
         if (this.isReplaced()) {
           throw new EnvyError("CONFLICT", `nothing was changed: ${this.path} was replaced meanwhile`, "run it again");

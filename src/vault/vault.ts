@@ -210,7 +210,8 @@ export class Vault {
       };
     });
     this.written = after[0] > before[0] || this.written === "variables" ? "variables" : "other";
-    if (after[1] > before[1]) this.ui.notice(`the store now has format ${after[1]}, which envy 0.1.0 cannot open`);
+    if (after[1] > before[1])
+      this.ui.notice(`the store now has format ${after[1]}, which older versions of envy cannot open`);
     return result;
   }
 
