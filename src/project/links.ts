@@ -21,10 +21,15 @@ function realDirectory(path: string): string | undefined {
 }
 
 /** The name under which a directory is linked. One that has links of its own need not exist any more. */
-export function directoryNamed(db: Database, path: string): string {
-  const directory = getLinksOf(db, resolve(path)).length > 0 ? resolve(path) : realDirectory(path);
+export function directoryNamed(vault: Vault, path: string): string {
+  const directory = vault.read((db) => getLinksOf(db, resolve(path))).length > 0 ? resolve(path) : realDirectory(path);
   if (directory) return directory;
   throw new EnvyError("NOT_FOUND", `${mention(path)}: no such directory`, "`envy link --all` lists the linked ones");
+}
+
+/** The links that hold in a directory, or else all that there are. */
+export function listLinks(vault: Vault, directory: string | undefined): Link[] {
+  return vault.read((db) => (directory === undefined ? getLinks(db) : (findPlace(db, directory)?.links ?? [])));
 }
 
 /** Resolves to the realms that were linked before. */

@@ -1,15 +1,14 @@
-import { EnvyError } from "../../base/errors";
 import { renderAddress } from "../../base/names";
 import { isTerminal } from "../../base/system";
 import { count, listed } from "../../base/text";
 import { addKeySlot } from "../../custody/slots";
-import { EXAMPLE, keysOfRealms, writeExample } from "../../project/example";
-import { confirmStored, fetchImported, type MovedIn, moveIn, removeFile } from "../../project/init";
+import { EXAMPLE } from "../../project/example";
+import { initProject, type MovedIn } from "../../project/init/init";
+import { type Consent, removeFiles } from "../../project/init/removal";
 import { BASE } from "../../project/layers";
-import { currentDirectory, DEFAULT_ENVIRONMENT, findPlace, hintIfMoved } from "../../project/place";
-import { type EnvFile, type Survey, survey } from "../../project/survey";
+import { currentDirectory } from "../../project/place";
+import type { EnvFile, Survey } from "../../project/survey";
 import { variableEdits } from "../../realms/history";
-import { HISTORY_DAYS } from "../../store/changes";
 import { realmOf } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
@@ -20,13 +19,14 @@ import { confirm } from "../terminal/prompt";
 
 const namesOf = (files: EnvFile[]): string => listed(files.map(({ name }) => name));
 
-function showMovedIn(files: EnvFile[], { realms, links, edits }: MovedIn): void {
-  for (const { name, variables } of files) {
+function showMovedIn({ survey, realms, links, edits, exampleKeys }: MovedIn): void {
+  for (const { name, variables } of survey.moving) {
     const [keys, realm] = [count(variables.size, "key"), realms.get(name)];
     const isNews = edits.some((edit) => edit.realm === realm);
     showDone(isNews ? `imported ${keys} from ${name} into ${realm}` : `${realm} has the ${keys} of ${name} already`);
   }
   for (const { environment, realms } of links) showDone(`linked ${environment} to ${realms.join(",")}`);
+  if (exampleKeys > 0) showDone(`wrote ${EXAMPLE} with ${count(exampleKeys, "key")} and no values`);
 }
 
 /** The code goes to stdout, so that must be the terminal too. */
@@ -36,32 +36,24 @@ async function offerRecovery(vault: Vault): Promise<void> {
   await withSlotInputs(vault, undefined, true, (inputs) => addKeySlot(vault, "recovery", inputs));
 }
 
-/** A file with a warning goes only on a yes that was typed for that very file. */
-async function chooseForRemoval(files: EnvFile[], remove: boolean, asking: boolean): Promise<EnvFile[]> {
-  const plain = files.filter(({ warnings }) => warnings.length === 0);
-  const question = `Remove ${namesOf(plain)}? For ${HISTORY_DAYS} days, \`envy undo --file\` brings a file back.`;
-  const agreed = remove || (asking && (plain.length === 0 || (await confirm(question))));
-  if (!agreed) return [];
-  const chosen = [...plain];
-  for (const file of files.filter(({ warnings }) => warnings.length > 0)) {
-    if (asking && (await confirm(`${file.name} has a warning. Remove it all the same?`, false))) chosen.push(file);
-    else showNotice(`${file.name} stays, because it has a warning; once that is settled, delete it yourself`);
-  }
-  return chosen;
-}
-
-function removeAll(directory: string, files: EnvFile[]): void {
-  const removed = files.filter((file) => removeFile(directory, file));
-  if (removed.length > 0) showDone(`removed ${namesOf(removed)}`);
-  for (const { name } of files.filter((file) => !removed.includes(file))) {
-    showNotice(`${name} stays, because it has changed since it was read; run \`envy init\` again`);
-  }
+function consentOf(remove: boolean, asking: boolean): Consent {
+  return {
+    async toRemove(plain, days) {
+      const question = `Remove ${namesOf(plain)}? For ${days} days, \`envy undo --file\` brings a file back.`;
+      return remove || (asking && (plain.length === 0 || (await confirm(question))));
+    },
+    async despiteWarning({ name }) {
+      if (asking && (await confirm(`${name} has a warning. Remove it all the same?`, false))) return true;
+      showNotice(`${name} stays, because it has a warning; once that is settled, delete it yourself`);
+      return false;
+    },
+  };
 }
 
 /** Values that others are running with have changed, so a script is told too. */
-function showLaterChanges(directory: string, { edits, home, isRepeat }: MovedIn): void {
+function showLaterChanges(directory: string, { edits, home, linked }: MovedIn): void {
   const names = variableEdits(edits).map(renderAddress);
-  if (names.length === 0 || (!isRepeat && home === directory)) return;
+  if (names.length === 0 || (linked.length === 0 && home === directory)) return;
   const where = home === directory ? "" : `, also for the main checkout ${home}`;
   showNotice(`stored from the files: ${listed(names)}${where}; \`envy undo\` reverts that`);
 }
@@ -78,13 +70,6 @@ function showFindings(vault: Vault, { moving, remarks, notices }: Survey, expand
   if (!expanding && moving.some((file) => file.warnings.length > 0 && hasDollar(file))) {
     vault.ui.tip("if your tools expand $VAR, as Vite and Next.js do, run `envy init --expand --force`");
   }
-}
-
-function addExample(vault: Vault, directory: string, { links }: MovedIn): void {
-  const realms = links.find(({ environment }) => environment === DEFAULT_ENVIRONMENT)?.realms ?? [];
-  const keys = vault.read((db) => keysOfRealms(db, realms));
-  const written = writeExample(directory, keys);
-  if (written > 0) showDone(`wrote ${EXAMPLE} with ${count(written, "key")} and no values`);
 }
 
 export default command({
@@ -106,34 +91,30 @@ export default command({
       throw new UsageError("takes a project's name, not a path: it finds the files in the current directory");
     }
     const [directory, vault] = [currentDirectory(), open()];
-    const project = name === undefined ? undefined : realmOf(name);
-    const expansion = expand
-      ? { imported: await fetchImported(vault, directory), environment: fromEnvironment }
-      : undefined;
-    const found = await survey(directory, expansion);
-    const files = found.moving;
-    const above = vault.read((db) => findPlace(db, directory))?.directory ?? directory;
-    if (above !== directory && files.length === 0 && word === undefined) {
-      const message = `nothing was changed: there is no .env file here, and the links of ${above} hold already`;
-      throw new EnvyError("CONFLICT", message, "for a package with variables of its own, run `envy init .`");
-    }
-    const moved = await moveIn(vault, { directory, name: project, survey: found }, force);
-    for (const file of files) await confirmStored(vault, directory, file, moved.realms.get(file.name) as string);
-    showMovedIn(files, moved);
-    addExample(vault, directory, moved);
+    const moved = await initProject(vault, directory, {
+      name: name === undefined ? undefined : realmOf(name),
+      isMeant: word !== undefined,
+      expandFrom: expand ? fromEnvironment : undefined,
+      force,
+    });
+    showMovedIn(moved);
     showLaterChanges(directory, moved);
-    if (above !== directory) {
-      showNotice(`the links of ${above} no longer hold here; if this is no package of its own, run \`envy undo\``);
+    if (moved.hidden) {
+      showNotice(
+        `the links of ${moved.hidden} no longer hold here; if this is no package of its own, run \`envy undo\``,
+      );
     }
-    showFindings(vault, found, expand);
+    showFindings(vault, moved.survey, expand);
 
     const asking = isTerminal(0) && isTerminal(2);
     if (asking) await offerRecovery(vault);
-    removeAll(directory, await chooseForRemoval(files, remove, asking));
-    const isEmpty = vault.read((db) => keysOfRealms(db, [...moved.realms.values()])).size === 0;
-    const ifMoved = isEmpty && name === undefined && vault.read(hintIfMoved);
-    if (ifMoved) showNotice(ifMoved);
-    const adding = isEmpty ? `\`envy add ${moved.realms.get(BASE)} KEY\` stores a value, and ` : "";
+    const { removed, changed } = await removeFiles(directory, moved.survey.moving, consentOf(remove, asking));
+    if (removed.length > 0) showDone(`removed ${namesOf(removed)}`);
+    for (const { name } of changed) {
+      showNotice(`${name} stays, because it has changed since it was read; run \`envy init\` again`);
+    }
+    if (moved.ifMoved) showNotice(moved.ifMoved);
+    const adding = moved.isEmpty ? `\`envy add ${moved.realms.get(BASE)} KEY\` stores a value, and ` : "";
     vault.ui.tip(`${adding}\`envy run COMMAND\` runs a command with this project's variables`);
   },
 });

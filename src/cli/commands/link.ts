@@ -1,14 +1,13 @@
 import { shellWord } from "../../base/text";
-import { directoryNamed, link, unlink } from "../../project/links";
-import { checkEnvironment, currentDirectory, findPlace, linkCommand, MAKE_A_LINK } from "../../project/place";
-import { getLinks, type Link } from "../../store/links";
+import { directoryNamed, link, listLinks, unlink } from "../../project/links";
+import { checkEnvironment, currentDirectory, linkCommand, MAKE_A_LINK } from "../../project/place";
 import { command, UsageError } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
 import { showDone, showJson, showTable } from "../terminal/output";
 import { renderColumns } from "../terminal/table";
 
 /** A link is no change that `undo` would revert, so this is the way back. */
-function renderRestoring(links: Omit<Link, "directory">[], named: string | undefined): string {
+function renderRestoring(links: { environment: string; realms: string[] }[], named: string | undefined): string {
   const flag = named ? ` --directory ${shellWord(named)}` : "";
   return links
     .map(({ environment, realms }) => `\`${linkCommand(environment)}${flag} ${realms.join(",")}\``)
@@ -38,7 +37,7 @@ export default command({
     if (all && named) throw new UsageError("--all takes no --directory");
     const environment = checkEnvironment(env);
     const vault = open();
-    const here = (): string => (named ? vault.read((db) => directoryNamed(db, named)) : currentDirectory());
+    const here = (): string => (named ? directoryNamed(vault, named) : currentDirectory());
     if (realms !== undefined) {
       const earlier = await link(vault, here(), environment, realms);
       showDone(`linked ${here()} to ${realms} for ${environment}`);
@@ -51,7 +50,7 @@ export default command({
       showDone(`unlinked ${directory}; the realms stay`);
       vault.ui.tip(`to go back: ${renderRestoring(removed, named)}`);
     } else {
-      const found = vault.read((db) => (all ? getLinks(db) : (findPlace(db, here())?.links ?? [])));
+      const found = listLinks(vault, all ? undefined : here());
       const links = found.filter((link) => env === undefined || link.environment === env);
       if (json) showJson(links);
       else showTable(renderColumns(links.map((link) => [link.environment, link.realms.join(","), link.directory])));

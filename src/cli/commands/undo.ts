@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { readInput } from "../../base/files";
 import { replacedPath } from "../../base/staging";
 import { listed, shellWord } from "../../base/text";
-import { removedFiles } from "../../project/init";
+import { removedFiles } from "../../project/imports";
 import { touchedBy } from "../../realms/history";
 import { earlierVersion, keepFile } from "../../realms/kept-files";
 import { undo } from "../../realms/undo";

@@ -9,7 +9,7 @@ const row = (name, file, from, to, test, part) => ({
 export default [
   row(
     "init merges into a team's realm",
-    "project/init.ts",
+    "project/init/ownership.ts",
     "team === undefined ?",
     "true ?",
     "init",
@@ -41,7 +41,7 @@ export default [
   ),
   row(
     "init merges into another project's realm",
-    "project/init.ts",
+    "project/init/ownership.ts",
     "wouldWrite || !isGranted",
     "!isGranted",
     "init",
@@ -49,7 +49,7 @@ export default [
   ),
   row(
     "a directory's name grants a realm",
-    "project/init.ts",
+    "project/init/ownership.ts",
     "wouldWrite || !isGranted",
     "wouldWrite",
     "init",
@@ -57,7 +57,7 @@ export default [
   ),
   row(
     "init overwrites a newer value",
-    "project/init.ts",
+    "project/init/move-in.ts",
     'force ? "overwrite" : "skip"',
     '"overwrite"',
     "init",
@@ -65,7 +65,7 @@ export default [
   ),
   row(
     "init does not read values back",
-    "project/init.ts",
+    "project/init/removal.ts",
     "stored.get(name) === value",
     "true",
     "init",
@@ -73,7 +73,7 @@ export default [
   ),
   row(
     "init does not read the kept file back",
-    "project/init.ts",
+    "project/init/removal.ts",
     'wrong.push("its content")',
     ";",
     "init",
@@ -81,7 +81,7 @@ export default [
   ),
   row(
     "init removes a file that has changed",
-    "project/init.ts",
+    "project/init/removal.ts",
     " || !readInput(path).equals(file.content)",
     "",
     "init",
@@ -89,7 +89,7 @@ export default [
   ),
   row(
     "init removes a file with a warning",
-    "cli/commands/init.ts",
+    "project/init/removal.ts",
     "const chosen = [...plain];",
     "const chosen = [...files];",
     "init",
