@@ -9,8 +9,9 @@ import type { KeySource } from "./keys/access";
 import { osKeychain } from "./keys/keychain";
 import { getRealms } from "./store/variables";
 import { listSelected, type VariableInfo } from "./vault/listing";
-import { fetchSelected, requireRealm, type Selection } from "./vault/select";
+import { requireRealm, type Selection } from "./vault/select";
 import { dropSelected, putVariables } from "./vault/update";
+import { fetchSelected } from "./vault/values";
 import { Vault } from "./vault/vault";
 
 export interface EnvyOptions {

@@ -6,7 +6,7 @@ import type { Variables } from "../base/names";
 import { getFilePaths } from "../store/files";
 import { getImports, getLinksOf, type Import } from "../store/links";
 import { hasRealm } from "../store/variables";
-import { fetchSelected } from "../vault/select";
+import { fetchSelected } from "../vault/values";
 import type { Vault } from "../vault/vault";
 import { twinOf } from "./place";
 

@@ -4,6 +4,7 @@ import { MAX_NAME_BYTES } from "../base/names";
 import type { Placeholder } from "../formats/template";
 import { getVariable, type VariableRow } from "../store/variables";
 import { findPath } from "../vault/select";
+import { fetchRows } from "../vault/values";
 import type { Vault } from "../vault/vault";
 
 const MAX_MISSING = 1000;
@@ -25,7 +26,7 @@ function rowAt(db: Database, path: string): VariableRow | undefined {
 export async function valuesFor(vault: Vault, placeholders: Placeholder[]): Promise<string[]> {
   if (placeholders.length === 0) return [];
   const paths = [...new Set(placeholders.map(({ path }) => path))];
-  const [rows, key] = await vault.readSealed((db) => {
+  const values = await fetchRows(vault, (db) => {
     const found = new Map(paths.map((path) => [path, rowAt(db, path)]));
     const missing = placeholders.filter(({ path }) => !found.get(path));
     if (missing.length === 0) return [...found.values()] as VariableRow[];
@@ -35,7 +36,6 @@ export async function valuesFor(vault: Vault, placeholders: Placeholder[]): Prom
     const more = missing.length > MAX_MISSING ? ` and ${missing.length - MAX_MISSING} more` : "";
     throw new EnvyError("NOT_FOUND", `not found: ${named.join(", ")}${more}`);
   });
-  const values = await vault.unseal(key, rows);
-  const byPath = new Map(paths.map((path, i) => [path, values[i] as string]));
+  const byPath = new Map(paths.map((path, i) => [path, values[i]?.[1]]));
   return placeholders.map(({ path }) => byPath.get(path) as string);
 }

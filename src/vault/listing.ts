@@ -10,6 +10,7 @@ import {
   type VariableRow,
 } from "../store/variables";
 import { realmOf, requireRealm, type Selection } from "./select";
+import { fetchRows } from "./values";
 import type { Vault } from "./vault";
 
 /** What the store knows about one variable. */
@@ -47,9 +48,8 @@ export async function listSelected(
       return (selection.key === undefined ? getMetadata(db, selection.realm) : rowsIfAny(db, selection)).map(describe);
     });
   }
-  const [rows, key] = await vault.readSealed((db) => rowsIfAny(db, select(db)));
-  const opened = await vault.unseal(key, rows);
-  return rows.map((row, i) => ({ ...describe(row), value: opened[i] as string }));
+  const found = await fetchRows(vault, (db) => rowsIfAny(db, select(db)));
+  return found.map(([row, value]) => ({ ...describe(row), value }));
 }
 
 export function listRealms(vault: Vault): string[] {

@@ -1,7 +1,7 @@
 /** What a `realm[/key]` argument names, and reading it. */
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
-import { type Address, checkKey, checkRealm, keyFault, realmFault, type Variables } from "../base/names";
+import { type Address, checkKey, checkRealm, keyFault, realmFault } from "../base/names";
 import { suggest } from "../base/suggest";
 import { listed } from "../base/text";
 import {
@@ -13,7 +13,6 @@ import {
   hasVariable,
   type VariableRow,
 } from "../store/variables";
-import type { Vault } from "./vault";
 
 /** A realm, or one key of it. */
 export interface Selection {
@@ -118,22 +117,4 @@ export function selectRows(db: Database, { realm, key }: Selection): VariableRow
   const path = `${realm}/${key}`;
   const hint = suggest(key, getKeys(db, realm));
   throw new EnvyError("NOT_FOUND", `key ${keyFault(key) ? `in ${realm}` : path}: not found`, hint);
-}
-
-/** The variables of several selections, the later winning, all from one state of the store. */
-export async function fetchSelected(vault: Vault, select: (db: Database) => Selection[]): Promise<Variables> {
-  const [rows, key] = await vault.readSealed((db) => {
-    const layers = select(db).map((selection) => selectRows(db, selection));
-    if (layers.length === 1) return layers[0] as VariableRow[];
-    return [...new Map(layers.flat().map((row) => [row.key, row])).values()];
-  });
-  const values = await vault.unseal(key, rows);
-  const variables: Variables = new Map();
-  for (let i = 0; i < rows.length; i++) variables.set((rows[i] as VariableRow).key, values[i] as string);
-  return variables;
-}
-
-/** The variables of `base,dev,ci/TOKEN`. */
-export function fetchLayers(vault: Vault, layers: string, resolve = resolvePath): Promise<Variables> {
-  return fetchSelected(vault, (db) => layers.split(",").map((path) => resolve(db, path)));
 }

@@ -6,7 +6,7 @@ import { NO_UI } from "../../src/base/ui";
 import { exportBackup } from "../../src/custody/backup";
 import { getRealms } from "../../src/store/variables";
 import { listSelected } from "../../src/vault/listing";
-import { fetchLayers } from "../../src/vault/select";
+import { fetchLayers } from "../../src/vault/values";
 import { Vault } from "../../src/vault/vault";
 import { SEEDED } from "../support/arbitrary";
 import { Machine } from "../support/machine";

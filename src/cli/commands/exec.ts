@@ -1,4 +1,4 @@
-import { fetchLayers } from "../../vault/select";
+import { fetchLayers } from "../../vault/values";
 import { command } from "../command";
 import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../shared/running";
 

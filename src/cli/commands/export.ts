@@ -6,7 +6,8 @@ import { formatOfName, INPUT_FORMATS, OUTPUT_FORMATS, type OutputFormat } from "
 import { dissenters } from "../../formats/write/dotenv";
 import { WRITERS } from "../../formats/write/writers";
 import { storeHasAll } from "../../realms/kept-files";
-import { fetchLayers, resolveRealmFirst } from "../../vault/select";
+import { resolveRealmFirst } from "../../vault/select";
+import { fetchLayers } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { writeOutput, writePlaintext } from "../files/output";

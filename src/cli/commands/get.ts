@@ -1,4 +1,5 @@
-import { fetchSelected, resolvePath, type Selection } from "../../vault/select";
+import { resolvePath, type Selection } from "../../vault/select";
+import { fetchSelected } from "../../vault/values";
 import { command } from "../command";
 import { show } from "../terminal/output";
 

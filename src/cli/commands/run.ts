@@ -1,5 +1,5 @@
 import { checkEnvironment, currentDirectory, requireLink } from "../../project/place";
-import { fetchSelected } from "../../vault/select";
+import { fetchSelected } from "../../vault/values";
 import { command, UsageError } from "../command";
 import { ENV_FLAG } from "../shared/flags";
 import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../shared/running";

@@ -7,7 +7,7 @@ import { listed } from "../../base/text";
 import { openFile } from "../../realms/kept-files";
 import { HISTORY_DAYS } from "../../store/changes";
 import { getFiles } from "../../store/files";
-import { fetchSelected } from "../../vault/select";
+import { fetchSelected } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import type { EnvFile } from "../survey";
 
