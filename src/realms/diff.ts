@@ -1,5 +1,10 @@
 import { byBytes, type Variables } from "../base/names";
+import { suggest } from "../base/suggest";
 import type { Action } from "../store/changes";
+import { listRealms, listSelected } from "../vault/listing";
+import { findPath, realmOf, resolveRealmFirst } from "../vault/select";
+import { fetchLayers } from "../vault/values";
+import type { Vault } from "../vault/vault";
 
 export interface Difference {
   key: string;
@@ -20,4 +25,24 @@ export function differences(from: Variables, to: Variables): Difference[] {
     const [before, after] = [from.get(key), to.get(key)];
     return { key, action: actionBetween(before, after), before, after };
   });
+}
+
+/** Before a first import the realm is not there yet, and counts as empty. */
+function isThere(vault: Vault, path: string): boolean {
+  if (vault.read((db) => findPath(db, path))) return true;
+  const likely = suggest(realmOf(path), listRealms(vault));
+  vault.ui.notice(`realm ${realmOf(path)} does not exist yet, and counts as empty${likely ? `; ${likely}` : ""}`);
+  return false;
+}
+
+/** One side of a comparison, such as `base,dev`. With `keysOnly` each value is empty, and nothing is unlocked. */
+export async function fetchSide(
+  vault: Vault,
+  layers: string,
+  { keysOnly = false, mayBeNew = false },
+): Promise<Variables> {
+  const paths = layers.split(",").filter((path) => !mayBeNew || isThere(vault, path));
+  if (!keysOnly && paths.length > 0) return fetchLayers(vault, paths.join(","), resolveRealmFirst);
+  const lists = await Promise.all(paths.map((path) => listSelected(vault, (db) => resolveRealmFirst(db, path), false)));
+  return new Map(lists.flat().map(({ key }) => [key, ""]));
 }

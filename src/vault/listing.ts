@@ -1,4 +1,5 @@
 import type { Database } from "bun:sqlite";
+import { getTeamNames } from "../store/teams";
 import {
   getKeys,
   getMetadata,
@@ -54,6 +55,10 @@ export async function listSelected(
 
 export function listRealms(vault: Vault): string[] {
   return vault.read(getRealms);
+}
+
+export function listTeams(vault: Vault): string[] {
+  return vault.read(getTeamNames);
 }
 
 export function realmExists(vault: Vault, realm: string): boolean {

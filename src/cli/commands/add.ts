@@ -4,10 +4,10 @@ import { MAX_NAME_BYTES, MAX_VALUE_BYTES, type Variables } from "../../base/name
 import { argumentIsLossy } from "../../base/raw";
 import { isTerminal } from "../../base/system";
 import { count, strictUtf8 } from "../../base/text";
-import { applyDraft } from "../../store/changes";
-import { hasRealm } from "../../store/variables";
+import { generate } from "../../realms/generate";
+import { realmExists } from "../../vault/listing";
 import { realmOf } from "../../vault/select";
-import { putVariables, sealValues } from "../../vault/update";
+import { putVariables } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { checkStdin, isLoneBase64, mayBeValue } from "../hints/add-slips";
@@ -75,7 +75,7 @@ function sayNoKey(vault: Vault, realm: string, made: boolean): void {
   showNotice(`stored no key: ${made ? `made the empty realm ${realm}` : `realm ${realm} is as it was`}`);
   // Other commands take realm/key, but here that is a realm, as it was for the Go tool.
   const [, parent = "", key = ""] = /^(.+)\/([^/]+)$/.exec(realm) ?? [];
-  const meantAsKey = /^[A-Z_\d]+$/.test(key) || vault.read((db) => hasRealm(db, parent));
+  const meantAsKey = /^[A-Z_\d]+$/.test(key) || realmExists(vault, parent);
   showHint(
     `for a value, write \`envy add ${meantAsKey ? parent : realm} KEY\`; for a file, \`envy import ${realm} FILE\``,
   );
@@ -84,23 +84,6 @@ function sayNoKey(vault: Vault, realm: string, made: boolean): void {
 function parseLength(text = String(RANDOM_BYTES)): number {
   if (/^[1-9]\d*$/.test(text) && Number(text) <= MAX_RANDOM_BYTES) return Number(text);
   throw new UsageError(`--length must be a number of bytes from 1 to ${MAX_RANDOM_BYTES}`);
-}
-
-async function generate(
-  vault: Vault,
-  realm: string,
-  keys: string[],
-  bytes: number,
-  force: boolean,
-): Promise<undefined> {
-  const random = (): string => Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString("base64url");
-  const entries = keys.map((key) => ({ realm, key, value: random() }));
-  await vault.create();
-  const edits = await vault.writeSealed(async (db, key) => {
-    const { put } = await sealValues(vault, db, key, entries, force ? "overwrite" : "refuse", "--force replaces it");
-    return () => applyDraft(db, "add", { put, addRealms: [realm] });
-  });
-  showDone(`generated ${count(keys.length, "key")} in ${realm}${renderTally(edits)}`);
 }
 
 export default command({
@@ -131,7 +114,9 @@ export default command({
         throw new UsageError("--generate takes bare keys, and no values");
       if (bare.some((key) => /^\d+$/.test(key)))
         throw new UsageError("a number is no key here; the size is --length BYTES");
-      return generate(open(), realm, bare, parseLength(args.length), args.force);
+      const edits = await generate(open(), realm, bare, parseLength(args.length), args.force);
+      showDone(`generated ${count(bare.length, "key")} in ${realm}${renderTally(edits)}`);
+      return;
     }
     if (args.force || args.length) throw new UsageError(`${args.force ? "--force" : "--length"} is for --generate`);
     const vault = open();

@@ -2,15 +2,16 @@ import { EnvyError } from "../../base/errors";
 import type { Variables } from "../../base/names";
 import { isTerminal } from "../../base/system";
 import { count } from "../../base/text";
-import { EXAMPLE, keysOfRealms, readExample } from "../../project/example";
-import { checkEnvironment, currentDirectory, DEFAULT_ENVIRONMENT, requireLink } from "../../project/place";
-import { putVariables } from "../../vault/update";
+import { type Checked, checkProject, fillIn } from "../../project/check";
+import { EXAMPLE } from "../../project/example";
+import { checkEnvironment, currentDirectory, DEFAULT_ENVIRONMENT } from "../../project/place";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
 import { showDone, showJson, showTable } from "../terminal/output";
 
-async function fillIn(vault: Vault, realm: string, keys: string[]): Promise<void> {
+async function askFor(vault: Vault, found: Checked): Promise<void> {
+  const realm = found.target;
   if (!isTerminal(0)) {
     throw new EnvyError("INVALID", "--fill needs a terminal", `\`envy add ${realm} KEY\` reads a value from stdin`);
   }
@@ -18,12 +19,12 @@ async function fillIn(vault: Vault, realm: string, keys: string[]): Promise<void
   await vault.unlock();
   vault.ui.tip("nothing is shown as you type; Enter alone skips a key");
   const answers: Variables = new Map();
-  for (const key of keys) {
+  for (const key of found.missing) {
     const value = await vault.ui.askSecret(`${realm}/${key}: `);
     if (value) answers.set(key, value);
   }
   if (answers.size === 0) return;
-  await putVariables(vault, "check", realm, answers);
+  await fillIn(vault, found, answers);
   showDone(`stored ${count(answers.size, "key")} in ${realm}`);
 }
 
@@ -40,15 +41,10 @@ export default command({
   examples: ["envy check", "envy check -e production --fill"],
   async action({ env, fill, json }, open) {
     const [environment, here, vault] = [checkEnvironment(env), currentDirectory(), open()];
-    const { place, link } = vault.read((db) => requireLink(db, here, environment));
-    const { keys } = await readExample(here, place.directory);
-    const findMissing = (): string[] => {
-      const stored = vault.read((db) => keysOfRealms(db, link.realms));
-      return keys.filter((key) => !stored.has(key));
-    };
-    if (fill && findMissing().length > 0) await fillIn(vault, link.realms.at(-1) as string, findMissing());
-    const missing = findMissing();
-    if (json) showJson({ environment, realms: link.realms, missing });
+    const check = (): Promise<Checked> => checkProject(vault, here, environment);
+    const found = await check();
+    const { realms, missing } = fill && found.missing.length > 0 ? await askFor(vault, found).then(check) : found;
+    if (json) showJson({ environment, realms, missing });
     else showTable(missing);
     if (missing.length === 0) showDone(`${environment} has every key of ${EXAMPLE}`);
     else if (!fill) {

@@ -1,34 +1,9 @@
-import type { Variables } from "../../base/names";
-import { suggest } from "../../base/suggest";
-import { type Difference, differences } from "../../realms/diff";
-import { getRealms } from "../../store/variables";
-import { listSelected } from "../../vault/listing";
-import { findPath, realmOf, resolveRealmFirst } from "../../vault/select";
-import { fetchLayers } from "../../vault/values";
-import type { Vault } from "../../vault/vault";
+import { type Difference, differences, fetchSide } from "../../realms/diff";
 import { command, UsageError } from "../command";
 import { INPUT_FLAGS, readVariables } from "../files/input";
 import { JSON_FLAG } from "../shared/flags";
-import { showJson, showNotice, showTable } from "../terminal/output";
+import { showJson, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
-
-/** The keys alone, which needs no unlocking. */
-async function keysOf(vault: Vault, layers: string): Promise<Variables> {
-  const lists = await Promise.all(
-    layers.split(",").map((path) => listSelected(vault, (db) => resolveRealmFirst(db, path), false)),
-  );
-  return new Map(lists.flat().map(({ key }) => [key, ""]));
-}
-
-/** Before a first import the realm is not there yet, and counts as empty. */
-function withoutNewRealms(vault: Vault, layers: string): string[] {
-  return layers.split(",").filter((path) => {
-    if (vault.read((db) => findPath(db, path))) return true;
-    const likely = suggest(realmOf(path), vault.read(getRealms));
-    showNotice(`realm ${realmOf(path)} does not exist yet, and counts as empty${likely ? `; ${likely}` : ""}`);
-    return false;
-  });
-}
 
 function renderDifference({ action, key, before, after }: Difference, withValues: boolean): string {
   const values = [before, after].flatMap((value) => (value === undefined ? [] : [JSON.stringify(value)]));
@@ -60,11 +35,11 @@ export default command({
       throw new UsageError("give either a second realm or --file");
     }
     const vault = open();
-    const load = (layers: string): Promise<Variables> =>
-      args.keys && !args.d ? keysOf(vault, layers) : fetchLayers(vault, layers, resolveRealmFirst);
-    const layers = args.file ? withoutNewRealms(vault, args.realm) : [args.realm];
-    const first = layers.length > 0 ? await load(layers.join(",")) : new Map();
-    const second = args.file ? await readVariables(vault, args.file, args) : await load(args.other as string);
+    const keysOnly = args.keys && !args.d;
+    const first = await fetchSide(vault, args.realm, { keysOnly, mayBeNew: Boolean(args.file) });
+    const second = args.file
+      ? await readVariables(vault, args.file, args)
+      : await fetchSide(vault, args.other as string, { keysOnly });
     const found = differences(first, second).filter(({ action }) => !args.keys || action !== "changed");
     if (args.json) {
       showJson(

@@ -2,7 +2,7 @@ import { EnvyError } from "../../base/errors";
 import { inputName } from "../../base/files";
 import { count } from "../../base/text";
 import { NO_VARIABLES } from "../../formats/read/parsed";
-import { getKeys } from "../../store/variables";
+import { listKeys } from "../../vault/listing";
 import { realmOf } from "../../vault/select";
 import { putVariables } from "../../vault/update";
 import { command } from "../command";
@@ -31,7 +31,7 @@ export default command({
     const realm = realmOf(args.realm);
     const vault = open();
     const input = await loadInput(vault, args.file, args);
-    if (input.blank && args.clear && vault.read((db) => getKeys(db, realm)).length > 0) {
+    if (input.blank && args.clear && listKeys(vault, realm).length > 0) {
       const why = `${inputName(args.file)}: has no variables, so --clear would empty realm ${realm}`;
       throw new EnvyError("INVALID", why, `check the file; if that is meant, give it the line "${NO_VARIABLES}"`);
     }

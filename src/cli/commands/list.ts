@@ -1,7 +1,5 @@
-import type { Database } from "bun:sqlite";
-import { getKeys, getRealms } from "../../store/variables";
-import { listSelected, type VariableInfo } from "../../vault/listing";
-import { realmOf, requireRealm, resolvePath } from "../../vault/select";
+import { findNames, listRealms, listSelected, type VariableInfo } from "../../vault/listing";
+import { resolvePath } from "../../vault/select";
 import { command, UsageError } from "../command";
 import { JSON_FLAG } from "../shared/flags";
 import { showJson, showTable } from "../terminal/output";
@@ -22,13 +20,6 @@ function renderRows(variables: VariableInfo[]): string[] {
   });
 }
 
-function findNames(db: Database, text: string, within: string | undefined): string[] {
-  if (within !== undefined) requireRealm(db, realmOf(within));
-  const realms = within === undefined ? getRealms(db) : [realmOf(within)];
-  const names = realms.flatMap((realm) => getKeys(db, realm).map((key) => `${realm}/${key}`));
-  return names.filter((name) => name.toLowerCase().includes(text.toLowerCase()));
-}
-
 export default command({
   meta: { name: "list", description: "list the realms, or the keys of one" },
   args: {
@@ -44,11 +35,11 @@ export default command({
   async action({ d, find, json, realm }, open) {
     if (find !== undefined) {
       if (d) throw new UsageError("--find lists only names, and takes no -d");
-      (json ? showJson : showTable)(open().read((db) => findNames(db, find, realm)));
+      (json ? showJson : showTable)(findNames(open(), find, realm));
       return;
     }
     if (realm === undefined) {
-      (json ? showJson : showTable)(open().read(getRealms));
+      (json ? showJson : showTable)(listRealms(open()));
       return;
     }
     const variables = await listSelected(open(), (db) => resolvePath(db, realm), d);

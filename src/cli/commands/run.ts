@@ -1,5 +1,5 @@
-import { checkEnvironment, currentDirectory, requireLink } from "../../project/place";
-import { fetchSelected } from "../../vault/values";
+import { checkEnvironment, currentDirectory } from "../../project/place";
+import { fetchProject } from "../../project/variables";
 import { command, UsageError } from "../command";
 import { ENV_FLAG } from "../shared/flags";
 import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../shared/running";
@@ -26,11 +26,7 @@ export default command({
     if (args.keep && args.override) throw new UsageError("--keep and --override contradict each other");
     const environment = checkEnvironment(args.env);
     const fetch: Source["fetch"] = async (vault) => {
-      let realms: string[] = [];
-      const variables = await fetchSelected(vault, (db) => {
-        realms = requireLink(db, currentDirectory(), environment).link.realms;
-        return realms.map((realm) => ({ realm }));
-      });
+      const { variables, realms } = await fetchProject(vault, currentDirectory(), environment);
       return { variables, realm: realms.at(-1) as string };
     };
     return runWith({ fetch, yields: !args.override }, args, open);

@@ -1,9 +1,7 @@
-/** What can come next on a command line. Names come from the store's clear part, so the keychain is never asked. */
-import type { Database } from "bun:sqlite";
 import { NO_UI } from "../../base/ui";
-import { currentDirectory, findPlace } from "../../project/place";
-import { getTeamNames } from "../../store/teams";
-import { getKeys, getRealms } from "../../store/variables";
+import { environmentsHere } from "../../project/variables";
+import { listKeys, listRealms, listTeams } from "../../vault/listing";
+import type { Vault } from "../../vault/vault";
 import { findFlag, flagName, flagsOf, isFlag, positionalsOf } from "../args";
 import type { Argument } from "../command";
 import { findCommand, subCommandNames } from "../registry";
@@ -12,32 +10,28 @@ import { defaultVault } from "../session";
 /** Words to offer, or file names, or the shell's own completion of the command that starts at this word. */
 export type Offer = { words: string[] } | "files" | { commandAt: number };
 
-function storedNames(typed: string, withKeys: boolean): string[] {
-  return fromStore((db) => {
-    const realms = getRealms(db);
-    const entered = withKeys ? realms.filter((realm) => typed.startsWith(`${realm}/`)) : [];
-    return [...realms, ...entered.flatMap((realm) => getKeys(db, realm).map((key) => `${realm}/${key}`))];
-  });
-}
-
-function fromStore(query: (db: Database) => string[]): string[] {
+function fromStore(query: (vault: Vault) => string[]): string[] {
   try {
-    return defaultVault(NO_UI).read(query);
+    return query(defaultVault(NO_UI));
   } catch {
     return [];
   }
 }
 
-function linkedEnvironments(db: Database): string[] {
-  return findPlace(db, currentDirectory())?.links.map(({ environment }) => environment) ?? [];
+function storedNames(typed: string, withKeys: boolean): string[] {
+  return fromStore((vault) => {
+    const realms = listRealms(vault);
+    const entered = withKeys ? realms.filter((realm) => typed.startsWith(`${realm}/`)) : [];
+    return [...realms, ...entered.flatMap((realm) => listKeys(vault, realm).map((key) => `${realm}/${key}`))];
+  });
 }
 
 async function offerFor(argument: Argument | undefined, typed: string, earlier: string[] = []): Promise<Offer> {
   const kind = argument?.completes;
   if (kind === "file") return "files";
   if (kind === "topic") return { words: subCommandNames((await findCommand(earlier)).command) };
-  if (kind === "environment") return { words: fromStore(linkedEnvironments) };
-  if (kind === "team") return { words: fromStore(getTeamNames) };
+  if (kind === "environment") return { words: fromStore(environmentsHere) };
+  if (kind === "team") return { words: fromStore(listTeams) };
   if (kind === "key") {
     const realm = `${earlier.find((word) => !isFlag(word))}/`;
     return {

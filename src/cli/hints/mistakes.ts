@@ -6,7 +6,7 @@ import { statSync } from "node:fs";
 import type { Reason } from "../../base/errors";
 import { mention, shellWord } from "../../base/text";
 import { NO_UI } from "../../base/ui";
-import { currentDirectory, findPlace } from "../../project/place";
+import { environmentsHere } from "../../project/variables";
 import { listKeys, realmExists } from "../../vault/listing";
 import { isFlag } from "../args";
 import { defaultVault } from "../session";
@@ -28,11 +28,6 @@ const isFile = (word = ""): boolean => Boolean(statSync(word, { throwIfNoEntry: 
 const isRealm = (word = ""): boolean => realmExists(defaultVault(NO_UI), word.split(",")[0] as string);
 const isCommand = (word = ""): boolean => Bun.which(word.split(" ")[0] as string) !== null;
 const realmOr = (word: string | undefined): string => (word && isRealm(word) ? word : "REALM");
-
-function isEnvironmentHere(word: string): boolean {
-  const place = defaultVault(NO_UI).read((db) => findPlace(db, currentDirectory()));
-  return place?.links.some(({ environment }) => environment === word) ?? false;
-}
 
 const NO_REALM: Reason[] = ["no-such-realm", "bad-realm-name"];
 
@@ -124,7 +119,7 @@ const environmentWithoutFlag: Guess = [
   ({ words: [first, second], program }) =>
     second !== undefined &&
     program === first &&
-    isEnvironmentHere(first) &&
+    environmentsHere(defaultVault(NO_UI)).includes(first) &&
     `an environment needs its flag: envy run -e ${first} COMMAND`,
 ];
 

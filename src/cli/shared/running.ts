@@ -3,7 +3,7 @@ import { EnvyError } from "../../base/errors";
 import type { Variables } from "../../base/names";
 import { argumentIsLossy } from "../../base/raw";
 import { listed } from "../../base/text";
-import { inheritedAmong } from "../../exec/environment";
+import { keptOver } from "../../exec/precedence";
 import { type Outcome, run } from "../../exec/run";
 import { captureInheritance } from "../../exec/spawn/inheritance";
 import { OUTPUT_FORMATS } from "../../formats/names";
@@ -82,11 +82,8 @@ export async function runWith(
   vault.close();
 
   const { assigned, argv } = splitAssignments(args.command, variables.get("PATH") ?? process.env.PATH);
-  const kept = keep || source.yields ? inheritedAmong(variables, clean) : new Map<string, string>();
-  // What this very command line asks for beats what it has inherited.
-  for (const key of [...assigned.keys(), ...files]) kept.delete(key);
-  const differing = keep ? [] : [...kept.keys()].filter((key) => kept.get(key) !== variables.get(key));
-  if (differing.length > 0) {
+  const { kept, differing } = keptOver(variables, { assigned, files, clean, yields: keep || source.yields });
+  if (differing.length > 0 && !keep) {
     showNotice(`${listed(differing)}: already set to another value, which wins; --override takes the stored one`);
   }
 
