@@ -118,6 +118,11 @@ CREATE TABLE format (
   needed_to_write INTEGER NOT NULL
 );
 INSERT INTO format VALUES (3);
+CREATE TABLE projects (
+  directory TEXT PRIMARY KEY,
+  loader TEXT,
+  root TEXT
+) WITHOUT ROWID;
 `;
 
 /** Each leads from the format before it to its own. */
