@@ -1,5 +1,6 @@
+import type { Edit } from "../base/change";
 import { renderAddress } from "../base/names";
-import { type Edit, WHOLE_REALM } from "../store/changes";
+import { WHOLE_REALM } from "../store/changes";
 import { type ChangeRow, getChanges, getEdits, keyHasHistory, realmHasHistory } from "../store/history";
 import { hasRealm, hasVariable } from "../store/variables";
 import { type Names, resolvePath } from "../vault/select";

@@ -1,10 +1,10 @@
 /** What a file held before envy replaced or removed it stays sealed in the store for as long as history. */
 import type { Database } from "bun:sqlite";
+import { HISTORY_DAYS } from "../base/change";
 import { EnvyError } from "../base/errors";
 import type { Variables } from "../base/names";
 import { listed, mention } from "../base/text";
 import type { DataKey } from "../keys/seal";
-import { HISTORY_DAYS } from "../store/changes";
 import { addFile, deleteFile, type FileRow, getFilePaths, getFiles } from "../store/files";
 import { getStoredHashes } from "../store/history";
 import type { Vault } from "../vault/vault";

@@ -1,9 +1,10 @@
 /** Undo puts sealed rows back as they were, times included, so it needs no data key. */
 import type { Database } from "bun:sqlite";
+import { type Edit, HISTORY_DAYS } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 import { listed } from "../base/text";
-import { applyDraft, type Draft, type Edit, HISTORY_DAYS, WHOLE_REALM } from "../store/changes";
+import { applyDraft, type Draft, WHOLE_REALM } from "../store/changes";
 import {
   type ChangeRow,
   getChange,

@@ -1,5 +1,6 @@
 /** Writing variables. Every write is recorded as a change, and keeps what it replaced. */
 import type { Database } from "bun:sqlite";
+import { type Action, type Edit, HISTORY_DAYS } from "../base/change";
 import type { Address } from "../base/names";
 import { type Link, putLink } from "./links";
 import {
@@ -13,7 +14,8 @@ import {
   type VariableRow,
 } from "./variables";
 
-export const HISTORY_DAYS = 30;
+export { type Action, type Edit, HISTORY_DAYS };
+
 export const HISTORY_SECONDS: number = HISTORY_DAYS * 24 * 60 * 60;
 /** The key of an edit that adds or drops the realm itself. No variable can have it. */
 export const WHOLE_REALM = "";
@@ -35,12 +37,6 @@ export type ChangeCommand =
   | "undo"
   | "unset"
   | "write";
-
-export type Action = "added" | "changed" | "dropped";
-
-export interface Edit extends Address {
-  action: Action;
-}
 
 /** The state to reach. Realms that `put` needs are created; those in `dropRealms` must be empty by then. */
 export interface Draft {

@@ -1,7 +1,8 @@
 /** Reading and erasing what changes.ts records. */
 import type { Database } from "bun:sqlite";
+import type { Edit } from "../base/change";
 import type { Address } from "../base/names";
-import { type ChangeCommand, type Edit, ERASE_EARLIER } from "./changes";
+import { type ChangeCommand, ERASE_EARLIER } from "./changes";
 import { eraseLinkRecords } from "./links";
 import type { VariableRow } from "./variables";
 

@@ -1,7 +1,8 @@
 /** The three-way merge of a sync. It sees only keyed hashes, and no clock. */
+
+import type { Edit } from "../base/change";
 import { type Address, byBytes } from "../base/names";
 import { actionBetween, differences } from "../realms/diff";
-import type { Edit } from "../store/changes";
 
 /** The hash of each key's value. */
 export type Hashes = Map<string, string>;

@@ -1,8 +1,9 @@
 /** What a store knows of its teams without asking a remote. */
+
+import type { Edit } from "../base/change";
 import { type Finding, finding } from "../base/finding";
 import { renderAddress } from "../base/names";
 import { count, listed } from "../base/text";
-import type { Edit } from "../store/changes";
 import { getTeamNames } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { readLocal, snapshotOf } from "./local";

@@ -1,4 +1,4 @@
-import type { Edit } from "../store/changes";
+import type { Edit } from "../base/change";
 import type { Hold } from "./merge";
 import type { Team } from "./record";
 

@@ -1,11 +1,12 @@
 /** From plain values to one change. Every command that stores a value comes through here. */
 import type { Database } from "bun:sqlite";
+import type { Edit } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { type Address, checkKey, checkRealm, renderAddress, type Variables, valueFault } from "../base/names";
 import { listed } from "../base/text";
 import { mapInBatches } from "../base/ui";
 import type { DataKey } from "../keys/seal";
-import { applyDraft, type ChangeCommand, type Draft, type Edit, now } from "../store/changes";
+import { applyDraft, type ChangeCommand, type Draft, now } from "../store/changes";
 import { getKeys, getVariable, type VariableRow } from "../store/variables";
 import type { Selection } from "./select";
 import type { Vault } from "./vault";

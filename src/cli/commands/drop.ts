@@ -1,8 +1,8 @@
+import { HISTORY_DAYS } from "../../base/change";
 import { suggest } from "../../base/suggest";
 import { count, listed, mention } from "../../base/text";
 import { dropForever, type Erased } from "../../realms/erase";
 import { variableEdits } from "../../realms/history";
-import { HISTORY_DAYS } from "../../store/changes";
 import { getKeys } from "../../store/variables";
 import { resolveUnambiguous, type Selection } from "../../vault/select";
 import { dropSelected } from "../../vault/update";

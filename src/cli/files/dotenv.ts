@@ -1,4 +1,6 @@
 /** What `--dotenv` writes, and what becomes of the command's changes to it. */
+
+import { HISTORY_DAYS } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import type { Variables } from "../../base/names";
 import { listed, shellWord } from "../../base/text";
@@ -7,7 +9,6 @@ import type { RunOptions } from "../../exec/run";
 import type { OutputFormat } from "../../formats/names";
 import { WRITERS } from "../../formats/write/writers";
 import { keepFile } from "../../realms/kept-files";
-import { HISTORY_DAYS } from "../../store/changes";
 import { defaultVault } from "../session";
 import { showHint, showNotice } from "../terminal/output";
 

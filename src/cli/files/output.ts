@@ -1,5 +1,6 @@
 /** Writing to a file that the command line names, without losing what it held. */
 import { fstatSync, realpathSync, statSync } from "node:fs";
+import { HISTORY_DAYS } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { readInput, sameFile } from "../../base/files";
 import { replacedPath, replaceFile } from "../../base/staging";
@@ -9,7 +10,6 @@ import { gitWouldAdd } from "../../exec/git";
 import { keyFilesOf } from "../../keys/keyfile";
 import { findGoStore } from "../../migrate/place";
 import { keepFile } from "../../realms/kept-files";
-import { HISTORY_DAYS } from "../../store/changes";
 import { getSlots } from "../../store/slots";
 import type { Vault } from "../../vault/vault";
 import { uninterrupted } from "../exit";

@@ -1,5 +1,5 @@
+import type { Edit } from "../../base/change";
 import { variableEdits } from "../../realms/history";
-import type { Edit } from "../../store/changes";
 
 /** ` (2 added, 1 changed)`, to follow what a command says it did. */
 export function renderTally(edits: Edit[]): string {

@@ -1,7 +1,8 @@
 /** How syncs and teams are shown. */
+
+import type { Edit } from "../../base/change";
 import { renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
-import type { Edit } from "../../store/changes";
 import { type Hold, renderHeld } from "../../team/merge";
 import type { Difference, Report } from "../../team/sync-report";
 import { showHint, showNotice, showTable } from "../terminal/output";

@@ -1,5 +1,5 @@
+import type { Action } from "../../base/change";
 import type { Touched } from "../../realms/history";
-import type { Action } from "../../store/changes";
 
 export const SIGNS: Record<Action, string> = { added: "+", changed: "~", dropped: "-" };
 

@@ -1,7 +1,8 @@
 /** Moving a project's files into realms, and linking those. */
+
+import type { Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import type { Lookup } from "../../formats/read/expand";
-import type { Edit } from "../../store/changes";
 import type { Vault } from "../../vault/vault";
 import { keysOfRealms, writeExample } from "../example";
 import { fetchImported } from "../imports";

@@ -1,10 +1,11 @@
 /** Applying the plan: one change, which also keeps each file's content. */
 import { join } from "node:path";
+import type { Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { checkRealm, renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
 import { planKeeping } from "../../realms/kept-files";
-import { applyDraft, type Edit } from "../../store/changes";
+import { applyDraft } from "../../store/changes";
 import { deleteImports, putImport } from "../../store/links";
 import { checkValue, newValuesOf, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
