@@ -1,4 +1,7 @@
+import { statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
+import { inputName, readInput } from "../base/files";
+import { hasAgeHeader, isAgeFile } from "../formats/age-file";
 import { type Backup, formatBackup, parseBackup } from "../formats/backup";
 import { type MergeCounts, merge } from "../realms/merge";
 import { getIdentities, putIdentity } from "../store/identities";
@@ -9,7 +12,7 @@ import type { Vault } from "../vault/vault";
 import { sealIdentity, unsealIdentities } from "./identity";
 
 /** A backup holds every realm, so it may be far larger than other input. What `backup` writes, `restore` reads. */
-export const MAX_BACKUP_BYTES = 1024 * 1024 * 1024;
+const MAX_BACKUP_BYTES = 1024 * 1024 * 1024;
 /** Leaves room for age's overhead, and for armour that someone adds. */
 const MAX_PLAIN_BYTES = MAX_BACKUP_BYTES / 2;
 
@@ -37,6 +40,22 @@ export async function exportBackup(vault: Vault): Promise<{ text: string; variab
     throw new EnvyError("INVALID", "the backup would be larger than 512 MiB");
   }
   return { text, variables: values.length };
+}
+
+/** A backup without variables, as from a wrong ENVY_DIR, must not replace a larger file. */
+export function refuseEmptyOver(path: string, backup: Uint8Array): void {
+  if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) <= backup.length) return;
+  const hint = "to bring that backup in, use `envy restore`; otherwise check ENVY_DIR, or name another file";
+  throw new EnvyError("CONFLICT", `${path}: will not be replaced by the backup of a store without variables`, hint);
+}
+
+export function readBackupFile(path: string): Buffer {
+  const notAge = new EnvyError("INVALID", `${inputName(path)}: not an age file, so not a backup`);
+  const file = readInput(path, MAX_BACKUP_BYTES, undefined, (start) => {
+    if (!hasAgeHeader(start)) throw notAge;
+  });
+  if (!isAgeFile(file)) throw notAge;
+  return file;
 }
 
 /** The backup's first identity becomes the store's own if it has none; otherwise it is kept for opening files. */

@@ -28,6 +28,11 @@ export function whereSecretIs({ kind, detail }: Slot): string {
   return kind === "recovery" ? "the code on paper" : detail;
 }
 
+/** None where there is no store. */
+export function listSlots(vault: Vault): SlotRow[] {
+  return vault.read(getSlots);
+}
+
 export function slotsChanged(): EnvyError {
   return new EnvyError("CONFLICT", "nothing was changed: another process changed the slots meanwhile", "run it again");
 }

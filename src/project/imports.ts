@@ -30,8 +30,12 @@ export async function fetchImported(vault: Vault, directory: string): Promise<Ma
 }
 
 /** The kept files that `init` took into these realms, and that are no longer there. */
-export function removedFiles(db: Database, realms: string[]): string[] {
-  const wasImported = (path: string): boolean =>
-    getImports(db, homeOf(dirname(path))).some(({ file, realm }) => file === basename(path) && realms.includes(realm));
-  return getFilePaths(db).filter((path) => !existsSync(path) && wasImported(path));
+export function removedFiles(vault: Vault, realms: string[]): string[] {
+  return vault.read((db) => {
+    const wasImported = (path: string): boolean =>
+      getImports(db, homeOf(dirname(path))).some(
+        ({ file, realm }) => file === basename(path) && realms.includes(realm),
+      );
+    return getFilePaths(db).filter((path) => !existsSync(path) && wasImported(path));
+  });
 }

@@ -1,6 +1,6 @@
+import type { Action } from "../base/change";
 import { byBytes, type Variables } from "../base/names";
 import { suggest } from "../base/suggest";
-import type { Action } from "../store/changes";
 import { listRealms, listSelected } from "../vault/listing";
 import { findPath, realmOf, resolveRealmFirst } from "../vault/select";
 import { fetchLayers } from "../vault/values";

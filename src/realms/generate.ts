@@ -1,4 +1,5 @@
-import { applyDraft, type Edit } from "../store/changes";
+import type { Edit } from "../base/change";
+import { applyDraft } from "../store/changes";
 import { sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
 

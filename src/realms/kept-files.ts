@@ -1,8 +1,11 @@
 /** What a file held before envy replaced or removed it stays sealed in the store for as long as history. */
 import type { Database } from "bun:sqlite";
+import { statSync } from "node:fs";
 import { HISTORY_DAYS } from "../base/change";
 import { EnvyError } from "../base/errors";
+import { readInput } from "../base/files";
 import type { Variables } from "../base/names";
+import { replacedPath } from "../base/staging";
 import { listed, mention } from "../base/text";
 import type { DataKey } from "../keys/seal";
 import { addFile, deleteFile, type FileRow, getFilePaths, getFiles } from "../store/files";
@@ -58,7 +61,7 @@ function notKept(db: Database, path: string): EnvyError {
  * Version `number` of a file, or else the one before what it holds now, so that repeating steps further back.
  * `isKept` says whether its present content is among the versions.
  */
-export async function earlierVersion(
+async function earlierVersion(
   vault: Vault,
   path: string,
   present: Buffer | undefined,
@@ -79,4 +82,16 @@ export async function earlierVersion(
   const content = await openFile(key, row);
   if (!content) throw new EnvyError("DAMAGED", `${path}: version ${row.id} is damaged`);
   return { number: row.id, content, isKept: equal !== undefined };
+}
+
+/** The version that `undo --file` is to write. What the file holds now is kept first, as version `kept`. */
+export async function prepareReturn(
+  vault: Vault,
+  path: string,
+  number: number | undefined,
+): Promise<Version & { kept?: number }> {
+  const target = replacedPath(path) ?? path;
+  const present = statSync(target, { throwIfNoEntry: false })?.isFile() ? readInput(target) : undefined;
+  const { isKept, ...version } = await earlierVersion(vault, target, present, number);
+  return present?.length && !isKept ? { ...version, kept: await keepFile(vault, target, present) } : version;
 }

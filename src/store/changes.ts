@@ -14,8 +14,6 @@ import {
   type VariableRow,
 } from "./variables";
 
-export { type Action, type Edit, HISTORY_DAYS };
-
 export const HISTORY_SECONDS: number = HISTORY_DAYS * 24 * 60 * 60;
 /** The key of an edit that adds or drops the realm itself. No variable can have it. */
 export const WHOLE_REALM = "";

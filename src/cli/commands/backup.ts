@@ -1,8 +1,6 @@
-import { statSync } from "node:fs";
-import { EnvyError } from "../../base/errors";
 import { isTerminal } from "../../base/system";
 import { count } from "../../base/text";
-import { checkBackupRecipients, exportBackup } from "../../custody/backup";
+import { checkBackupRecipients, exportBackup, refuseEmptyOver } from "../../custody/backup";
 import { type AgeLock, encrypt, toArmor } from "../../keys/age";
 import { askNewPassphrase } from "../../keys/passphrase";
 import { command, UsageError } from "../command";
@@ -35,10 +33,7 @@ export default command({
       to.length > 0 ? { recipients } : { passphrase: (await readPassphrase(passphraseFile)) ?? (await ask()) };
     vault.ui.progress("encrypting");
     const sealed = await encrypt(text, lock);
-    if (variables === 0 && file !== "-" && (statSync(file, { throwIfNoEntry: false })?.size ?? 0) > sealed.length) {
-      const hint = "to bring that backup in, use `envy restore`; otherwise check ENVY_DIR, or name another file";
-      throw new EnvyError("CONFLICT", `${file}: will not be replaced by the backup of a store without variables`, hint);
-    }
+    if (variables === 0 && file !== "-") refuseEmptyOver(file, sealed);
     const data = file === "-" && isTerminal(1) ? toArmor(sealed) : sealed;
     await writeOutput(vault, { path: file, data, inputs: [passphraseFile, ...to] });
     if (file !== "-") showDone(`backed up ${count(variables, "variable")} to ${file}`);

@@ -1,24 +1,12 @@
 import { HISTORY_DAYS } from "../../base/change";
 import { suggest } from "../../base/suggest";
 import { count, listed, mention } from "../../base/text";
-import { dropForever, type Erased } from "../../realms/erase";
-import { variableEdits } from "../../realms/history";
-import { getKeys } from "../../store/variables";
-import { resolveUnambiguous, type Selection } from "../../vault/select";
-import { dropSelected } from "../../vault/update";
-import type { Vault } from "../../vault/vault";
+import { drop } from "../../realms/drop";
+import { dropForever } from "../../realms/erase";
+import { listKeys } from "../../vault/listing";
 import { command } from "../command";
 import { noteForTeams } from "../hints/teams";
 import { showDone, showHint, showNotice } from "../terminal/output";
-
-async function drop(vault: Vault, path: string): Promise<Erased> {
-  let selection: Selection | undefined;
-  const edits = await dropSelected(vault, (db) => {
-    selection = resolveUnambiguous(db, path);
-    return selection;
-  });
-  return { ...(selection as Selection), found: edits.length > 0, keys: variableEdits(edits).map(({ key }) => key) };
-}
 
 export default command({
   meta: { name: "drop", description: "remove a key or a whole realm" },
@@ -46,8 +34,7 @@ export default command({
       showDone(`${verb} ${realm}/${key}${wayBack}`);
     } else {
       showNotice(`nothing to ${args.forever ? "erase" : "drop"}: ${realm} has no key ${mention(key)}`);
-      const others = vault.read((db) => getKeys(db, realm));
-      const hint = suggest(key, others);
+      const hint = suggest(key, listKeys(vault, realm));
       if (hint) showHint(hint);
     }
     if (found) noteForTeams(vault, args.forever ? "erase" : "remove", [realm]);

@@ -1,7 +1,6 @@
-import { EnvyError, within } from "../../base/errors";
-import { inputName, readInput } from "../../base/files";
-import { MAX_BACKUP_BYTES, restoreBackup } from "../../custody/backup";
-import { hasAgeHeader, isAgeFile } from "../../formats/age-file";
+import { within } from "../../base/errors";
+import { inputName } from "../../base/files";
+import { readBackupFile, restoreBackup } from "../../custody/backup";
 import { command } from "../command";
 import { openAgeFile } from "../files/age";
 import { FORCE_FLAG, PASSPHRASE_FILE_FLAG } from "../shared/flags";
@@ -27,11 +26,7 @@ export default command({
   examples: ["envy restore secrets.age", "envy restore --identity key.txt secrets.age"],
   async action(args, open) {
     const vault = open();
-    const notAge = new EnvyError("INVALID", `${inputName(args.file)}: not an age file, so not a backup`);
-    const file = readInput(args.file, MAX_BACKUP_BYTES, undefined, (start) => {
-      if (!hasAgeHeader(start)) throw notAge;
-    });
-    if (!isAgeFile(file)) throw notAge;
+    const file = readBackupFile(args.file);
     const json = await within(inputName(args.file), () => openAgeFile(vault, file, args));
     showMerged(await restoreBackup(vault, json, onDiffering(args)));
   },

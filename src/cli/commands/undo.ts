@@ -1,10 +1,7 @@
-import { statSync } from "node:fs";
-import { readInput } from "../../base/files";
-import { replacedPath } from "../../base/staging";
 import { listed, shellWord } from "../../base/text";
 import { removedFiles } from "../../project/imports";
 import { touchedBy } from "../../realms/history";
-import { earlierVersion, keepFile } from "../../realms/kept-files";
+import { prepareReturn } from "../../realms/kept-files";
 import { undo } from "../../realms/undo";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
@@ -14,10 +11,7 @@ import { showNotice, showTable } from "../terminal/output";
 import { renderTouched } from "../terminal/table";
 
 async function bringBack(vault: Vault, path: string, number: number | undefined): Promise<undefined> {
-  const target = replacedPath(path) ?? path;
-  const present = statSync(target, { throwIfNoEntry: false })?.isFile() ? readInput(target) : undefined;
-  const version = await earlierVersion(vault, target, present, number);
-  const kept = present?.length && !version.isKept ? await keepFile(vault, target, present) : undefined;
+  const { kept, ...version } = await prepareReturn(vault, path, number);
   await writeOutput(vault, { path, data: version.content, isReproducible: () => true });
   showTable([`brought back version ${version.number} of ${path}${kept ? `; what it held is version ${kept}` : ""}`]);
 }
@@ -50,7 +44,7 @@ export default command({
     const reverted = listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert";
     showTable([`undid change ${target.id} (${target.command}): ${reverted}`]);
     const realms = edits.map(({ realm }) => realm);
-    const gone = target.command === "init" ? vault.read((db) => removedFiles(db, realms)) : [];
+    const gone = target.command === "init" ? removedFiles(vault, realms) : [];
     for (const path of gone) showNotice(`init removed ${path}; \`envy undo --file ${shellWord(path)}\` brings it back`);
     noteForTeams(vault, "undo", realms);
   },

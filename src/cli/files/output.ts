@@ -1,71 +1,30 @@
 /** Writing to a file that the command line names, without losing what it held. */
-import { fstatSync, realpathSync, statSync } from "node:fs";
+import { fstatSync, realpathSync } from "node:fs";
 import { HISTORY_DAYS } from "../../base/change";
 import { EnvyError } from "../../base/errors";
-import { readInput, sameFile } from "../../base/files";
 import { replacedPath, replaceFile } from "../../base/staging";
 import { mention, shellWord } from "../../base/text";
-import { targetOf } from "../../exec/dotenv-link";
 import { gitWouldAdd } from "../../exec/git";
-import { keyFilesOf } from "../../keys/keyfile";
 import { findGoStore } from "../../migrate/place";
-import { keepFile } from "../../realms/kept-files";
-import { getSlots } from "../../store/slots";
+import { keepOldContent, type Output, refuseIfPrecious } from "../../realms/overwrite";
 import type { Vault } from "../../vault/vault";
 import { uninterrupted } from "../exit";
 import { show, showNotice } from "../terminal/output";
 
-export interface Output {
-  /** A file, or `-` for stdout. */
-  path: string;
-  data: string | Uint8Array;
-  /** The command's own inputs, which it must not overwrite. */
-  inputs?: (string | undefined)[];
-  /** Whether what the file holds now can be had again from the store, and so need not be kept. */
-  isReproducible?: (content: Buffer) => Promise<boolean> | boolean;
-}
-
-function refuseIfPrecious(vault: Vault, { path, inputs = [] }: Output): void {
-  const refuse = (files: (string | undefined)[], what: string): void => {
-    if (!files.some((file) => file && sameFile(file, path))) return;
-    throw new EnvyError("CONFLICT", `${mention(path)}: is ${what}, and will not be overwritten`);
-  };
-  refuse(inputs, "an input of this command");
-  refuse([vault.path, findGoStore(vault)], "a store");
-  refuse(keyFilesOf(vault.read(getSlots), process.env), "a key file");
-  if (targetOf(path)) {
-    const message = `${mention(path)}: belongs to a running --dotenv, and what is written there would vanish`;
-    throw new EnvyError("CONFLICT", message, "wait for that command to end; if none runs, delete the link");
-  }
-}
-
-/** Resolves to what to say once the file has been replaced. Scripts overwrite on purpose, so it never asks or fails. */
-async function keepOldContent(vault: Vault, target: string, output: Output): Promise<string | undefined> {
-  const { path, data, isReproducible } = output;
-  if (!statSync(target, { throwIfNoEntry: false })?.size) return undefined;
-  try {
-    const content = readInput(target);
-    if (content.equals(Buffer.from(data))) return undefined;
-    await vault.unlock(true);
-    if (await isReproducible?.(content)) return undefined;
-    const number = await keepFile(vault, target, content);
-    return `replaced ${path}; for ${HISTORY_DAYS} days, \`envy undo --file ${shellWord(path)}\` brings back what it held (version ${number})`;
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-    return `warning: replaced ${path}, and could not keep what it held: ${error.message}`;
-  }
-}
-
 export async function writeOutput(vault: Vault, output: Output): Promise<void> {
   const { path, data } = output;
   if (path === "-") return show(data);
-  refuseIfPrecious(vault, output);
-  const target = replacedPath(path);
-  if (target === undefined) return replaceFile(path, data);
-  const notice = await keepOldContent(vault, target, output);
+  refuseIfPrecious(vault, output, findGoStore(vault));
+  if (replacedPath(path) === undefined) return replaceFile(path, data);
+  const kept = await keepOldContent(vault, output);
   await uninterrupted(() => {
     replaceFile(path, data);
-    if (notice) showNotice(notice);
+    if (kept instanceof EnvyError) {
+      showNotice(`warning: replaced ${path}, and could not keep what it held: ${kept.message}`);
+    } else if (kept !== undefined) {
+      const wayBack = `\`envy undo --file ${shellWord(path)}\` brings back what it held (version ${kept})`;
+      showNotice(`replaced ${path}; for ${HISTORY_DAYS} days, ${wayBack}`);
+    }
   });
 }
 

@@ -1,11 +1,11 @@
 /** Removing the files that have moved in. */
 import { lstatSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
+import { HISTORY_DAYS } from "../../base/change";
 import { attempt, EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { listed } from "../../base/text";
 import { openFile } from "../../realms/kept-files";
-import { HISTORY_DAYS } from "../../store/changes";
 import { getFiles } from "../../store/files";
 import { fetchSelected } from "../../vault/values";
 import type { Vault } from "../../vault/vault";

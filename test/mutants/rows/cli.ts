@@ -30,7 +30,7 @@ export default [
   {
     name: "a replaced file is not kept",
     file: "cli/files/output.ts",
-    from: "await keepOldContent(vault, target, output)",
+    from: "await keepOldContent(vault, output)",
     to: "undefined",
     caughtBy: ["realms/kept-files.test.ts", "byte for byte"],
   },

@@ -1,5 +1,4 @@
-import { whereSecretIs } from "../../../custody/slots";
-import { getSlots } from "../../../store/slots";
+import { listSlots, whereSecretIs } from "../../../custody/slots";
 import { command } from "../../command";
 import { JSON_FLAG } from "../../shared/flags";
 import { showJson, showTable } from "../../terminal/output";
@@ -10,14 +9,12 @@ export default command({
   args: { json: JSON_FLAG },
   examples: ["envy key list"],
   action({ json }, open) {
-    const slots = open()
-      .read(getSlots)
-      .map((slot) => ({
-        slot: slot.id,
-        kind: slot.kind,
-        created: renderTime(new Date(slot.created * 1000)),
-        where: whereSecretIs(slot),
-      }));
+    const slots = listSlots(open()).map((slot) => ({
+      slot: slot.id,
+      kind: slot.kind,
+      created: renderTime(new Date(slot.created * 1000)),
+      where: whereSecretIs(slot),
+    }));
     if (json) showJson(slots);
     else showTable(renderColumns(slots.map((slot) => Object.values(slot).map(String))));
   },

@@ -1,0 +1,54 @@
+/** What must happen before envy writes over a file, so that nothing is lost. */
+import { statSync } from "node:fs";
+import { EnvyError } from "../base/errors";
+import { readInput, sameFile } from "../base/files";
+import { replacedPath } from "../base/staging";
+import { mention } from "../base/text";
+import { targetOf } from "../exec/dotenv-link";
+import { keyFilesOf } from "../keys/keyfile";
+import { getSlots } from "../store/slots";
+import type { Vault } from "../vault/vault";
+import { keepFile } from "./kept-files";
+
+export interface Output {
+  /** A file, or `-` for stdout. */
+  path: string;
+  data: string | Uint8Array;
+  /** The command's own inputs, which it must not overwrite. */
+  inputs?: (string | undefined)[];
+  /** Whether what the file holds now can be had again from the store, and so need not be kept. */
+  isReproducible?: (content: Buffer) => Promise<boolean> | boolean;
+}
+
+export function refuseIfPrecious(vault: Vault, { path, inputs = [] }: Output, otherStore: string | undefined): void {
+  const refuse = (files: (string | undefined)[], what: string): void => {
+    if (!files.some((file) => file && sameFile(file, path))) return;
+    throw new EnvyError("CONFLICT", `${mention(path)}: is ${what}, and will not be overwritten`);
+  };
+  refuse(inputs, "an input of this command");
+  refuse([vault.path, otherStore], "a store");
+  refuse(keyFilesOf(vault.read(getSlots), process.env), "a key file");
+  if (targetOf(path)) {
+    const message = `${mention(path)}: belongs to a running --dotenv, and what is written there would vanish`;
+    throw new EnvyError("CONFLICT", message, "wait for that command to end; if none runs, delete the link");
+  }
+}
+
+/**
+ * Resolves to the number of the version that it kept, or to why it could not; to undefined if there was nothing to
+ * keep. Scripts overwrite on purpose, so it never asks or fails.
+ */
+export async function keepOldContent(vault: Vault, output: Output): Promise<number | EnvyError | undefined> {
+  const target = replacedPath(output.path);
+  if (target === undefined || !statSync(target, { throwIfNoEntry: false })?.size) return undefined;
+  try {
+    const content = readInput(target);
+    if (content.equals(Buffer.from(output.data))) return undefined;
+    await vault.unlock(true);
+    if (await output.isReproducible?.(content)) return undefined;
+    return await keepFile(vault, target, content);
+  } catch (error) {
+    if (error instanceof EnvyError) return error;
+    throw error;
+  }
+}
