@@ -29,12 +29,13 @@ demo: all
 	echo '# The child waits 10 s for Ctrl-C, to show that signals reach it. Left alone, it ends with "child timed out".' && \
 	echo '$$ envy exec top bun test/hack/child.ts' && dist/envy exec top bun test/hack/child.ts
 
+# Most tests wait for a child, so twice as many files as the usual two cores run at a time.
 test: all
-	"$(BUN)" test --coverage --timeout 120000
+	"$(BUN)" test --parallel=4 --coverage --timeout 120000
 
 sh-test: all
 	for shell in dash bash busybox; do echo "with $$shell as /bin/sh:" && \
-	test/support/with-sh $$shell "$(BUN)" test --timeout 120000 test/exec test/realms/edit || exit; done
+	test/support/with-sh $$shell "$(BUN)" test --parallel=4 --timeout 120000 test/exec test/realms/edit || exit; done
 
 windows-test: node_modules/.installed
 	"$(BUN)" .ci/wine/build.ts
