@@ -1,4 +1,4 @@
-/** What the names of a project's .env files mean, as dotenv-flow has it. */
+/** What the names of a project's .env files mean. Their order is in loaders/table.ts. */
 import { DEFAULT_ENVIRONMENT, isEnvironment } from "./place";
 
 export const BASE = ".env";
@@ -21,11 +21,6 @@ export function environmentOf(file: string): string | undefined {
 
 export function isLayer(file: string): boolean {
   return file === BASE || file === LOCAL || environmentOf(file) !== undefined;
-}
-
-/** The files of an environment, the later winning. Tests go without `.env.local`, to be the same for everyone. */
-export function layersOf(environment: string): string[] {
-  return [BASE, ...(environment === "test" ? [] : [LOCAL]), `.env.${environment}`, `.env.${environment}.local`];
 }
 
 /** The default environment, and then those that the files name. */

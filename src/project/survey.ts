@@ -10,7 +10,8 @@ import { decodeText } from "../formats/encoding";
 import type { Lookup } from "../formats/read/expand";
 import { parseVariables } from "../formats/read/parse";
 import { isSetting } from "../match/settings";
-import { BASE, environmentOf, environmentsOf, isExample, isLayer, LOCAL, layersOf } from "./layers";
+import { BASE, environmentOf, environmentsOf, isExample, isLayer, LOCAL } from "./layers";
+import { type Loader, layersOf, UNKNOWN } from "./loaders/table";
 import { DEFAULT_ENVIRONMENT } from "./place";
 
 /** What examples have in place of a secret. */
@@ -28,6 +29,7 @@ export interface EnvFile {
 }
 
 export interface Survey {
+  loader: Loader;
   /** The files to import. */
   moving: EnvFile[];
   /** Also those that only a file which stays has. */
@@ -105,7 +107,7 @@ export interface Expansion {
 }
 
 function lookupFor(name: string, read: Map<string, EnvFile>, { imported, environment }: Expansion): Lookup {
-  const layers = layersOf(environmentOf(name) ?? DEFAULT_ENVIRONMENT);
+  const layers = layersOf(UNKNOWN, environmentOf(name) ?? DEFAULT_ENVIRONMENT);
   const earlier = layers
     .slice(0, Math.max(0, layers.indexOf(name)))
     .map((file) => read.get(file)?.variables ?? imported.get(file));
@@ -119,7 +121,7 @@ function compareLayers(
   expanding: boolean,
 ): void {
   for (const environment of environments) {
-    const files = layersOf(environment).flatMap((name) => read.get(name) ?? []);
+    const files = layersOf(UNKNOWN, environment).flatMap((name) => read.get(name) ?? []);
     for (const file of files.filter((file) => moving.includes(file))) {
       for (const later of files.slice(files.indexOf(file) + 1)) {
         const laterMoves = moving.includes(later);
@@ -142,7 +144,7 @@ export async function survey(directory: string, expansion?: Expansion): Promise<
   const names = entries.map(({ name }) => name);
   const tracked = trackedAmong(directory, names);
   const read = new Map<string, EnvFile>();
-  const found: Survey = { moving: [], environments: environmentsOf(names), remarks: [], notices: [] };
+  const found: Survey = { loader: UNKNOWN, moving: [], environments: environmentsOf(names), remarks: [], notices: [] };
 
   for (const entry of entries) {
     const { name } = entry;

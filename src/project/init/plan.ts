@@ -7,7 +7,8 @@ import { teamOfRealm } from "../../store/teams";
 import { getKeys, getRealms, hasRealm } from "../../store/variables";
 import { realmToCreate } from "../../vault/select";
 import { homeOf, importsOf } from "../imports";
-import { BASE, environmentsOf, isLayer, layersOf, realmFor } from "../layers";
+import { BASE, environmentsOf, isLayer, realmFor } from "../layers";
+import { layersOf } from "../loaders/table";
 import type { Survey } from "../survey";
 import { foreignAmong } from "./ownership";
 
@@ -78,7 +79,7 @@ function planLinks(
   db: Database,
   home: string,
   realms: Map<string, string>,
-  named: string[],
+  { loader, environments: named }: Survey,
   leaving: string[],
 ): Link[] {
   const known = new Set(
@@ -90,7 +91,7 @@ function planLinks(
     getLinksOf(db, home).map((link) => [link.environment, link.realms.filter((realm) => !leaving.includes(realm))]),
   );
   return [...new Set([...environmentsOf([...realms.keys()]), ...named, ...existing.keys()])].map((environment) => {
-    const wanted = layersOf(environment).flatMap((file) => realms.get(file) ?? []);
+    const wanted = layersOf(loader, environment).flatMap((file) => realms.get(file) ?? []);
     const staying = existing.get(environment) ?? [];
     const linked = [...(staying.length > 0 ? staying : wanted)];
     const takesPart = named.includes(environment) || wanted.some((realm) => linked.includes(realm));
@@ -108,7 +109,7 @@ export function planInit(db: Database, request: Request): Plan {
   const realms = chooseRealms(db, home, request);
   const foreign = foreignAmong(db, home, [...realms.values()]);
   const leaving = givingWay(db, home, request.name).map(({ realm }) => realm);
-  const links = planLinks(db, home, realms, request.survey.environments, leaving);
+  const links = planLinks(db, home, realms, request.survey, leaving);
   const staying = [...links, ...getLinks(db).filter((link) => link.directory !== home)].flatMap((link) => link.realms);
   return {
     home,
