@@ -89,12 +89,17 @@ export function attempt<T>(what: string, action: () => T): T {
   }
 }
 
-/** Runs `action`, and puts `what: ` before the message of any EnvyError. */
+/** An EnvyError with `what: ` before its message. Any other error is returned as it is. */
+export function about(what: string, error: unknown): unknown {
+  if (!(error instanceof EnvyError)) return error;
+  return new EnvyError(error.code, `${what}: ${error.message}`, error.hint, error.reason);
+}
+
+/** Runs `action`, and throws its failure as being `about` something. */
 export async function within<T>(what: string, action: () => T | Promise<T>): Promise<T> {
   try {
     return await action();
   } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-    throw new EnvyError(error.code, `${what}: ${error.message}`, error.hint, error.reason);
+    throw about(what, error);
   }
 }

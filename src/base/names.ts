@@ -3,6 +3,11 @@ import { EnvyError } from "./errors";
 export const MAX_NAME_BYTES = 256;
 export const MAX_VALUE_BYTES = 4 * 1024 * 1024;
 
+export const DEFAULT_ENVIRONMENT = "development";
+
+/** The variables that unlock envy itself. No child inherits them, and no reference reads them. */
+export const ENVYS_OWN_SECRETS: string[] = ["ENVY_PASSPHRASE", "ENVY_TOKEN"];
+
 /** Keys and their values. A Map, because an object would reorder `10` and swallow `__proto__`. */
 export type Variables = Map<string, string>;
 

@@ -1,6 +1,6 @@
 /** The child's environment. */
 import { EnvyError } from "../base/errors";
-import type { Variables } from "../base/names";
+import { ENVYS_OWN_SECRETS, type Variables } from "../base/names";
 import { rawEnvironment } from "../base/raw";
 import { shellWord, strictUtf8 } from "../base/text";
 
@@ -37,7 +37,7 @@ function checkPassable(key: string, value: string): void {
 }
 
 function isPassedOn(name: string, clean: boolean): boolean {
-  if (name === "ENVY_PASSPHRASE") return false;
+  if (ENVYS_OWN_SECRETS.includes(name)) return false;
   return !clean || KEPT.test(name) || (WINDOWS && KEPT_ON_WINDOWS.test(name));
 }
 

@@ -2,9 +2,12 @@
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 import { randomHex, shellWord } from "../base/text";
+import { hasReferences, textOf, type Value } from "../base/value";
 
 const KEY_BYTES = 32;
 const NONCE_BYTES = 12;
+/** No UTF-8 text has this byte, so as the first one it marks a value as having references. */
+const REFERENCES_MARK = 0xff;
 const AES = { name: "AES-GCM", length: 256 };
 const HMAC = { name: "HMAC", hash: "SHA-256", length: 256 };
 
@@ -18,6 +21,8 @@ export interface SealedValue extends Address {
   size: number;
   hash: string;
   sealed: Uint8Array;
+  /** Known only of a value that has just been sealed. */
+  hasReferences?: boolean;
 }
 
 async function derive(secret: Uint8Array, info: string, algorithm: typeof AES | typeof HMAC): Promise<CryptoKey> {
@@ -47,6 +52,16 @@ export async function warmUp(): Promise<void> {
 
 function valueContext({ realm, key, modified, size, hash }: Omit<SealedValue, "sealed">): string {
   return `value\n${realm}\n${key}\n${modified}\n${size}\n${hash}`;
+}
+
+function encodeValue(value: Value): Bytes {
+  if (!hasReferences(value)) return encoder.encode(value);
+  return Buffer.concat([Buffer.of(REFERENCES_MARK), encoder.encode(value.references)]);
+}
+
+function decodeValue(plain: ArrayBuffer): Value {
+  const bytes = new Uint8Array(plain);
+  return bytes[0] === REFERENCES_MARK ? { references: decoder.decode(bytes.subarray(1)) } : decoder.decode(bytes);
 }
 
 export function damagedValue(address: Address): EnvyError {
@@ -89,22 +104,23 @@ export class DataKey {
   }
 
   /** Equal for equal values, and no help in guessing one. */
-  async hash(value: string | Bytes): Promise<string> {
+  async hash(value: Value | Bytes): Promise<string> {
     this.#mac ??= derive(this.#bytes, "envy hash", HMAC);
-    const plain = typeof value === "string" ? encoder.encode(value) : value;
+    const plain = value instanceof Uint8Array ? value : encodeValue(value);
     return new Uint8Array(await crypto.subtle.sign("HMAC", await this.#mac, plain)).toHex();
   }
 
-  async sealValue({ realm, key }: Address, value: string, modified: number): Promise<SealedValue> {
-    const plain = encoder.encode(value);
+  async sealValue({ realm, key }: Address, value: Value, modified: number): Promise<SealedValue> {
+    const plain = encodeValue(value);
     const hash = await this.hash(plain);
-    const metadata = { realm, key, modified, size: plain.length, hash };
-    return { ...metadata, sealed: await seal(this.#cipher, valueContext(metadata), plain) };
+    const metadata = { realm, key, modified, size: Buffer.byteLength(textOf(value)), hash };
+    const sealed = await seal(this.#cipher, valueContext(metadata), plain);
+    return { ...metadata, sealed, hasReferences: hasReferences(value) };
   }
 
   /** Resolves to undefined for a row that was damaged, edited or moved. */
-  unsealValue(row: SealedValue): Promise<string | undefined> {
-    return unseal(this.#cipher, valueContext(row), row.sealed).then((plain) => plain && decoder.decode(plain));
+  unsealValue(row: SealedValue): Promise<Value | undefined> {
+    return unseal(this.#cipher, valueContext(row), row.sealed).then((plain) => plain && decodeValue(plain));
   }
 
   /** For whatever is no value. It opens only under the same label and name. */

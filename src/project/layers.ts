@@ -1,5 +1,7 @@
 /** What the names of a project's .env files mean. Their order is in loaders/table.ts. */
-import { DEFAULT_ENVIRONMENT, isEnvironment } from "./place";
+
+import { DEFAULT_ENVIRONMENT } from "../base/names";
+import { isEnvironment } from "./place";
 
 export const BASE = ".env";
 export const LOCAL = ".env.local";

@@ -2,6 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { dirname, join, relative } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
+import { DEFAULT_ENVIRONMENT } from "../base/names";
 import { suggest } from "../base/suggest";
 import { fs, realPath } from "../base/system";
 import { listed, mention, shellWord } from "../base/text";
@@ -9,7 +10,6 @@ import { getImports, getLinks, getLinksOf, type Link } from "../store/links";
 import { hasRealm } from "../store/variables";
 import { mainCheckoutOf } from "./worktree";
 
-export const DEFAULT_ENVIRONMENT = "development";
 const MAX_SUGGESTED = 3;
 export const MAKE_A_LINK =
   "in the project's directory, `envy init` moves its .env files in, and `envy link REALM` uses a realm that you have";

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { attempt, EnvyError, within } from "../base/errors";
 import { readInput } from "../base/files";
 import type { Variables } from "../base/names";
+import { DEFAULT_ENVIRONMENT } from "../base/names";
 import { listed } from "../base/text";
 import { askGit, isInRepository } from "../exec/git";
 import { decodeText } from "../formats/encoding";
@@ -12,7 +13,6 @@ import { parseVariables } from "../formats/read/parse";
 import { isSetting } from "../match/settings";
 import { BASE, environmentOf, environmentsOf, isExample, isLayer, LOCAL } from "./layers";
 import { type Loader, layersOf, UNKNOWN } from "./loaders/table";
-import { DEFAULT_ENVIRONMENT } from "./place";
 
 /** What examples have in place of a secret. */
 const PLACEHOLDER =

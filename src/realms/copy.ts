@@ -2,6 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { checkKey } from "../base/names";
+import type { Value } from "../base/value";
 import { applyDraft } from "../store/changes";
 import { getLinksRenamed, renameImports } from "../store/links";
 import { hasRealm } from "../store/variables";
@@ -51,7 +52,7 @@ export async function transfer(
     const entries = rows.map((row, i) => ({
       realm: target.realm,
       key: target.key ?? row.key,
-      value: values[i] as string,
+      value: values[i] as Value,
       modified: row.modified,
     }));
     const { put } = await sealValues(vault, db, key, entries, force ? "overwrite" : "refuse");

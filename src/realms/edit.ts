@@ -1,5 +1,6 @@
 /** A realm as text for an editor, and the way back. Only what differs from the text that went out is written. */
 import { sorted, type Variables } from "../base/names";
+import { hasReferences, textOf } from "../base/value";
 import { DOTENV_KEY } from "../formats/read/dotenv";
 import { fullyEscaped, quoteDotenv } from "../formats/write/dotenv";
 import { applyDraft } from "../store/changes";
@@ -15,7 +16,9 @@ import type { Difference } from "./diff";
 export async function editableVariables(vault: Vault, realm: string): Promise<Variables> {
   if (!vault.exists()) return new Map();
   const [rows, key] = await vault.readSealed((db) => getVariables(db, realm));
-  return new Map((await vault.unsealIntact(key, rows)).map(([row, value]) => [row.key, value]));
+  return new Map(
+    (await vault.unsealIntact(key, rows)).flatMap(([row, value]) => (hasReferences(value) ? [] : [[row.key, value]])),
+  );
 }
 
 /** Editors trim line ends, expand tabs and convert newlines, so those are written as escapes. */
@@ -55,7 +58,7 @@ export async function applyEdits(
     for (const { key, after } of edits) {
       const row = getVariable(db, { realm, key });
       const current = row && (await dataKey.unsealValue(row));
-      if (current !== expected.get(key) && current !== after) conflicts.set(key, current);
+      if (current !== expected.get(key) && current !== after) conflicts.set(key, current && textOf(current));
       if (after !== undefined) wanted.set(key, after);
     }
     const { put } = await sealValues(vault, db, dataKey, newValuesOf(realm, wanted), "overwrite");

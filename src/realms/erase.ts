@@ -3,6 +3,7 @@ import type { Database } from "bun:sqlite";
 import { EnvyError, within } from "../base/errors";
 import { renderAddress } from "../base/names";
 import { listed } from "../base/text";
+import { textOf } from "../base/value";
 import { isAgeFile } from "../formats/age-file";
 import { markedEncoding } from "../formats/encoding";
 import type { DataKey } from "../keys/seal";
@@ -47,7 +48,7 @@ async function filesThatMayHold(db: Database, key: DataKey | undefined, scope: S
   const erased: [string, string][] = [];
   for (const row of getValuesEver(db, scope.realm, scope.key)) {
     const value = await key.unsealValue(row);
-    if (value) erased.push([row.key, value]);
+    if (value) erased.push([row.key, textOf(value)]);
   }
   const found: FileRow[] = [];
   for (const file of files) {

@@ -1,33 +1,8 @@
-import type { Database } from "bun:sqlite";
-import { renderAddress } from "../base/names";
 import { countNewlines } from "../base/text";
 import { markedEncoding } from "../formats/encoding";
 import { ROOT } from "../match/automaton";
-import { Matcher, type Owner } from "../match/matcher";
-import { isSetting } from "../match/settings";
-import { getAllVariables, getVariables, type VariableRow } from "../store/variables";
-import { realmOf, requireRealm } from "../vault/select";
-import { fetchRows } from "../vault/values";
-import type { Vault } from "../vault/vault";
-
-export interface Needles {
-  matcher: Matcher;
-  /** `realm/key` of each of the matcher's values. */
-  names: string[];
-}
-
-/** The stored values to look for: those of some realms or of all, and without `all` only those that look secret. */
-export async function loadNeedles(vault: Vault, realms: string[], all: boolean): Promise<Needles> {
-  const select = (db: Database): VariableRow[] => {
-    if (realms.length === 0) return getAllVariables(db);
-    return [...new Set(realms.map(realmOf))].flatMap((realm) => {
-      requireRealm(db, realm);
-      return getVariables(db, realm);
-    });
-  };
-  const sought = (await fetchRows(vault, select, true)).filter(([row, value]) => all || !isSetting(row.key, value));
-  return { matcher: new Matcher(sought.map(([, value]) => value)), names: sought.map(([row]) => renderAddress(row)) };
-}
+import type { Owner } from "../match/matcher";
+import type { Needles } from "./needles";
 
 interface Find extends Owner {
   match: number;

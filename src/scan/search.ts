@@ -6,7 +6,8 @@ import { mention } from "../base/text";
 import type { Ui } from "../base/ui";
 import { Masker } from "../match/mask";
 import { readBlobs, stagedFiles } from "./git";
-import { type Needles, Scanner } from "./scanner";
+import type { Needles } from "./needles";
+import { Scanner } from "./scanner";
 import { filesAt } from "./walk";
 
 const PROGRESS_EVERY_MS = 100;

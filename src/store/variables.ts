@@ -1,6 +1,7 @@
 import type { Database } from "bun:sqlite";
 import type { Address } from "../base/names";
 import { confirmAbsent, confirmComplete, damagedIndex } from "./crosscheck";
+import { upgrade } from "./format";
 
 export interface Metadata extends Address {
   /** Unix seconds. */
@@ -11,6 +12,8 @@ export interface Metadata extends Address {
 
 export interface VariableRow extends Metadata {
   sealed: Uint8Array;
+  /** Known only of a value that has just been sealed. */
+  hasReferences?: boolean;
 }
 
 const METADATA = "realm, key, modified, size, hash";
@@ -83,6 +86,8 @@ export function getAllVariables(db: Database): VariableRow[] {
 }
 
 export function putVariable(db: Database, row: VariableRow): void {
+  // An older envy would give out the references as text.
+  if (row.hasReferences) upgrade(db, 3);
   const insert = db.query("INSERT OR REPLACE INTO variables VALUES (?, ?, ?, ?, ?, ?)");
   insert.run(row.realm, row.key, row.modified, row.size, row.hash, row.sealed);
 }

@@ -1,10 +1,12 @@
 /** From plain values to one change. Every command that stores a value comes through here. */
 import type { Database } from "bun:sqlite";
 import type { Edit } from "../base/change";
-import { EnvyError } from "../base/errors";
-import { type Address, checkKey, checkRealm, renderAddress, type Variables, valueFault } from "../base/names";
+import { about, EnvyError } from "../base/errors";
+import { type Address, checkKey, checkRealm, renderAddress, valueFault } from "../base/names";
 import { listed } from "../base/text";
 import { mapInBatches } from "../base/ui";
+import { hasReferences, type Value } from "../base/value";
+import { partsOf } from "../formats/references/syntax";
 import type { DataKey } from "../keys/seal";
 import { applyDraft, type ChangeCommand, type Draft, now } from "../store/changes";
 import { getKeys, getVariable, type VariableRow } from "../store/variables";
@@ -12,7 +14,7 @@ import type { Selection } from "./select";
 import type { Vault } from "./vault";
 
 export interface NewValue extends Address {
-  value: string;
+  value: Value;
   /** Unix seconds; the present if left out. */
   modified?: number;
 }
@@ -20,14 +22,23 @@ export interface NewValue extends Address {
 /** What to do where the store holds a different value. */
 export type OnDiffering = "overwrite" | "refuse" | "skip";
 
+function checkReferences(entry: NewValue): void {
+  try {
+    partsOf(entry.value);
+  } catch (error) {
+    throw about(renderAddress(entry), error);
+  }
+}
+
 export function checkValue(entry: NewValue): void {
   checkRealm(entry.realm);
   checkKey(entry.key);
-  const fault = valueFault(entry.value);
+  const fault = valueFault(hasReferences(entry.value) ? entry.value.references : entry.value);
   if (fault) throw new EnvyError("INVALID", `${renderAddress(entry)}: the value ${fault}`);
+  checkReferences(entry);
 }
 
-export function newValuesOf(realm: string, variables: Variables): NewValue[] {
+export function newValuesOf(realm: string, variables: ReadonlyMap<string, Value>): NewValue[] {
   return Array.from(variables, ([key, value]) => ({ realm, key, value }));
 }
 
@@ -62,7 +73,7 @@ export async function putVariables(
   vault: Vault,
   command: ChangeCommand,
   realm: string,
-  variables: Variables,
+  variables: ReadonlyMap<string, Value>,
   clear = false,
 ): Promise<Edit[]> {
   const entries = newValuesOf(checkRealm(realm), variables);

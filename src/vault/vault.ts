@@ -2,6 +2,7 @@ import type { Database } from "bun:sqlite";
 import { join, resolve } from "node:path";
 import { EnvyError } from "../base/errors";
 import { mapInBatches, NO_UI, type Ui } from "../base/ui";
+import type { Value } from "../base/value";
 import type { Access } from "../keys/access";
 import { DataKey, damagedValue } from "../keys/seal";
 import { LockedError, unlock } from "../keys/unlock";
@@ -163,18 +164,18 @@ export class Vault {
     }
   }
 
-  /** Opens rows in order. Throws DAMAGED, naming the first that does not open. */
-  async unseal(key: DataKey, rows: VariableRow[]): Promise<string[]> {
+  /** Opens rows in order, and leaves references unresolved. Throws DAMAGED, naming the first that does not open. */
+  async unseal(key: DataKey, rows: VariableRow[]): Promise<Value[]> {
     const values = await mapInBatches(this.ui, "opening", rows, (row) => key.unsealValue(row));
     const damaged = rows[values.indexOf(undefined)];
     if (damaged) throw damagedValue(damaged);
-    return values as string[];
+    return values as Value[];
   }
 
   /** Opens the rows that are intact, and tells the user of the others. */
-  async unsealIntact(key: DataKey, rows: VariableRow[]): Promise<[VariableRow, string][]> {
+  async unsealIntact(key: DataKey, rows: VariableRow[]): Promise<[VariableRow, Value][]> {
     const values = await mapInBatches(this.ui, "opening", rows, (row) => key.unsealValue(row));
-    return rows.flatMap((row, i): [VariableRow, string][] => {
+    return rows.flatMap((row, i): [VariableRow, Value][] => {
       const value = values[i];
       if (value === undefined) this.ui.notice(`warning: left out ${damagedValue(row).message}`);
       return value === undefined ? [] : [[row, value]];

@@ -1,10 +1,11 @@
 import { EnvyError } from "../../base/errors";
 import type { Variables } from "../../base/names";
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { isTerminal } from "../../base/system";
 import { count } from "../../base/text";
 import { type Checked, checkProject, fillIn } from "../../project/check";
 import { EXAMPLE } from "../../project/example";
-import { checkEnvironment, currentDirectory, DEFAULT_ENVIRONMENT } from "../../project/place";
+import { checkEnvironment, currentDirectory } from "../../project/place";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";

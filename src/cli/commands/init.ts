@@ -10,9 +10,10 @@ import { currentDirectory } from "../../project/place";
 import type { EnvFile, Survey } from "../../project/survey";
 import { variableEdits } from "../../realms/history";
 import { realmOf } from "../../vault/select";
+import { callerVariable } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
-import { fromEnvironment, INPUT_FLAGS } from "../files/input";
+import { INPUT_FLAGS } from "../files/input";
 import { withSlotInputs } from "../shared/slot-inputs";
 import { showDone, showNotice } from "../terminal/output";
 import { confirm } from "../terminal/prompt";
@@ -94,7 +95,7 @@ export default command({
     const moved = await initProject(vault, directory, {
       name: name === undefined ? undefined : realmOf(name),
       isMeant: word !== undefined,
-      expandFrom: expand ? fromEnvironment : undefined,
+      expandFrom: expand ? callerVariable : undefined,
       force,
     });
     showMovedIn(moved);

@@ -1,4 +1,4 @@
-import { loadNeedles } from "../../scan/scanner";
+import { loadNeedles } from "../../scan/needles";
 import { Search } from "../../scan/search";
 import { command } from "../command";
 import { showTable } from "../terminal/output";

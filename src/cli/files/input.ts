@@ -2,12 +2,12 @@
 import { EnvyError, within } from "../../base/errors";
 import { inputName, readInput } from "../../base/files";
 import type { Variables } from "../../base/names";
-import { variableIsLossy } from "../../base/raw";
 import { isAgeFile } from "../../formats/age-file";
 import { looksLikeBackup } from "../../formats/backup";
 import { decodeText } from "../../formats/encoding";
 import { INPUT_FORMATS } from "../../formats/names";
 import { parseVariables } from "../../formats/read/parse";
+import { callerVariable } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import type { Values } from "../command";
 import { showNotice } from "../terminal/output";
@@ -32,12 +32,6 @@ export const INPUT_FLAGS = {
   },
 } as const;
 
-export function fromEnvironment(name: string): string | undefined {
-  const value = Object.hasOwn(process.env, name) ? process.env[name] : undefined;
-  if (value && variableIsLossy(name, value)) throw new EnvyError("INVALID", `the variable ${name} is not UTF-8 text`);
-  return value;
-}
-
 export interface Input {
   variables: Variables;
   /** What may have been misread, each with the file's name. */
@@ -60,7 +54,7 @@ export async function loadInput(vault: Vault, path: string, flags: InputFlags = 
     if (looksLikeBackup(text)) {
       throw new EnvyError("INVALID", "this is a backup of a whole store", "use `envy restore`");
     }
-    const environment = flags.expand ? fromEnvironment : undefined;
+    const environment = flags.expand ? callerVariable : undefined;
     return parseVariables(text, path.replace(/\.age$/, ""), {
       format: flags.format,
       environment,

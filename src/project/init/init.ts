@@ -2,11 +2,12 @@
 
 import type { Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { Lookup } from "../../formats/read/expand";
 import type { Vault } from "../../vault/vault";
 import { keysOfRealms, writeExample } from "../example";
 import { fetchImported } from "../imports";
-import { DEFAULT_ENVIRONMENT, findPlace, hintIfMoved } from "../place";
+import { findPlace, hintIfMoved } from "../place";
 import { type Survey, survey } from "../survey";
 import { moveIn } from "./move-in";
 import type { Plan } from "./plan";

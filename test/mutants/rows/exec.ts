@@ -2,7 +2,7 @@ export default [
   {
     name: "the child gets ENVY_PASSPHRASE",
     file: "exec/environment.ts",
-    from: 'name === "ENVY_PASSPHRASE"',
+    from: "ENVYS_OWN_SECRETS.includes(name)",
     to: "false",
     caughtBy: ["exec/options.test.ts", "the passphrase never passes"],
   },
