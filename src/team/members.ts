@@ -2,16 +2,16 @@
 import { EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
 import type { Vault } from "../vault/vault";
-import { exchange } from "./exchange";
-import { membersFault } from "./header";
-import { checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./names";
+import { membersFault } from "./format/header";
+import { type Invite, idFault } from "./format/invites";
+import { checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
+import type { State } from "./format/state";
 import { saveTeam, type Team } from "./record";
-import type { State } from "./state";
-import { withTeam } from "./turn";
-import type { View } from "./view";
-import { type Invite, idFault } from "./words";
+import type { Branch } from "./sync/catch-up";
+import { exchange } from "./sync/exchange";
+import { withTeam } from "./with-team";
 
-export function requireRole(team: Team, { state }: View, needed: Exclude<Role, "reader">, deed: string): void {
+export function requireRole(team: Team, { state }: Branch, needed: Exclude<Role, "reader">, deed: string): void {
   if (hasRole(state.members, team.keys.id, needed)) return;
   const admins = state.members.filter(({ role }) => role === "admin").map(({ name }) => name);
   throw new EnvyError(
@@ -24,9 +24,9 @@ export function requireRole(team: Team, { state }: View, needed: Exclude<Role, "
 /** `change` returns the next state, or nothing if it is as wanted already. */
 function changeMembers(vault: Vault, name: string, change: (state: State) => State | undefined): Promise<Team> {
   return withTeam(vault, name, async (team, mirror) => {
-    const pushed = await exchange(vault, team, mirror, async (view) => {
-      requireRole(team, view, "admin", "change members");
-      const state = change(view.state);
+    const pushed = await exchange(vault, team, mirror, async (branch) => {
+      requireRole(team, branch, "admin", "change members");
+      const state = change(branch.state);
       const fault = state && membersFault(state.members);
       if (fault) throw new EnvyError("CONFLICT", `nothing was changed: ${fault}`);
       return state && { state, sent: new Map(), change: 0 };

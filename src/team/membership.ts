@@ -5,17 +5,17 @@ import { scrub } from "../store/erase";
 import { requireIntact } from "../store/integrity";
 import { deleteTeam, getMember, getTeam, getTeamNames } from "../store/teams";
 import type { Vault } from "../vault/vault";
-import { type Commit, readLink } from "./chain";
-import { sealEntry } from "./entry";
-import { type Ancestry, deleteMirror, type Mirror } from "./mirror";
-import { checkMemberName, checkTeamName } from "./names";
-import { reconcile } from "./reconcile";
+import { type Commit, readEntry } from "./format/chain";
+import { sealEntry } from "./format/entry";
+import { parseInvite } from "./format/invites";
+import { checkMemberName, checkTeamName } from "./format/names";
+import { type Ancestry, deleteMirror, type Mirror } from "./git/mirror";
+import { parseRemote } from "./git/url";
 import { loadTeam, newTeam, ownKeys, requireTeam, type Team } from "./record";
 import { checkShareable, proposeSharing, share } from "./sharing";
-import type { Report } from "./sync-report";
-import { inTeamsTurn, withMirror } from "./turn";
-import { parseRemote } from "./url";
-import { parseInvite } from "./words";
+import { reconcile } from "./sync/reconcile";
+import type { Report } from "./sync/report";
+import { inTeamsTurn, withMirror } from "./with-team";
 
 /** A mirror is of no use to a team that never came to be saved. */
 async function withNewMirror<T>(vault: Vault, team: Team, work: (mirror: Mirror) => Promise<T>): Promise<T> {
@@ -40,9 +40,9 @@ async function ownFirstEntry(
   mirror: Mirror,
   [only, another]: Ancestry[],
 ): Promise<Pick<Team, "id" | "pin">> {
-  const link = only && !another && (await readLink((await Array.fromAsync(mirror.commits([only])))[0] as Commit));
-  if (link && typeof link !== "string" && link.header.number === 1 && link.header.author === team.keys.id) {
-    return { id: link.header.team, pin: { hash: link.hash } };
+  const entry = only && !another && (await readEntry((await Array.fromAsync(mirror.commits([only])))[0] as Commit));
+  if (entry && typeof entry !== "string" && entry.header.number === 1 && entry.header.author === team.keys.id) {
+    return { id: entry.header.team, pin: { hash: entry.hash } };
   }
   const hint = "to join that team, give an admin what `envy team id` prints; or choose another name";
   throw new EnvyError("CONFLICT", `the repository has a branch envy/${team.name} already`, hint);

@@ -7,10 +7,10 @@ import { listed, randomHex } from "../base/text";
 import type { DataKey } from "../keys/seal";
 import { getMember, getTeam, getTeamNames, putMember, putTeam, type SealedRow, teamOfRealm } from "../store/teams";
 import type { Vault } from "../vault/vault";
-import type { Hashes, Hold, Snapshot } from "./merge";
-import { type NamedMember, TEAM_NAME } from "./names";
-import type { Remote } from "./url";
-import type { MemberKeys } from "./words";
+import type { MemberKeys } from "./format/invites";
+import { type NamedMember, TEAM_NAME } from "./format/names";
+import type { Remote } from "./git/url";
+import type { Hashes, Hold, Snapshot } from "./sync/merge";
 
 const MIN_NOTABLE_LENGTH = 8;
 
@@ -143,7 +143,7 @@ export function saveTeam(vault: Vault, team: Team): Promise<void> {
 /** This store's keys as a member, which are made on first use. */
 export async function ownKeys(vault: Vault): Promise<MemberKeys> {
   if (!vault.read(getMember)) {
-    const keys = await (await import("./words")).newMemberKeys();
+    const keys = await (await import("./format/invites")).newMemberKeys();
     await vault.create();
     await vault.writeSealed(async (db, key) => {
       const sealed = await key.sealItem("member", keys.id, toJson(keys));

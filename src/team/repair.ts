@@ -1,29 +1,29 @@
 /** Putting a team's verified history back on a remote. It only adds commits, so the push is never forced. */
 import { EnvyError } from "../base/errors";
 import type { Vault } from "../vault/vault";
-import { type Link, readLink, verifyChain } from "./chain";
-import type { Mirror } from "./mirror";
+import { type Entry, readEntry, verifyChain } from "./format/chain";
+import type { Mirror } from "./git/mirror";
+import { parseRemote } from "./git/url";
 import { loadTeam, saveTeam, type Team } from "./record";
-import { inTeamsTurn, withMirror } from "./turn";
-import { parseRemote } from "./url";
+import { inTeamsTurn, withMirror } from "./with-team";
 
 /** The entries up to the pinned one, as far back as the mirror has them. Each hash vouches for the one before. */
-async function verifiedHistory({ pin }: Team, mirror: Mirror): Promise<Link[]> {
-  const byHash = new Map<string, Link>();
+async function verifiedHistory({ pin }: Team, mirror: Mirror): Promise<Entry[]> {
+  const byHash = new Map<string, Entry>();
   for await (const commit of mirror.commits(pin.commit ? await mirror.ancestry(pin.commit) : [])) {
-    const link = await readLink(commit);
-    if (typeof link !== "string") byHash.set(link.hash, link);
+    const entry = await readEntry(commit);
+    if (typeof entry !== "string") byHash.set(entry.hash, entry);
   }
-  const history: Link[] = [];
-  for (let link = byHash.get(pin.hash); link; link = byHash.get(link.header.previous ?? "")) history.push(link);
+  const history: Entry[] = [];
+  for (let entry = byHash.get(pin.hash); entry; entry = byHash.get(entry.header.previous ?? "")) history.push(entry);
   return history.reverse();
 }
 
 /** A move must not leave behind what this store has yet to see, such as a removal. */
-function laterAtOldRemote(vault: Vault, team: Team): Promise<Link[]> {
+function laterAtOldRemote(vault: Vault, team: Team): Promise<Entry[]> {
   return withMirror(vault, team, async (mirror) => {
     try {
-      return (await verifyChain(team.pin.hash, mirror.commits(await mirror.fetch(team.pin.commit)))).links;
+      return (await verifyChain(team.pin.hash, mirror.commits(await mirror.fetch(team.pin.commit)))).entries;
     } catch (error) {
       if (!(error instanceof EnvyError)) throw error;
       vault.ui.notice(`warning: the old remote may have entries that this store lacks: ${error.message}`);
@@ -41,7 +41,8 @@ export function repair(vault: Vault, name: string, url: string | undefined): Pro
     team.remote = remote;
     return withMirror(vault, team, async (mirror) => {
       const ancestry = await mirror.fetch();
-      const follow = async (hash: string): Promise<Link[]> => (await verifyChain(hash, mirror.commits(ancestry))).links;
+      const follow = async (hash: string): Promise<Entry[]> =>
+        (await verifyChain(hash, mirror.commits(ancestry))).entries;
       const atNew = await follow(team.pin.hash);
       const fromPin = atOld.length > atNew.length ? atOld : atNew;
       const before = await verifiedHistory(team, mirror);
@@ -51,7 +52,7 @@ export function repair(vault: Vault, name: string, url: string | undefined): Pro
         throw new EnvyError("NOT_FOUND", "neither the remote nor the mirror here has the history", hint);
       }
       const there = await follow(whole[0].hash);
-      const fork = there.find((link, i) => link.hash !== whole[i]?.hash);
+      const fork = there.find((entry, i) => entry.hash !== whole[i]?.hash);
       if (fork) {
         const hint = `to keep this history, delete the branch envy/${name} there or give another URL; members who follow the other one then leave and join again`;
         throw new EnvyError(

@@ -6,13 +6,13 @@ import { getLastChange } from "../store/changes";
 import { teamOfRealm } from "../store/teams";
 import { requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
-import { exchange, type Proposal } from "./exchange";
-import { readLocal } from "./local";
+import type { State } from "./format/state";
 import { requireRole } from "./members";
-import { propose } from "./propose";
 import { requireTeam, saveTeam, type Team } from "./record";
-import type { State } from "./state";
-import { withTeam } from "./turn";
+import { exchange, type Proposal } from "./sync/exchange";
+import { readLocal } from "./sync/local";
+import { propose } from "./sync/propose";
+import { withTeam } from "./with-team";
 
 export function checkShareable(db: Database, teamName: string, realms: string[]): void {
   for (const realm of realms) {
@@ -47,15 +47,15 @@ export async function proposeSharing(vault: Vault, team: Team, state: State, rea
 export function share(vault: Vault, name: string, realms: string[]): Promise<void> {
   vault.read((db) => requireTeam(db, name) && checkShareable(db, name, realms));
   return withTeam(vault, name, async (team, mirror) => {
-    const pushed = await exchange(vault, team, mirror, async (view) => {
-      requireRole(team, view, "writer", "share realms");
-      const taken = realms.find((realm) => view.state.realms.has(realm) && !team.base.has(realm));
+    const pushed = await exchange(vault, team, mirror, async (branch) => {
+      requireRole(team, branch, "writer", "share realms");
+      const taken = realms.find((realm) => branch.state.realms.has(realm) && !team.base.has(realm));
       if (taken)
         throw new EnvyError("CONFLICT", `it has a realm ${taken} already`, "`envy sync -d` shows how the two differ");
-      const fresh = realms.filter((realm) => !view.state.realms.has(realm));
+      const fresh = realms.filter((realm) => !branch.state.realms.has(realm));
       // One that someone has just taken out starts afresh.
       for (const realm of fresh) team.base.delete(realm);
-      return fresh.length > 0 ? proposeSharing(vault, team, view.state, fresh) : undefined;
+      return fresh.length > 0 ? proposeSharing(vault, team, branch.state, fresh) : undefined;
     });
     if (!pushed) await saveTeam(vault, team);
   });
@@ -63,12 +63,12 @@ export function share(vault: Vault, name: string, realms: string[]): Promise<voi
 
 export function unshare(vault: Vault, name: string, realms: string[]): Promise<unknown> {
   return withTeam(vault, name, (team, mirror) =>
-    exchange(vault, team, mirror, async (view) => {
-      requireRole(team, view, "writer", "take realms out");
-      const shared = view.state.realms;
+    exchange(vault, team, mirror, async (branch) => {
+      requireRole(team, branch, "writer", "take realms out");
+      const shared = branch.state.realms;
       const missing = realms.find((realm) => !shared.has(realm));
       if (missing) throw new EnvyError("NOT_FOUND", `it has no realm ${missing}`, suggest(missing, [...shared.keys()]));
-      const state = { ...view.state, realms: new Map([...shared].filter(([realm]) => !realms.includes(realm))) };
+      const state = { ...branch.state, realms: new Map([...shared].filter(([realm]) => !realms.includes(realm))) };
       return { state, sent: new Map(realms.map((realm) => [realm, null])), change: 0 };
     }),
   );

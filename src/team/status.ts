@@ -6,10 +6,10 @@ import { renderAddress } from "../base/names";
 import { count, listed } from "../base/text";
 import { getTeamNames } from "../store/teams";
 import type { Vault } from "../vault/vault";
-import { readLocal, snapshotOf } from "./local";
-import { editsBetween, renderHeld } from "./merge";
-import { hasRole, type NamedMember } from "./names";
+import { hasRole, type NamedMember } from "./format/names";
 import { loadTeam, type Team } from "./record";
+import { readLocal, snapshotOf } from "./sync/local";
+import { editsBetween, renderHeld } from "./sync/merge";
 
 export interface Status extends Pick<Team, "synced" | "held" | "marked"> {
   name: string;

@@ -1,8 +1,8 @@
 import { cpSync } from "node:fs";
 import { decrypt } from "../../src/keys/age";
-import { sealEntry } from "../../src/team/entry";
-import { sha256 } from "../../src/team/header";
-import { parseState } from "../../src/team/state";
+import { sealEntry } from "../../src/team/format/entry";
+import { sha256 } from "../../src/team/format/header";
+import { parseState } from "../../src/team/format/state";
 import { Crew, withGit } from "../team/support";
 import { megabytes, ms, peakMegabytes, ratio, report, secrets, timeSideBySide } from "./measure";
 

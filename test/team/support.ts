@@ -1,8 +1,8 @@
 import { decrypt } from "../../src/keys/age";
-import { sealEntry } from "../../src/team/entry";
-import { sha256 } from "../../src/team/header";
-import { parseState } from "../../src/team/state";
-import { parseInvite } from "../../src/team/words";
+import { sealEntry } from "../../src/team/format/entry";
+import { sha256 } from "../../src/team/format/header";
+import { parseInvite } from "../../src/team/format/invites";
+import { parseState } from "../../src/team/format/state";
 import { Machine } from "../support/machine";
 import { needs } from "../support/needs";
 

@@ -3,8 +3,8 @@ import { expect } from "bun:test";
 import { rmSync } from "node:fs";
 import { encrypt } from "../../src/keys/age";
 import { sign } from "../../src/keys/signing";
-import { PURPOSE, sha256 } from "../../src/team/header";
-import { newMemberKeys } from "../../src/team/words";
+import { PURPOSE, sha256 } from "../../src/team/format/header";
+import { newMemberKeys } from "../../src/team/format/invites";
 import { succeeds } from "../support/results";
 import { Crew, status, test } from "./support";
 

@@ -1,8 +1,8 @@
 import { EnvyError } from "../../base/errors";
 import { mention } from "../../base/text";
 import { getTeamNames } from "../../store/teams";
-import { sync } from "../../team/sync";
-import { emptyReport, type Report } from "../../team/sync-report";
+import { emptyReport, type Report } from "../../team/sync/report";
+import { sync } from "../../team/sync/sync";
 import { command, UsageError } from "../command";
 import { JSON_FLAG } from "../shared/flags";
 import { TEAM } from "../shared/team-arguments";

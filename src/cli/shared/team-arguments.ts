@@ -1,5 +1,5 @@
 /** Arguments that the team commands share. */
-import { ROLES } from "../../team/names";
+import { ROLES } from "../../team/format/names";
 
 export const TEAM = { type: "positional", valueHint: "TEAM", completes: "team" } as const;
 

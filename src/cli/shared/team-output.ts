@@ -3,8 +3,8 @@
 import type { Edit } from "../../base/change";
 import { renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
-import { type Hold, renderHeld } from "../../team/merge";
-import type { Difference, Report } from "../../team/sync-report";
+import { type Hold, renderHeld } from "../../team/sync/merge";
+import type { HeldKey, Report } from "../../team/sync/report";
 import { showHint, showNotice, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
 
@@ -30,7 +30,7 @@ export function reportAsJson({ team, received, sent, held, joined, left, error }
   return { team, received, sent, held: holds, joined, left, error: error ? (error as Error).message : null };
 }
 
-function renderSides({ by, mine, theirs }: Difference, withValues: boolean): string {
+function renderSides({ by, mine, theirs }: HeldKey, withValues: boolean): string {
   const shown = (value: string | null): string => (value === null ? "none" : JSON.stringify(value));
   if (withValues) return `mine ${shown(mine)}, theirs ${shown(theirs)}`;
   if (mine === null) return `only the team has it, from ${by}`;

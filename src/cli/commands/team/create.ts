@@ -1,6 +1,6 @@
 import { loginName } from "../../../base/paths";
+import { MEMBER_NAME } from "../../../team/format/names";
 import { create } from "../../../team/membership";
-import { MEMBER_NAME } from "../../../team/names";
 import { realmOf } from "../../../vault/select";
 import { command, UsageError } from "../../command";
 import { warnOfPersonal } from "../../hints/teams";

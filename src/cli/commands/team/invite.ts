@@ -1,5 +1,5 @@
+import { formatInvite } from "../../../team/format/invites";
 import { addMember } from "../../../team/members";
-import { formatInvite } from "../../../team/words";
 import { command } from "../../command";
 import { ROLE_FLAG, TEAM } from "../../shared/team-arguments";
 import { showDone, showLines } from "../../terminal/output";

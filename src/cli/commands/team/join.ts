@@ -1,7 +1,7 @@
 import { EnvyError } from "../../../base/errors";
 import { isTerminal } from "../../../base/system";
+import { isToken } from "../../../team/format/invites";
 import { join } from "../../../team/membership";
-import { isToken } from "../../../team/words";
 import { command } from "../../command";
 import { readText } from "../../files/key-text";
 import { showReport } from "../../shared/team-output";

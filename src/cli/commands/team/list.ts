@@ -1,7 +1,7 @@
 import { renderAddress } from "../../../base/names";
 import { getTeamNames } from "../../../store/teams";
-import { renderHeld } from "../../../team/merge";
 import { type Status, statusOf } from "../../../team/status";
+import { renderHeld } from "../../../team/sync/merge";
 import { command } from "../../command";
 import { JSON_FLAG } from "../../shared/flags";
 import { TEAM } from "../../shared/team-arguments";

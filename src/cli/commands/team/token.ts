@@ -1,6 +1,6 @@
 import { EnvyError } from "../../../base/errors";
+import { formatToken, newMemberKeys } from "../../../team/format/invites";
 import { addMember } from "../../../team/members";
-import { formatToken, newMemberKeys } from "../../../team/words";
 import { command } from "../../command";
 import { stdoutIsDiscarded } from "../../shared/slot-inputs";
 import { ROLE_FLAG, TEAM } from "../../shared/team-arguments";

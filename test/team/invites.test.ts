@@ -1,9 +1,9 @@
 import { expect, test } from "bun:test";
 import { resolve } from "node:path";
 import * as fc from "fast-check";
-import { formatState } from "../../src/team/state";
-import { parseRemote } from "../../src/team/url";
-import { formatToken, idFault, newMemberKeys, parseInvite } from "../../src/team/words";
+import { formatToken, idFault, newMemberKeys, parseInvite } from "../../src/team/format/invites";
+import { formatState } from "../../src/team/format/state";
+import { parseRemote } from "../../src/team/git/url";
 import { SEEDED } from "../support/arbitrary";
 
 const withChecksum = (body) => `${body}_${Bun.SHA256.hash(body, "hex").slice(0, 8)}`;

@@ -1,6 +1,7 @@
 /** The clear, signed part of an entry. docs/team-format.md describes it; a released version never changes. */
+
+import { idFault, partsOf } from "./invites";
 import { type Member, ROLES } from "./names";
-import { idFault, partsOf } from "./words";
 
 const FORMAT = "envy-team";
 export const VERSION = 1;
@@ -8,7 +9,7 @@ export const PURPOSE = "envy team entry";
 const MAX_MEMBERS = 100;
 
 /** What places an entry in a team's history. Every later version of the format has these too. */
-export interface Place {
+export interface Position {
   /** The team's id. */
   team: string;
   number: number;
@@ -17,7 +18,7 @@ export interface Place {
   author: string;
 }
 
-export interface Header extends Place {
+export interface Header extends Position {
   version: number;
   members: Member[];
   /** A keyed hash of the members' names, so that a writer cannot swap them. */

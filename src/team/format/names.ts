@@ -1,4 +1,4 @@
-import { EnvyError } from "../base/errors";
+import { EnvyError } from "../../base/errors";
 
 /** It is part of a branch's name. */
 export const TEAM_NAME = /^[A-Za-z0-9][\w-]{0,63}$/;

@@ -1,8 +1,8 @@
 /** The encrypted part of an entry: all that a team has. docs/team-format.md describes it. */
-import { EnvyError } from "../base/errors";
-import { keyFault, realmFault, valueFault } from "../base/names";
-import { strictUtf8 } from "../base/text";
-import type { Header, Place } from "./header";
+import { EnvyError } from "../../base/errors";
+import { keyFault, realmFault, valueFault } from "../../base/names";
+import { strictUtf8 } from "../../base/text";
+import type { Header, Position } from "./header";
 import { MEMBER_NAME, type NamedMember } from "./names";
 
 const MAX_STATE_BYTES = 16 * 1024 * 1024;
@@ -41,7 +41,7 @@ export function rosterOf({ salt, members }: Pick<State, "salt" | "members">): st
  * in by this entry.
  */
 export function formatState(
-  { team, number, previous, author }: Place,
+  { team, number, previous, author }: Position,
   { salt, members, realms, shared }: State,
 ): string {
   const text = JSON.stringify({

@@ -1,7 +1,7 @@
 import { within } from "../base/errors";
 import { inTurn } from "../base/one-at-a-time";
 import type { Vault } from "../vault/vault";
-import { Mirror } from "./mirror";
+import { Mirror } from "./git/mirror";
 import { loadTeam, type Team } from "./record";
 
 /** Runs `work` while no other envy works on this team of this store. It holds no lock of the store. */

@@ -1,11 +1,11 @@
 /** The local side of a team's realms. */
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "../base/errors";
-import type { DataKey } from "../keys/seal";
-import { getVariables, hasRealm } from "../store/variables";
-import type { Vault } from "../vault/vault";
+import { EnvyError } from "../../base/errors";
+import type { DataKey } from "../../keys/seal";
+import { getVariables, hasRealm } from "../../store/variables";
+import type { Vault } from "../../vault/vault";
+import { hashesOf, type Team } from "../record";
 import type { Snapshot } from "./merge";
-import { hashesOf, type Team } from "./record";
 
 export type Values = Map<string, Map<string, { value: string; modified: number }>>;
 

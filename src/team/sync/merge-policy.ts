@@ -1,17 +1,17 @@
 /** What the merge must ask of the store, the team and the user. */
 import type { Database } from "bun:sqlite";
-import { renderAddress } from "../base/names";
-import { teamOfRealm, wasReplaced } from "../store/teams";
-import { hasRealm, hasVariable } from "../store/variables";
+import { renderAddress } from "../../base/names";
+import { teamOfRealm, wasReplaced } from "../../store/teams";
+import { hasRealm, hasVariable } from "../../store/variables";
+import { hasRole } from "../format/names";
+import type { Team } from "../record";
+import { type Branch, sharedAt } from "./catch-up";
 import { runsCode } from "./guarded";
-import { type Rules, renderHeld, type Side } from "./merge";
-import { hasRole } from "./names";
-import type { Team } from "./record";
-import type { SyncOptions } from "./sync-report";
-import { sharedAt, type View } from "./view";
+import { type MergePolicy, renderHeld, type Side } from "./merge";
+import type { SyncOptions } from "./report";
 
 /** `used` collects the paths that decided something. */
-function decider({ mine = [], theirs = [] }: SyncOptions, used: Set<string>): Rules["decide"] {
+function decider({ mine = [], theirs = [] }: SyncOptions, used: Set<string>): MergePolicy["decide"] {
   const sides = new Map<string, Side>([
     ...mine.map((path) => [path, "mine"] as const),
     ...theirs.map((path) => [path, "theirs"] as const),
@@ -25,15 +25,21 @@ function decider({ mine = [], theirs = [] }: SyncOptions, used: Set<string>): Ru
   };
 }
 
-export function rulesFor(db: Database, team: Team, view: View, options: SyncOptions, used: Set<string>): Rules {
-  const isOwn = (realm: string): boolean => !view.state.realms.has(realm) && hasRealm(db, realm);
+export function policyFor(
+  db: Database,
+  team: Team,
+  branch: Branch,
+  options: SyncOptions,
+  used: Set<string>,
+): MergePolicy {
+  const isOwn = (realm: string): boolean => !branch.state.realms.has(realm) && hasRealm(db, realm);
   const readers = new Set(team.held.filter(({ reason }) => reason === "reader").map(renderHeld));
   return {
-    canWrite: hasRole(view.state.members, team.keys.id, "writer"),
+    canWrite: hasRole(branch.state.members, team.keys.id, "writer"),
     decide: decider(options, used),
     // A key `dev` in the team's `web` would also stand for a local realm `web/dev`, and the other way round.
     isGuarded: (address) =>
-      (!options.isJoining && runsCode(address.key, sharedAt(view, address)?.value ?? "")) ||
+      (!options.isJoining && runsCode(address.key, sharedAt(branch, address)?.value ?? "")) ||
       isOwn(renderAddress(address)),
     obstacle(realm) {
       if ((teamOfRealm(db, realm) ?? team.name) !== team.name) return "other-team";

@@ -1,10 +1,10 @@
-import { renderAddress } from "../base/names";
+import { renderAddress } from "../../base/names";
+import type { Team } from "../record";
+import { type Branch, sharedAt } from "./catch-up";
 import { runsCode } from "./guarded";
 import type { Values } from "./local";
-import { editsBetween, type Merged, type Sides } from "./merge";
-import type { Team } from "./record";
-import type { Report } from "./sync-report";
-import { sharedAt, type View } from "./view";
+import { editsBetween, type MergeResult, type Sides } from "./merge";
+import type { Report } from "./report";
 
 /** A state does not say who dropped a key, only who has written since. */
 function droppers({ writers, keys, members }: Team): string {
@@ -13,10 +13,17 @@ function droppers({ writers, keys, members }: Team): string {
 }
 
 /** Adds one merge to a report. Call it while `team` still has its old base. */
-export function describe(report: Report, team: Team, view: View, local: Values, sides: Sides, merged: Merged): void {
+export function describe(
+  report: Report,
+  team: Team,
+  branch: Branch,
+  local: Values,
+  sides: Sides,
+  merged: MergeResult,
+): void {
   const dropper = droppers(team);
   for (const edit of merged.receive) {
-    const shared = sharedAt(view, edit);
+    const shared = sharedAt(branch, edit);
     report.received.push({ ...edit, by: shared?.by ?? dropper });
     const wasNamed = report.decided.has(renderAddress(edit));
     if (shared && runsCode(edit.key, shared.value) && !wasNamed) report.guarded.push(renderAddress(edit));
@@ -28,7 +35,7 @@ export function describe(report: Report, team: Team, view: View, local: Values, 
     const [mine, theirs] = [sides.mine.get(realm), sides.theirs.get(realm)];
     const keys = key !== null ? [key] : mine && theirs ? editsBetween(realm, mine, theirs).map((edit) => edit.key) : [];
     const differences = keys.map((key) => {
-      const shared = sharedAt(view, { realm, key });
+      const shared = sharedAt(branch, { realm, key });
       return {
         key,
         by: shared?.by ?? null,

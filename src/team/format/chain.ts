@@ -1,9 +1,9 @@
 /** Which commits of a branch are a team's entries. It goes by what is in the clear, so all members agree. */
-import { EnvyError } from "../base/errors";
-import { verify } from "../keys/signing";
+import { EnvyError } from "../../base/errors";
+import { verify } from "../../keys/signing";
 import { type Header, PURPOSE, parseHeader, sha256, VERSION } from "./header";
+import { partsOf } from "./invites";
 import { hasRole } from "./names";
-import { partsOf } from "./words";
 
 export interface Commit {
   id: string;
@@ -13,7 +13,7 @@ export interface Commit {
 }
 
 /** An entry, and the commit that holds it. */
-export interface Link {
+export interface Entry {
   commit: string;
   /** Of the header. */
   hash: string;
@@ -22,12 +22,12 @@ export interface Link {
 
 export interface Chain {
   /** The pinned entry, and those that follow it. Empty if the branch lacks the pinned one. */
-  links: Link[];
+  entries: Entry[];
   passedOver: { commit: string; why: string }[];
 }
 
 /** The entry in a commit, if it is whole and signed by whom it names; or else why not. */
-export async function readLink({ id, files }: Commit): Promise<Link | string> {
+export async function readEntry({ id, files }: Commit): Promise<Entry | string> {
   if (typeof files === "string") return files;
   const header = parseHeader(files.header);
   if (!header) return "its header is malformed";
@@ -39,7 +39,7 @@ export async function readLink({ id, files }: Commit): Promise<Link | string> {
 }
 
 /** Why `next` cannot follow `last`, or undefined. */
-function successionFault({ hash, header: last }: Link, next: Header): string | undefined {
+function successionFault({ hash, header: last }: Entry, next: Header): string | undefined {
   if (next.team !== last.team) return "it belongs to another team";
   if (next.number !== last.number + 1 || next.previous !== hash) return "it does not follow the last entry";
   if (!hasRole(last.members, next.author, "reader")) return "its author is not a member";
@@ -56,21 +56,21 @@ function successionFault({ hash, header: last }: Link, next: Header): string | u
  * @throws `NEWER_FORMAT`, or `CONFLICT` where a merge has put two valid entries side by side.
  */
 export async function verifyChain(pinned: string, commits: AsyncIterable<Commit> | Iterable<Commit>): Promise<Chain> {
-  const { links, passedOver }: Chain = { links: [], passedOver: [] };
+  const { entries, passedOver }: Chain = { entries: [], passedOver: [] };
   /** For each commit, the number of the latest entry that it holds or descends from. */
   const reached = new Map<string, number>();
   for await (const commit of commits) {
     const above = commit.parents.reduce((most, parent) => Math.max(most, reached.get(parent) ?? 0), 0);
     reached.set(commit.id, above);
-    const [first, last] = [links[0], links.at(-1)];
+    const [first, last] = [entries[0], entries.at(-1)];
     if (!last && (typeof commit.files === "string" || sha256(commit.files.header) !== pinned)) continue;
-    const link = await readLink(commit);
-    if (typeof link === "string") {
-      if (last) passedOver.push({ commit: commit.id, why: link });
+    const entry = await readEntry(commit);
+    if (typeof entry === "string") {
+      if (last) passedOver.push({ commit: commit.id, why: entry });
       continue;
     }
-    const { number, version } = link.header;
-    const why = last && successionFault(last, link.header);
+    const { number, version } = entry.header;
+    const why = last && successionFault(last, entry.header);
     if (!why) {
       if (version > VERSION) {
         throw new EnvyError(
@@ -80,15 +80,15 @@ export async function verifyChain(pinned: string, commits: AsyncIterable<Commit>
         );
       }
       // One list serves a long run of entries.
-      if (last && Bun.deepEquals(link.header.members, last.header.members)) link.header.members = last.header.members;
-      links.push(link);
+      if (last && Bun.deepEquals(entry.header.members, last.header.members)) entry.header.members = last.header.members;
+      entries.push(entry);
       reached.set(commit.id, Math.max(above, number));
       continue;
     }
-    const index = number - (first as Link).header.number;
-    const [before, rival] = [links[index - 1], links[index]];
-    if (rival?.hash === link.hash) reached.set(commit.id, Math.max(above, number));
-    else if (before && above < number && !successionFault(before, link.header)) {
+    const index = number - (first as Entry).header.number;
+    const [before, rival] = [entries[index - 1], entries[index]];
+    if (rival?.hash === entry.hash) reached.set(commit.id, Math.max(above, number));
+    else if (before && above < number && !successionFault(before, entry.header)) {
       // A removed member can sign a rival to the entry that removed them. In a merge, nothing shows which came first.
       const hint = "have a member who is up to date delete the branch and run `envy team repair`";
       throw new EnvyError(
@@ -99,5 +99,5 @@ export async function verifyChain(pinned: string, commits: AsyncIterable<Commit>
     }
     passedOver.push({ commit: commit.id, why });
   }
-  return { links, passedOver };
+  return { entries, passedOver };
 }

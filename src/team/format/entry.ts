@@ -1,18 +1,18 @@
 /** Making an entry's three files, and opening its state. */
-import { EnvyError } from "../base/errors";
-import { decrypt, encrypt } from "../keys/age";
-import { sign } from "../keys/signing";
-import { formatHeader, type Header, type Place, PURPOSE, sha256, VERSION } from "./header";
+import { EnvyError } from "../../base/errors";
+import { decrypt, encrypt } from "../../keys/age";
+import { sign } from "../../keys/signing";
+import { formatHeader, type Header, type Position, PURPOSE, sha256, VERSION } from "./header";
+import { type MemberKeys, partsOf } from "./invites";
 import { formatState, parseState, rosterOf, type State } from "./state";
-import { type MemberKeys, partsOf } from "./words";
 
-export interface Entry {
+export interface SealedEntry {
   /** Of the header. */
   hash: string;
   files: { header: Buffer; signature: Buffer; "state.age": Uint8Array };
 }
 
-export async function sealEntry(keys: MemberKeys, at: Omit<Place, "author">, state: State): Promise<Entry> {
+export async function sealEntry(keys: MemberKeys, at: Omit<Position, "author">, state: State): Promise<SealedEntry> {
   const place = { ...at, author: keys.id };
   const recipients = state.members.map(({ id }) => partsOf(id).recipient);
   const sealed = await encrypt(formatState(place, state), { recipients });

@@ -1,12 +1,12 @@
 /** One round with the remote: verify what was fetched, let a step decide, push; and again if another was first. */
-import type { EnvyError } from "../base/errors";
-import type { Vault } from "../vault/vault";
-import type { Link } from "./chain";
-import { sealEntry } from "./entry";
-import type { Ancestry, Mirror } from "./mirror";
-import { type Pending, saveTeam, type Team } from "./record";
-import type { State } from "./state";
-import { advancePin, confirm, look, type View } from "./view";
+import type { EnvyError } from "../../base/errors";
+import type { Vault } from "../../vault/vault";
+import type { Entry } from "../format/chain";
+import { sealEntry } from "../format/entry";
+import type { State } from "../format/state";
+import type { Ancestry, Mirror } from "../git/mirror";
+import { type Pending, saveTeam, type Team } from "../record";
+import { advancePin, type Branch, catchUp, confirm } from "./catch-up";
 
 const MAX_ATTEMPTS = 100;
 const MAX_PAUSE_MS = 1000;
@@ -28,7 +28,7 @@ export async function exchange<P extends Proposal>(
   vault: Vault,
   team: Team,
   mirror: Mirror,
-  step: (view: View) => Promise<P | undefined>,
+  step: (branch: Branch) => Promise<P | undefined>,
   fetched?: Ancestry[],
 ): Promise<P | undefined> {
   const warned = new Set<string>();
@@ -36,25 +36,25 @@ export async function exchange<P extends Proposal>(
   let locked = 0;
   for (let attempt = 0; ; attempt++) {
     const ancestry = (attempt === 0 && fetched) || (await mirror.fetch(team.pin.commit));
-    const view = await look(vault.ui, team, mirror, ancestry, warned);
+    const branch = await catchUp(vault.ui, team, mirror, ancestry, warned);
     if (failed) {
       const { error, tip, hash, proposal } = failed;
       // The push arrived, and only its answer was lost.
-      if (view.links.some((link) => link.hash === hash)) return saveTeam(vault, team).then(() => proposal);
-      const mayPass = view.tip !== tip || (/lock/.test(error.message) && ++locked < MAX_LOCKED_ATTEMPTS);
+      if (branch.entries.some((entry) => entry.hash === hash)) return saveTeam(vault, team).then(() => proposal);
+      const mayPass = branch.tip !== tip || (/lock/.test(error.message) && ++locked < MAX_LOCKED_ATTEMPTS);
       if (!mayPass || attempt === MAX_ATTEMPTS) throw error;
     }
-    const proposal = await step(view);
+    const proposal = await step(branch);
     if (!proposal) return undefined;
 
-    const last = view.links.at(-1) as Link;
+    const last = branch.entries.at(-1) as Entry;
     const number = last.header.number + 1;
     const entry = await sealEntry(team.keys, { team: team.id, number, previous: last.hash }, proposal.state);
     const pending = { hash: entry.hash, number, sent: proposal.sent, change: proposal.change };
     team.pending = [...team.pending, pending].slice(-MAX_PENDING);
     // Before the push, so that after a kill the next sync knows the entry for its own.
     await saveTeam(vault, team);
-    const commit = await mirror.commit(view.tip, entry);
+    const commit = await mirror.commit(branch.tip, entry);
     const error = await mirror.push(commit);
     if (!error) {
       confirm(team, pending);
@@ -62,7 +62,7 @@ export async function exchange<P extends Proposal>(
       advancePin(team, { hash: entry.hash, commit }, proposal.state);
       return saveTeam(vault, team).then(() => proposal);
     }
-    failed = { error, tip: view.tip, hash: entry.hash, proposal };
+    failed = { error, tip: branch.tip, hash: entry.hash, proposal };
     await Bun.sleep(Math.random() * Math.min(MAX_PAUSE_MS, 50 * 2 ** attempt));
   }
 }

@@ -1,8 +1,8 @@
 /** The three-way merge of a sync. It sees only keyed hashes, and no clock. */
 
-import type { Edit } from "../base/change";
-import { type Address, byBytes } from "../base/names";
-import { actionBetween, differences } from "../realms/diff";
+import type { Edit } from "../../base/change";
+import { type Address, byBytes } from "../../base/names";
+import { actionBetween, differences } from "../../realms/diff";
 
 /** The hash of each key's value. */
 export type Hashes = Map<string, string>;
@@ -30,7 +30,7 @@ export interface Sides {
   twins: Snapshot[];
 }
 
-export interface Rules {
+export interface MergePolicy {
   canWrite: boolean;
   /** The user's word on just this key, or on a realm, where it would be held. */
   decide(realm: string, key: string | null): Side | undefined;
@@ -44,7 +44,7 @@ export interface Rules {
   wasReaders(address: Address): boolean;
 }
 
-export interface Merged {
+export interface MergeResult {
   receive: Edit[];
   send: Edit[];
   held: Hold[];
@@ -75,8 +75,8 @@ function mergeKeys(
   base: Hashes,
   wasHeld: boolean,
   { mine, theirs, twins }: Sides,
-  rules: Rules,
-  merged: Merged,
+  policy: MergePolicy,
+  merged: MergeResult,
 ): void {
   const [local, remote] = [mine.get(realm) ?? NOTHING, theirs.get(realm) ?? NOTHING];
   const next = new Map(remote);
@@ -89,14 +89,14 @@ function mergeKeys(
     if (since.some((hash) => hash !== common)) common = since.includes(ours) ? ours : UNKNOWN;
 
     let reason: Hold["reason"] | undefined;
-    if (ours === common) reason = others !== undefined && rules.isGuarded({ realm, key }) ? "guarded" : undefined;
+    if (ours === common) reason = others !== undefined && policy.isGuarded({ realm, key }) ? "guarded" : undefined;
     else if (others !== common) reason = "conflict";
-    else if (!rules.canWrite || rules.wasReaders({ realm, key })) reason = "reader";
-    const word = reason || wasHeld ? rules.decide(realm, key) : undefined;
-    const side = word ?? (reason ? rules.decide(realm, null) : ours === common ? "theirs" : "mine");
+    else if (!policy.canWrite || policy.wasReaders({ realm, key })) reason = "reader";
+    const word = reason || wasHeld ? policy.decide(realm, key) : undefined;
+    const side = word ?? (reason ? policy.decide(realm, null) : ours === common ? "theirs" : "mine");
 
     if (side === "theirs") merged.receive.push(editFrom({ realm, key }, ours, others));
-    else if (side === "mine" && rules.canWrite) merged.send.push(editFrom({ realm, key }, others, ours));
+    else if (side === "mine" && policy.canWrite) merged.send.push(editFrom({ realm, key }, others, ours));
     else {
       merged.held.push({ realm, key, reason: reason ?? "reader" });
       if (common === undefined) next.delete(key);
@@ -106,32 +106,32 @@ function mergeKeys(
   merged.base.set(realm, next);
 }
 
-function realmHold(realm: string, { base, mine, theirs }: Sides, rules: Rules): Hold["reason"] | undefined {
+function realmHold(realm: string, { base, mine, theirs }: Sides, policy: MergePolicy): Hold["reason"] | undefined {
   const [common, local] = [base.get(realm), mine.get(realm)];
   const differsFrom = (other: Hashes): boolean => local !== undefined && editsBetween(realm, local, other).length > 0;
-  if (!common) return rules.obstacle(realm) ?? (differsFrom(theirs.get(realm) as Hashes) ? "taken" : undefined);
+  if (!common) return policy.obstacle(realm) ?? (differsFrom(theirs.get(realm) as Hashes) ? "taken" : undefined);
   if (!local) return "dropped";
-  return differsFrom(common) && differsFrom(theirs.get(realm) as Hashes) && rules.wasReplaced(realm)
+  return differsFrom(common) && differsFrom(theirs.get(realm) as Hashes) && policy.wasReplaced(realm)
     ? "replaced"
     : undefined;
 }
 
 /** A realm that the team no longer has is left as it is, and leaves the base. */
-export function merge(sides: Sides, rules: Rules): Merged {
-  const merged: Merged = { receive: [], send: [], held: [], base: new Map(), unshare: [], adopted: [] };
+export function merge(sides: Sides, policy: MergePolicy): MergeResult {
+  const merged: MergeResult = { receive: [], send: [], held: [], base: new Map(), unshare: [], adopted: [] };
   for (const [realm, remote] of [...sides.theirs].sort(([a], [b]) => byBytes(a, b))) {
     const [common, local] = [sides.base.get(realm), sides.mine.get(realm)];
-    const reason = realmHold(realm, sides, rules);
-    const wish = reason && reason !== "other-team" ? rules.decide(realm, null) : undefined;
-    const side = wish === "mine" && !rules.canWrite ? undefined : wish;
+    const reason = realmHold(realm, sides, policy);
+    const wish = reason && reason !== "other-team" ? policy.decide(realm, null) : undefined;
+    const side = wish === "mine" && !policy.canWrite ? undefined : wish;
     if (!reason) {
-      mergeKeys(realm, common ?? local ?? NOTHING, false, sides, rules, merged);
+      mergeKeys(realm, common ?? local ?? NOTHING, false, sides, policy, merged);
     } else if (side === "theirs") {
       // Nothing here counts as a change, so none of it is sent.
-      mergeKeys(realm, local ?? NOTHING, true, sides, rules, merged);
+      mergeKeys(realm, local ?? NOTHING, true, sides, policy, merged);
     } else if (side === "mine" && (local || !common)) {
       // A realm that only has the team's name drops none of the team's keys.
-      mergeKeys(realm, common ?? new Map([...remote].filter(([key]) => local?.has(key))), true, sides, rules, merged);
+      mergeKeys(realm, common ?? new Map([...remote].filter(([key]) => local?.has(key))), true, sides, policy, merged);
     } else {
       if (side === "mine") merged.unshare.push(realm);
       else merged.held.push({ realm, key: null, reason });

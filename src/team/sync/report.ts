@@ -1,6 +1,6 @@
-import type { Edit } from "../base/change";
+import type { Edit } from "../../base/change";
+import type { Team } from "../record";
 import type { Hold } from "./merge";
-import type { Team } from "./record";
 
 export interface SyncOptions {
   dryRun?: boolean;
@@ -12,7 +12,7 @@ export interface SyncOptions {
 }
 
 /** The two sides of a held key. Only the user's own request may show the values. */
-export interface Difference {
+export interface HeldKey {
   key: string;
   /** Who gave the team its value. */
   by: string | null;
@@ -24,7 +24,7 @@ export interface Report {
   team: string;
   received: (Edit & { by: string })[];
   sent: Edit[];
-  held: (Hold & { differences: Difference[] })[];
+  held: (Hold & { differences: HeldKey[] })[];
   /** Realms that are now the team's here, and those that no longer are. */
   joined: string[];
   left: string[];

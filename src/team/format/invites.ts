@@ -1,7 +1,7 @@
 /** Member ids, invites and tokens: each one word, of parts joined by `_`, that ends in a checksum. */
-import { EnvyError } from "../base/errors";
-import { newIdentity, recipientFault, recipientOf } from "../keys/age";
-import { isWeakEd25519, isWeakX25519, newSeed, publicKeyOf } from "../keys/signing";
+import { EnvyError } from "../../base/errors";
+import { newIdentity, recipientFault, recipientOf } from "../../keys/age";
+import { isWeakEd25519, isWeakX25519, newSeed, publicKeyOf } from "../../keys/signing";
 import { TEAM_NAME } from "./names";
 
 const BECH32 = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";

@@ -1,15 +1,15 @@
 /** A private bare copy of a team's branch. It holds nothing that the remote lacks, and may be deleted at any time. */
 import { existsSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { attempt, EnvyError } from "../base/errors";
-import { makePrivateDirectory } from "../base/staging";
-import { shellWord } from "../base/text";
-import { readBatch } from "../exec/git";
-import { now } from "../store/changes";
-import type { Vault } from "../vault/vault";
-import type { Commit } from "./chain";
-import type { Entry } from "./entry";
-import { type GitOptions, startGit } from "./git";
+import { attempt, EnvyError } from "../../base/errors";
+import { makePrivateDirectory } from "../../base/staging";
+import { shellWord } from "../../base/text";
+import { readBatch } from "../../exec/git";
+import { now } from "../../store/changes";
+import type { Vault } from "../../vault/vault";
+import type { Commit } from "../format/chain";
+import type { SealedEntry } from "../format/entry";
+import { type GitOptions, startGit } from "./process";
 import type { Remote } from "./url";
 
 const FETCHED = "refs/envy/fetched";
@@ -194,7 +194,7 @@ export class Mirror {
     return (await this.#lines(["fast-import", "--quiet", "--done"], stdin))[0] as string;
   }
 
-  commit(parent: string | undefined, { files }: Entry): Promise<string> {
+  commit(parent: string | undefined, { files }: SealedEntry): Promise<string> {
     return this.#import(parent, [
       FILES.flatMap((file) => [`M 100644 inline ${file}\ndata ${files[file].length}\n`, files[file], "\n"]),
     ]);

@@ -1,8 +1,8 @@
-import type { Address } from "../base/names";
+import type { Address } from "../../base/names";
+import type { State } from "../format/state";
+import { exposureOf, hashValue, type Pending, type Team } from "../record";
 import type { Proposal } from "./exchange";
 import type { Values } from "./local";
-import { exposureOf, hashValue, type Pending, type Team } from "./record";
-import type { State } from "./state";
 
 /** The team's state with these local edits in it. `change` is the store's latest. */
 export function propose(team: Team, state: State, local: Values, edits: Address[], change: number): Proposal {

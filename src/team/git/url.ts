@@ -1,7 +1,7 @@
 /** Where a team's repository is. An invite may come from anyone, so only plain addresses are taken. */
 import { resolve } from "node:path";
-import { EnvyError } from "../base/errors";
-import { percentDecoded } from "../base/text";
+import { EnvyError } from "../../base/errors";
+import { percentDecoded } from "../../base/text";
 
 const MAX_URL_LENGTH = 2000;
 const HOST = String.raw`(?:\w[\w.-]*|\[[\da-fA-F:.]+\])`;

@@ -1,9 +1,9 @@
 /** Running the system's git with the user's credentials, and with nothing of a repository that envy was started in. */
-import { EnvyError, systemCode, systemReason } from "../base/errors";
-import { isTerminal } from "../base/system";
-import { timeoutOf } from "../base/timeout";
-import { childEnvironment } from "../exec/environment";
-import { gitProgram } from "../exec/git";
+import { EnvyError, systemCode, systemReason } from "../../base/errors";
+import { isTerminal } from "../../base/system";
+import { timeoutOf } from "../../base/timeout";
+import { childEnvironment } from "../../exec/environment";
+import { gitProgram } from "../../exec/git";
 import type { Remote } from "./url";
 
 const MAX_ERROR_LENGTH = 4000;

@@ -1,26 +1,26 @@
 /** From a fetched branch to the team's present state, and what the store must note of the way there. */
-import { EnvyError } from "../base/errors";
-import type { Address } from "../base/names";
-import { count } from "../base/text";
-import type { Ui } from "../base/ui";
-import { type Chain, type Link, verifyChain } from "./chain";
-import { openState } from "./entry";
+import { EnvyError } from "../../base/errors";
+import type { Address } from "../../base/names";
+import { count } from "../../base/text";
+import type { Ui } from "../../base/ui";
+import { type Chain, type Entry, verifyChain } from "../format/chain";
+import { openState } from "../format/entry";
+import { hasRole } from "../format/names";
+import type { Shared, State } from "../format/state";
+import type { Ancestry, Mirror } from "../git/mirror";
+import { exposureOf, type Pending, type Team } from "../record";
 import { snapshotOf } from "./local";
-import type { Ancestry, Mirror } from "./mirror";
-import { hasRole } from "./names";
-import { exposureOf, type Pending, type Team } from "./record";
-import type { Shared, State } from "./state";
 
 const MAX_WARNINGS = 5;
 /** A copy's first sync sends all that was unsent when it was made, so its first few entries tell enough. */
 const MAX_TWINS = 4;
 
 /** A team as the branch has it now. */
-export interface View {
+export interface Branch {
   /** The branch's last commit, which may be junk. */
   tip: string;
   /** From the pinned entry on. */
-  links: Link[];
+  entries: Entry[];
   /** That of the last entry whose state is of use. */
   state: State;
 }
@@ -68,18 +68,18 @@ export function advancePin(team: Team, { hash, commit }: Team["pin"], { members,
 }
 
 /** Verifies the branch, and brings `team` up to date with it in memory. */
-export async function look(
+export async function catchUp(
   ui: Ui,
   team: Team,
   mirror: Mirror,
   ancestry: Ancestry[],
   warned: Set<string>,
-): Promise<View> {
-  const { links, passedOver } = await verifyChain(team.pin.hash, mirror.commits(ancestry));
-  const last = links.at(-1);
+): Promise<Branch> {
+  const { entries, passedOver } = await verifyChain(team.pin.hash, mirror.commits(ancestry));
+  const last = entries.at(-1);
   if (!last || last.header.team !== team.id) throw lacksPin(team, ancestry.length > 0);
   if (!hasRole(last.header.members, team.keys.id, "reader")) {
-    const wasOne = links.some(({ header }) => hasRole(header.members, team.keys.id, "reader"));
+    const wasOne = entries.some(({ header }) => hasRole(header.members, team.keys.id, "reader"));
     const [why, hint] = wasOne
       ? [
           "this member has been removed from the team",
@@ -88,16 +88,16 @@ export async function look(
       : ["the invite is for another member", "give an admin what `envy team id` prints here"];
     throw new EnvyError("KEY_UNAVAILABLE", why, hint);
   }
-  const open = async ({ commit, header }: Link): Promise<State | string> =>
+  const open = async ({ commit, header }: Entry): Promise<State | string> =>
     openState(team.keys, header, await mirror.state(commit));
 
   // A writer's useless state must not jam the team: its header counts, and the values are those from before it.
-  let found: { link: Link; state: State } | undefined;
-  for (let i = links.length - 1; i >= 0 && !found; i--) {
-    const link = links[i] as Link;
-    const state = await open(link);
-    if (typeof state === "string") passedOver.push({ commit: link.commit, why: state });
-    else found = { link, state };
+  let found: { entry: Entry; state: State } | undefined;
+  for (let i = entries.length - 1; i >= 0 && !found; i--) {
+    const entry = entries[i] as Entry;
+    const state = await open(entry);
+    if (typeof state === "string") passedOver.push({ commit: entry.commit, why: state });
+    else found = { entry, state };
   }
   warn(ui, team, passedOver, warned);
   if (!found)
@@ -107,23 +107,23 @@ export async function look(
       "ask an admin for a new invite",
     );
 
-  for (const [i, link] of links.slice(1).entries()) {
-    const { author, members } = link.header;
-    const pending = team.pending.find(({ hash }) => hash === link.hash);
+  for (const [i, entry] of entries.slice(1).entries()) {
+    const { author, members } = entry.header;
+    const pending = team.pending.find(({ hash }) => hash === entry.hash);
     if (pending) confirm(team, pending);
     // An entry that changes members changes no value.
-    if (pending || !Bun.deepEquals(members, links[i]?.header.members)) continue;
+    if (pending || !Bun.deepEquals(members, entries[i]?.header.members)) continue;
     if (!team.writers.includes(author)) team.writers.push(author);
     if (author !== team.keys.id || team.twins.length === MAX_TWINS || team.base.size === 0) continue;
-    const state = link === found.link ? found.state : await open(link);
+    const state = entry === found.entry ? found.state : await open(entry);
     if (typeof state !== "string") team.twins.push(snapshotOf(team, state.realms));
   }
   for (const [realm, entry] of found.state.shared) if (team.ties.get(realm)?.entry !== entry) team.base.delete(realm);
   team.pending = team.pending.filter(({ number }) => number > last.header.number);
-  advancePin(team, found.link, found.state);
-  return { tip: (ancestry.at(-1) as Ancestry)[0], links, state: found.state };
+  advancePin(team, found.entry, found.state);
+  return { tip: (ancestry.at(-1) as Ancestry)[0], entries, state: found.state };
 }
 
-export function sharedAt({ state }: View, { realm, key }: Address): Shared | undefined {
+export function sharedAt({ state }: Branch, { realm, key }: Address): Shared | undefined {
   return state.realms.get(realm)?.get(key);
 }

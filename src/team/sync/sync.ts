@@ -1,8 +1,8 @@
-import { getLastChange, now } from "../store/changes";
-import type { Vault } from "../vault/vault";
-import { saveTeam } from "./record";
-import { emptyReport, type Report, type SyncOptions, settledAt } from "./sync-report";
-import { withTeam } from "./turn";
+import { getLastChange, now } from "../../store/changes";
+import type { Vault } from "../../vault/vault";
+import { saveTeam } from "../record";
+import { withTeam } from "../with-team";
+import { emptyReport, type Report, type SyncOptions, settledAt } from "./report";
 
 /** A sync that finds nothing to do notes its time no more often than this. */
 const NOTE_EVERY_SECONDS = 60;

@@ -1,20 +1,20 @@
 /** Merging a verified state with the store: what comes in is written, and what goes out is proposed. */
 import type { Database } from "bun:sqlite";
-import type { DataKey } from "../keys/seal";
-import { applyDraft, getLastChange, now } from "../store/changes";
-import { sealValues } from "../vault/update";
-import type { Vault } from "../vault/vault";
+import type { DataKey } from "../../keys/seal";
+import { applyDraft, getLastChange, now } from "../../store/changes";
+import { sealValues } from "../../vault/update";
+import type { Vault } from "../../vault/vault";
+import type { Shared } from "../format/state";
+import type { Ancestry, Mirror } from "../git/mirror";
+import { planSave, type Team } from "../record";
+import { type Branch, sharedAt } from "./catch-up";
 import { describe } from "./describe";
 import { exchange, type Proposal } from "./exchange";
 import { readLocal, snapshotOf } from "./local";
-import { type Merged, merge } from "./merge";
-import type { Ancestry, Mirror } from "./mirror";
+import { type MergeResult, merge } from "./merge";
+import { policyFor } from "./merge-policy";
 import { propose } from "./propose";
-import { planSave, type Team } from "./record";
-import { rulesFor } from "./rules";
-import type { Shared } from "./state";
-import { emptyReport, type Report, type SyncOptions, settledAt } from "./sync-report";
-import { sharedAt, type View } from "./view";
+import { emptyReport, type Report, type SyncOptions, settledAt } from "./report";
 
 /** A whole sync with the remote. */
 export async function reconcile(
@@ -28,26 +28,26 @@ export async function reconcile(
   const report = emptyReport(team);
 
   const plan = async (
-    view: View,
+    branch: Branch,
     db: Database,
     key: DataKey,
-  ): Promise<() => (Proposal & { merged: Merged }) | undefined> => {
+  ): Promise<() => (Proposal & { merged: MergeResult }) | undefined> => {
     const change = getLastChange(db);
-    const local = await readLocal(vault, db, key, view.state.realms.keys());
+    const local = await readLocal(vault, db, key, branch.state.realms.keys());
     const sides = {
       base: team.base,
       twins: team.twins,
       mine: snapshotOf(team, local),
-      theirs: snapshotOf(team, view.state.realms),
+      theirs: snapshotOf(team, branch.state.realms),
     };
-    const merged = merge(sides, rulesFor(db, team, view, options, report.decided));
-    describe(report, team, view, local, sides, merged);
+    const merged = merge(sides, policyFor(db, team, branch, options, report.decided));
+    describe(report, team, branch, local, sides, merged);
     const incoming = merged.receive.flatMap((edit) =>
-      edit.action === "dropped" ? [] : [{ ...edit, ...(sharedAt(view, edit) as Shared) }],
+      edit.action === "dropped" ? [] : [{ ...edit, ...(sharedAt(branch, edit) as Shared) }],
     );
 
     const isToSend = merged.send.length + merged.unshare.length > 0;
-    const proposal = isToSend ? { ...propose(team, view.state, local, merged.send, change), merged } : undefined;
+    const proposal = isToSend ? { ...propose(team, branch.state, local, merged.send, change), merged } : undefined;
     for (const realm of merged.unshare) {
       proposal?.state.realms.delete(realm);
       proposal?.sent.set(realm, null);
@@ -69,12 +69,12 @@ export async function reconcile(
         ? change + Number(receiving.has(realm))
         : team.ties.get(realm)?.adopted;
       team.ties.set(realm, {
-        entry: view.state.shared.get(realm) as number,
+        entry: branch.state.shared.get(realm) as number,
         adopted: adopted ?? change,
         merged: change,
       });
     }
-    team.settled = isQuiet && view.tip === team.pin.commit ? settledAt(view.tip, change) : undefined;
+    team.settled = isQuiet && branch.tip === team.pin.commit ? settledAt(branch.tip, change) : undefined;
     Object.assign(team, { base: merged.base, held: merged.held, twins: [], writers: [], synced: now() });
     const save = await planSave(db, key, team);
     return () => {
@@ -88,16 +88,16 @@ export async function reconcile(
     };
   };
 
-  let outgoing: Merged | undefined;
+  let outgoing: MergeResult | undefined;
   let isStored = false;
-  const step = async (view: View): Promise<(Proposal & { merged: Merged }) | undefined> => {
+  const step = async (branch: Branch): Promise<(Proposal & { merged: MergeResult }) | undefined> => {
     if (dryRun) {
       const key = await vault.unlock();
-      outgoing = (await vault.read((db) => plan(view, db, key)))()?.merged;
+      outgoing = (await vault.read((db) => plan(branch, db, key)))()?.merged;
       return undefined;
     }
     await vault.create();
-    const proposal = await vault.writeSealed((db, key) => plan(view, db, key));
+    const proposal = await vault.writeSealed((db, key) => plan(branch, db, key));
     isStored = true;
     return proposal;
   };
