@@ -1,5 +1,6 @@
 import { EnvyError } from "../base/errors";
 import { countNewlines } from "../base/text";
+import { byFlag, InputError } from "./read/advice";
 
 const [LF, CR] = [10, 13];
 const POINTS_AT_ONCE = 4096;
@@ -54,10 +55,13 @@ export function decodeText(bytes: Uint8Array, encoding?: string): string {
     return decode(bytes).replace(/^\uFEFF+/, "");
   } catch {
     if (chosen !== "utf-8") throw new EnvyError("INVALID", `not valid ${chosen} text`);
-    throw new EnvyError(
-      "INVALID",
+    throw new InputError(
       `line ${firstBadLine(bytes)}: not UTF-8; the file may be in a legacy code page`,
-      "name it with --encoding, as in --encoding windows-1252; store binary data as base64",
+      byFlag(
+        "--encoding",
+        "name it with FLAGS, as in FLAGS windows-1252; store binary data as base64",
+        "save the file as UTF-8",
+      ),
     );
   }
 }

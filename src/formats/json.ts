@@ -1,6 +1,8 @@
 /** JSON is read by hand here because JSON.parse would round 20-digit ids, turn 1.10 into 1.1 and quote its input. */
+
 import type { EnvyError } from "../base/errors";
 import { MAX_VALUE_BYTES, sorted, type Variables } from "../base/names";
+import { type Advice, byFlag } from "./read/advice";
 import { matchAt } from "./read/lines";
 import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./read/parsed";
 import { foreignLine } from "./read/stray";
@@ -10,11 +12,11 @@ export const JSON_LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+
 const SAMPLE = 40;
 
 /** What people write where JSON does not take it. */
-const MISTAKES: [pattern: RegExp, why: string, hint: string][] = [
+const MISTAKES: [pattern: RegExp, why: string, hint: Advice][] = [
   [/^(\/[/*]|#)/, "a comment", "JSON has no comments: take it out"],
   [/^[-+]?(NaN|Inf|Infinity)\b/i, "NaN or Infinity", "put it in double quotes"],
   [/^(True|False|None|undefined)\b/, "a constant of Python or JavaScript", "write true, false or null"],
-  [/^['`]/, "single quotes", "use double quotes, or try --format yaml"],
+  [/^['`]/, "single quotes", byFlag("--format yaml", "use double quotes, or try FLAGS", "use double quotes")],
   [/^[“”„‘’]/, "typographic quotes", "use plain double quotes"],
   [/^(\.\.\.|…)/, "an ellipsis", "the text may be an abridged example"],
   [/^[\s\u200b-\u200d\u2060]/, "an invisible character", "replace it by a plain space"],

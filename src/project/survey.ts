@@ -1,4 +1,5 @@
 /** Reading a directory's .env files: which of them move into the store, and what their owner should know first. */
+
 import { type Dirent, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { attempt, EnvyError, within } from "../base/errors";
@@ -8,6 +9,7 @@ import { DEFAULT_ENVIRONMENT } from "../base/names";
 import { listed } from "../base/text";
 import { askGit, isInRepository } from "../exec/git";
 import { decodeText } from "../formats/encoding";
+import type { Offer } from "../formats/read/advice";
 import type { Lookup } from "../formats/read/expand";
 import { parseVariables } from "../formats/read/parse";
 import { isSetting } from "../match/settings";
@@ -19,6 +21,8 @@ const PLACEHOLDER =
   /^\W*your|change.?(me|this)|replace|example|placeholder|dummy|todo|xxx|\.\.\.|\*\*\*|^<.*>$|^\$\{?\w+\}?$|^(password|pass|postgres|secret)$/i;
 const PASSWORD_IN_URL = /:\/\/[^/@:]*:([^@]{1,2048})@/;
 const MAX_FILES = 200;
+/** `init` has --expand itself, and leaves other formats to `import`. */
+const INIT_FLAGS: Offer = (flags) => (flags.startsWith("--format ") ? `\`envy import ${flags}\`` : flags);
 
 export interface EnvFile {
   name: string;
@@ -51,8 +55,8 @@ function readFile(directory: string, name: string, environment?: Lookup): Promis
   return within(name, async () => {
     const text = decodeText(content);
     if (!/\S/.test(text)) return { name, content, variables: new Map(), warnings: [] };
-    const { variables, warnings } = await parseVariables(text, name, { environment });
-    return { name, content, variables, warnings };
+    const parsed = await parseVariables(text, name, { environment });
+    return { name, content, variables: parsed.variables, warnings: parsed.warningsWith(INIT_FLAGS) };
   });
 }
 

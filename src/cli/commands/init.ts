@@ -63,9 +63,7 @@ function showFindings(vault: Vault, { moving, remarks, notices }: Survey, expand
   for (const remark of remarks) showDone(remark);
   for (const notice of notices) showNotice(notice);
   for (const { name, warnings } of moving) {
-    // The warnings were written for `import`, which has the flag that some of them name.
-    const inFull = warnings.map((warning) => warning.replace(/--format \w+( --expand)?/, "`envy import $&`"));
-    for (const warning of inFull) showNotice(`warning: ${name}: ${warning}`);
+    for (const warning of warnings) showNotice(`warning: ${name}: ${warning}`);
   }
   const hasDollar = ({ variables }: EnvFile): boolean => [...variables.values()].some((value) => value.includes("$"));
   if (!expanding && moving.some((file) => file.warnings.length > 0 && hasDollar(file))) {

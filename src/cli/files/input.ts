@@ -6,7 +6,9 @@ import { isAgeFile } from "../../formats/age-file";
 import { looksLikeBackup } from "../../formats/backup";
 import { decodeText } from "../../formats/encoding";
 import { INPUT_FORMATS } from "../../formats/names";
+import { ALL_FLAGS, offering } from "../../formats/read/advice";
 import { parseVariables } from "../../formats/read/parse";
+import type { Parsed } from "../../formats/read/parsed";
 import { callerVariable } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import type { Values } from "../command";
@@ -48,7 +50,7 @@ export async function loadInput(vault: Vault, path: string, flags: InputFlags = 
   const file = readInput(path);
   const name = inputName(path);
   if (file.length > SLOW_INPUT_BYTES) vault.ui.progress("reading");
-  const { variables, warnings, blank } = await within(name, async () => {
+  const parse = async (): Promise<Parsed> => {
     const bytes = isAgeFile(file) ? await (await import("./age")).openAgeFile(vault, file, flags) : file;
     const text = decodeText(bytes, flags.encoding);
     if (looksLikeBackup(text)) {
@@ -60,7 +62,9 @@ export async function loadInput(vault: Vault, path: string, flags: InputFlags = 
       environment,
       keysOnly: flags.keys,
     });
-  });
+  };
+  const parsed = await within(name, () => offering(ALL_FLAGS, parse));
+  const [{ variables, blank }, warnings] = [parsed, parsed.warningsWith(ALL_FLAGS)];
   const all = blank ? [...warnings, "has no variables"] : warnings;
   return { variables, warnings: all.map((warning) => `${name}: ${warning}`), blank };
 }

@@ -1,4 +1,5 @@
 /** Files whose values another tool has encrypted. Stored as they are, they would be of no use without that tool's key. */
+import { byFlag } from "./advice";
 import { lineError, type Parsed } from "./parsed";
 
 interface Tool {
@@ -32,11 +33,12 @@ export function checkCiphertext(parsed: Parsed, refuse: boolean): void {
     const encrypted = keys.filter((key) => named.test(key) && value.test(parsed.variables.get(key) as string));
     const [first] = encrypted;
     if (first !== undefined && refuse && marker && keys.some((key) => marker.test(key))) {
-      const hint = `import what \`${decrypt}\` prints; naming the --format stores the ciphertext as it is`;
+      const plain = `import what \`${decrypt}\` prints`;
+      const hint = byFlag("--format", `${plain}; naming the FLAGS stores the ciphertext as it is`, plain);
       throw lineError(parsed.lineOf(first), `${first}: the value is encrypted by ${name}`, hint);
     }
     for (const key of encrypted) {
-      parsed.warn(parsed.lineOf(key), key, `the value is kept as ${name} encrypted it; decrypt the file first`);
+      parsed.warn(parsed.lineOf(key), key, "encrypted", name);
     }
   }
 }

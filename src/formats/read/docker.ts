@@ -1,5 +1,7 @@
 /** Reading what `docker run --env-file` reads: one variable a line, and no quoting. */
+
 import { unixLines } from "../encoding";
+import { byFlag } from "./advice";
 import { Cursor } from "./lines";
 import { lineError, Parsed } from "./parsed";
 import { strayLine } from "./stray";
@@ -18,7 +20,7 @@ export function parseDocker(text: string): Parsed {
     if (sign < 0) throw strayLine(cursor.text, at, line);
     const [key, value] = [whole.slice(0, sign), whole.slice(sign + 1)];
     if (/[ \t]/.test(key))
-      throw lineError(line, "the key has white space, which Docker refuses", "try --format dotenv");
+      throw lineError(line, "the key has white space, which Docker refuses", byFlag("--format dotenv", "try FLAGS"));
     parsed.add(line, key, value);
     watch.saw(line, key, value);
   }

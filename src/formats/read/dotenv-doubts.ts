@@ -1,5 +1,7 @@
-/** What in a dotenv value its owner may mean otherwise than envy reads it, and what to do about it. */
+/** What in a dotenv value its owner may mean otherwise than envy reads it. */
+
 import type { Written } from "./dotenv-quotes";
+import type { WarningReason } from "./warnings";
 
 /** What is known of a value's surroundings. */
 interface Context {
@@ -12,11 +14,6 @@ interface Context {
   expanding: boolean;
 }
 
-const AS_SHELL = "--format shell reads it as a shell does";
-const NOT_RUN = "a command is kept as text, and not run; pipe it into `envy add`, or use single quotes if it is text";
-const BACKTICKS = "backticks are read as quotes, and nothing is run; if it is a command, pipe it into `envy add`";
-const UNEXPANDED = '$ is kept as text; for --expand to resolve it, write \\" and \\\\ inside the quotes';
-
 /** Values with only these characters are read alike by all. */
 const HARMLESS = /^[\w@%+=:,./-]*$/;
 const REFERENCE = /\$[A-Za-z_{]/;
@@ -27,18 +24,16 @@ const WINDOWS_PATH = /(?:^|[\s;=,])(?:[A-Za-z]:|\.{1,2}|%\w+%|~)\\|^\\\\[\w.-]+\
 const WINDOWS_NAMES =
   /\w\\[^\Wnrt]|^[A-Z][A-Z\d-]+\\[nrt][a-z][a-z\d.]*$|\\(?:te?mp|tools|tests?|target|templates|node_modules|repos?|release|resources|reports)(?:\\|$)/;
 
-function unquotedDoubts(source: string, { exported, script, expanding }: Context): string[] {
-  const found: string[] = [];
-  if (source.includes("#")) found.push("# is kept as part of the value; a comment needs a space before it");
-  if (source.includes("\r")) found.push("a lone CR is kept as part of the value, not as a line end");
-  if (/^[‘“„]/.test(source)) found.push("typographic quotes are kept as part of the value");
-  if (/^\s|\s$/.test(source)) found.push("an invisible space is kept at the edge of the value");
+function unquotedDoubts(source: string, { exported, script, expanding }: Context): WarningReason[] {
+  const found: WarningReason[] = [];
+  if (source.includes("#")) found.push("hash");
+  if (source.includes("\r")) found.push("lone-cr");
+  if (/^[‘“„]/.test(source)) found.push("typographic-quotes");
+  if (/^\s|\s$/.test(source)) found.push("invisible-space");
   if (/^\{\s*"|^\[\s*["{[]/.test(source)) return found;
 
   const forShell = exported || script;
-  if (/(?:^|:)~(?:[a-z][\w-]*\/|\/|$)/.test(source)) {
-    found.push("~ is kept as text; write the path in full, or use --format shell --expand");
-  }
+  if (/(?:^|:)~(?:[a-z][\w-]*\/|\/|$)/.test(source)) found.push("tilde");
   // A connection string has its first = before its first space or semicolon.
   const isList = /^jdbc:|^(?:[\w-]+|[A-Z][a-z]+ [A-Za-z][a-z]+)=[^=\s;]/.test(source);
   if (
@@ -46,54 +41,49 @@ function unquotedDoubts(source: string, { exported, script, expanding }: Context
     (!isList && /[ \t;][A-Z_][A-Z\d_]*=|^[^\s;]*;$|\s;/.test(source)) ||
     (forShell && /[ \t]|^\(.*\)$/.test(source))
   ) {
-    found.push(`the rest of the line is kept as part of the value; ${AS_SHELL}`);
+    found.push("rest-of-line");
   }
   const backslashes = expanding ? source.replaceAll("\\$", "") : source;
-  if (/\$'[^']*'|^\$"/.test(source)) found.push(`$'…' is kept as text; ${AS_SHELL}`);
+  if (/\$'[^']*'|^\$"/.test(source)) found.push("c-quotes");
   else if (/\\(?:[:=]|u[\da-fA-F]{4})/.test(source)) {
-    found.push("a backslash is kept as text; --format properties resolves Java's escapes");
+    found.push("java-escape");
   } else if (/\\[ '"$&;!#]|\s\\$|^[^\\]{3,}\\$/.test(backslashes) || (forShell && backslashes.includes("\\"))) {
-    found.push(`a backslash is kept as text; ${AS_SHELL}`);
+    found.push("backslash");
   } else if ((forShell ? /'[^']*'|"[^"]*"/ : /^[^\s"']+(?:'[^']*'|"[^"]*")$/).test(source)) {
-    found.push(`the quotes are kept as part of the value; ${AS_SHELL}`);
+    found.push("quotes");
   } else if (expanding && /\$\{\w+:?[-+=]["']/.test(source)) {
-    found.push(`quotes inside \${…} are kept as part of the value; ${AS_SHELL}`);
+    found.push("quotes-in-default");
   }
   return found;
 }
 
-function doubleQuotedDoubts(source: string, { script }: Context): string[] {
+function doubleQuotedDoubts(source: string, { script }: Context): WarningReason[] {
   if (!source.includes("\\")) return [];
   const single = source.replaceAll("\\\\", "/");
   const hasControl = /\\[nrt]/.test(single);
   const losesBackslash = /^\\\\[\w.-]+\\[^\\]/.test(source) || /^[A-Za-z]:.*\\\$/.test(single);
   const isPath = WINDOWS_PATH.test(single) || WINDOWS_NAMES.test(single);
-  if ((hasControl && isPath) || losesBackslash) {
-    return ["\\t, \\n, \\r, \\$ and \\\\ are escapes between double quotes; put a Windows path in single quotes"];
-  }
-  if (/\\u[\da-fA-F]{4}/.test(single)) return ["\\u and its digits are kept as text; write the character itself"];
-  if (/\\[`\n]/.test(single)) return [`a backslash is kept as text; ${AS_SHELL}`];
-  return script && hasControl ? [`\\n, \\r and \\t are resolved, which a shell would not do; ${AS_SHELL}`] : [];
+  if ((hasControl && isPath) || losesBackslash) return ["windows-path"];
+  if (/\\u[\da-fA-F]{4}/.test(single)) return ["unicode-escape"];
+  if (/\\[`\n]/.test(single)) return ["backslash"];
+  return script && hasControl ? ["escapes-resolved"] : [];
 }
 
-export function doubts({ source, quote, value, doubt }: Written, context: Context): string[] {
-  const found = doubt ? [doubt] : [];
-  if (quote !== "" && context.followedBy === "#") {
-    found.push("the text from # on is left out as a comment; if it is part of the value, move it inside the quotes");
-  }
+export function doubts({ source, quote, value, doubt }: Written, context: Context): WarningReason[] {
+  const found: WarningReason[] = doubt ? [doubt] : [];
+  if (quote !== "" && context.followedBy === "#") found.push("hash-after-quote");
   // Backticks are needed as quotes only around a single quote.
   const isCommand = context.script || !source.includes("'") || COMMAND_LINE.test(source);
-  if (quote === "`" && source !== "" && isCommand) found.push(BACKTICKS);
+  if (quote === "`" && source !== "" && isCommand) found.push("backticks");
   if (quote === "'" || quote === "`" || HARMLESS.test(source)) return found;
 
   if (value === undefined)
     found.push(...(quote === "" ? unquotedDoubts(source, context) : doubleQuotedDoubts(source, context)));
   const isForShell = context.exported || context.script;
   const live = source.replace(/\\[\\$`]/g, "");
-  if (SUBSTITUTION.test(live)) found.push(NOT_RUN);
-  else if (REFERENCE.test(live) && value !== undefined) found.push(UNEXPANDED);
-  else if (REFERENCE.test(live) && !context.expanding) found.push("$ is kept as text; --expand resolves variables");
-  else if (isForShell && /\$[\d$?!@*]/.test(live))
-    found.push("$ is kept as text; single quotes say that this is meant");
+  if (SUBSTITUTION.test(live)) found.push("command");
+  else if (REFERENCE.test(live) && value !== undefined) found.push("reference-in-odd-quotes");
+  else if (REFERENCE.test(live) && !context.expanding) found.push("reference");
+  else if (isForShell && /\$[\d$?!@*]/.test(live)) found.push("shell-parameter");
   return found;
 }

@@ -2,11 +2,14 @@
  * Where a quoted dotenv value ends. envy's own rule comes first. Only where that leaves the quote open, or text after
  * it, are the habits of other writers tried.
  */
+
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { countNewlines } from "../../base/text";
+import { byFlag } from "./advice";
 import type { Position } from "./expand";
 import { lineEnd, matchAt, skipBlanks } from "./lines";
 import { lineError, tooLarge } from "./parsed";
+import type { WarningReason } from "./warnings";
 
 /** Escapes may take this many characters for one of the value. */
 export const MAX_WRITTEN = 5 * MAX_VALUE_BYTES;
@@ -22,7 +25,7 @@ export interface Written {
   /** The value, where another writer's rule has given it. It is then taken as it is. */
   value?: string;
   /** Why that may not be what was meant. */
-  doubt?: string;
+  doubt?: WarningReason;
 }
 
 function endsValue(text: string, at: number): boolean {
@@ -47,7 +50,7 @@ function withEscapedQuotes(text: string, open: number): Written | undefined {
     return undefined;
   }
   const source = text.slice(open + 1, close);
-  const doubt = source.includes("\\\\") ? "\\\\ is kept as two backslashes; in double quotes it is one" : undefined;
+  const doubt = source.includes("\\\\") ? "two-backslashes" : undefined;
   return { source, quote: "'", end: close + 1, value: source.replaceAll("\\'", "'"), doubt };
 }
 
@@ -104,15 +107,14 @@ function betweenOuterQuotes(text: string, open: number): Written | undefined {
   if (!reading || reading.source.includes('\\"') || SECOND_STATEMENT.test(reading.source)) return undefined;
   const { source } = reading;
   if (source.includes('"')) {
-    const doubt = "the inner quotes are kept as part of the value; if a shell reads this file, use --format shell";
     // Quotes that open after a space and close again are a quotation, which nobody would join up for a shell.
     const isQuotation =
       /^[^"]*[ =(]"[^\s"]/.test(source) && source.split('"').length % 2 === 1 && !/\\|'"/.test(source);
-    return { ...reading, value: withLineBreaks(source), doubt: isQuotation ? undefined : doubt };
+    return { ...reading, value: withLineBreaks(source), doubt: isQuotation ? undefined : "inner-quotes" };
   }
   if (!source.endsWith("\\")) return undefined;
   const isPlain = /^([A-Za-z]:|\.{1,2}|%\w+%|\\)\\/.test(source) || !/\\[nr]/.test(source);
-  return { ...reading, value: source, doubt: isPlain ? undefined : "\\n and \\r are kept as text; use single quotes" };
+  return { ...reading, value: source, doubt: isPlain ? undefined : "escapes-kept" };
 }
 
 function otherReading(text: string, open: number): Written | undefined {
@@ -148,6 +150,7 @@ export function readQuoted(text: string, open: number, { line, key }: Position):
   const more = countNewlines(source);
   const why =
     more > 0 ? `the quote is not closed, or text follows it on line ${line + more}` : "text follows the closing quote";
-  const hint = 'a quote inside a value is written \\" between double quotes; a shell script needs --format shell';
+  const plain = 'a quote inside a value is written \\" between double quotes';
+  const hint = byFlag("--format shell", `${plain}; a shell script needs FLAGS`, plain);
   throw lineError(line, `${key}: ${why}`, hint);
 }

@@ -58,7 +58,7 @@ function unpackManifest(manifest: Parsed, isFormatNamed: boolean): Parsed {
     const hint = "import the Secret that the cluster makes of it: `kubectl get secret NAME -o yaml`";
     throw lineError(line, "a SealedSecret, whose values are encrypted", hint);
   }
-  manifest.warn(line, "kind", "a Kubernetes object's own fields become the keys; --format k8s reads a Secret's data");
+  manifest.warn(line, "kind", "k8s-fields");
   return manifest;
 }
 
@@ -72,7 +72,7 @@ function compareWithJava(parsed: Parsed, text: string): void {
   }
   for (const [key, value] of parsed.variables) {
     if (java.variables.get(key) === value) continue;
-    parsed.warn(parsed.lineOf(key), key, "Java reads this line differently; use --format properties");
+    parsed.warn(parsed.lineOf(key), key, "java-line");
   }
 }
 

@@ -1,7 +1,9 @@
-import { EnvyError } from "../../base/errors";
+import type { EnvyError } from "../../base/errors";
 import { MAX_INPUT_BYTES } from "../../base/files";
 import { keyFault, type Variables, valueFault } from "../../base/names";
 import { count } from "../../base/text";
+import { type Advice, InputError, NO_FLAGS, type Offer } from "./advice";
+import { renderWarning, type Warning, type WarningReason } from "./warnings";
 
 export const MAX_DEPTH = 64;
 /** Far more than an environment can hold, and few enough to count in a moment. */
@@ -12,8 +14,8 @@ const MAX_WARNINGS = 100;
 export const NO_VARIABLES = "# no variables";
 
 /** A fault in the input. It gives the line's number and never its text, which may be a secret. */
-export function lineError(line: number, why: string, hint?: string): EnvyError {
-  return new EnvyError("INVALID", `line ${line}: ${why}`, hint);
+export function lineError(line: number, why: string, advice?: Advice): EnvyError {
+  return new InputError(`line ${line}: ${why}`, advice);
 }
 
 export function tooDeep(line: number): EnvyError {
@@ -33,7 +35,7 @@ export class Parsed {
   blank = false;
   readonly #lines = new Map<string, number>();
   /** The first line for each key and cause, so that a fault on many lines does not crowd out the others. */
-  readonly #warnings = new Map<string, number>();
+  readonly #warnings = new Map<string, Warning>();
   #unshown = 0;
   #entries = 0;
   #size = 0;
@@ -46,7 +48,7 @@ export class Parsed {
     if (++this.#entries > MAX_ENTRIES) throw lineError(line, "more than 200,000 variables");
     this.#size += value.length;
     if (this.#size > MAX_INPUT_BYTES) throw lineError(line, "the values come to more than 64 MiB");
-    if (this.variables.has(key)) this.warn(line, key, "repeated; the last value counts");
+    if (this.variables.has(key)) this.warn(line, key, "repeated");
     this.variables.set(key, value);
     this.#lines.set(key, line);
   }
@@ -55,24 +57,34 @@ export class Parsed {
     return this.#lines.get(key) ?? 1;
   }
 
-  warn(line: number, key: string, what: string): void {
-    this.#note(`${key}: ${what}`, line);
+  warn(line: number, key: string, reason: WarningReason, detail?: string): void {
+    this.#note({ line, key, reason, detail });
   }
 
   /** Takes over the warnings about a text from which these variables were drawn. */
   adoptWarnings(other: Parsed): void {
-    for (const [subject, line] of other.#warnings) this.#note(subject, line);
+    for (const warning of other.doubts) this.#note(warning);
     this.#unshown += other.#unshown;
   }
 
-  #note(subject: string, line: number): void {
+  #note(warning: Warning): void {
+    const subject = `${warning.reason} ${warning.detail} ${warning.key}`;
     if (this.#warnings.has(subject)) return;
-    if (this.#warnings.size < MAX_WARNINGS) this.#warnings.set(subject, line);
+    if (this.#warnings.size < MAX_WARNINGS) this.#warnings.set(subject, warning);
     else this.#unshown++;
   }
 
+  get doubts(): Warning[] {
+    return [...this.#warnings.values()];
+  }
+
+  /** The doubts in words, for a caller that has no flags to offer. */
   get warnings(): string[] {
-    const shown = Array.from(this.#warnings, ([subject, line]) => `line ${line}: ${subject}`);
+    return this.warningsWith(NO_FLAGS);
+  }
+
+  warningsWith(offer: Offer): string[] {
+    const shown = this.doubts.map((warning) => renderWarning(warning, offer));
     return this.#unshown > 0 ? [...shown, `and ${count(this.#unshown, "more warning")}`] : shown;
   }
 }

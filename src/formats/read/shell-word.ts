@@ -1,6 +1,8 @@
 /** One word of a POSIX shell or bash, with its quoting taken off. What only a running shell could know is refused. */
+
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { strictUtf8 } from "../../base/text";
+import { type Advice, byFlag } from "./advice";
 import { malformed, type Position, type Scope } from "./expand";
 import type { Cursor } from "./lines";
 import { lineError, tooLarge } from "./parsed";
@@ -42,7 +44,7 @@ class Word {
     this.#scope = scope;
   }
 
-  #fault(why: string, hint?: string): Error {
+  #fault(why: string, hint?: Advice): Error {
     return lineError(this.#position.line, `${this.#position.key}: ${why}`, hint);
   }
 
@@ -58,7 +60,8 @@ class Word {
 
   #expanding(what: string): Scope {
     if (this.#scope) return this.#scope;
-    throw this.#fault(`the value has ${what}`, "--expand resolves it; in single quotes it is text");
+    const plain = "in single quotes it is text";
+    throw this.#fault(`the value has ${what}`, byFlag("--expand", `FLAGS resolves it; ${plain}`, plain));
   }
 
   #singleQuoted(): string {

@@ -76,7 +76,7 @@ export class Script {
         this.#count();
         // `export -p` lists names that are not set, as `declare -x OLDPWD`.
         if (declaration !== "export" || this.#parsed.variables.has(name)) continue;
-        this.#parsed.warn(line, "export", "a name without a value is left out; give it one, as in NAME=value");
+        this.#parsed.warn(line, "export", "name-alone");
       }
     }
     if (guarded && !cursor.take(GUARD_CLOSING)) throw lineError(cursor.line, "an if, and envy runs nothing");

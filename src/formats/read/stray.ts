@@ -1,10 +1,12 @@
 /** Why a line is no assignment, in words that do not repeat it. */
+
 import type { EnvyError } from "../../base/errors";
+import { type Advice, byFlag } from "./advice";
 import { lineError } from "./parsed";
 
 const SAMPLE = 300;
 
-type Cause = [pattern: RegExp, why: string, hint: string];
+type Cause = [pattern: RegExp, why: string, hint: Advice];
 
 const FENCE: Cause = [/^(```|~~~)/, "a Markdown code fence", "keep only the lines between the fences"];
 const SECTION: Cause = [
@@ -21,8 +23,8 @@ const CAUSES: Cause[] = [
   ...FOREIGN,
   [/^(\/\/|\/\*|--\s|rem\s)/i, "a comment of another language", "start a comment with #"],
   [/^(\$ANSIBLE_VAULT;|.GITCRYPT|-----BEGIN PGP MESSAGE)/, "the file is encrypted by another tool", "decrypt it first"],
-  [/^!/, "a comment as in Java's .properties", "use --format properties"],
-  [/^if \[ -z "\$\{ZSH_VERSION/, "shell code", "use --format shell"],
+  [/^!/, "a comment as in Java's .properties", byFlag("--format properties", "use FLAGS", "start a comment with #")],
+  [/^if \[ -z "\$\{ZSH_VERSION/, "shell code", byFlag("--format shell", "use FLAGS", "write it as KEY=value")],
   [
     /^(\$\{?env:|@?setx?\s+[\w"]|set\s+-[gxU]|setenv\s|@echo\s|ENV\s)/i,
     "an assignment for PowerShell, cmd, fish, csh or a Dockerfile",
@@ -42,9 +44,9 @@ const CAUSES: Cause[] = [
     "a name or a value alone",
     "write KEY= for an empty value, and quote one of several lines",
   ],
-  [/^[\w.-]+\+=/, "+=, which is shell code", "use --format shell"],
+  [/^[\w.-]+\+=/, "+=, which is shell code", byFlag("--format shell", "use FLAGS", "write it as KEY=value")],
   [/^=/, "the key is missing", "write it as KEY=value"],
-  [/^[^=]*\\[ :=]/, "a key with a backslash, as in Java's .properties", "use --format properties"],
+  [/^[^=]*\\[ :=]/, "a key with a backslash, as in Java's .properties", byFlag("--format properties")],
   [/^[^=:]+=/, "the key has a character that this format does not take", "JSON and YAML take any key"],
 ];
 

@@ -55,8 +55,6 @@ export class WrapWatch {
     const sure = fits ? padding !== "=" || !looksLikeName(tail) : isRandom && (isPadded || head.length >= LONG);
     const where = `line ${cursor.line}`;
     if (sure) throw lineError(line, `${key}: the value is wrapped, and goes on in ${where} without quotes`, REMEDY);
-    if (fits && !/^[\da-f]+$/i.test(head)) {
-      this.#parsed.warn(line, key, `${where} is read as a key; if it is the rest of this value, join the lines`);
-    }
+    if (fits && !/^[\da-f]+$/i.test(head)) this.#parsed.warn(line, key, "wrapped", where);
   }
 }

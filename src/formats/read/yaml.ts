@@ -181,10 +181,10 @@ export function parseYaml(input: string): Parsed {
     if (isMap(value) || isSeq(value)) parsed.nested.add(key);
     // A password that starts with !, & or { can be valid YAML for something else.
     if (isMap(value) && value.items.length === 1 && value.items[0]?.value === null) {
-      parsed.warn(line, key, "{…} is read as a mapping; quote it if it is text");
+      parsed.warn(line, key, "yaml-mapping");
     }
     if (walker.ignoredTag || (isScalar(value) && value.anchor && !walker.aliased.has(value))) {
-      parsed.warn(line, key, "a !tag or &anchor is not part of the value; quote it if it is");
+      parsed.warn(line, key, "yaml-tag");
     }
   }
   return parsed;
