@@ -9,7 +9,7 @@ import { DEFAULT_ENVIRONMENT } from "../base/names";
 import { listed } from "../base/text";
 import { askGit, isInRepository } from "../exec/git";
 import { decodeText } from "../formats/encoding";
-import type { Offer } from "../formats/read/advice";
+import { type Offer, offering } from "../formats/read/advice";
 import type { Lookup } from "../formats/read/expand";
 import { parseVariables } from "../formats/read/parse";
 import { isSetting } from "../match/settings";
@@ -22,7 +22,8 @@ const PLACEHOLDER =
 const PASSWORD_IN_URL = /:\/\/[^/@:]*:([^@]{1,2048})@/;
 const MAX_FILES = 200;
 /** `init` has --expand itself, and leaves other formats to `import`. */
-const INIT_FLAGS: Offer = (flags) => (flags.startsWith("--format ") ? `\`envy import ${flags}\`` : flags);
+const INIT_FLAGS: Offer = (flags) =>
+  flags === "--expand" ? flags : flags.startsWith("--format ") ? `\`envy import ${flags}\`` : undefined;
 
 export interface EnvFile {
   name: string;
@@ -52,12 +53,13 @@ function trackedAmong(directory: string, names: string[]): Set<string> | undefin
 
 function readFile(directory: string, name: string, environment?: Lookup): Promise<EnvFile> {
   const content = readInput(join(directory, name));
-  return within(name, async () => {
+  const read = async (): Promise<EnvFile> => {
     const text = decodeText(content);
     if (!/\S/.test(text)) return { name, content, variables: new Map(), warnings: [] };
     const parsed = await parseVariables(text, name, { environment });
     return { name, content, variables: parsed.variables, warnings: parsed.warningsWith(INIT_FLAGS) };
-  });
+  };
+  return within(name, () => offering(INIT_FLAGS, read));
 }
 
 /** A file that stays is no reason to stop, whatever is in it. */

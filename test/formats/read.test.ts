@@ -1,6 +1,7 @@
 /** Files as people and their tools write them. */
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
+import { ALL_FLAGS, offering } from "../../src/formats/read/advice";
 import { parseVariables } from "../../src/formats/read/parse";
 import { WRITERS } from "../../src/formats/write/writers";
 import { anyKey, anyText, SEEDED, variablesOf } from "../support/arbitrary";
@@ -8,8 +9,8 @@ import { anyKey, anyText, SEEDED, variablesOf } from "../support/arbitrary";
 const raw = String.raw;
 
 async function read(text, path = "-", options = {}) {
-  const { variables, warnings } = await parseVariables(text, path, options);
-  return [Object.fromEntries(variables), warnings];
+  const parsed = await offering(ALL_FLAGS, () => parseVariables(text, path, options));
+  return [Object.fromEntries(parsed.variables), parsed.warningsWith(ALL_FLAGS)];
 }
 
 /** The message and the hint. */

@@ -10,7 +10,7 @@ export type Advice = string | { flags: ReadFlags; words: string; otherwise: stri
 export type Offer = (flags: ReadFlags) => string | undefined;
 
 export const ALL_FLAGS: Offer = (flags) => flags;
-export const NO_FLAGS: Offer = (flags) => flags;
+export const NO_FLAGS: Offer = () => undefined;
 
 /** FLAGS in `words` stands for the flags. `otherwise` is for a command that lacks them. */
 export function byFlag(flags: ReadFlags, words = "use FLAGS", otherwise?: string): Advice {
