@@ -1,67 +1,121 @@
 // `make mutants`, or `make mutants ONLY=text` for the rows whose file or name holds that text.
 // Each row breaks one guard in a scratch copy. The run fails if its tests still pass, or if it no longer applies.
 import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { ROOT } from "../support/machine";
+import { loadRows, staleRows } from "./table";
 
-const COPIED = ["src", "test", "docs", "README.md", "build.ts", "package.json", "tsconfig.json", "bunfig.toml"];
+const NOT_COPIED = [".git", ".tools", "coverage", "dist", "node_modules"];
 
-/** A file in rows/ lists `{ name, file, from, to, caughtBy: [test file, part of a test's name] }`. */
-async function loadRows(only = "") {
-  const rows = [];
-  for (const file of readdirSync(join(import.meta.dir, "rows")).sort()) {
-    const { default: listed } = await import(`./rows/${file}`);
-    rows.push(...listed.filter(({ name }) => `${file} ${name}`.includes(only)));
+/** Debian's packages for what tests ask of `needs`, where the names differ. */
+const PACKAGES = {
+  "age-keygen": "age",
+  "dbus-broker-launch": "dbus-broker",
+  "dbus-monitor": "dbus",
+  keyring: "dbus gnome-keyring libsecret-tools",
+  mkfifo: "coreutils",
+  namespaces: "util-linux",
+  node: "nodejs",
+  setpriv: "util-linux",
+  "systemd-socket-activate": "systemd",
+};
+
+/** A copy of the project, in which one worker builds and tests. */
+class Scratch {
+  directory = mkdtempSync(join(tmpdir(), "envy-mutants-"));
+
+  constructor() {
+    for (const name of readdirSync(ROOT).filter((name) => !NOT_COPIED.includes(name))) {
+      cpSync(join(ROOT, name), join(this.directory, name), { recursive: true });
+    }
+    symlinkSync(join(ROOT, "node_modules"), join(this.directory, "node_modules"));
   }
-  if (rows.length === 0) throw new Error("no row matches");
-  return rows;
-}
 
-const scratch = mkdtempSync(join(tmpdir(), "envy-mutants-"));
+  async bun(args, CI = "true") {
+    const env = { ...process.env, CI, ENVY_BINARY: join(this.directory, "dist/envy") };
+    const child = Bun.spawn([process.execPath, ...args], { cwd: this.directory, env, stderr: "pipe" });
+    const [stdout, stderr, status] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
+    return { success: status === 0, output: stdout + stderr };
+  }
 
-function bun(...args) {
-  const env = { ...process.env, CI: "true", ENVY_BINARY: join(scratch, "dist/envy") };
-  const { success, stdout, stderr } = Bun.spawnSync([process.execPath, ...args], { cwd: scratch, env });
-  return { success, output: `${stdout}${stderr}` };
-}
+  build() {
+    return this.bun(["build.ts", "--portable"]);
+  }
 
-const build = () => bun("build.ts", "--portable");
-const runTests = ([file, name]) => bun("test", "--timeout=120000", `./test/${file}`, "-t", RegExp.escape(name));
+  test([file, name]) {
+    return this.bun(["test", "--timeout=120000", `./test/${file}`, "-t", RegExp.escape(name)]);
+  }
 
-function judge({ file, from, to, caughtBy }) {
-  const path = join(scratch, "src", file);
-  const original = readFileSync(path, "utf8");
-  const parts = original.split(from);
-  if (parts.length !== 2) return `DOES NOT APPLY: its text is in ${file} ${parts.length - 1} times`;
-  writeFileSync(path, parts.join(to));
-  try {
-    if (!build().success) return "DOES NOT BUILD";
-    return /^\(fail\)/m.test(runTests(caughtBy).output) ? "caught" : "SURVIVED";
-  } finally {
-    writeFileSync(path, original);
+  async judge({ file, from, to, caughtBy }) {
+    const path = join(this.directory, "src", file);
+    const original = readFileSync(path, "utf8");
+    writeFileSync(path, original.split(from).join(to));
+    try {
+      if (!(await this.build()).success) return "DOES NOT BUILD";
+      return /^\(fail\)/m.test((await this.test(caughtBy)).output) ? "caught" : "SURVIVED";
+    } finally {
+      writeFileSync(path, original);
+    }
+  }
+
+  [Symbol.dispose]() {
+    rmSync(this.directory, { recursive: true, force: true });
   }
 }
 
-try {
-  const rows = await loadRows(process.argv[2]);
-  for (const name of COPIED) cpSync(join(ROOT, name), join(scratch, name), { recursive: true });
-  symlinkSync(join(ROOT, "node_modules"), join(scratch, "node_modules"));
+/** Loads the rows' test files without running a test. Outside CI, one that lacks a tool then says so. */
+async function missingPackages(scratch, rows) {
+  const files = new Set(rows.map(({ caughtBy: [file] }) => `./test/${file}`));
+  const { output } = await scratch.bun(["test", ...files, "-t", "^$"], "");
+  const tools = [...output.matchAll(/^skipped: (.*): needs (.*)$/gm)]
+    .filter(([, name]) => rows.some(({ caughtBy: [, part] }) => name.includes(part)))
+    .flatMap(([, , needed]) => needed.split(", "));
+  return [...new Set(tools.flatMap((tool) => (PACKAGES[tool] ?? tool).split(" ")))].sort();
+}
+
+/** Gives each item to the next worker that is free. Resolves to the faults that `work` has returned. */
+async function share(workers, items, work) {
+  const queue = items.values();
+  const faults = [];
+  await Promise.all(
+    workers.map(async (scratch) => {
+      for (const item of queue) faults.push(await work(scratch, item));
+    }),
+  );
+  return faults.filter(Boolean);
+}
+
+/** Resolves to what is wrong. */
+async function run(rows) {
+  if (rows.length === 0) return ["no row matches"];
+  const stale = staleRows(rows);
+  if (stale.length > 0) return stale;
+
+  using copies = new DisposableStack();
+  const workers = rows.slice(0, availableParallelism()).map(() => copies.use(new Scratch()));
+  const broken = (await Promise.all(workers.map((scratch) => scratch.build()))).find(({ success }) => !success);
+  if (broken) return [broken.output];
+  const packages = await missingPackages(workers[0], rows);
+  if (packages.length > 0) return [`the tests lack some packages: apt-get install ${packages.join(" ")}`];
+
   // A test that fails anyway would seem to catch everything.
-  const built = build();
-  if (!built.success) throw new Error(built.output);
-  for (const tests of new Map(rows.map(({ caughtBy }) => [String(caughtBy), caughtBy])).values()) {
-    const { success, output } = runTests(tests);
-    if (!success || !/^ *[1-9]\d* pass/m.test(output)) throw new Error(`${tests} does not pass as it is:\n${output}`);
-  }
-  let missed = 0;
-  for (const row of rows) {
-    const verdict = judge(row);
+  const allTests = new Map(rows.map(({ caughtBy }) => [String(caughtBy), caughtBy]));
+  const failing = await share(workers, allTests, async (scratch, tests) => {
+    const { success, output } = await scratch.test(tests);
+    if (!success || !/^ *[1-9]\d* pass/m.test(output)) return `${tests} does not pass as it is:\n${output}`;
+  });
+  if (failing.length > 0) return failing;
+
+  const missed = await share(workers, rows, async (scratch, row) => {
+    const verdict = await scratch.judge(row);
     console.log(`${row.name}: ${verdict}`);
-    if (verdict !== "caught") missed++;
-  }
-  console.log(`${rows.length - missed} of ${rows.length} caught`);
-  process.exitCode = missed > 0 ? 1 : 0;
-} finally {
-  rmSync(scratch, { recursive: true, force: true });
+    if (verdict !== "caught") return `${row.name}: ${verdict}`;
+  });
+  console.log(`${rows.length - missed.length} of ${rows.length} caught`);
+  return missed;
 }
+
+const faults = await run(await loadRows(process.argv[2]));
+for (const fault of faults) console.error(fault);
+process.exitCode = faults.length > 0 ? 1 : 0;
