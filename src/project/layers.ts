@@ -1,7 +1,5 @@
 /** What the names of a project's .env files mean. Their order is in loaders/table.ts. */
-
 import { DEFAULT_ENVIRONMENT } from "../base/names";
-import { isEnvironment } from "./place";
 
 export const BASE = ".env";
 export const LOCAL = ".env.local";
@@ -10,6 +8,21 @@ const EXAMPLE_WORD = /^(examples?|samples?|templates?|tpl|tmpl|dist|defaults?|sc
 /** Copies, and the files of other tools. `.env.keys` has dotenvx's private keys. */
 const OTHER_WORD =
   /^(bak|backup|old|orig|save|copy|te?mp|sw[a-p]|keys|vault|me|age|asc|gpg|enc|encrypted|json|ya?ml|toml|[cm]?[jt]s|sh|md|txt)\d*$/i;
+
+/** Every project that `init` made has these. */
+export const STANDARD_ENVIRONMENTS: string[] = [DEFAULT_ENVIRONMENT, "test", "production"];
+
+export function isEnvironment(name: string): boolean {
+  return /^\w[\w-]{0,63}$/.test(name);
+}
+
+export function linkCommand(environment: string): string {
+  return environment === DEFAULT_ENVIRONMENT ? "envy link" : `envy link -e ${environment}`;
+}
+
+export function isLocal(file: string): boolean {
+  return file.endsWith(".local");
+}
 
 export function isExample(file: string): boolean {
   return file.split(/[._-]/).some((word) => EXAMPLE_WORD.test(word));

@@ -5,11 +5,15 @@ import { resolve } from "node:path";
 import { EnvyError } from "../base/errors";
 import { type Finding, finding } from "../base/finding";
 import { count, mention, shellWord } from "../base/text";
-import { deleteImports, getLinks, getLinksOf, type Link, putLink } from "../store/links";
+import { getLinks, getLinksOf, type Link, putLink } from "../store/links";
+import { putProjectRecord } from "../store/projects";
 import { hasRealm } from "../store/variables";
 import { realmOf, requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
-import { findPlace, linkCommand } from "./place";
+import { isGone } from "./gone";
+import { linkCommand } from "./layers";
+import { findStored } from "./place";
+import { getProjects, isUnplaced } from "./project";
 
 /** Undefined where there is no directory to be reached. */
 function realDirectory(path: string): string | undefined {
@@ -27,9 +31,11 @@ export function directoryNamed(vault: Vault, path: string): string {
   throw new EnvyError("NOT_FOUND", `${mention(path)}: no such directory`, "`envy link --all` lists the linked ones");
 }
 
-/** The links that hold in a directory, or else all that there are. */
+const placedLinks = (db: Database): Link[] => getLinks(db).filter(({ directory }) => !isUnplaced(directory));
+
+/** The stored links that hold in a directory, or else all that there are. */
 export function listLinks(vault: Vault, directory: string | undefined): Link[] {
-  return vault.read((db) => (directory === undefined ? getLinks(db) : (findPlace(db, directory)?.links ?? [])));
+  return vault.read((db) => (directory === undefined ? placedLinks(db) : (findStored(db, directory)?.stored ?? [])));
 }
 
 /** Resolves to the realms that were linked before. */
@@ -43,26 +49,30 @@ export function link(vault: Vault, directory: string, environment: string, layer
   });
 }
 
-/** Removes one link of exactly this directory, or all, and resolves to them. */
+/** Removes one link of exactly this directory, or all, and resolves to them. Packages that are gone go with it. */
 export function unlink(vault: Vault, directory: string, environment: string | undefined): Promise<Link[]> {
   const isMeant = (link: Link): boolean => environment === undefined || link.environment === environment;
   return vault.write(async (db) => () => {
     const links = getLinksOf(db, directory).filter(isMeant);
     if (links.length === 0) {
-      const owner = findPlace(db, directory)?.links.find(isMeant)?.directory;
+      const owner = findStored(db, directory)?.stored.find(isMeant)?.directory;
       const hint = owner ? `the link here is that of ${owner}: add --directory ${shellWord(owner)}` : undefined;
       const what = environment === undefined ? "no links" : `no link for ${mention(environment)}`;
       throw new EnvyError("NOT_FOUND", `${directory}: has ${what} of its own`, hint);
     }
+    const packages = getProjects(db).filter((part) => part.root === directory && isGone(part.directory));
+    if (environment === undefined) links.push(...packages.flatMap((part) => getLinksOf(db, part.directory)));
     for (const link of links) putLink(db, { ...link, realms: [] });
-    if (getLinksOf(db, directory).length === 0) deleteImports(db, directory);
-    return links;
+    for (const { directory } of links) {
+      if (getLinksOf(db, directory).length === 0) putProjectRecord(db, { directory, imports: [] });
+    }
+    return links.filter((link) => link.directory === directory);
   });
 }
 
 /** A directory that is not there may be on a drive that is not mounted, so that is only a warning. */
 function findBroken(db: Database): Finding[] {
-  const links = getLinks(db);
+  const links = placedLinks(db);
   const findings = [...Map.groupBy(links, ({ directory }) => directory)].flatMap(([directory, own]) => {
     const flag = `--directory ${shellWord(directory)}`;
     if (realDirectory(directory) !== directory) {

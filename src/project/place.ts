@@ -4,24 +4,25 @@ import { dirname, join, relative } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
 import { DEFAULT_ENVIRONMENT } from "../base/names";
 import { suggest } from "../base/suggest";
-import { fs, realPath } from "../base/system";
+import { realPath } from "../base/system";
 import { listed, mention, shellWord } from "../base/text";
-import { getImports, getLinks, getLinksOf, type Link } from "../store/links";
+import { getLinksOf, type Link } from "../store/links";
 import { hasRealm } from "../store/variables";
+import { environmentsOfProject } from "./environments";
+import { hintIfMoved } from "./gone";
+import { isEnvironment, linkCommand } from "./layers";
+import { projectAt } from "./project";
 import { mainCheckoutOf } from "./worktree";
 
-const MAX_SUGGESTED = 3;
 export const MAKE_A_LINK =
   "in the project's directory, `envy init` moves its .env files in, and `envy link REALM` uses a realm that you have";
 
 /** The nearest directory that has links. In a worktree, they may be those of its twin in the main checkout. */
 export interface Place {
   directory: string;
-  links: Link[];
-}
-
-export function isEnvironment(name: string): boolean {
-  return /^\w[\w-]{0,63}$/.test(name);
+  /** The directory under which the project is recorded: the twin, if there is one. */
+  home: string;
+  stored: Link[];
 }
 
 export function checkEnvironment(name: string = DEFAULT_ENVIRONMENT): string {
@@ -53,7 +54,8 @@ export function twinOf(directory: string): string | undefined {
   return worktree && join(worktree.main, relative(worktree.top, directory));
 }
 
-export function findPlace(db: Database, start: string): Place | undefined {
+/** Cheaper than `findPlace`, because it derives no environment. */
+export function findStored(db: Database, start: string): Place | undefined {
   let inWorktree = worktreeAround(start);
   for (const directory of upwardsFrom(start)) {
     const twin = inWorktree && join(inWorktree.main, relative(inWorktree.top, directory));
@@ -63,46 +65,43 @@ export function findPlace(db: Database, start: string): Place | undefined {
       inWorktree = undefined;
     }
     const links = new Map([...shared, ...getLinksOf(db, directory)].map((link) => [link.environment, link]));
-    if (links.size > 0) return { directory, links: [...links.values()] };
+    if (links.size > 0) return { directory, home: shared[0]?.directory ?? directory, stored: [...links.values()] };
   }
   return undefined;
 }
 
-/** For a directory without variables: it may be a project that has moved. */
-export function hintIfMoved(db: Database): string | undefined {
-  const gone = [...new Set(getLinks(db).map(({ directory }) => directory))].filter((path) => !fs().existsSync(path));
-  const hints = gone.slice(0, MAX_SUGGESTED).map((directory) => {
-    const project = getImports(db, directory).find(({ file }) => file === ".env")?.realm;
-    const [link] = getLinksOf(db, directory) as [Link];
-    const command = project ? `envy init ${project}` : `${linkCommand(link.environment)} ${link.realms.join(",")}`;
-    return `${directory} is linked, but is not there; if it has moved here, run \`${command}\``;
-  });
-  return hints.length > 0 ? hints.join("; ") : undefined;
+/** A link for each environment that the place has, stored or derived. */
+export function linksAt(db: Database, { home, stored }: Place): Link[] {
+  const project = projectAt(db, home);
+  const environments = project ? environmentsOfProject(db, project) : [];
+  const derived = Array.from(environments, ([environment, realms]) => ({ directory: home, environment, realms }));
+  return [...new Map([...derived, ...stored].map((link) => [link.environment, link])).values()];
 }
 
-export function linkCommand(environment: string): string {
-  return environment === DEFAULT_ENVIRONMENT ? "envy link" : `envy link -e ${environment}`;
+export function findPlace(db: Database, start: string): (Place & { links: Link[] }) | undefined {
+  const place = findStored(db, start);
+  return place && { ...place, links: linksAt(db, place) };
+}
+
+export function requirePlace(db: Database, start: string): Place {
+  const place = findStored(db, start);
+  if (place) return place;
+  const moved = hintIfMoved(db, start);
+  const hint = moved ? `${moved}; otherwise, ${MAKE_A_LINK}` : MAKE_A_LINK;
+  throw new EnvyError("NOT_FOUND", `no realm is linked to ${start}`, hint, "no-link");
 }
 
 /**
  * The link to use in `start`, all of whose realms exist. The nearest linked directory decides alone: a package that
- * lacks an environment must not get another's secrets for it.
+ * was linked by hand, and lacks an environment, must not get another's secrets for it.
  */
 export function requireLink(db: Database, start: string, environment: string): { place: Place; link: Link } {
-  const place = findPlace(db, start);
-  if (!place) {
-    const moved = hintIfMoved(db);
-    throw new EnvyError(
-      "NOT_FOUND",
-      `no realm is linked to ${start}`,
-      moved ? `${moved}; otherwise, ${MAKE_A_LINK}` : MAKE_A_LINK,
-      "no-link",
-    );
-  }
-  const link = place.links.find((link) => link.environment === environment);
+  const place = requirePlace(db, start);
+  const isWanted = (link: Link): boolean => link.environment === environment;
+  const link = place.stored.find(isWanted) ?? linksAt(db, place).find(isWanted);
   const there = place.directory === start ? "" : `in ${shellWord(place.directory)}, `;
   if (!link) {
-    const names = place.links.map((link) => link.environment);
+    const names = linksAt(db, place).map((link) => link.environment);
     const name = mention(environment);
     const longer = names.find((other) => other.startsWith(environment));
     const hint =

@@ -3,6 +3,7 @@ import type { Database } from "bun:sqlite";
 import { type Action, type Edit, HISTORY_DAYS } from "../base/change";
 import type { Address } from "../base/names";
 import { type Link, putLink } from "./links";
+import { type ProjectRecord, putProjectRecord } from "./projects";
 import {
   deleteRealm,
   deleteVariable,
@@ -43,6 +44,8 @@ export interface Draft {
   addRealms?: string[];
   dropRealms?: string[];
   links?: Link[];
+  /** `undo` leaves these. They count only while the links and realms that they describe exist. */
+  projects?: ProjectRecord[];
 }
 
 export function now(): number {
@@ -78,6 +81,7 @@ export function applyDraft(db: Database, command: ChangeCommand, draft: Draft, u
   const edits = editsOf(db, draft);
   const change = edits.length === 0 && undoes === null ? undefined : addChange(db, command, undoes);
   for (const link of draft.links ?? []) putLink(db, link, change);
+  for (const record of draft.projects ?? []) putProjectRecord(db, record);
   if (change === undefined) return edits;
   const expires = now() + HISTORY_SECONDS;
   const note = db.query("INSERT INTO edits (change, realm, key, action) VALUES (?, ?, ?, ?)");

@@ -1,6 +1,7 @@
 import { shellWord } from "../../base/text";
+import { linkCommand } from "../../project/layers";
 import { directoryNamed, link, listLinks, unlink } from "../../project/links";
-import { checkEnvironment, currentDirectory, linkCommand, MAKE_A_LINK } from "../../project/place";
+import { checkEnvironment, currentDirectory, MAKE_A_LINK } from "../../project/place";
 import { command, UsageError } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
 import { showDone, showJson, showTable } from "../terminal/output";

@@ -6,8 +6,9 @@ import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { Lookup } from "../../formats/read/expand";
 import type { Vault } from "../../vault/vault";
 import { keysOfRealms, writeExample } from "../example";
+import { hintIfMoved } from "../gone";
 import { fetchImported } from "../imports";
-import { findPlace, hintIfMoved } from "../place";
+import { findPlace } from "../place";
 import { type Survey, survey } from "../survey";
 import { moveIn } from "./move-in";
 import type { Plan } from "./plan";
@@ -52,6 +53,6 @@ export async function initProject(vault: Vault, directory: string, options: Init
   const development = moved.links.find(({ environment }) => environment === DEFAULT_ENVIRONMENT);
   const exampleKeys = writeExample(directory, keysOf(development?.realms ?? []));
   const isEmpty = keysOf([...moved.realms.values()]).size === 0;
-  const ifMoved = isEmpty && name === undefined ? vault.read(hintIfMoved) : undefined;
+  const ifMoved = isEmpty && name === undefined ? vault.read((db) => hintIfMoved(db, directory)) : undefined;
   return { ...moved, survey: found, hidden, exampleKeys, isEmpty, ifMoved };
 }

@@ -1,0 +1,28 @@
+/** Fitting new layers into a project's links. */
+import { realmsInOrder } from "./environments";
+import type { Project } from "./project";
+
+/**
+ * The project with a link for each of `environments`, and with the `arriving` realms in each link that should have
+ * them. A link keeps the realms that it has, and their order. One that has none of the project's is left alone.
+ */
+export function relink(
+  project: Project,
+  root: Project | undefined,
+  arriving: Set<string>,
+  environments: string[],
+): Project {
+  const links = new Map<string, string[]>();
+  for (const environment of new Set([...environments, ...project.links.keys()])) {
+    const wanted = realmsInOrder(project, root, environment);
+    const linked = [...(project.links.get(environment) ?? wanted)];
+    const takesPart = environments.includes(environment) || wanted.some((realm) => linked.includes(realm));
+    for (const [i, realm] of wanted.entries()) {
+      if (!takesPart || !arriving.has(realm) || linked.includes(realm)) continue;
+      const next = linked.findIndex((other) => wanted.indexOf(other) > i);
+      linked.splice(next < 0 ? linked.length : next, 0, realm);
+    }
+    links.set(environment, linked);
+  }
+  return { ...project, links };
+}
