@@ -20,7 +20,7 @@ export interface ChildEnvironment {
 }
 
 /** Windows has one variable for all spellings of a name. */
-function identity(name: string): string {
+export function identity(name: string): string {
   return WINDOWS ? name.toUpperCase() : name;
 }
 
@@ -36,25 +36,31 @@ function checkPassable(key: string, value: string): void {
   throw new EnvyError("INVALID", `${key}: cannot go in the environment, because it ${why}`, hint);
 }
 
+/** What even `--clean` passes on. */
+export function isBasic(name: string): boolean {
+  return KEPT.test(name) || (WINDOWS && KEPT_ON_WINDOWS.test(name));
+}
+
 function isPassedOn(name: string, clean: boolean): boolean {
   if (ENVYS_OWN_SECRETS.includes(name)) return false;
-  return !clean || KEPT.test(name) || (WINDOWS && KEPT_ON_WINDOWS.test(name));
+  return !clean || isBasic(name);
 }
 
 /** The caller's values for these keys, where a child would inherit one. */
-export function inheritedAmong(variables: Variables, clean: boolean): Variables {
+export function inheritedAmong(keys: string[], clean: boolean): Variables {
   const inherited: Variables = new Map();
-  for (const key of variables.keys()) {
+  for (const key of keys) {
     const value = process.env[key];
     if (typeof value === "string" && isPassedOn(identity(key), clean)) inherited.set(key, value);
   }
   return inherited;
 }
 
-/** envy's own environment without its passphrase, or with `clean` only the basics of it, and `added` on top. */
-export function childEnvironment(added: Variables = new Map(), clean = false): ChildEnvironment {
+/** envy's own environment without its secrets and `dropped`, or with `clean` only the basics, and `added` on top. */
+export function childEnvironment(added: Variables = new Map(), clean = false, dropped?: Set<string>): ChildEnvironment {
   const replaced = WINDOWS ? new Set(Array.from(added.keys(), identity)) : added;
-  const inherits = (name: string): boolean => !replaced.has(identity(name)) && isPassedOn(identity(name), clean);
+  const inherits = (name: string): boolean =>
+    !replaced.has(identity(name)) && !dropped?.has(identity(name)) && isPassedOn(identity(name), clean);
   const variables: Record<string, string> = Object.create(null);
   const undecodable: Buffer[] = [];
   // The original, where it can be read: Bun also removes some variables, such as NODE_CHANNEL_FD.

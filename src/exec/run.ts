@@ -5,6 +5,7 @@ import { mention } from "../base/text";
 import type { Traces } from "./dotenv-link";
 import { childEnvironment } from "./environment";
 import type { Running } from "./masked/streams";
+import { RUN_VARIABLE } from "./outer-run";
 import type { PrivateDirectory } from "./private-directory";
 import { Relay } from "./signals/relay";
 import { type Inheritance, releaseDescriptors } from "./spawn/inheritance";
@@ -23,6 +24,10 @@ export interface RunOptions {
   kept?: Variables;
   /** From the command line. They win over all. */
   assigned?: Variables;
+  /** What an outer `envy run` has set, and the command does not inherit. */
+  dropped?: Set<string>;
+  /** What an inner `envy run` is told of this one. */
+  description?: string;
   /** Inherit only the basics of the environment. */
   clean?: boolean;
   /** Keys whose value goes into a file, and whose variable holds that file's path. */
@@ -56,6 +61,7 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
   const { variables: stored = new Map<string, string>(), kept = [], assigned = [], files = [], dotenv } = options;
   const variables = new Map([...stored, ...assigned]);
   for (const [key] of kept) variables.delete(key);
+  if (options.description) variables.set(RUN_VARIABLE, options.description);
   for (const key of files) {
     if (variables.has(key)) continue;
     throw new EnvyError("NOT_FOUND", `--file ${mention(key)}: no such key`, suggest(key, [...variables.keys()]));
@@ -76,7 +82,7 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
       for (const key of new Set(files)) variables.set(key, directory.write(key, variables.get(key) as string));
     }
     const { child, finished, stopBoth } = start(
-      { argv, env: childEnvironment(variables, options.clean), inheritance },
+      { argv, env: childEnvironment(variables, options.clean, options.dropped), inheritance },
       relay,
     );
     relay.attach(child, stopBoth);

@@ -1,22 +1,84 @@
 /** The variables that a project's directory has in an environment. */
+
+import type { Database } from "bun:sqlite";
+import { EnvyError } from "../base/errors";
 import type { Variables } from "../base/names";
-import { fetchSelected } from "../vault/values";
+import { type OuterRun, outerRun, withItsVariables } from "../exec/outer-run";
+import { callerOutside, decide, type Source } from "../realms/launch";
+import type { Selection } from "../vault/select";
+import type { Caller } from "../vault/selected";
+import { openSelected } from "../vault/values";
 import type { Vault } from "../vault/vault";
+import { chooseEnvironment } from "./choice";
 import { currentDirectory, findPlace, requireLink } from "./place";
 
 export function environmentsHere(vault: Vault): string[] {
   return vault.read((db) => findPlace(db, currentDirectory()))?.links.map(({ environment }) => environment) ?? [];
 }
 
-export async function fetchProject(
+export interface Asked {
+  directory: string;
+  /** As the user named it. Otherwise it is chosen. */
+  environment?: string;
+  /** From the command line, as in `envy run NODE_ENV=test jest`. */
+  assigned?: Variables;
+}
+
+/** The store is unlocked only inside another `envy run`, to tell its variables from the caller's. */
+async function findOuter(vault: Vault): Promise<OuterRun | undefined> {
+  const outer = outerRun();
+  if (!outer) return undefined;
+  const key = await vault.unlock();
+  return withItsVariables(outer, (value) => key.hash(value));
+}
+
+/** The environment to use, with a notice if the caller may have expected another. It need not exist. */
+export async function settleEnvironment(
   vault: Vault,
-  directory: string,
-  environment: string,
-): Promise<{ variables: Variables; realms: string[] }> {
+  { directory, environment, assigned }: Asked,
+): Promise<NonNullable<Source["run"]>> {
+  const links = vault.read((db) => findPlace(db, directory))?.links;
+  const outer = links && (await findOuter(vault));
+  const caller: Caller = (name) => assigned?.get(name) ?? callerOutside(outer)(name);
+  const { notice, ...choice } = vault.read((db) => chooseEnvironment(db, links ?? [], environment, caller, outer));
+  if (notice) vault.ui.notice(notice);
+  return { ...choice, outer };
+}
+
+/** Throws NOT_FOUND where there is no link, or the project has no such environment. */
+export async function openProject(vault: Vault, asked: Asked): Promise<Required<Source>> {
+  const run = await settleEnvironment(vault, asked);
   let realms: string[] = [];
-  const variables = await fetchSelected(vault, (db) => {
-    realms = requireLink(db, directory, environment).link.realms;
+  const select = (db: Database): Selection[] => {
+    realms = requireLink(db, asked.directory, run.environment).link.realms;
     return realms.map((realm) => ({ realm }));
-  });
-  return { variables, realms };
+  };
+  return { selected: await openSelected(vault, select, true), realms, run };
+}
+
+/** The merged and resolved variables. None of them gives way to the caller's, as it would under `run`. */
+export async function fetchProject(vault: Vault, asked: Asked): Promise<Variables> {
+  return decide(await openProject(vault, asked), { yields: false }).variables;
+}
+
+/**
+ * For `run`. Resolves to undefined where the command is to run as it is: with `optional` where there is no link, and
+ * inside a run that has fetched this very environment by token.
+ */
+export async function openForRun(vault: Vault, asked: Asked, optional: boolean): Promise<Source | undefined> {
+  try {
+    return await openProject(vault, asked);
+  } catch (error) {
+    if (!(error instanceof EnvyError && error.reason === "no-link")) throw error;
+    const outer = outerRun();
+    if (outer?.kind === "token") {
+      const wanted = asked.environment ?? outer.environment;
+      if (wanted === outer.environment) return undefined;
+      const message = `this runs inside \`envy run\` for ${outer.environment}, which has kept its token to itself`;
+      throw new EnvyError("CONFLICT", message, `give the outer run -e ${wanted}`);
+    }
+    if (!optional) throw error;
+    vault.ui.notice("no project is linked here, so the command runs without envy's variables");
+    return undefined;
+  }
 }

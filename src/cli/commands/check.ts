@@ -5,7 +5,8 @@ import { isTerminal } from "../../base/system";
 import { count } from "../../base/text";
 import { type Checked, checkProject, fillIn } from "../../project/check";
 import { EXAMPLE } from "../../project/example";
-import { checkEnvironment, currentDirectory } from "../../project/place";
+import { currentDirectory } from "../../project/place";
+import { settleEnvironment } from "../../project/variables";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
@@ -41,7 +42,8 @@ export default command({
   ],
   examples: ["envy check", "envy check -e production --fill"],
   async action({ env, fill, json }, open) {
-    const [environment, here, vault] = [checkEnvironment(env), currentDirectory(), open()];
+    const [here, vault] = [currentDirectory(), open()];
+    const { environment } = await settleEnvironment(vault, { directory: here, environment: env });
     const check = (): Promise<Checked> => checkProject(vault, here, environment);
     const found = await check();
     const { realms, missing } = fill && found.missing.length > 0 ? await askFor(vault, found).then(check) : found;

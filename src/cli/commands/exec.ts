@@ -1,6 +1,8 @@
-import { fetchLayers } from "../../vault/values";
+import type { Source } from "../../realms/launch";
+import { layersOf, openSelected } from "../../vault/values";
+import type { Vault } from "../../vault/vault";
 import { command } from "../command";
-import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../shared/running";
+import { COMMAND_ARGUMENT, RUN_FLAGS, runWith } from "../shared/running";
 
 export default command({
   meta: { name: "exec", description: "run a command with a realm's variables" },
@@ -21,10 +23,10 @@ export default command({
     "envy exec --mask=secrets dev sh -c 'echo $TOKEN'",
   ],
   action(args, open) {
-    const fetch: Source["fetch"] = async (vault) => ({
-      variables: await fetchLayers(vault, args.realm),
-      realm: args.realm.split(",").at(-1) as string,
+    const find = async (vault: Vault): Promise<Source> => ({
+      selected: await openSelected(vault, layersOf(args.realm)),
+      realms: args.realm.split(","),
     });
-    return runWith({ fetch, yields: false }, args, open);
+    return runWith(find, { ...args, yields: false }, open);
   },
 });

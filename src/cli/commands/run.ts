@@ -1,20 +1,25 @@
-import { checkEnvironment, currentDirectory } from "../../project/place";
-import { fetchProject } from "../../project/variables";
+import type { Variables } from "../../base/names";
+import { currentDirectory } from "../../project/place";
+import { openForRun } from "../../project/variables";
+import type { Source } from "../../realms/launch";
+import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { ENV_FLAG } from "../shared/flags";
-import { COMMAND_ARGUMENT, RUN_FLAGS, runWith, type Source } from "../shared/running";
+import { COMMAND_ARGUMENT, RUN_FLAGS, runWith } from "../shared/running";
 
 export default command({
   meta: { name: "run", description: "run a command with this project's variables" },
   args: {
     env: ENV_FLAG,
     override: { type: "boolean", description: "let the stored values win over the caller's variables" },
+    optional: { type: "boolean", description: "where no project is linked, run the command as it is" },
     ...RUN_FLAGS,
     command: COMMAND_ARGUMENT,
   },
   details: [
-    "This is `envy exec` with the realms of the nearest linked directory, from any subdirectory or git worktree. `envy init` and `envy link` make links. Options go before the command.",
-    "As with dotenv, a variable that the caller has set wins. A notice names those whose stored value differs.",
+    "It works in any subdirectory or git worktree of a project that `envy init` has moved in. Options go before the command.",
+    "The environment is that of -e, else of ENVY_ENV, else test if NODE_ENV, RAILS_ENV, APP_ENV or their like says so, else development.",
+    "As with dotenv, a variable that the caller has set wins, and a notice names those whose stored value differs. What an outer `envy run` has set is replaced.",
   ],
   examples: [
     "envy run npm start",
@@ -24,11 +29,9 @@ export default command({
   ],
   action(args, open) {
     if (args.keep && args.override) throw new UsageError("--keep and --override contradict each other");
-    const environment = checkEnvironment(args.env);
-    const fetch: Source["fetch"] = async (vault) => {
-      const { variables, realms } = await fetchProject(vault, currentDirectory(), environment);
-      return { variables, realm: realms.at(-1) as string };
-    };
-    return runWith({ fetch, yields: !args.override }, args, open);
+    const asked = { directory: currentDirectory(), environment: args.env };
+    const find = (vault: Vault, assigned: Variables): Promise<Source | undefined> =>
+      openForRun(vault, { ...asked, assigned }, args.optional);
+    return runWith(find, { ...args, yields: !args.override }, open);
   },
 });

@@ -5,7 +5,7 @@ export const ENV_FLAG = {
   alias: "e",
   valueHint: "ENV",
   completes: "environment",
-  description: "the environment; development by default",
+  description: "the environment, such as test or production",
 } as const;
 
 export const FORCE_FLAG = { type: "boolean", description: "overwrite values that differ" } as const;

@@ -3,10 +3,10 @@ import { EnvyError } from "../../base/errors";
 import type { Variables } from "../../base/names";
 import { argumentIsLossy } from "../../base/raw";
 import { listed } from "../../base/text";
-import { keptOver } from "../../exec/precedence";
 import { type Outcome, run } from "../../exec/run";
 import { captureInheritance } from "../../exec/spawn/inheritance";
 import { OUTPUT_FORMATS } from "../../formats/names";
+import { decide, describeForInner, type Source } from "../../realms/launch";
 import type { Vault } from "../../vault/vault";
 import { UsageError, type Values } from "../command";
 import { showNotice } from "../terminal/output";
@@ -46,13 +46,6 @@ export const COMMAND_ARGUMENT = {
   completes: "command",
 } as const;
 
-export interface Source {
-  /** Resolves to the variables, and the name of the last realm. */
-  fetch(vault: Vault): Promise<{ variables: Variables; realm: string }>;
-  /** Whether the caller's variables win even without --keep, with a notice. */
-  yields: boolean;
-}
-
 /** Leading `KEY=value` words, as `env` takes them. The last word, and a program of such a name, is still the command. */
 function splitAssignments(words: string[], searchPath: string | undefined): { assigned: Variables; argv: string[] } {
   const assigned: Variables = new Map();
@@ -69,36 +62,47 @@ function splitAssignments(words: string[], searchPath: string | undefined): { as
   return { assigned, argv };
 }
 
+/** `find` resolves to undefined where the command is to run as it is. */
 export async function runWith(
-  source: Source,
-  args: Values<typeof RUN_FLAGS> & { command: string[] },
+  find: (vault: Vault, assigned: Variables) => Promise<Source | undefined>,
+  args: Values<typeof RUN_FLAGS> & { command: string[]; yields: boolean },
   open: () => Vault,
 ): Promise<Outcome> {
-  const { clean, keep, file: files, format, mask } = args;
+  const { clean, keep, format, mask } = args;
   if (format && !args.dotenv) throw new UsageError("--format is for --dotenv");
   const inheritance = captureInheritance();
   const vault = open();
-  const { variables, realm } = await source.fetch(vault);
+  const early = splitAssignments(args.command, process.env.PATH);
+  const source = await find(vault, early.assigned);
+  if (!source) {
+    vault.close();
+    return run(early.argv, inheritance, { assigned: early.assigned, last: true });
+  }
+  const path = source.selected.winners.find(([{ key }]) => key === "PATH")?.[1];
+  const { assigned, argv } = typeof path === "string" ? splitAssignments(args.command, path) : early;
+  const decided = decide(source, { assigned, files: args.file, clean, yields: keep || args.yields });
+  const description = await describeForInner(vault, source, decided, assigned);
   vault.close();
 
-  const { assigned, argv } = splitAssignments(args.command, variables.get("PATH") ?? process.env.PATH);
-  const { kept, differing } = keptOver(variables, { assigned, files, clean, yields: keep || source.yields });
+  const { variables, kept, differing, files } = decided;
   if (differing.length > 0 && !keep) {
     showNotice(`${listed(differing)}: already set to another value, which wins; --override takes the stored one`);
   }
-
   const dotenv = args.dotenv
     ? (await import("../files/dotenv")).dotenvFile(
         args.dotenv,
         new Map([...variables, ...kept, ...assigned]),
-        realm,
+        source.realms.at(-1) as string,
         format,
       )
     : undefined;
+  const dropped = source.run?.outer?.keys;
   return run(argv, inheritance, {
     variables,
     kept,
     assigned,
+    dropped,
+    description,
     clean,
     files,
     dotenv,

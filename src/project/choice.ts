@@ -1,0 +1,74 @@
+/** Which of a project's environments a command uses. */
+import type { Database } from "bun:sqlite";
+import { DEFAULT_ENVIRONMENT } from "../base/names";
+import type { OuterRun, RunKind } from "../exec/outer-run";
+import type { Link } from "../store/links";
+import { getMetadata } from "../store/variables";
+import type { Caller } from "../vault/selected";
+import { checkEnvironment } from "./place";
+
+/** The variables in which frameworks are told their environment. */
+const FRAMEWORK_VARIABLES = [
+  ...["NODE_ENV", "BUN_ENV", "RAILS_ENV", "RACK_ENV", "HANAMI_ENV", "APP_ENV", "MIX_ENV", "FLASK_ENV", "DJANGO_ENV"],
+  ...["ASPNETCORE_ENVIRONMENT", "DOTNET_ENVIRONMENT"],
+];
+const OTHER_SPELLINGS = new Map([
+  ["dev", DEFAULT_ENVIRONMENT],
+  ["prod", "production"],
+  ["testing", "test"],
+]);
+
+export interface Choice {
+  environment: string;
+  kind: RunKind;
+  /** Why the caller may have expected another. */
+  notice?: string;
+}
+
+function hashesOf(db: Database, { realms }: Link): Map<string, string> {
+  return new Map(realms.flatMap((realm) => getMetadata(db, realm).map(({ key, hash }) => [key, hash] as const)));
+}
+
+/**
+ * `named`, else ENVY_ENV, else test if a framework's variable says so, else the one that an outer run was given, else
+ * development. Those variables choose nothing but test: NODE_ENV=production is set for many a local build, and must not
+ * hand it production's secrets.
+ */
+export function chooseEnvironment(
+  db: Database,
+  links: Link[],
+  named: string | undefined,
+  caller: Caller,
+  outer: OuterRun | undefined,
+): Choice {
+  const asked = named ?? (caller("ENVY_ENV") || undefined);
+  if (asked !== undefined) return { environment: checkEnvironment(asked), kind: "named" };
+  const linkFor = (name: string | undefined): Link | undefined => links.find((link) => link.environment === name);
+  const said = FRAMEWORK_VARIABLES.flatMap((variable) => {
+    const word = caller(variable)?.toLowerCase();
+    const meaning = word && (OTHER_SPELLINGS.get(word) ?? word);
+    return word ? [{ variable, isTest: meaning === "test", link: linkFor(word) ?? linkFor(meaning) }] : [];
+  });
+  const test = said.find(({ isTest }) => isTest);
+  const deliberate = test?.link ?? (outer?.kind === "named" ? linkFor(outer.environment) : undefined);
+  const chosen = deliberate ?? linkFor(DEFAULT_ENVIRONMENT);
+  const choice: Choice = {
+    environment: chosen?.environment ?? DEFAULT_ENVIRONMENT,
+    kind: deliberate ? "named" : "default",
+  };
+  if (!chosen) return choice;
+  const uses = `envy uses the values of ${chosen.environment}`;
+  if (test && !test.link) {
+    return {
+      ...choice,
+      notice: `${test.variable} says test, but ${uses}; \`envy link -e test REALM\` gives tests their own`,
+    };
+  }
+  const other = said.find(
+    ({ link }) => link && link !== chosen && !Bun.deepEquals(hashesOf(db, link), hashesOf(db, chosen)),
+  );
+  const name = other?.link?.environment;
+  return other
+    ? { ...choice, notice: `${other.variable} says ${name}, but ${uses}; -e ${name} takes its own` }
+    : choice;
+}
