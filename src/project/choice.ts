@@ -5,7 +5,7 @@ import type { OuterRun, RunKind } from "../exec/outer-run";
 import type { Link } from "../store/links";
 import { getMetadata } from "../store/variables";
 import type { Caller } from "../vault/selected";
-import { checkEnvironment } from "./place";
+import { checkEnvironment, linksAt, type Place } from "./place";
 
 /** The variables in which frameworks are told their environment. */
 const FRAMEWORK_VARIABLES = [
@@ -36,13 +36,15 @@ function hashesOf(db: Database, { realms }: Link): Map<string, string> {
  */
 export function chooseEnvironment(
   db: Database,
-  links: Link[],
+  place: Place | undefined,
   named: string | undefined,
   caller: Caller,
   outer: OuterRun | undefined,
 ): Choice {
   const asked = named ?? (caller("ENVY_ENV") || undefined);
   if (asked !== undefined) return { environment: checkEnvironment(asked), kind: "named" };
+  const isSaid = outer?.kind === "named" || FRAMEWORK_VARIABLES.some((variable) => caller(variable));
+  const links = place && isSaid ? linksAt(db, place) : [];
   const linkFor = (name: string | undefined): Link | undefined => links.find((link) => link.environment === name);
   const said = FRAMEWORK_VARIABLES.flatMap((variable) => {
     const word = caller(variable)?.toLowerCase();

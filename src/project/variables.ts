@@ -10,7 +10,7 @@ import type { Caller } from "../vault/selected";
 import { openSelected } from "../vault/values";
 import type { Vault } from "../vault/vault";
 import { chooseEnvironment } from "./choice";
-import { currentDirectory, findPlace, requireLink } from "./place";
+import { currentDirectory, findPlace, findStored, requireLink } from "./place";
 
 export function environmentsHere(vault: Vault): string[] {
   return vault.read((db) => findPlace(db, currentDirectory()))?.links.map(({ environment }) => environment) ?? [];
@@ -37,10 +37,10 @@ export async function settleEnvironment(
   vault: Vault,
   { directory, environment, assigned }: Asked,
 ): Promise<NonNullable<Source["run"]>> {
-  const links = vault.read((db) => findPlace(db, directory))?.links;
-  const outer = links && (await findOuter(vault));
+  const place = vault.read((db) => findStored(db, directory));
+  const outer = place && (await findOuter(vault));
   const caller: Caller = (name) => assigned?.get(name) ?? callerOutside(outer)(name);
-  const { notice, ...choice } = vault.read((db) => chooseEnvironment(db, links ?? [], environment, caller, outer));
+  const { notice, ...choice } = vault.read((db) => chooseEnvironment(db, place, environment, caller, outer));
   if (notice) vault.ui.notice(notice);
   return { ...choice, outer };
 }
