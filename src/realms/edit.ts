@@ -1,19 +1,22 @@
 /** A realm as text for an editor, and the way back. Only what differs from the text that went out is written. */
+import { EnvyError } from "../base/errors";
 import { sorted, type Variables } from "../base/names";
+import { listed } from "../base/text";
 import { hasReferences, textOf } from "../base/value";
-import { DOTENV_KEY } from "../formats/read/dotenv";
+import { DOTENV_KEY, parseDotenv } from "../formats/read/dotenv";
 import { fullyEscaped, quoteDotenv } from "../formats/write/dotenv";
 import { applyDraft } from "../store/changes";
 import { getVariable, getVariables } from "../store/variables";
+import { realmToCreate } from "../vault/select";
 import { newValuesOf, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
-import type { Difference } from "./diff";
+import { type Difference, differences } from "./diff";
 
 /**
  * The intact variables of a realm, which may be new. A store that cannot be unlocked says so now, before any
  * typing.
  */
-export async function editableVariables(vault: Vault, realm: string): Promise<Variables> {
+async function editableVariables(vault: Vault, realm: string): Promise<Variables> {
   if (!vault.exists()) return new Map();
   const [rows, key] = await vault.readSealed((db) => getVariables(db, realm));
   return new Map(
@@ -45,7 +48,7 @@ export function editorText(realm: string, variables: Variables): { text: string;
  * Applies the edits as one change, unless the store no longer holds what `expected` says for one of their keys.
  * Then it writes nothing, and returns what those keys hold now.
  */
-export async function applyEdits(
+async function applyEdits(
   vault: Vault,
   realm: string,
   edits: Difference[],
@@ -68,4 +71,29 @@ export async function applyEdits(
       return conflicts;
     };
   });
+}
+
+export interface Editing {
+  realm: string;
+  text: string;
+  /** Applies the edited text. After a CONFLICT, saving again overwrites. */
+  save(text: string): Promise<{ edits: Difference[]; warnings: string[] }>;
+}
+
+export async function editRealm(vault: Vault, name: string): Promise<Editing> {
+  const realm = vault.read((db) => realmToCreate(db, name));
+  const expected = await editableVariables(vault, realm);
+  const { text, shown } = editorText(realm, expected);
+  const save: Editing["save"] = async (edited) => {
+    if (edited.trim() === "") {
+      throw new EnvyError("INVALID", "the file is empty", "to drop every key, leave a comment line in it");
+    }
+    const { variables, warnings } = parseDotenv(edited);
+    const edits = differences(shown, variables);
+    const conflicts = edits.length > 0 ? await applyEdits(vault, realm, edits, expected) : new Map();
+    if (conflicts.size === 0) return { edits, warnings };
+    for (const [key, value] of conflicts) value === undefined ? expected.delete(key) : expected.set(key, value);
+    throw new EnvyError("CONFLICT", `changed by someone else meanwhile: ${listed([...conflicts.keys()])}`);
+  };
+  return { realm, text, save };
 }

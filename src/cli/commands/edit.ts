@@ -1,43 +1,16 @@
 import { EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
-import type { Variables } from "../../base/names";
 import { isTerminal } from "../../base/system";
-import { listed } from "../../base/text";
 import { PrivateDirectory } from "../../exec/private-directory";
 import { captureInheritance } from "../../exec/spawn/inheritance";
 import { decodeText } from "../../formats/encoding";
-import { parseDotenv } from "../../formats/read/dotenv";
-import { differences } from "../../realms/diff";
-import { applyEdits, editableVariables, editorText } from "../../realms/edit";
-import { realmToCreate } from "../../vault/select";
-import type { Vault } from "../../vault/vault";
+import { editRealm } from "../../realms/edit";
 import { command } from "../command";
 import { beforeExit } from "../exit";
 import { runEditor } from "../terminal/editor";
-import { showError, showNotice, showTable } from "../terminal/output";
+import { showError, showHint, showNotice, showTable } from "../terminal/output";
 import { confirm } from "../terminal/prompt";
 import { SIGNS } from "../terminal/table";
-
-/** Applies the file. After a conflict, `expected` is brought up to date, so that saving again overwrites. */
-async function save(vault: Vault, realm: string, path: string, shown: Variables, expected: Variables): Promise<void> {
-  const text = decodeText(readInput(path));
-  if (text.trim() === "") {
-    throw new EnvyError("INVALID", "the file is empty", "to drop every key, leave a comment line in it");
-  }
-  const { variables, warnings } = parseDotenv(text);
-  const edits = differences(shown, variables);
-  if (edits.length === 0) {
-    return vault.ui.tip("nothing was changed; if your editor is still open, make it wait, as in `code -w`");
-  }
-  const conflicts = await applyEdits(vault, realm, edits, expected);
-  if (conflicts.size > 0) {
-    for (const [key, value] of conflicts) value === undefined ? expected.delete(key) : expected.set(key, value);
-    const hint = isTerminal(0) ? "saving again overwrites them with what the file has" : undefined;
-    throw new EnvyError("CONFLICT", `changed by someone else meanwhile: ${listed([...conflicts.keys()])}`, hint);
-  }
-  for (const warning of warnings) showNotice(`warning: ${warning}`);
-  showTable(edits.map(({ action, key }) => `${SIGNS[action]} ${key}`));
-}
 
 export default command({
   meta: { name: "edit", description: "change a realm in your editor" },
@@ -49,20 +22,25 @@ export default command({
   async action(args, open) {
     const inheritance = captureInheritance();
     const vault = open();
-    const realm = vault.read((db) => realmToCreate(db, args.realm));
-    const expected = await editableVariables(vault, realm);
-    const { text, shown } = editorText(realm, expected);
+    const { realm, text, save } = await editRealm(vault, args.realm);
     const directory = new PrivateDirectory();
     beforeExit(() => directory.remove());
     const path = directory.write(`${realm}.env`, text);
     for (;;) {
       await runEditor(path, inheritance);
       try {
-        await save(vault, realm, path, shown, expected);
+        const { edits, warnings } = await save(decodeText(readInput(path)));
+        if (edits.length === 0) {
+          vault.ui.tip("nothing was changed; if your editor is still open, make it wait, as in `code -w`");
+          return;
+        }
+        for (const warning of warnings) showNotice(`warning: ${warning}`);
+        showTable(edits.map(({ action, key }) => `${SIGNS[action]} ${key}`));
         return;
       } catch (error) {
         if (!(error instanceof EnvyError) || !isTerminal(0)) throw error;
         showError(error);
+        if (error.code === "CONFLICT") showHint("saving again overwrites them with what the file has");
         if (!(await confirm("Edit again?"))) throw new EnvyError(error.code, "nothing was changed");
       }
     }
