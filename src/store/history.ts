@@ -71,10 +71,13 @@ export function keyHasHistory(db: Database, { realm, key }: Address): boolean {
   return db.query("SELECT 1 FROM edits WHERE realm = ? AND key = ? LIMIT 1").get(realm, key) !== null;
 }
 
-/** `KEY=hash` of every value that the store has, now or in history. */
-export function getStoredHashes(db: Database): Set<string> {
-  const query = db.query("SELECT key || '=' || hash FROM variables UNION ALL SELECT key || '=' || hash FROM edits");
-  return new Set(query.values().flat() as string[]);
+/** For `KEY=hash` of every value that the store has, now or in history, the realms that have it. */
+export function getRealmsByValue(db: Database): Map<string, string[]> {
+  const query = db.query(`
+    SELECT key || '=' || hash, group_concat(realm)
+    FROM (SELECT realm, key, hash FROM variables UNION SELECT realm, key, hash FROM edits WHERE hash NOT NULL)
+    GROUP BY key, hash`);
+  return new Map((query.values() as [string, string][]).map(([value, realms]) => [value, realms.split(",")]));
 }
 
 /** The values of a realm or key, now and in history. */

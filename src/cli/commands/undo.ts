@@ -1,8 +1,8 @@
 import { listed, shellWord } from "../../base/text";
 import { removedFiles } from "../../project/imports";
 import { touchedBy } from "../../realms/history";
-import { prepareReturn } from "../../realms/kept-files";
 import { undo } from "../../realms/undo";
+import { prepareReturn } from "../../realms/undo-file";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { writeOutput } from "../files/output";
@@ -10,10 +10,11 @@ import { noteForTeams } from "../hints/teams";
 import { showNotice, showTable } from "../terminal/output";
 import { renderTouched } from "../terminal/table";
 
-async function bringBack(vault: Vault, path: string, number: number | undefined): Promise<undefined> {
-  const { kept, ...version } = await prepareReturn(vault, path, number);
-  await writeOutput(vault, { path, data: version.content, isReproducible: () => true });
-  showTable([`brought back version ${version.number} of ${path}${kept ? `; what it held is version ${kept}` : ""}`]);
+async function bringBack(vault: Vault, named: string, wanted: number | undefined): Promise<undefined> {
+  const { path, number, content, from, kept } = await prepareReturn(vault, named, wanted);
+  await writeOutput(vault, { path, data: content, isReproducible: () => true });
+  const what = from ? `${from} as ${path}` : path;
+  showTable([`brought back version ${number} of ${what}${kept ? `; what it held is version ${kept}` : ""}`]);
 }
 
 export default command({
@@ -30,7 +31,7 @@ export default command({
   },
   details: [
     "The reversal is a new change. Repeating `envy undo` steps further back, and `envy undo N` of an undo redoes.",
-    "With --file, repeating it steps further back too, and N is a version of the file. The store's variables stay as they are.",
+    "With --file, repeating it steps further back too, and N is a version of the file. The store's variables stay as they are. If the file's directory is gone, it comes back in the current one.",
   ],
   examples: ["envy undo", "envy undo 12", "envy undo --file .env"],
   async action({ force, file, number }, open) {
