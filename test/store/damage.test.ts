@@ -65,6 +65,15 @@ test("so does one behind many keys, and behind one that has changed very often",
   expect(await m.fails("get dev")).toContain("dev/K99: the store's index is damaged");
 });
 
+test("so does one in a realm that once had many more keys", async () => {
+  using m = new Machine();
+  await m.put("dev", Object.fromEntries(Array.from({ length: 500 }, (_, i) => [`K${i}`, "1"])));
+  await m.ok("import --clear dev -", { stdin: "A=1\nZ=2" });
+  expect(await m.realm("dev")).toEqual({ A: "1", Z: "2" });
+  lowerCellCount(m, "sqlite_autoindex_variables_1");
+  expect(await m.fails("get dev")).toContain("dev/Z: the store's index is damaged");
+});
+
 test("where the table is the damaged one, its index is not rebuilt", async () => {
   using m = await withLayers();
   const bytes = readFileSync(m.store);

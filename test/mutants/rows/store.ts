@@ -93,7 +93,7 @@ export default [
   {
     name: "a read trusts the index",
     file: "store/crosscheck.ts",
-    from: "if (!found.has(key)) confirmAbsent(db, { realm, key });",
+    from: "for (const key of others) confirmAbsent(db, { realm, key });",
     to: "",
     caughtBy: ["store/damage.test.ts", "a key hidden by a damaged index"],
   },
