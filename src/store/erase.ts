@@ -7,6 +7,8 @@ import { integrityFaults } from "./integrity";
 const queryFiles = queryOfFormat(2);
 
 const DAY = 24 * 60 * 60;
+const LARGE_STORE_BYTES = 1024 * 1024;
+const GATHERING_DAYS = 14;
 
 /**
  * `secure_delete` overwrites a deleted row, but not the copies that SQLite left behind when it moved the row between
@@ -41,16 +43,27 @@ const BACKDATED = `
     FROM changes
   ) WHERE time < reached - ${DAY}`;
 
+/** Earlier values whose time is over at ?1, when the clock reads ?2. */
+const EDITS_DUE = `expires <= ?1 AND change NOT IN (${BACKDATED})`;
+
+/** A file's days count from the latest time that the store knew. If that is still to come, a clock was ahead. */
+const FILES_DUE = `expires <= ?1 OR (expires > ?2 + ${HISTORY_SECONDS + DAY} AND created + ${HISTORY_SECONDS} <= ?1)`;
+
+/** Erasing checks and rewrites the whole file, so a large store lets some days' worth gather. */
+function patience(db: Database): number {
+  const size =
+    "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
+  return (db.query(size).values()[0]?.[0] as number) > LARGE_STORE_BYTES ? GATHERING_DAYS * DAY : 0;
+}
+
 export function eraseExpired(db: Database): void {
   const isDue = (time: number): boolean =>
-    db.query("SELECT 1 FROM edits WHERE expires <= ? LIMIT 1").get(time) !== null ||
-    queryFiles(db, "SELECT 1 FROM files WHERE expires <= ? LIMIT 1").get(time) !== null;
-  if (!isDue(now())) return;
+    db.query(`SELECT 1 FROM edits WHERE ${EDITS_DUE} LIMIT 1`).get(time, now()) !== null ||
+    queryFiles(db, `SELECT 1 FROM files WHERE ${FILES_DUE} LIMIT 1`).get(time, now()) !== null;
+  if (!isDue(now() - patience(db))) return;
   const time = provenTime(db);
   if (!isDue(time) || integrityFaults(db).length > 0) return;
-  let erased = db
-    .query(`${ERASE_EARLIER} WHERE expires <= ?1 AND change NOT IN (${BACKDATED})`)
-    .run(time, now()).changes;
-  erased += queryFiles(db, "DELETE FROM files WHERE expires <= ?").run(time).changes;
-  if (erased > 0) scrub(db);
+  db.query(`${ERASE_EARLIER} WHERE ${EDITS_DUE}`).run(time, now());
+  queryFiles(db, `DELETE FROM files WHERE ${FILES_DUE}`).run(time, now());
+  scrub(db);
 }

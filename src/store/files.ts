@@ -24,10 +24,10 @@ export function getFilePaths(db: Database): string[] {
 
 /** Returns the row's number. */
 export function addFile(db: Database, path: string, sealed: Uint8Array): number {
-  // A clock that is behind must not shorten its time.
+  // A clock that is behind must not shorten its time. The latest change may have been made by that clock too.
   const insert = `
     INSERT INTO files (path, created, expires, sealed)
-    VALUES (?1, ?2, max(?2, coalesce((SELECT time FROM changes ORDER BY id DESC LIMIT 1), 0)) + ?3, ?4)`;
+    SELECT ?1, ?2, max(time) + ?3, ?4 FROM (SELECT ?2 AS time UNION ALL SELECT time FROM changes UNION ALL SELECT created FROM files)`;
   return Number(query(db, insert).run(path, now(), HISTORY_SECONDS, sealed).lastInsertRowid);
 }
 

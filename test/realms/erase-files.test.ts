@@ -101,3 +101,14 @@ test("a kept file that is encrypted or damaged cannot be searched, so it goes", 
   await succeeds(m, "drop --forever dev/STRIPE");
   expect(kept(m)).toEqual(["plain"]);
 });
+
+test("a file that two realms fit stays until the second is erased", async () => {
+  using m = await withProjects({});
+  await m.ok("add shop PIN=1234");
+  await m.ok("copy shop scratch");
+  await keep(m, ".env", "PIN=1234\n");
+  await succeeds(m, "drop --forever scratch");
+  expect(kept(m)).toEqual([".env"]);
+  await succeeds(m, "drop --forever shop");
+  expect(kept(m)).toEqual([]);
+});

@@ -4,6 +4,7 @@ import * as fc from "fast-check";
 import { NO_UI } from "../../src/base/ui";
 import { rotate } from "../../src/custody/rotate";
 import { dropForever } from "../../src/realms/erase";
+import { keepFile } from "../../src/realms/kept-files";
 import { SEALED_TABLES } from "../../src/store/sealed";
 import { emptyDatabase } from "../../src/store/store";
 import { putVariables } from "../../src/vault/update";
@@ -88,4 +89,41 @@ test.each([
   }
   setSystemTime();
   expect([(await m.envy("undo 2")).status, await m.realm("dev")]).toEqual(kept ? [0, { A: "0" }] : [255, { A: "1" }]);
+});
+
+test.each([
+  ["a clock that was behind for the file and its change", [0, -9000, 1, 2.5, 4], true],
+  ["a clock that is a month ahead, while something else is due", [-30, 1, 40, 40.1], true],
+  ["29 days", [0, 1, 28, 29, 30.5], true],
+  ["a write after 30 days, and another a day later", [0, 1, 31.5, 33], false],
+  ["a clock that was once years ahead, and 30 days", [9000, 1, 31.5, 33], false],
+  ["a clock that was behind, and 30 days", [0, -9000, 31.5, 33], false],
+])("a kept file, after %s", async (_, days, kept) => {
+  using m = new Machine();
+  using store = open(m);
+  for (const [i, day] of days.entries()) {
+    onDay(day);
+    // The first day leaves an earlier value in history.
+    for (const value of i === 0 ? ["a", "b"] : [`${i}`]) await store.put(`realm${i}`, { A: value });
+    if (i === 1) await keepFile(store.vault, "/shop/.env", Buffer.from("A=1"));
+  }
+  expect(m.sql("SELECT path FROM files")).toEqual(kept ? [{ path: "/shop/.env" }] : []);
+});
+
+test("a large store erases two weeks' worth at a time, and never what is not due", async () => {
+  using m = new Machine();
+  using store = open(m);
+  onDay(0);
+  await store.put("large", { A: "x".repeat(1_100_000) });
+  const erasedBy = [];
+  for (let day = 0; day <= 60; day += 2) {
+    onDay(day + 0.5);
+    await store.put("dev", { A: `${day}` });
+    const [{ erased }] = m.sql("SELECT count(*) AS erased FROM edits WHERE action = 'changed' AND sealed IS NULL");
+    if (erased > (erasedBy.at(-1)?.erased ?? 0)) erasedBy.push({ day, erased });
+  }
+  expect(erasedBy).toEqual([
+    { day: 46, erased: 7 },
+    { day: 60, erased: 14 },
+  ]);
 });
