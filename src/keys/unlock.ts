@@ -113,7 +113,10 @@ export function remedy({ kind }: Slot, failure: EnvyError): string {
   if (kind === "file") return "if the key file is elsewhere, name it with ENVY_KEY_FILE";
   if (failure instanceof NotHereError)
     return "if another machine or login opens the store, run `envy key add passphrase` there";
-  return "start the keyring, or run envy on the desktop; for SSH or cron, run `envy key add passphrase` or `envy key add file` there first";
+  return (
+    "log in to the desktop, or start its keyring. To do without it, first run `envy key add passphrase` there, " +
+    "or `envy key add file`, after which anyone who can read that file and the store can open the store"
+  );
 }
 
 /** No slot opens the store. */

@@ -72,13 +72,20 @@ test("a store made in a snap opens outside", async () => {
   expect([await m.ok("get dev/A"), (await m.items()).length]).toEqual(["1\n", 1]);
 });
 
-test("a database that is locked or closed is no missing key", async () => {
+test("a locked database gets its dialog, also when another is open", async () => {
   using m = await boot();
   await m.ok("add dev A=1");
   await control(m, "lockAllDatabases");
-  expect(await m.fails("get dev/A")).toContain("the keychain is locked");
+  const prompts = await m.watch("Prompt");
+  const unanswered = () => m.fails("get dev/A", { env: { ENVY_KEYCHAIN_TIMEOUT: "3" } });
+  expect([await unanswered(), prompts()]).toEqual([expect.stringContaining("no answer in 3 s"), 1]);
   await open(m, "other");
-  expect(await m.fails("get dev/A")).toContain("the keychain is locked");
+  expect([await unanswered(), prompts()]).toEqual([expect.stringContaining("no answer in 3 s"), 2]);
+});
+
+test("a closed database is no missing key", async () => {
+  using m = await boot();
+  await m.ok("add dev A=1");
   await control(m, "closeAllDatabases");
   expect(await m.fails("get dev/A")).toContain("no keyring is open");
   await open(m, "main");

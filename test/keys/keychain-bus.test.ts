@@ -122,7 +122,10 @@ async function callAgainst(chunks, { hangUp = false } = {}) {
     }
     if (hangUp) socket.end();
   };
-  using _ = Bun.listen({ unix: m.path("bus"), socket: { data: (socket) => void answer(socket) } });
+  using _ = Bun.listen({
+    unix: m.path("bus"),
+    socket: { data: (socket, data) => void (data[0] === 0 && answer(socket)) },
+  });
   const bus = new Bus({ DBUS_SESSION_BUS_ADDRESS: `unix:path=${m.path("bus")}` });
   const outcome = await bus.call(CALL, "(oayays)").catch((error) => error);
   bus.close();

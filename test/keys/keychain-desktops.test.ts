@@ -4,7 +4,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { SecretService } from "../../src/keys/keychain/secret-service";
-import { Desktop, PORTAL } from "../support/keyring";
+import { Desktop, OPEN, PORTAL } from "../support/keyring";
 import { FIXTURES, until } from "../support/machine";
 import { needs } from "../support/needs";
 import { succeeds } from "../support/results";
@@ -17,16 +17,8 @@ const SNAP = { SNAP_NAME: "code" };
 const SNAP_KEYRING = ".local/share/keyrings/default.keyring";
 const inSnap = { env: SNAP };
 const SESSION = "/org/freedesktop/secrets/collection/session";
-const OPEN = "/org/freedesktop/secrets/collection/open";
 
 const addonCopies = (m) => m.files().filter((file) => file.endsWith(".node"));
-
-/** Adds a keyring without a password, which the daemon unlocks through a prompt that shows no dialog. */
-async function addOpenKeyring(m) {
-  m.write(".local/share/keyrings/open.keyring", "[keyring]\ndisplay-name=open\n", 0o600);
-  await m.unlock();
-  expect((await m.makeDefault(OPEN)).status).toBe(0);
-}
 
 async function expectDirectRead(m, options) {
   for (const file of addonCopies(m)) rmSync(file);
@@ -54,11 +46,11 @@ test("with no address, the bus is the one in the runtime directory", async () =>
 
 test("on a bus that refuses envy's own client, keytar does the work, and its null is no proof", async () => {
   using m = await Desktop.boot();
-  // Only envy sends its whole greeting at once.
+  // Only envy sends DATA with its first line.
   const proxy = createServer((client) => {
     client.on("error", () => {});
     client.once("data", (first) => {
-      if (first.includes("BEGIN")) return void client.end("REJECTED\r\n");
+      if (first.includes("DATA")) return void client.end("REJECTED\r\n");
       const bus = connect(m.path("run/session")).on("error", () => {});
       bus.write(first);
       client.pipe(bus).pipe(client);
@@ -130,7 +122,7 @@ withPortal("a key in the snap's own keyring is found, and then opens the store o
 
 withPortal("in a snap, a locked keyring is unlocked for writing and reading, or is reported as locked", async () => {
   using m = await Desktop.boot();
-  await addOpenKeyring(m);
+  await m.addOpenKeyring();
   await m.startPortal();
   await m.lock(OPEN);
   await m.ok("add dev A=1", inSnap);
@@ -183,7 +175,7 @@ test("a key that a locked keyring may hold is not called missing, but another lo
   await m.secretTool("store --label=other service other", "x");
   await m.lock();
   expect(await m.fails("get dev/A")).toContain("the keychain is locked");
-  await addOpenKeyring(m);
+  await m.addOpenKeyring();
   await m.secretTool("store --label=other service another", "x");
   await m.lock();
   expect(await m.fails("get dev/A")).not.toContain("the keychain is locked");
@@ -224,7 +216,7 @@ for (const [where, options] of Object.entries({ "through keytar": {}, "in a snap
 
 test("migrate has the Go tool's keyring unlocked", async () => {
   using m = await Desktop.boot();
-  await addOpenKeyring(m);
+  await m.addOpenKeyring();
   m.write(join(m.directory, "envy.db"), readFileSync(join(FIXTURES, "go-envy/envy.db")));
   const key = readFileSync(join(FIXTURES, "go-envy/test-key.txt"), "utf8").trim();
   await m.secretTool("store --label=go service matt4biz-envy-secret-key username someone", key);

@@ -2,6 +2,7 @@ import { mkdirSync } from "node:fs";
 import { Machine, until } from "./machine";
 
 export const LOGIN = "/org/freedesktop/secrets/collection/login";
+export const OPEN = "/org/freedesktop/secrets/collection/open";
 export const PORTAL = "/usr/libexec/xdg-desktop-portal";
 
 const busConfig = (listen, services) => `<busconfig><type>session</type><listen>${listen}</listen>
@@ -73,6 +74,14 @@ export class Desktop extends Machine {
       async () => (await this.call("org.freedesktop.secrets", LOGIN, ...locked)).stdout.includes("false"),
       "the keyring",
     );
+  }
+
+  /** Adds a default keyring without a password, which the daemon unlocks through a prompt that shows no dialog. */
+  async addOpenKeyring() {
+    this.write(".local/share/keyrings/open.keyring", "[keyring]\ndisplay-name=open\n", 0o600);
+    await this.unlock();
+    const { status, stderr } = await this.makeDefault(OPEN);
+    if (status !== 0) throw new Error(stderr);
   }
 
   async stop(service) {

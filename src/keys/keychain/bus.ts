@@ -4,7 +4,9 @@ import { fs } from "../../base/system";
 import { type Call, formatCall, MAX_MESSAGE_BYTES, type Message, parseMessage, type Value } from "./wire";
 
 /** With no name after DATA, the bus goes by the socket's credentials, which are right in a user namespace too. */
-const GREETING = "\0AUTH EXTERNAL\r\nDATA\r\nBEGIN\r\n";
+const GREETING = "\0AUTH EXTERNAL\r\nDATA\r\n";
+/** This waits for the welcome: Flatpak's xdg-dbus-proxy before 0.1.6 loses its place if it comes sooner. */
+const BEGIN = "BEGIN\r\n";
 const WELCOME = /^DATA ?\r\nOK [0-9a-f]+\r\n/i;
 const MAX_WELCOME_BYTES = 128;
 /** For all the messages of one connection. */
@@ -43,11 +45,12 @@ export function socketsIn(addresses: string): string[] {
   return sockets;
 }
 
-/** Where the session is when no variable says so. After `su`, the directory may still be another user's. */
+/** Where the session is when it has no address, as under cron. After `su`, the directory may still be another user's. */
 function defaultSockets({ XDG_RUNTIME_DIR }: Environment): string[] {
   try {
-    const path = `${XDG_RUNTIME_DIR}/bus`;
-    return XDG_RUNTIME_DIR && fs().statSync(path).uid === process.geteuid?.() ? [path] : [];
+    const user = process.geteuid?.();
+    const path = `${XDG_RUNTIME_DIR || `/run/user/${user}`}/bus`;
+    return fs().statSync(path).uid === user ? [path] : [];
   } catch {
     return [];
   }
@@ -63,7 +66,7 @@ interface Waiter {
 /** Calls wait for `flush`, so that several go out in one write. Every failure is a BusError. */
 export class Bus {
   #socket: Bun.Socket | undefined;
-  #unsent: Uint8Array[] = [Buffer.from(GREETING)];
+  #unsent: Uint8Array[] = [Buffer.from(BEGIN)];
   #unread: Buffer = Buffer.alloc(0);
   #received = 0;
   #welcomed = false;
@@ -83,7 +86,7 @@ export class Bus {
       open: (socket) => {
         this.#socket = socket;
         if (this.#failure) socket.terminate();
-        else this.flush();
+        else this.#write(Buffer.from(GREETING));
       },
       data: (_, chunk) => this.#receive(chunk),
       close: (socket) => {
@@ -128,10 +131,12 @@ export class Bus {
   }
 
   flush(): void {
-    if (!this.#socket || this.#failure || this.#unsent.length === 0) return;
-    const bytes = Buffer.concat(this.#unsent.splice(0));
+    if (this.#welcomed && !this.#failure && this.#unsent.length > 0) this.#write(Buffer.concat(this.#unsent.splice(0)));
+  }
+
+  #write(bytes: Buffer): void {
     // A few calls fit in any socket's buffer.
-    if (this.#socket.write(bytes) !== bytes.length) this.close();
+    if (this.#socket?.write(bytes) !== bytes.length) this.close();
   }
 
   #receive(chunk: Buffer): void {
@@ -158,6 +163,7 @@ export class Bus {
     }
     this.#unread = this.#unread.subarray(welcome.length);
     this.#welcomed = true;
+    this.flush();
     return true;
   }
 

@@ -46,6 +46,11 @@ function isSandboxed(env: Environment): boolean {
   return env.SNAP_NAME !== undefined || existsSync("/.flatpak-info");
 }
 
+/** Whether libsecret would miss the user's keychain: in a sandbox, or with no variable that leads to the bus. */
+function asksItself(env: Environment): boolean {
+  return isSandboxed(env) || !(env.DBUS_SESSION_BUS_ADDRESS || env.XDG_RUNTIME_DIR);
+}
+
 function hasSandboxKeyring(env: Environment): boolean {
   try {
     return readFileSync(`${dataDirectory(env)}/keyrings/default.keyring`, "latin1").startsWith(SANDBOX_MAGIC);
@@ -100,16 +105,27 @@ async function bringOut(visit: Visit, item: Item, secret: string): Promise<void>
   }
 }
 
-async function confirmMissing({ secrets }: Visit): Promise<void> {
-  const blindSpot = await secrets.blindSpot();
-  if (blindSpot === "locked") throw lockedError();
-  if (blindSpot === "closed") throw keychainError("no keyring is open", "open it in your password manager");
-}
-
 async function unlockAndRead({ secrets, inTurn }: Visit, attributes: Attributes, { locked }: Search): Promise<string> {
   const secret = (await inTurn(() => secrets.unlock(locked))) ? (await secrets.search(attributes)).secret : undefined;
   if (secret === undefined) throw lockedError();
   return secret;
+}
+
+/** Has each collection that may hide the item unlocked, until the item turns up. Resolves to null if none has it. */
+async function readHidden(visit: Visit, attributes: Attributes): Promise<string | null> {
+  const { secrets, inTurn } = visit;
+  for (const collection of await secrets.blindSpots()) {
+    if (!(await inTurn(() => secrets.unlock([collection])))) throw lockedError();
+    const found = await secrets.search(attributes);
+    if (found.secret !== undefined) return found.secret;
+    if (found.locked.length > 0) return unlockAndRead(visit, attributes, found);
+  }
+  return null;
+}
+
+async function confirmMissing({ secrets }: Visit): Promise<void> {
+  if (await secrets.isClosed()) throw keychainError("no keyring is open", "open it in your password manager");
+  if ((await secrets.defaultKeyring())?.locked) throw lockedError();
 }
 
 /** Goes on from a search that gave no secret. */
@@ -123,7 +139,7 @@ export async function readFurther(visit: Visit, item: Item, found: Search | BusE
     throw verdict(found, visit.env) ?? keychainError(`the item ${item.account} is missing, or in a locked keyring`);
   }
   if (found.locked.length > 0) {
-    if (sandboxed || hasOtherBackend(visit.env)) return unlockAndRead(visit, item, found);
+    if (asksItself(visit.env) || hasOtherBackend(visit.env)) return unlockAndRead(visit, item, found);
     const secret = await keytar(visit, read).catch((error) => {
       // Without libsecret, the keychain is there all the same.
       if (error instanceof NoKeychainError) return unlockAndRead(visit, item, found);
@@ -138,6 +154,8 @@ export async function readFurther(visit: Visit, item: Item, found: Search | BusE
     if (sandboxed) await bringOut(visit, item, secret);
     return secret;
   }
+  const hidden = await readHidden(visit, item);
+  if (hidden !== null) return hidden;
   await confirmMissing(visit);
   if (hasSecondKeyring && !sandboxed) {
     visit.ui.notice("if the store was made in the terminal of a snap, such as VS Code, read a value there once first");
@@ -163,7 +181,7 @@ export async function write(visit: Visit, item: Item, secret: string): Promise<v
     const hint = `make a lasting keyring the default in your keyring manager, ${OTHER_KEYSTORE}`;
     throw keychainError("the default keyring is the session's, which is erased at logout", hint);
   }
-  if (isSandboxed(visit.env)) {
+  if (asksItself(visit.env)) {
     if (!keyring) throw noDefaultError();
     if (!(await create(visit, keyring, item, secret))) throw lockedError();
     return;
@@ -183,10 +201,10 @@ export async function erase(visit: Visit, item: Item): Promise<void> {
   const remove = (keytar: Keytar): Promise<boolean> => keytar.deletePassword(item.service, item.account);
   const found = await tried(visit.secrets.search(item));
   if (found instanceof BusError) return void (await fallBack(visit, found, remove));
-  if (isSandboxed(visit.env)) {
+  if (asksItself(visit.env)) {
     const onlyHere = exists(found) && !exists(await visit.secrets.search({ ...item, ...COPIED }));
     if (!(await visit.inTurn(() => visit.secrets.delete(found)))) throw lockedError();
-    if (onlyHere || !hasSandboxKeyring(visit.env)) return;
+    if (onlyHere || !isSandboxed(visit.env) || !hasSandboxKeyring(visit.env)) return;
   }
   await keytar(visit, remove);
 }
@@ -199,5 +217,7 @@ export async function lookUp(visit: Visit, attributes: Attributes): Promise<stri
     if (known) throw known;
     return undefined;
   }
-  return found.secret ?? (found.locked.length > 0 ? unlockAndRead(visit, attributes, found) : null);
+  return (
+    found.secret ?? (found.locked.length > 0 ? unlockAndRead(visit, attributes, found) : readHidden(visit, attributes))
+  );
 }

@@ -99,20 +99,25 @@ export class SecretService {
     return { path, fleeting, locked: (await this.#property(path, "Collection", "Locked", "b")) as boolean };
   }
 
+  /** KeePassXC has no collection while no database is open. */
+  async isClosed(): Promise<boolean> {
+    return ((await this.#collections) as string[]).length === 0;
+  }
+
   /**
-   * Why a search that found nothing proves nothing, if so. gnome-keyring lists and searches the items of a locked
-   * collection; KeePassXC does neither, and has no collection while no database is open.
+   * The locked collections in which a search finds nothing at all, with the default one first. gnome-keyring searches
+   * a locked collection; KeePassXC and oo7 do not.
    */
-  async blindSpot(): Promise<"locked" | "closed" | undefined> {
+  async blindSpots(): Promise<string[]> {
     const collections = (await this.#collections) as string[];
-    if (collections.length === 0) return "closed";
     const main = await this.#alias("default");
+    const blind: string[] = [];
     for (const path of collections) {
       if (!(await this.#property(path, "Collection", "Locked", "b"))) continue;
-      const items = (await this.#property(path, "Collection", "Items", "ao").catch(() => [])) as string[];
-      if (path === main || items.length === 0) return "locked";
+      const [items] = await this.#ask(path, "Collection.SearchItems", "a{ss}", [[]], "ao").catch(() => [[]]);
+      if ((items as string[]).length === 0) blind.splice(path === main ? 0 : blind.length, 0, path);
     }
-    return undefined;
+    return blind;
   }
 
   /** Has the service show its dialog, if it asked for one. Resolves to false if that was dismissed. */

@@ -1,6 +1,21 @@
 const DESKTOPS = "keys/keychain-desktops.test.ts";
+const REACH = "keys/keychain-reach.test.ts";
 
 export default [
+  {
+    name: "a collection that hides its items gets no dialog",
+    file: "keys/keychain/secret-service.ts",
+    from: "(items as string[]).length === 0",
+    to: "(items as string[]).length < 0",
+    caughtBy: [REACH, "a locked collection that hides its items"],
+  },
+  {
+    name: "under cron, libsecret is left to find the bus",
+    file: "keys/keychain/linux.ts",
+    from: " || !(env.DBUS_SESSION_BUS_ADDRESS || env.XDG_RUNTIME_DIR)",
+    to: "",
+    caughtBy: [REACH, "with a stripped environment"],
+  },
   {
     name: "a key goes into the session's keyring",
     file: "keys/keychain/linux.ts",
@@ -25,7 +40,7 @@ export default [
   {
     name: "a locked keyring passes for a missing key",
     file: "keys/keychain/linux.ts",
-    from: 'if (blindSpot === "locked") throw lockedError();',
+    from: "if ((await secrets.defaultKeyring())?.locked) throw lockedError();",
     to: "",
     caughtBy: [DESKTOPS, "is not called missing"],
   },
