@@ -13,11 +13,11 @@ export function gitProgram(): string {
 /** A repository's own configuration must not get to run a program just because envy looks at it. */
 export const GIT: string[] = [gitProgram(), "-c", "core.fsmonitor=false"];
 
-/** The status and the output; undefined where there is no git. */
-export function askGit(cwd: string, args: string[]): { status: number; output: string } | undefined {
+/** The status, stdout and stderr; undefined where there is no git. */
+export function askGit(cwd: string, args: string[]): { status: number; output: string; errors: string } | undefined {
   try {
-    const result = Bun.spawnSync([...GIT, ...args], { cwd, env: childEnvironment().variables, stderr: "ignore" });
-    return { status: result.exitCode, output: result.stdout.toString() };
+    const result = Bun.spawnSync([...GIT, ...args], { cwd, env: childEnvironment().variables });
+    return { status: result.exitCode, output: result.stdout.toString(), errors: result.stderr.toString() };
   } catch {
     return undefined;
   }

@@ -19,11 +19,26 @@ export function unignoredFiles(directory: string): string[] | undefined {
   return names && [...new Set(names)].sort();
 }
 
+/** git's own reason for failing at `args`. Its further lines, such as those on safe.directory, are the hint. */
+function refusal(args: string[]): EnvyError {
+  // Outside a repository that it trusts, `git diff` complains only of its flags.
+  const repository = askGit(".", ["rev-parse", "--git-dir"]);
+  const answer = repository?.status === 0 ? askGit(".", args) : repository;
+  if (!answer) return new EnvyError("IO", "--staged: git is not installed, or not on PATH");
+  const [reason, ...advice] = answer.errors
+    .replace(/^(fatal|error): /gm, "")
+    .trim()
+    .split(/\s*\n\s*/);
+  return new EnvyError("INVALID", `--staged: git: ${reason || "it failed"}`, advice.slice(0, 3).join(" ") || undefined);
+}
+
 /** The files that the next commit would add or change, with their blobs' ids. Paths are from the repository's top. */
 export function stagedFiles(paths: string[]): { path: string; blob: string }[] {
-  const options = ["--cached", "--raw", "-z", "--no-renames", "--no-abbrev", "--no-relative", "--diff-filter=AMT"];
-  const fields = git(".", ["--literal-pathspecs", "diff", ...options, "--", ...paths]);
-  if (!fields) throw new EnvyError("INVALID", "--staged: git cannot read an index here", "run it in a git repository");
+  const options = ["--cached", "--raw", "-z", "--no-renames", "--no-abbrev", "--diff-filter=AMT"];
+  // The flag for this setting, --no-relative, needs git 2.28.
+  const args = ["-c", "diff.relative=false", "--literal-pathspecs", "diff", ...options, "--", ...paths];
+  const fields = git(".", args);
+  if (!fields) throw refusal(args);
   const files: { path: string; blob: string }[] = [];
   for (let i = 0; i < fields.length; i += 2) {
     const [, mode, , blob] = (fields[i] as string).split(" ");

@@ -58,7 +58,29 @@ needs("git")("in a repository it skips ignored files, and --staged reads the ind
     found("large:200001: dev/TOKEN", "staged:2: dev/TOKEN"),
   );
   expect(await m.sh("cd repo; git add large staged; envy scan --staged")).toEqual(printed(""));
-  expect(await m.fails("scan --staged")).toContain("git repository");
+});
+
+needs("git")("--staged needs no flag of git 2.28, and reads the whole index despite diff.relative", async () => {
+  using m = await withSecrets();
+  m.write("repo/staged", TOKEN);
+  m.write("tools/git", `#!/bin/sh\ncase "$*" in *--no-relative*) exit 129; esac\nexec ${Bun.which("git")} "$@"`, 0o755);
+  const script =
+    "cd repo; git init -q; git add .; git config diff.relative true; mkdir sub; cd sub; envy scan --staged";
+  expect(await m.sh(script)).toEqual(found("staged:1: dev/TOKEN"));
+});
+
+needs("git")("when git refuses --staged, its own reason is given", async () => {
+  using m = await withSecrets();
+  const refusal = (options) => m.fails("scan --staged", options);
+  expect(await refusal()).toStartWith("envy: --staged: git: not a git repository");
+  expect(await refusal({ env: { PATH: m.path("tools") } })).toContain("git is not installed");
+  await m.sh("git init -q");
+  const foreign = { env: { GIT_TEST_ASSUME_DIFFERENT_OWNER: "1" } };
+  const [, advice] = (await refusal(foreign)).match(/dubious ownership.*\nhint: .*(git config .*)\n$/);
+  await m.sh(advice);
+  expect(await m.ok("scan --staged", foreign)).toBe("");
+  m.write(".git/index", "damaged");
+  expect(await refusal()).toMatch(/^envy: --staged: git: .*index file/);
 });
 
 needs("bash")("a secret in a file's name is not printed, and a name that cannot be opened is reported", async () => {
