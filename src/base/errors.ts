@@ -22,6 +22,7 @@ export type Reason =
   | "bad-realm-name"
   | "no-such-realm"
   | "no-link"
+  | "branch-locked"
   | "no-such-command"
   | "bad-pair"
   | "bad-stdin";

@@ -162,6 +162,26 @@ test("a missing git, an unreachable or silent remote and a rejected push lose no
   ]);
 });
 
+test("a push is tried again while the branch is locked, and not because the repository is named blockchain", async () => {
+  using crew = new Crew();
+  const m = crew.machine();
+  await m.put("app", { A: "0" });
+  await m.sh("git init -q --bare blockchain.git");
+  await m.ok("team create shop blockchain.git app");
+  await m.ok("add app A=1");
+  const counting = withGit(m, 'case "$*" in *" push "*) echo >> ~/pushes;; esac; exec $git "$@"');
+  const pushes = async () => {
+    m.write("pushes", "");
+    await m.fails("sync", counting);
+    return m.read("pushes").length;
+  };
+  const hook = m.write("blockchain.git/hooks/pre-receive", "#!/bin/sh\nexit 1", 0o755);
+  expect(await pushes()).toBe(1);
+  rmSync(hook);
+  m.write("blockchain.git/refs/heads/envy/shop.lock", "");
+  expect(await pushes()).toBe(5);
+});
+
 test("eight members who sync at once all get through, and so do two syncs of one store", async () => {
   using crew = await Crew.start({});
   const members = [crew.admin];

@@ -13,6 +13,8 @@ import { type GitOptions, startGit } from "./process";
 import type { Remote } from "./url";
 
 const FETCHED = "refs/envy/fetched";
+/** git's words for a ref that another push is just updating. */
+const LOCKED = /(cannot|failed to|unable to) lock |unable to create '[^']*\.lock'/i;
 const MAX_COMMITS = 1_000_000;
 /** The largest that each file of an entry may be. A state has age's overhead on top of its 16 MiB. */
 const LIMITS = { header: 32 * 1024, signature: 64, "state.age": 16 * 1024 * 1024 + 64 * 1024 };
@@ -218,6 +220,8 @@ export class Mirror {
     const options = ["--progress", "--no-verify", "--no-follow-tags", "--recurse-submodules=no"];
     const why = await this.#reach("pushing", ["push", ...options, "--", this.#remote.url, `${commit}:${this.#branch}`]);
     const hint = `nothing is lost; check that you may push to envy/${this.#name}, and that no branch is named just envy`;
-    return why === undefined ? undefined : new EnvyError("IO", `cannot push to ${this.#remote.url}: ${why}`, hint);
+    if (why === undefined) return undefined;
+    const reason = LOCKED.test(why) ? "branch-locked" : undefined;
+    return new EnvyError("IO", `cannot push to ${this.#remote.url}: ${why}`, hint, reason);
   }
 }

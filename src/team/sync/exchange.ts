@@ -41,7 +41,7 @@ export async function exchange<P extends Proposal>(
       const { error, tip, hash, proposal } = failed;
       // The push arrived, and only its answer was lost.
       if (branch.entries.some((entry) => entry.hash === hash)) return saveTeam(vault, team).then(() => proposal);
-      const mayPass = branch.tip !== tip || (/lock/.test(error.message) && ++locked < MAX_LOCKED_ATTEMPTS);
+      const mayPass = branch.tip !== tip || (error.reason === "branch-locked" && ++locked < MAX_LOCKED_ATTEMPTS);
       if (!mayPass || attempt === MAX_ATTEMPTS) throw error;
     }
     const proposal = await step(branch);
