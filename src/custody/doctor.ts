@@ -55,6 +55,11 @@ export function mendIndexes(vault: Vault): Promise<void> {
 const DAMAGED_ITEM: Record<Label, [status: Finding["status"], message: string, fix: string]> = {
   identity: ["fault", "an age identity is damaged", "envy restore BACKUP, or envy key rotate to erase it"],
   file: ["warning", "a kept file is damaged, and a rotation erases it", "envy key rotate"],
+  comments: [
+    "fault",
+    "comments, now or in history, are damaged",
+    "envy restore BACKUP if you have one, and then envy key rotate to erase them",
+  ],
   member: ["fault", "the member keys are damaged; teams already joined go on", "envy key rotate, to erase them"],
   team: ["fault", "what the store knows of a team is damaged", "envy team leave --force TEAM, and join it again"],
 };

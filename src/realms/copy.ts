@@ -4,6 +4,7 @@ import { EnvyError } from "../base/errors";
 import { checkKey } from "../base/names";
 import type { Value } from "../base/value";
 import { applyDraft } from "../store/changes";
+import { getComments } from "../store/comments";
 import { getLinksRenamed, renameImports } from "../store/links";
 import { hasRealm } from "../store/variables";
 import {
@@ -18,6 +19,7 @@ import {
 } from "../vault/select";
 import { dropDraft, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
+import { openOutline, planComments } from "./comments";
 
 /** A realm goes to a realm. A key goes to `realm/key`, or under its own name to `realm` or `realm/`. */
 function destinationOf(db: Database, source: Selection, path: string): Selection {
@@ -31,7 +33,7 @@ function destinationOf(db: Database, source: Selection, path: string): Selection
   return { realm: found.realm, key: checkKey(found.key ?? source.key) };
 }
 
-/** One change. Modified times go with the values, and a realm is merged into one that exists. Links follow a realm. */
+/** One change. Modified times go with the values, and a realm is merged into one that exists. Links and comments follow a realm. */
 export async function transfer(
   vault: Vault,
   command: "copy" | "move",
@@ -56,8 +58,10 @@ export async function transfer(
       modified: row.modified,
     }));
     const { put } = await sealValues(vault, db, key, entries, force ? "overwrite" : "refuse");
+    const outline = await openOutline(key, source.key === undefined ? getComments(db, source.realm) : undefined);
+    const comments = await planComments(db, key, outline.length > 0 ? [[target.realm, outline]] : []);
     return () => {
-      const draft = { put, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) };
+      const draft = { put, comments, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) };
       if (command === "move" && source.key === undefined) {
         draft.links = getLinksRenamed(db, source.realm, target.realm);
         renameImports(db, source.realm, target.realm, hasRealm(db, target.realm));

@@ -6,7 +6,6 @@ import type { DataKey } from "../keys/seal";
 import { isSecretName, isSetting } from "../match/settings";
 import { spellings } from "../match/spellings";
 import { type FileRow, getFiles } from "../store/files";
-import { getValuesEver } from "../store/history";
 import type { Selection } from "../vault/select";
 import { type KeptFile, keptFileReader } from "./file-origin";
 import { openFile } from "./kept-files";
@@ -36,12 +35,12 @@ function isOwn({ text, variables, origins }: KeptFile, { realm, key }: Selection
 }
 
 /** One that is encrypted or damaged cannot be searched, so it may hold anything. */
-export async function filesThatMayHold(db: Database, key: DataKey, scope: Selection): Promise<FileRow[]> {
-  const erased: [key: string, value: Value][] = [];
-  for (const row of getValuesEver(db, scope.realm, scope.key)) {
-    const value = await key.unsealValue(row);
-    if (value) erased.push([row.key, value]);
-  }
+export async function filesThatMayHold(
+  db: Database,
+  key: DataKey,
+  scope: Selection,
+  erased: [key: string, value: Value][],
+): Promise<FileRow[]> {
   const read = keptFileReader(db);
   const mayHold = async (path: string, content: Buffer): Promise<boolean> => {
     if (isAgeFile(content)) return true;

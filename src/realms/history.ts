@@ -1,4 +1,4 @@
-import type { Edit } from "../base/change";
+import { COMMENTS, type Edit } from "../base/change";
 import { renderAddress } from "../base/names";
 import { WHOLE_REALM } from "../store/changes";
 import { type ChangeRow, getChanges, getEdits, keyHasHistory, realmHasHistory } from "../store/history";
@@ -8,7 +8,7 @@ import type { Vault } from "../vault/vault";
 
 export const FOREVER_COMMAND = "drop --forever";
 
-/** `realm/key` for each variable, and `realm/` for a realm itself. */
+/** `realm/key` for each variable, `realm/` for a realm itself, and `realm (comments)` if nothing else of it changed. */
 export interface Touched {
   added: string[];
   changed: string[];
@@ -17,14 +17,21 @@ export interface Touched {
 
 export interface Change extends ChangeRow, Touched {}
 
+export function renderEdit(edit: Edit): string {
+  return edit.key === COMMENTS ? `${edit.realm} (comments)` : renderAddress(edit);
+}
+
 export function touchedBy(edits: Edit[]): Touched {
   const touched: Touched = { added: [], changed: [], dropped: [] };
-  for (const edit of edits) touched[edit.action]?.push(renderAddress(edit));
+  const named = new Set(edits.flatMap(({ realm, key }) => (key === COMMENTS ? [] : realm)));
+  for (const edit of edits) {
+    if (edit.key !== COMMENTS || !named.has(edit.realm)) touched[edit.action]?.push(renderEdit(edit));
+  }
   return touched;
 }
 
 export function variableEdits(edits: Edit[]): Edit[] {
-  return edits.filter(({ key }) => key !== WHOLE_REALM);
+  return edits.filter(({ key }) => key !== WHOLE_REALM && key !== COMMENTS);
 }
 
 /** Names count that have been dropped since. */

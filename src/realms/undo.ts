@@ -1,10 +1,11 @@
 /** Undo puts sealed rows back as they were, times included, so it needs no data key. */
 import type { Database } from "bun:sqlite";
-import { type Edit, HISTORY_DAYS } from "../base/change";
+import { COMMENTS, type Edit, HISTORY_DAYS } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 import { listed } from "../base/text";
-import { applyDraft, type Draft, WHOLE_REALM } from "../store/changes";
+import { applyDraft, type Draft, type NewComments, WHOLE_REALM } from "../store/changes";
+import { getComments, hasComments } from "../store/comments";
 import {
   type ChangeRow,
   getChange,
@@ -17,7 +18,7 @@ import {
 import { getLinksBefore, getLinksRenamed, type Link, renameImports } from "../store/links";
 import { getKeys, getVariable, hasRealm, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
-import { FOREVER_COMMAND, variableEdits } from "./history";
+import { FOREVER_COMMAND, renderEdit, variableEdits } from "./history";
 
 const SLOW_EDITS = 10_000;
 
@@ -60,7 +61,7 @@ function checkUntouched(db: Database, change: number, edits: Edit[]): void {
   const touches = edits.map((edit) => lastTouch(db, change, edit));
   const last = touches.reduce((latest: number, touch) => Math.max(latest, touch ?? 0), 0);
   if (last === 0) return;
-  const names = listed(edits.filter((_, i) => touches[i]).map(renderAddress));
+  const names = listed(edits.filter((_, i) => touches[i]).map(renderEdit));
   const what = getChange(db, last)?.undoes === change ? "already undone for" : "a later change touched";
   const hint = `\`envy undo ${last}\` reverts that later change; --force undoes this one all the same`;
   throw new EnvyError("CONFLICT", `change ${change}: ${what} ${names}`, hint);
@@ -78,18 +79,16 @@ function chooseTarget(db: Database, number: number | undefined): ChangeRow {
   throw new EnvyError("NOT_FOUND", `change ${target.id}: cannot be undone, because drop --forever keeps nothing`, hint);
 }
 
+function valuesGone(change: number, edits: Edit[]): EnvyError {
+  const message = `change ${change}: the earlier values are gone: ${listed(edits.map(renderEdit))}`;
+  return new EnvyError("NOT_FOUND", message, `they are kept for ${HISTORY_DAYS} days, unless they are damaged`);
+}
+
 function earlierRows(db: Database, change: number, edits: Edit[]): VariableRow[] {
   const rows = getEarlierOf(db, change);
   const kept = new Set(rows.map((row) => `${row.realm}\n${row.key}`));
   const erased = edits.filter(({ action, realm, key }) => action !== "added" && !kept.has(`${realm}\n${key}`));
-  if (erased.length > 0) {
-    const names = listed(erased.map(renderAddress));
-    throw new EnvyError(
-      "NOT_FOUND",
-      `change ${change}: the earlier values are gone: ${names}`,
-      `they are kept for ${HISTORY_DAYS} days, unless they are damaged`,
-    );
-  }
+  if (erased.length > 0) throw valuesGone(change, erased);
   return rows.filter((row) => !Bun.deepEquals(getVariable(db, row)?.sealed, row.sealed));
 }
 
@@ -111,20 +110,40 @@ function strandedByErasure(db: Database, change: number, edits: Edit[]): Edit[] 
   return edits.filter((edit) => isGain(edit) && !keys.has(edit.key));
 }
 
-function reversal(db: Database, change: number, all: Edit[], force: boolean): Draft {
+/**
+ * The comments to put back, and the realms whose comments stay because they have changed again or the earlier ones are
+ * gone. That stops an undo only if the change touched nothing else.
+ */
+function earlierComments(db: Database, change: number, all: Edit[], force: boolean): [NewComments, string[]] {
+  const edits = all.filter(({ key }) => key === COMMENTS);
+  const isAll = edits.length === all.length;
+  if (isAll && !force) checkUntouched(db, change, edits);
+  const [comments, staying]: [NewComments, string[]] = [new Map(), []];
+  for (const edit of edits) {
+    const sealed = getComments(db, edit.realm, change)?.sealed;
+    const isGone = !sealed && edit.action !== "added";
+    if (isGone && variableEdits(all).length === 0) throw valuesGone(change, [edit]);
+    if (isGone || (!force && lastTouch(db, change, edit))) staying.push(edit.realm);
+    else comments.set(edit.realm, sealed);
+  }
+  return [comments, staying];
+}
+
+function reversal(db: Database, change: number, all: Edit[], force: boolean): Draft & { staying: string[] } {
   const edits = variableEdits(all);
   const put = earlierRows(db, change, edits);
   if (!force) checkUntouched(db, change, edits);
+  const [comments, staying] = earlierComments(db, change, all, force);
   const drop = edits.filter(({ action }) => action === "added");
   const realms = (action: string): string[] =>
     all.filter((edit) => edit.key === WHOLE_REALM && edit.action === action).map(({ realm }) => realm);
   const dropped = Map.groupBy(drop, ({ realm }) => realm);
-  // A realm that this change made stays if it has gained other keys since.
+  // A realm that this change made stays if it has gained other keys or comments since.
   const dropRealms = realms("added").filter((realm) => {
     const going = new Set(dropped.get(realm)?.map(({ key }) => key));
-    return getKeys(db, realm).every((key) => going.has(key));
+    return getKeys(db, realm).every((key) => going.has(key)) && (comments.has(realm) || !hasComments(db, realm));
   });
-  return { put, drop, addRealms: realms("dropped"), dropRealms };
+  return { put, drop, comments, staying, addRealms: realms("dropped"), dropRealms };
 }
 
 /** Links go back with their change. Those made since a move follow the realm to its old name. */
@@ -143,7 +162,7 @@ export async function undo(
   number: number | undefined,
   force: boolean,
 ): Promise<{ target: ChangeRow; edits: Edit[] }> {
-  const { stay, ...undone } = await vault.write(async (db) => () => {
+  const { stay, staying, ...undone } = await vault.write(async (db) => () => {
     const target = chooseTarget(db, number);
     const all = getEditsOf(db, target.id);
     if (all.length > SLOW_EDITS) vault.ui.progress("undoing");
@@ -154,10 +173,11 @@ export async function undo(
     if (stay && variableEdits(edits).length === 0) {
       throw new EnvyError("CONFLICT", `change ${target.id}: ${stay}`, "`envy move` gives it any name");
     }
-    const draft = reversal(db, target.id, edits, force);
+    const { staying, ...draft } = reversal(db, target.id, edits, force);
     const links = revertLinks(db, target.id, draft);
-    return { target, stay, edits: applyDraft(db, "undo", { ...draft, links }, target.id) };
+    return { target, stay, staying, edits: applyDraft(db, "undo", { ...draft, links }, target.id) };
   });
   if (stay) vault.ui.notice(`warning: ${stay}`);
+  if (staying.length > 0) vault.ui.notice(`the comments of ${listed(staying)} stay as they are now`);
   return undone;
 }

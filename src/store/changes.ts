@@ -1,7 +1,8 @@
 /** Writing variables. Every write is recorded as a change, and keeps what it replaced. */
 import type { Database } from "bun:sqlite";
-import { type Action, type Edit, HISTORY_DAYS } from "../base/change";
+import { type Action, COMMENTS, type Edit, HISTORY_DAYS } from "../base/change";
 import type { Address } from "../base/names";
+import { hasComments, replaceComments } from "./comments";
 import { type Link, putLink } from "./links";
 import { type ProjectRecord, putProjectRecord } from "./projects";
 import {
@@ -37,12 +38,19 @@ export type ChangeCommand =
   | "unset"
   | "write";
 
-/** The state to reach. Realms that `put` needs are created; those in `dropRealms` must be empty by then. */
+/** For each realm, its sealed comments, or undefined to drop them. */
+export type NewComments = Map<string, Uint8Array | undefined>;
+
+/**
+ * The state to reach. Realms that `put` or `comments` need are created. Those in `dropRealms` must have no variables by
+ * then, and their comments go with them.
+ */
 export interface Draft {
   put?: VariableRow[];
   drop?: Address[];
   addRealms?: string[];
   dropRealms?: string[];
+  comments?: NewComments;
   links?: Link[];
   /** `undo` leaves these. They count only while the links and realms that they describe exist. */
   projects?: ProjectRecord[];
@@ -65,13 +73,24 @@ export function addChange(db: Database, command: ChangeCommand, undoes: number |
 export const ERASE_EARLIER =
   "UPDATE edits SET expires = NULL, modified = NULL, size = NULL, hash = NULL, sealed = NULL";
 
-function editsOf(db: Database, { put = [], drop = [], addRealms = [], dropRealms = [] }: Draft): Edit[] {
-  const realms = new Set([...addRealms, ...put.map((row) => row.realm)]);
+function commentEdits(db: Database, { comments = new Map(), dropRealms = [] }: Draft): Edit[] {
+  return [...new Set([...comments.keys(), ...dropRealms])].flatMap((realm): Edit[] => {
+    const [had, has] = [hasComments(db, realm), comments.get(realm)];
+    return had || has ? [{ realm, key: COMMENTS, action: !had ? "added" : has ? "changed" : "dropped" }] : [];
+  });
+}
+
+function editsOf(db: Database, draft: Draft): Edit[] {
+  const { put = [], drop = [], addRealms = [], dropRealms = [] } = draft;
+  const ofComments = commentEdits(db, draft);
+  const gaining = [...put, ...ofComments.filter(({ action }) => action === "added")];
+  const realms = new Set([...addRealms, ...gaining.map(({ realm }) => realm)]);
   const edit = ({ realm, key }: Address, action: Action): Edit => ({ realm, key, action });
   return [
     ...[...realms].filter((realm) => !isListed(db, realm)).map((realm) => edit({ realm, key: WHOLE_REALM }, "added")),
     ...put.map((row) => edit(row, hasVariable(db, row) ? "changed" : "added")),
     ...drop.filter((address) => hasVariable(db, address)).map((address) => edit(address, "dropped")),
+    ...ofComments,
     ...dropRealms.filter((realm) => hasRealm(db, realm)).map((realm) => edit({ realm, key: WHOLE_REALM }, "dropped")),
   ];
 }
@@ -84,16 +103,18 @@ export function applyDraft(db: Database, command: ChangeCommand, draft: Draft, u
   for (const record of draft.projects ?? []) putProjectRecord(db, record);
   if (change === undefined) return edits;
   const expires = now() + HISTORY_SECONDS;
-  const note = db.query("INSERT INTO edits (change, realm, key, action) VALUES (?, ?, ?, ?)");
+  const note = db.query("INSERT INTO edits (change, realm, key, action, expires) VALUES (?, ?, ?, ?, ?)");
   const keep = db.query(
     "INSERT INTO edits SELECT ?, realm, key, ?, ?, modified, size, hash, sealed FROM variables WHERE realm = ? AND key = ?",
   );
   for (const edit of edits) {
     const { realm, key, action } = edit;
-    if (key === WHOLE_REALM || action === "added") note.run(change, realm, key, action);
+    if (key === WHOLE_REALM || action === "added") note.run(change, realm, key, action, null);
+    else if (key === COMMENTS) note.run(change, realm, key, action, expires);
     else keep.run(change, action, expires, realm, key);
 
     if (key === WHOLE_REALM) (action === "added" ? putRealm : deleteRealm)(db, realm);
+    else if (key === COMMENTS) replaceComments(db, change, realm, draft.comments?.get(realm));
     else if (action === "dropped") deleteVariable(db, edit);
   }
   for (const row of draft.put ?? []) putVariable(db, row);

@@ -4,6 +4,7 @@
  * found, the table itself decides.
  */
 import type { Database } from "bun:sqlite";
+import { COMMENTS } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 
@@ -20,7 +21,7 @@ function othersInHistory(db: Database, realm: string, found: Set<string>): Set<s
     FROM (SELECT key FROM edits WHERE realm = ? AND key > ? ORDER BY key LIMIT ${EDITS_A_STEP})`);
   const others = new Set<string>();
   // A repeat ends the walk in an index that is out of order.
-  for (let last = "", ends = new Set<string>(); !ends.has(last) && others.size <= MAX_LOOKUPS; ) {
+  for (let last: string = COMMENTS, ends = new Set<string>(); !ends.has(last) && others.size <= MAX_LOOKUPS; ) {
     ends.add(last);
     const step = (next.values(realm, last)[0]?.[0] as string | null)?.split("\n") ?? [];
     for (const key of step) if (!found.has(key)) others.add(key);

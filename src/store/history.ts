@@ -3,6 +3,7 @@ import type { Database } from "bun:sqlite";
 import type { Edit } from "../base/change";
 import type { Address } from "../base/names";
 import { type ChangeCommand, ERASE_EARLIER } from "./changes";
+import { eraseComments } from "./comments";
 import { eraseLinkRecords } from "./links";
 import type { VariableRow } from "./variables";
 
@@ -122,6 +123,7 @@ export function eraseForever(db: Database, realm: string, key?: string): boolean
   }
   if (key === undefined) {
     rows += db.query("DELETE FROM realms WHERE name = ?").run(realm).changes;
+    rows += eraseComments(db, realm);
     eraseLinkRecords(db, realm);
   }
   return rows > 0;

@@ -1,4 +1,5 @@
 import { Database } from "bun:sqlite";
+import { COMMENTS } from "../base/change";
 import { EnvyError } from "../base/errors";
 
 /** What SQLite finds wrong with the file's structure. */
@@ -25,7 +26,7 @@ export function unlistedRealms(db: Database): string[] {
 
 /** Variables that history has as present, and the table lacks. */
 const LOST = `
-  SELECT realm, key FROM (SELECT realm, key, action, max(change) FROM edits WHERE key != '' GROUP BY realm, key)
+  SELECT realm, key FROM (SELECT realm, key, action, max(change) FROM edits WHERE key > '${COMMENTS}' GROUP BY realm, key)
   WHERE action != 'dropped' EXCEPT SELECT realm, key FROM variables`;
 
 /**

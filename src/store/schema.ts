@@ -123,6 +123,11 @@ CREATE TABLE projects (
   loader TEXT,
   root TEXT
 ) WITHOUT ROWID;
+CREATE TABLE comments (
+  realm TEXT NOT NULL,
+  replaced INTEGER,
+  sealed BLOB NOT NULL
+);
 `;
 
 /** Each leads from the format before it to its own. */

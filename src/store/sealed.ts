@@ -11,6 +11,7 @@ export const SEALED_TABLES = {
   file: { table: "files", name: "path", since: 2 },
   member: { table: "member", name: "id", since: 2 },
   team: { table: "teams", name: "name", since: 2 },
+  comments: { table: "comments", name: "realm", since: 3 },
 } as const;
 
 export type Label = keyof typeof SEALED_TABLES;

@@ -1,5 +1,6 @@
 /** The teams that this store is in, and its keys as a member. Only their names and their realms' are in the clear. */
 import type { Database } from "bun:sqlite";
+import { COMMENTS } from "../base/change";
 import { type ChangeCommand, WHOLE_REALM } from "./changes";
 import { queryOfFormat } from "./format";
 
@@ -53,18 +54,19 @@ const commands = (...names: ChangeCommand[]): string => names.map((name) => `'${
 export function wasReplaced(db: Database, realm: string, merged: number, adopted: number): boolean {
   const select = db.query(`
     WITH RECURSIVE
-      later AS (SELECT command, undoes, key, action FROM edits JOIN changes ON id = change WHERE realm = ?1 AND change > ?2),
+      later AS (SELECT command, undoes, key, action FROM edits JOIN changes ON id = change
+        WHERE realm = ?1 AND change > ?2 AND key != ?5),
       undone (id) AS (SELECT undoes FROM later UNION SELECT undoes FROM changes JOIN undone USING (id))
     SELECT 1 FROM undone WHERE id <= ?3 UNION ALL
     SELECT 1 FROM later WHERE command IN (${commands("restore", "migrate")})
       OR (key = ?4 AND action = 'added' AND command NOT IN (${commands("sync", "undo")}))`);
-  return select.get(realm, merged, adopted, WHOLE_REALM) !== null;
+  return select.get(realm, merged, adopted, WHOLE_REALM, COMMENTS) !== null;
 }
 
 /** The shared realms that the latest change touched, each with its team. */
 export function getSharedInLastChange(db: Database): [realm: string, team: string][] {
   const select = `
     SELECT DISTINCT realm, team FROM edits JOIN shared_realms USING (realm) JOIN teams ON name = team
-    WHERE change = (SELECT max(id) FROM changes)`;
-  return query(db, select).values() as [string, string][];
+    WHERE change = (SELECT max(id) FROM changes) AND key != ?`;
+  return query(db, select).values(COMMENTS) as [string, string][];
 }
