@@ -4,6 +4,7 @@ import type { Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { checkRealm, renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
+import { outlineOfContent, planComments } from "../../realms/comments";
 import { planKeeping } from "../../realms/kept-files";
 import { applyDraft } from "../../store/changes";
 import { deleteImports, putImport } from "../../store/links";
@@ -32,11 +33,15 @@ export async function moveIn(vault: Vault, request: Request, force: boolean): Pr
       const hint = `\`envy diff ${first.realm} --file ${file}\` compares them; --force takes the files' values`;
       throw new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${names}`, hint);
     }
+    const outlines = survey.moving.map(
+      (file) => [realms.get(file.name) as string, outlineOfContent(file.content, file.variables)] as const,
+    );
+    const comments = await planComments(db, key, outlines);
     const keepers = await Promise.all(
       survey.moving.map((file) => planKeeping(db, key, join(directory, file.name), file.content)),
     );
     return () => {
-      const edits = applyDraft(db, "init", { put, addRealms: [...realms.values()], dropRealms, links });
+      const edits = applyDraft(db, "init", { put, comments, addRealms: [...realms.values()], dropRealms, links });
       deleteImports(db, plan.home);
       for (const row of plan.imports) putImport(db, row);
       for (const keep of keepers) keep();

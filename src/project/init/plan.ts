@@ -2,6 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { basename } from "node:path";
 import { EnvyError } from "../../base/errors";
+import { hasComments } from "../../store/comments";
 import { getImports, getLinks, getLinksOf, type Import, type Link } from "../../store/links";
 import { teamOfRealm } from "../../store/teams";
 import { getKeys, getRealms, hasRealm } from "../../store/variables";
@@ -50,7 +51,9 @@ function defaultName(directory: string): string {
 function givingWay(db: Database, home: string, name: string | undefined): Import[] {
   const imports = importsOf(db, home);
   const isRenamed = name !== undefined && imports.some(({ file, realm }) => file === BASE && realm !== name);
-  return isRenamed && imports.every(({ realm }) => getKeys(db, realm).length === 0) ? imports : [];
+  return isRenamed && imports.every(({ realm }) => getKeys(db, realm).length === 0 && !hasComments(db, realm))
+    ? imports
+    : [];
 }
 
 /** The realm for each file that is here or once was. A name that the user gives also brings the realms named after it. */
