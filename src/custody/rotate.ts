@@ -36,6 +36,9 @@ async function slotsToGiveUp(vault: Vault, keyId: string, slots: SlotRow[]): Pro
   return givenUp;
 }
 
+const UNCONFIRMED =
+  "the store has its new data key, which no old passphrase or recovery code opens; but the disk did not confirm that, so keep the old ones too until `envy key rotate` succeeds";
+
 /** A line that this rotation has put into a key file of the user's. */
 interface AddedLine {
   path: string;
@@ -63,10 +66,11 @@ async function renewFileSlot(
   return makeFileSlot(fresh, access, files.some((path) => sameFile(path, slot.detail)) ? slot.detail : files[0]);
 }
 
-/** After a failed rotation. An unused line does no harm, so a failure here is not worth hiding the first one for. */
-function takeBack(vault: Vault, fresh: DataKey, added: AddedLine[]): void {
+/** After a failed rotation. It goes by what the store shows, and does not hide the first failure behind its own. */
+function tidyUp(vault: Vault, fresh: DataKey, added: AddedLine[]): void {
   try {
     if (vault.read(getKeyId) !== fresh.id) for (const { path, secret } of added) removeSecret(path, secret);
+    else vault.ui.notice(UNCONFIRMED);
   } catch {}
 }
 
@@ -119,7 +123,7 @@ export async function rotate(vault: Vault, inputs: SlotInputs, newIdentity = fal
       };
     });
   } catch (error) {
-    takeBack(vault, fresh, added);
+    tidyUp(vault, fresh, added);
     await discardUnused(vault, fresh.id, [...renewed.values()]);
     throw error;
   }

@@ -146,17 +146,36 @@ export async function removeKeySlot(vault: Vault, name: string): Promise<SlotRow
   return slot;
 }
 
+async function openWithCode(keyId: string, slots: SlotRow[], code: string): Promise<DataKey | undefined> {
+  const secret = parseRecoveryCode(code);
+  let key: DataKey | undefined;
+  for (const { kind, wrapped } of slots) {
+    if (kind === "recovery") key ??= await DataKey.unwrap(keyId, kind, secret, wrapped);
+  }
+  return key;
+}
+
+/** What became of a write of slots that ended in an error. A commit whose last sync fails has been made all the same. */
+export type Aftermath = "unchanged" | "saved" | "overtaken" | "unreadable";
+
+/** Reads that from the store. `before` are its slots from before the write, and `code` is the new recovery code. */
+export async function aftermath(vault: Vault, before: SlotRow[], code: string): Promise<Aftermath> {
+  try {
+    const { keyId, slots } = vault.slots();
+    if (await openWithCode(keyId, slots, code)) return "saved";
+    return before.every((old) => slots.some((slot) => Bun.deepEquals(slot, old))) ? "unchanged" : "overtaken";
+  } catch {
+    return "unreadable";
+  }
+}
+
 /**
  * Opens the store with a recovery code, and adds an everyday slot. Those whose secret is not here are only marked as
  * missed: from here, a lost keychain looks just like that of another machine which shares the store.
  */
 export async function recover(vault: Vault, code: string): Promise<{ added: SlotRow; missed: SlotRow[] }> {
   const { keyId, slots } = vault.slots();
-  const secret = parseRecoveryCode(code);
-  let key: DataKey | undefined;
-  for (const { kind, wrapped } of slots) {
-    if (kind === "recovery") key ??= await DataKey.unwrap(keyId, kind, secret, wrapped);
-  }
+  const key = await openWithCode(keyId, slots, code);
   if (!key) {
     throw new EnvyError(
       "KEY_UNAVAILABLE",

@@ -1,7 +1,7 @@
 import { fstatSync, statSync } from "node:fs";
 import { EnvyError } from "../../base/errors";
 import { isTerminal } from "../../base/system";
-import type { SlotInputs } from "../../custody/slots";
+import { type Aftermath, aftermath, listSlots, type SlotInputs } from "../../custody/slots";
 import type { Vault } from "../../vault/vault";
 import { readPassphrase } from "../files/key-text";
 import { ReaderGone, showLines, showNotice } from "../terminal/output";
@@ -15,6 +15,13 @@ export function stdoutIsDiscarded(): boolean {
   return stdout.rdev === statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
 }
 
+const AFTER_FAILURE: Record<Aftermath, string> = {
+  unchanged: "the recovery code just printed was not saved; any earlier one still works",
+  overtaken: "the recovery code just printed was not saved",
+  saved: "the recovery code just printed was saved, and opens the store: write it down",
+  unreadable: "the store cannot be read to see whether the code just printed was saved: keep it, and any earlier one",
+};
+
 /** Runs something that makes slots. A code is printed before it is saved, so a failure after that must be said. */
 export async function withSlotInputs<T>(
   vault: Vault,
@@ -26,10 +33,11 @@ export async function withSlotInputs<T>(
     const message = "nothing was changed: the new recovery code would be thrown away with stdout";
     throw new EnvyError("INVALID", message, "let it print, or send it to a file");
   }
-  let printed = false;
+  const before = listSlots(vault);
+  let printed: string | undefined;
   const showCode = (code: string): void => {
     showLines([code]);
-    printed = true;
+    printed = code;
   };
   try {
     const result = await run({ passphrase: await readPassphrase(passphraseFile), showCode });
@@ -38,7 +46,7 @@ export async function withSlotInputs<T>(
     }
     return result;
   } catch (error) {
-    if (printed) showNotice("the recovery code just printed was not saved; any earlier one still works");
+    if (printed) showNotice(AFTER_FAILURE[await aftermath(vault, before, printed)]);
     throw error instanceof ReaderGone
       ? new EnvyError("IO", "nothing was changed: nobody read the recovery code")
       : error;
