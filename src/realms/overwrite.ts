@@ -9,6 +9,7 @@ import { keyFilesOf } from "../keys/keyfile";
 import { getSlots } from "../store/slots";
 import type { Vault } from "../vault/vault";
 import { keepFile } from "./kept-files";
+import { hasReceipt } from "./receipts";
 
 export interface Output {
   /** A file, or `-` for stdout. */
@@ -18,6 +19,8 @@ export interface Output {
   inputs?: (string | undefined)[];
   /** Whether what the file holds now can be had again from the store, and so need not be kept. */
   isReproducible?: (content: Buffer) => Promise<boolean> | boolean;
+  /** `data` is an age file of what the store has now, so the next output need not keep it. */
+  isEncryptedCopy?: boolean;
 }
 
 export function refuseIfPrecious(vault: Vault, { path, inputs = [] }: Output, otherStore: string | undefined): void {
@@ -45,7 +48,7 @@ export async function keepOldContent(vault: Vault, output: Output): Promise<numb
     const content = readInput(target);
     if (content.equals(Buffer.from(output.data))) return undefined;
     await vault.unlock(true);
-    if (await output.isReproducible?.(content)) return undefined;
+    if ((await hasReceipt(vault, target, content)) || (await output.isReproducible?.(content))) return undefined;
     return await keepFile(vault, target, content);
   } catch (error) {
     if (error instanceof EnvyError) return error;

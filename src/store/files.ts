@@ -1,4 +1,7 @@
-/** What files held before envy replaced or removed them. */
+/**
+ * What files held before envy replaced or removed them. The rows with negative numbers are receipts, each for a file
+ * that envy wrote. They share the table so that a backup needs no new format, and so that they expire with history.
+ */
 import type { Database } from "bun:sqlite";
 import { HISTORY_SECONDS, now } from "./changes";
 import { queryOfFormat } from "./format";
@@ -14,12 +17,13 @@ export interface FileRow {
 
 /** Newest first: those of one path, or all. */
 export function getFiles(db: Database, path: string | null = null): FileRow[] {
-  const select = "SELECT id, path, created, sealed FROM files WHERE ?1 IS NULL OR path = ?1 ORDER BY id DESC";
+  const select =
+    "SELECT id, path, created, sealed FROM files WHERE id > 0 AND (?1 IS NULL OR path = ?1) ORDER BY id DESC";
   return query<FileRow>(db, select).all(path);
 }
 
 export function getFilePaths(db: Database): string[] {
-  return query(db, "SELECT DISTINCT path FROM files ORDER BY path").values().flat() as string[];
+  return query(db, "SELECT DISTINCT path FROM files WHERE id > 0 ORDER BY path").values().flat() as string[];
 }
 
 /** Returns the row's number. */
@@ -33,4 +37,15 @@ export function addFile(db: Database, path: string, sealed: Uint8Array): number 
 
 export function deleteFile(db: Database, id: number): void {
   query(db, "DELETE FROM files WHERE id = ?").run(id);
+}
+
+export function getReceipt(db: Database, name: string): FileRow | undefined {
+  const select = "SELECT id, path, created, sealed FROM files WHERE id < 0 AND path = ?";
+  return query<FileRow>(db, select).get(name) ?? undefined;
+}
+
+export function putReceipt(db: Database, name: string, sealed: Uint8Array): void {
+  query(db, "DELETE FROM files WHERE id < 0 AND path = ?").run(name);
+  const insert = "INSERT INTO files SELECT min(coalesce(min(id), 0), 0) - 1, ?1, ?2, ?2 + ?3, ?4 FROM files";
+  query(db, insert).run(name, now(), HISTORY_SECONDS, sealed);
 }

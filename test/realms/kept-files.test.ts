@@ -7,7 +7,8 @@ import { problems, succeeds } from "../support/results";
 
 const PRECIOUS = Buffer.from("# the only copy\r\nSTRIPE=sk_live_9fK2xQ7Lm\r\n\xff", "latin1");
 const RECIPIENT = "age16w4249wszq26es447xand588uvy5ygy6swzzqkndlwdyd575q35se9224c";
-const keptPaths = (m) => m.sql("SELECT path FROM files ORDER BY id").map(({ path }) => path.slice(m.home.length + 1));
+const keptPaths = (m) =>
+  m.sql("SELECT path FROM files WHERE id > 0 ORDER BY id").map(({ path }) => path.slice(m.home.length + 1));
 
 async function withDev() {
   const m = new Machine();
@@ -29,7 +30,7 @@ test.each([
   const replaced = readFileSync(m.path(".env"));
   expect([replaced.equals(PRECIOUS), readFileSync(m.store).includes("sk_live")]).toEqual([false, false]);
   await succeeds(m, "key rotate");
-  expect(decode(m, { keyFile: m.read(m.keyFiles()[0]).trim() }).files).toEqual([PRECIOUS.toString()]);
+  expect(decode(m, { keyFile: m.read(m.keyFiles()[0]).trim() }).files).toContain(PRECIOUS.toString());
   expect(await m.ok("undo --file ./.env")).toBe("brought back version 1 of ./.env; what it held is version 2\n");
   expect([readFileSync(m.path(".env")), await m.ok("history")]).toEqual([PRECIOUS, history]);
   await m.ok("undo --file .env 2");
@@ -66,6 +67,24 @@ test("an earlier export, an equal file and an empty one are replaced in silence"
   await succeeds(m, "export dev .env");
   expect(keptPaths(m)).toEqual([".env"]);
 });
+
+test.each([`backup --to ${RECIPIENT} out.age`, `export --to ${RECIPIENT} dev out.age`])(
+  "%s, night after night, keeps only what this store did not write",
+  async (args) => {
+    using m = await withDev();
+    for (const step of [args, args, "add dev B=2", args, "key rotate", args]) await succeeds(m, step);
+    expect([keptPaths(m), await problems(m)]).toEqual([[], [expect.objectContaining({ check: "recovery" })]]);
+
+    const elsewhere = { env: { ENVY_DIR: "elsewhere" } };
+    await m.ok("add dev ONLY=there", elsewhere);
+    await succeeds(m, args, elsewhere);
+    const foreign = readFileSync(m.path("out.age"));
+    expect((await succeeds(m, args)).stderr).toContain("undo --file out.age");
+    await m.ok(args);
+    await m.ok("undo --file out.age");
+    expect(readFileSync(m.path("out.age"))).toEqual(foreign);
+  },
+);
 
 test("where it cannot be kept, the file is replaced and envy says so", async () => {
   using m = new Machine();

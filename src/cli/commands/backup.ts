@@ -35,7 +35,7 @@ export default command({
     const sealed = await encrypt(text, lock);
     if (variables === 0 && file !== "-") refuseEmptyOver(file, sealed);
     const data = file === "-" && isTerminal(1) ? toArmor(sealed) : sealed;
-    await writeOutput(vault, { path: file, data, inputs: [passphraseFile, ...to] });
+    await writeOutput(vault, { path: file, data, inputs: [passphraseFile, ...to], isEncryptedCopy: true });
     if (file !== "-") showDone(`backed up ${count(variables, "variable")} to ${file}`);
   },
 });

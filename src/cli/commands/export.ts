@@ -72,6 +72,7 @@ export default command({
         path: file,
         data: toArmor(await encrypt(write(variables), { recipients })),
         inputs: to,
+        isEncryptedCopy: true,
       });
     } else {
       const isReproducible = (content: Buffer): Promise<boolean> => isEarlierExport(vault, content, format, write);

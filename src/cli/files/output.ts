@@ -7,6 +7,7 @@ import { mention, shellWord } from "../../base/text";
 import { gitWouldAdd } from "../../exec/git";
 import { findGoStore } from "../../migrate/place";
 import { keepOldContent, type Output, refuseIfPrecious } from "../../realms/overwrite";
+import { leaveReceipt } from "../../realms/receipts";
 import type { Vault } from "../../vault/vault";
 import { uninterrupted } from "../exit";
 import { show, showNotice } from "../terminal/output";
@@ -15,7 +16,8 @@ export async function writeOutput(vault: Vault, output: Output): Promise<void> {
   const { path, data } = output;
   if (path === "-") return show(data);
   refuseIfPrecious(vault, output, findGoStore(vault));
-  if (replacedPath(path) === undefined) return replaceFile(path, data);
+  const target = replacedPath(path);
+  if (target === undefined) return replaceFile(path, data);
   const kept = await keepOldContent(vault, output);
   await uninterrupted(() => {
     replaceFile(path, data);
@@ -26,6 +28,7 @@ export async function writeOutput(vault: Vault, output: Output): Promise<void> {
       showNotice(`replaced ${path}; for ${HISTORY_DAYS} days, ${wayBack}`);
     }
   });
+  if (output.isEncryptedCopy) await leaveReceipt(vault, target, data);
 }
 
 /** The file that the shell has redirected stdout to, where the system tells. */

@@ -80,4 +80,18 @@ export default [
     to: "false",
     caughtBy: ["store/damage.test.ts", "once had many more keys"],
   },
+  {
+    name: "a receipt covers any file at its path",
+    file: "realms/receipts.ts",
+    from: "?.toString() === digestOf(content)",
+    to: "!== undefined",
+    caughtBy: ["realms/kept-files.test.ts", "night after night"],
+  },
+  {
+    name: "a failed rotation is taken to have changed nothing",
+    file: "custody/slots.ts",
+    from: 'if (await openWithCode(keyId, slots, code)) return "saved";',
+    to: "",
+    caughtBy: ["custody/failures.test.ts", "key rotate"],
+  },
 ];
