@@ -206,7 +206,8 @@ for (const shell of [
       const t = new Terminal(m, shell);
       t.type("envy get a & echo $! > pid\r");
       await until(async () => (await m.sh("ps -o state= -p $(cat pid)")).stdout.startsWith("T"));
-      t.type("diff <(envy get a/A) <(envy get a/B | cat); echo status-$?\r");
+      // On a very busy machine envy could otherwise ask before the shell has given the terminal to diff.
+      t.type("diff <(sleep 1; envy get a/A) <(sleep 1; envy get a/B | cat); echo status-$?\r");
       for (let i = 0; i < 2; i++) await t.answer("envy passphrase: ", "open sesame");
       await t.sees("status-1");
       await t.answer("", "fg");
