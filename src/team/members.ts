@@ -3,15 +3,14 @@ import { EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
 import type { Vault } from "../vault/vault";
 import { membersFault } from "./format/header";
-import { type Invite, idFault } from "./format/invites";
+import { formatToken, type Invite, idFault, newMemberKeys } from "./format/invites";
 import { checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
 import type { State } from "./format/state";
-import { saveTeam, type Team } from "./record";
-import type { Branch } from "./sync/catch-up";
-import { exchange } from "./sync/exchange";
+import type { Team } from "./record";
+import { amend } from "./sync/exchange";
 import { withTeam } from "./with-team";
 
-export function requireRole(team: Team, { state }: Branch, needed: Exclude<Role, "reader">, deed: string): void {
+export function requireRole(team: Team, state: State, needed: Exclude<Role, "reader">, deed: string): void {
   if (hasRole(state.members, team.keys.id, needed)) return;
   const admins = state.members.filter(({ role }) => role === "admin").map(({ name }) => name);
   throw new EnvyError(
@@ -23,17 +22,14 @@ export function requireRole(team: Team, { state }: Branch, needed: Exclude<Role,
 
 /** `change` returns the next state, or nothing if it is as wanted already. */
 function changeMembers(vault: Vault, name: string, change: (state: State) => State | undefined): Promise<Team> {
-  return withTeam(vault, name, async (team, mirror) => {
-    const pushed = await exchange(vault, team, mirror, async (branch) => {
-      requireRole(team, branch, "admin", "change members");
-      const state = change(branch.state);
-      const fault = state && membersFault(state.members);
-      if (fault) throw new EnvyError("CONFLICT", `nothing was changed: ${fault}`);
-      return state && { state, sent: new Map(), change: 0 };
-    });
-    if (!pushed) await saveTeam(vault, team);
-    return team;
-  });
+  const checked = (team: Team, before: State): State | undefined => {
+    requireRole(team, before, "admin", "change members");
+    const state = change(before);
+    const fault = state && membersFault(state.members);
+    if (fault) throw new EnvyError("CONFLICT", `nothing was changed: ${fault}`);
+    return state;
+  };
+  return withTeam(vault, name, (team, mirror) => amend(vault, team, mirror, checked));
 }
 
 /** For a member that the team has, it changes the role if one is given, and makes a new invite. */
@@ -59,6 +55,12 @@ export async function addMember(
   return { invite, role: team.members.find((member) => member.id === id)?.role as Role };
 }
 
+/** Adds a member with new keys, and resolves to the token that holds them. */
+export async function addToken(vault: Vault, teamName: string, name: string, role: Role): Promise<string> {
+  const keys = await newMemberKeys();
+  return formatToken((await addMember(vault, teamName, { name, id: keys.id, role })).invite, keys);
+}
+
 /** Marks every value that the member could read, and resolves to those. */
 export async function removeMember(vault: Vault, teamName: string, name: string): Promise<Team["marked"]> {
   const team = await changeMembers(vault, teamName, (state) => {
@@ -72,11 +74,11 @@ export async function removeMember(vault: Vault, teamName: string, name: string)
     for (const [realm, keys] of state.realms) {
       const marked = Array.from(
         keys,
-        ([key, item]) => [key, { ...item, replace: [...new Set(item.replace).add(name)] }] as const,
+        ([key, item]) => [key, { ...item, mark: [...new Set(item.mark).add(name)] }] as const,
       );
       realms.set(realm, new Map(marked));
     }
     return { ...state, members, realms };
   });
-  return team.marked.filter(({ replace }) => replace.includes(name));
+  return team.marked.filter(({ mark }) => mark.includes(name));
 }

@@ -1,9 +1,10 @@
 /** This store's own way into a team, and out of it. */
+import type { Edit } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { randomHex, shellWord } from "../base/text";
 import { scrub } from "../store/erase";
 import { requireIntact } from "../store/integrity";
-import { deleteTeam, getMember, getTeam, getTeamNames } from "../store/teams";
+import { deleteTeam, getTeam, getTeamNames } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { type Commit, readEntry } from "./format/chain";
 import { sealEntry } from "./format/entry";
@@ -11,8 +12,11 @@ import { parseInvite } from "./format/invites";
 import { checkMemberName, checkTeamName } from "./format/names";
 import { type Ancestry, deleteMirror, type Mirror } from "./git/mirror";
 import { parseRemote } from "./git/url";
-import { loadTeam, newTeam, ownKeys, requireTeam, type Team } from "./record";
+import { ownId, ownKeys } from "./member-keys";
+import { newTeam, type Team } from "./record";
 import { checkShareable, proposeSharing, share } from "./sharing";
+import { statusOf } from "./status";
+import { loadTeam, requireTeam } from "./stored";
 import { reconcile } from "./sync/reconcile";
 import type { Report } from "./sync/report";
 import { inTeamsTurn, withMirror } from "./with-team";
@@ -22,7 +26,7 @@ async function withNewMirror<T>(vault: Vault, team: Team, work: (mirror: Mirror)
   try {
     return await withMirror(vault, team, work);
   } finally {
-    if (team.revision === 0) deleteMirror(vault, team.id);
+    if (!vault.read((db) => getTeam(db, team.name))) deleteMirror(vault, team.id);
   }
 }
 
@@ -92,8 +96,7 @@ export async function create(
       const commit = await mirror.commit(undefined, entry);
       const error = await mirror.push(commit);
       if (error) throw error;
-      draft.pin = { hash: entry.hash };
-      await adopt(draft, mirror, [[commit]]);
+      await adopt({ ...draft, pin: { hash: entry.hash } }, mirror, [[commit]]);
       return undefined;
     });
     if (!earlier) return undefined;
@@ -110,7 +113,7 @@ export async function join(vault: Vault, text: string): Promise<Report> {
   const { invite, keys: tokenKeys } = await parseInvite(text);
   const { name } = invite;
   const remote = parseRemote(invite.url);
-  if (!tokenKeys && !vault.read(getMember)) {
+  if (!tokenKeys && !ownId(vault)) {
     throw new EnvyError(
       "KEY_UNAVAILABLE",
       "the invite is for another store: this one has no member id",
@@ -128,7 +131,7 @@ export async function join(vault: Vault, text: string): Promise<Report> {
       );
     }
     if (!known) await refuseIfKnown(vault, invite.team);
-    if (known && tokenKeys && known.keys.id === vault.read(getMember)?.name) {
+    if (known && tokenKeys && known.keys.id === ownId(vault)) {
       const hint = "a token would take its place; try one with an empty ENVY_DIR";
       throw new EnvyError("CONFLICT", `this store is a member of team ${name} itself`, hint);
     }
@@ -156,11 +159,12 @@ function refuseIfLastAdmin({ name, members, keys }: Team): void {
   );
 }
 
-/** Forgets the team, with its keys and its mirror. The realms stay, and so does the member on the branch. */
-export function leave(vault: Vault, name: string, force: boolean): Promise<void> {
+/** Forgets the team, with its keys and its mirror. The realms stay, and so does the member on the branch. Resolves to what was unsent. */
+export function leave(vault: Vault, name: string, force: boolean): Promise<Edit[]> {
   vault.read((db) => requireTeam(db, name));
   return inTeamsTurn(vault, name, async () => {
     const team = force ? await loadTeam(vault, name).catch(() => undefined) : await loadTeam(vault, name);
+    const status = await statusOf(vault, name).catch(() => undefined);
     if (team && !force) refuseIfLastAdmin(team);
     await vault.write(async (db) => () => {
       requireIntact(db);
@@ -168,5 +172,6 @@ export function leave(vault: Vault, name: string, force: boolean): Promise<void>
       scrub(db);
     });
     if (team) deleteMirror(vault, team.id);
+    return status?.unsent ?? [];
   });
 }

@@ -1,18 +1,15 @@
-/** What a store remembers of a team, and its own keys as a member. Both are sealed like values. */
-import type { Database } from "bun:sqlite";
+/** What a store remembers of a team. A record is never changed in place: each step returns the next one. */
 import { EnvyError } from "../base/errors";
 import type { Address } from "../base/names";
-import { suggest } from "../base/suggest";
-import { listed, randomHex } from "../base/text";
-import type { DataKey } from "../keys/seal";
-import { getMember, getTeam, getTeamNames, putMember, putTeam, type SealedRow, teamOfRealm } from "../store/teams";
-import type { Vault } from "../vault/vault";
+import { randomHex } from "../base/text";
 import type { MemberKeys } from "./format/invites";
-import { type NamedMember, TEAM_NAME } from "./format/names";
+import type { NamedMember } from "./format/names";
+import type { Mark } from "./format/state";
 import type { Remote } from "./git/url";
-import type { Hashes, Hold, Snapshot } from "./sync/merge";
+import type { Hold, Snapshot } from "./sync/merge";
 
-const MIN_NOTABLE_LENGTH = 8;
+/** A new field needs only a default. Raise this when an older envy would misread the record. */
+const VERSION = 1;
 
 /** An entry that is being pushed, and what it does to the base once it is on the branch. */
 export interface Pending {
@@ -33,7 +30,7 @@ export interface Tie {
   merged: number;
 }
 
-export interface Team {
+export type Team = Readonly<{
   name: string;
   id: string;
   remote: Remote;
@@ -44,112 +41,106 @@ export interface Team {
   pin: { hash: string; commit?: string };
   base: Snapshot;
   /** One for each realm of the base. */
-  ties: Map<string, Tie>;
+  ties: ReadonlyMap<string, Tie>;
   /** Since the last merge: the states that copies of this store have sent, and the ids of all who have sent values. */
-  twins: Snapshot[];
-  writers: string[];
-  /** The values that a removed member could read, by `exposureOf`, also once they have left the team's state. */
-  exposed: Map<string, readonly string[]>;
-  pending: Pending[];
+  twins: readonly Snapshot[];
+  writers: readonly string[];
+  /** By `markKey`, also for values that have left the team's state. */
+  marks: ReadonlyMap<string, Mark>;
+  pending: readonly Pending[];
   /** The rest is as at the last contact, for `team list` and `doctor`. */
-  members: NamedMember[];
-  marked: (Address & { replace: readonly string[] })[];
-  held: Hold[];
+  members: readonly NamedMember[];
+  marked: readonly (Address & { mark: Mark })[];
+  held: readonly Hold[];
   /** Unix seconds; null before the first sync. */
   synced: number | null;
   /** The branch's commit and the store's change at which there was nothing to do. */
   settled?: string;
   /** Counts the saves, so that of two syncs at once only one writes. */
   revision: number;
-}
+}>;
 
 export function newTeam(fields: Pick<Team, "name" | "id" | "remote" | "keys" | "pin">): Team {
   const lists = { pending: [], members: [], marked: [], held: [], twins: [], writers: [] };
-  return {
-    ...fields,
-    ...lists,
-    hashKey: randomHex(32),
-    base: new Map(),
-    ties: new Map(),
-    exposed: new Map(),
-    synced: null,
-    revision: 0,
-  };
+  const maps = { base: new Map(), ties: new Map(), marks: new Map() };
+  return { ...lists, ...maps, hashKey: randomHex(32), synced: null, revision: 0, ...fields };
 }
 
 export function hashValue({ hashKey }: Team, value: string): string {
   return new Bun.CryptoHasher("sha256", hashKey).update(value).digest("hex").slice(0, 32);
 }
 
-/** A value is no safer under another name. A short one, such as `true`, is equal by chance, so its name counts too. */
-export function exposureOf(team: Team, { realm, key }: Address, value: string): string {
-  return hashValue(team, value.length >= MIN_NOTABLE_LENGTH ? value : `${realm}\n${key}\n${value}`);
+export function damaged(what: string): EnvyError {
+  return new EnvyError("DAMAGED", `${what} damaged or tampered with`, "`envy doctor` names the mend");
 }
 
-export function hashesOf(team: Team, values: Map<string, { value: string }>): Hashes {
-  return new Map(Array.from(values, ([key, { value }]) => [key, hashValue(team, value)]));
+type Check = (item: unknown) => boolean;
+
+const text: Check = (item) => typeof item === "string";
+const whole: Check = Number.isSafeInteger;
+const maybe =
+  (check: Check): Check =>
+  (item) =>
+    item === undefined || item === null || check(item);
+const list =
+  (check: Check): Check =>
+  (item) =>
+    Array.isArray(item) && item.every(check);
+const map =
+  (check: Check): Check =>
+  (item) =>
+    item instanceof Map && [...item].every(([key, value]) => text(key) && check(value));
+const fields =
+  (checks: Record<string, Check>): Check =>
+  (item) =>
+    Object.entries(checks).every(([name, check]) => check((item as Record<string, unknown> | undefined)?.[name]));
+
+const isStored = fields({
+  ...{ name: text, id: text, hashKey: text, synced: maybe(whole), settled: maybe(text), revision: whole },
+  remote: fields({ url: text }),
+  keys: fields({ id: text, identity: text, seed: text }),
+  pin: fields({ hash: text, commit: maybe(text) }),
+  base: map(map(text)),
+  ties: map(fields({ entry: whole, adopted: whole, merged: whole })),
+  twins: list(map(map(text))),
+  writers: list(text),
+  exposed: map(list(text)),
+  pending: list(fields({ hash: text, number: whole, sent: map(maybe(map(maybe(text)))), change: whole })),
+  members: list(fields({ name: text, id: text, role: text })),
+  marked: list(fields({ realm: text, key: text, replace: list(text) })),
+  held: list(fields({ realm: text, key: maybe(text), reason: text })),
+});
+
+/** Older versions of envy share the store, so the marks are stored under the names that they read. */
+type Stored = Omit<Team, "marks" | "marked"> & {
+  version?: number;
+  exposed: Team["marks"];
+  marked: (Address & { replace: Mark })[];
+};
+
+/** JSON, in which a map is `{"map": entries}`. */
+export function formatRecord({ marks, marked, ...rest }: Team): string {
+  const stored: Stored = {
+    ...rest,
+    version: VERSION,
+    exposed: marks,
+    marked: marked.map(({ mark, ...address }) => ({ ...address, replace: mark })),
+  };
+  return JSON.stringify(stored, (_, value) => (value instanceof Map ? { map: [...value] } : value));
 }
 
-/** Maps are written as `{"map": entries}`. */
-function toJson(item: unknown): string {
-  return JSON.stringify(item, (_, value) => (value instanceof Map ? { map: [...value] } : value));
-}
-
-async function unseal<T>(key: DataKey, label: "team" | "member", { name, sealed }: SealedRow): Promise<T> {
-  const plain = await key.unsealItem(label, name, sealed);
-  if (!plain) {
-    const what = label === "team" ? `what the store knows of team ${name} is` : "this store's member keys are";
-    throw new EnvyError("DAMAGED", `${what} damaged or tampered with`, "`envy doctor` names the mend");
+/** Throws DAMAGED or NEWER_FORMAT. A record without a version is of the first. */
+export function parseRecord(name: string, json: string | undefined): Team {
+  let stored: Stored | undefined;
+  try {
+    stored = JSON.parse(json ?? "", (_, value) => (Array.isArray(value?.map) ? new Map(value.map) : value));
+  } catch {
+    // It fails the check below.
   }
-  return JSON.parse(plain.toString(), (_, value) => (value?.map && !Array.isArray(value) ? new Map(value.map) : value));
-}
-
-export function requireTeam(db: Database, name: string): SealedRow {
-  const row = getTeam(db, name);
-  if (row) return row;
-  const names = getTeamNames(db);
-  const known =
-    names.length > 0 ? `the teams here are ${listed(names)}` : "`envy team create` or `envy team join` comes first";
-  throw new EnvyError(
-    "NOT_FOUND",
-    `team${TEAM_NAME.test(name) ? ` ${name}` : ""}: not found`,
-    suggest(name, names) ?? known,
-  );
-}
-
-export async function loadTeam(vault: Vault, name: string): Promise<Team> {
-  const [row, key] = await vault.readSealed((db) => requireTeam(db, name));
-  return unseal(key, "team", row);
-}
-
-/** Plans the saving of a team, in a write that may do more. */
-export async function planSave(db: Database, key: DataKey, team: Team): Promise<() => void> {
-  const stored = getTeam(db, team.name);
-  if ((stored ? (await unseal<Team>(key, "team", stored)).revision : 0) !== team.revision) {
-    throw new EnvyError("CONFLICT", "another envy has changed this team meanwhile", "run it again");
+  if ((stored?.version ?? VERSION) > VERSION) {
+    throw new EnvyError("NEWER_FORMAT", `team ${name}: was last synced by a newer envy`, "upgrade envy");
   }
-  // A share that was cut short may arrive after the realm has gone into another team.
-  for (const realm of team.base.keys())
-    if ((teamOfRealm(db, realm) ?? team.name) !== team.name) team.base.delete(realm);
-  team.revision++;
-  const sealed = await key.sealItem("team", team.name, toJson(team));
-  return () => putTeam(db, { name: team.name, sealed }, [...team.base.keys()]);
-}
-
-export function saveTeam(vault: Vault, team: Team): Promise<void> {
-  return vault.writeSealed((db, key) => planSave(db, key, team));
-}
-
-/** This store's keys as a member, which are made on first use. */
-export async function ownKeys(vault: Vault): Promise<MemberKeys> {
-  if (!vault.read(getMember)) {
-    const keys = await (await import("./format/invites")).newMemberKeys();
-    await vault.create();
-    await vault.writeSealed(async (db, key) => {
-      const sealed = await key.sealItem("member", keys.id, toJson(keys));
-      return () => getMember(db) ?? putMember(db, { name: keys.id, sealed });
-    });
-  }
-  const [row, key] = await vault.readSealed(getMember);
-  return unseal(key, "member", row as SealedRow);
+  if (!stored || !isStored(stored)) throw damaged(`what the store knows of team ${name} is`);
+  const { version: _, exposed, marked, ...rest } = stored;
+  return { ...rest, marks: exposed, marked: marked.map(({ replace, ...address }) => ({ ...address, mark: replace })) };
 }

@@ -4,7 +4,8 @@ import type { Vault } from "../vault/vault";
 import { type Entry, readEntry, verifyChain } from "./format/chain";
 import type { Mirror } from "./git/mirror";
 import { parseRemote } from "./git/url";
-import { loadTeam, saveTeam, type Team } from "./record";
+import type { Team } from "./record";
+import { loadTeam, saveTeam } from "./stored";
 import { inTeamsTurn, withMirror } from "./with-team";
 
 /** The entries up to the pinned one, as far back as the mirror has them. Each hash vouches for the one before. */
@@ -35,10 +36,9 @@ function laterAtOldRemote(vault: Vault, team: Team): Promise<Entry[]> {
 /** With `url`, that becomes the team's remote here. Resolves to the remote's URL, and how many entries it lacked. */
 export function repair(vault: Vault, name: string, url: string | undefined): Promise<{ url: string; entries: number }> {
   return inTeamsTurn(vault, name, async () => {
-    const team = await loadTeam(vault, name);
-    const remote = url === undefined ? team.remote : parseRemote(url);
-    const atOld = remote.url === team.remote.url ? [] : await laterAtOldRemote(vault, team);
-    team.remote = remote;
+    const old = await loadTeam(vault, name);
+    const team = url === undefined ? old : { ...old, remote: parseRemote(url) };
+    const atOld = team.remote.url === old.remote.url ? [] : await laterAtOldRemote(vault, old);
     return withMirror(vault, team, async (mirror) => {
       const ancestry = await mirror.fetch();
       const follow = async (hash: string): Promise<Entry[]> =>

@@ -2,16 +2,16 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
-import { getLastChange } from "../store/changes";
 import { teamOfRealm } from "../store/teams";
 import { requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
 import type { State } from "./format/state";
 import { requireRole } from "./members";
-import { requireTeam, saveTeam, type Team } from "./record";
-import { exchange, type Proposal } from "./sync/exchange";
+import type { Team } from "./record";
+import { requireTeam, saveTeam } from "./stored";
+import { exchange, type Step } from "./sync/exchange";
 import { readLocal } from "./sync/local";
-import { propose } from "./sync/propose";
+import { type Proposal, propose } from "./sync/propose";
 import { withTeam } from "./with-team";
 
 export function checkShareable(db: Database, teamName: string, realms: string[]): void {
@@ -30,46 +30,39 @@ export function checkShareable(db: Database, teamName: string, realms: string[])
 /** `state` with these local realms added. */
 export async function proposeSharing(vault: Vault, team: Team, state: State, realms: string[]): Promise<Proposal> {
   const key = await vault.unlock();
-  const [change, reading] = vault.read((db) => {
+  const { values, change } = await vault.read((db) => {
     checkShareable(db, team.name, realms);
-    return [getLastChange(db), readLocal(vault, db, key, realms)] as const;
+    return readLocal(vault, db, key, realms);
   });
-  const local = await reading;
-  const edits = [...local].flatMap(([realm, keys]) =>
-    Array.from(keys.keys(), (key) => ({ realm, key, action: "added" as const })),
-  );
-  const widened = new Map([...state.realms, ...realms.map((realm) => [realm, new Map()] as const)]);
-  const proposal = propose(team, { ...state, realms: widened }, local, edits, change);
-  for (const realm of realms) if (!proposal.sent.has(realm)) proposal.sent.set(realm, new Map());
-  return proposal;
+  const send = [...values].flatMap(([realm, keys]) => Array.from(keys.keys(), (key) => ({ realm, key })));
+  return propose(team, state, values, { send, share: realms }, change);
 }
 
-export function share(vault: Vault, name: string, realms: string[]): Promise<void> {
+export function share(vault: Vault, name: string, realms: string[]): Promise<unknown> {
   vault.read((db) => requireTeam(db, name) && checkShareable(db, name, realms));
-  return withTeam(vault, name, async (team, mirror) => {
-    const pushed = await exchange(vault, team, mirror, async (branch) => {
-      requireRole(team, branch, "writer", "share realms");
-      const taken = realms.find((realm) => branch.state.realms.has(realm) && !team.base.has(realm));
+  return withTeam(vault, name, (start, mirror) =>
+    exchange(vault, start, mirror, async (team, { state }): Promise<Step> => {
+      requireRole(team, state, "writer", "share realms");
+      const taken = realms.find((realm) => state.realms.has(realm) && !team.base.has(realm));
       if (taken)
         throw new EnvyError("CONFLICT", `it has a realm ${taken} already`, "`envy sync -d` shows how the two differ");
-      const fresh = realms.filter((realm) => !branch.state.realms.has(realm));
+      const fresh = realms.filter((realm) => !state.realms.has(realm));
+      if (fresh.length === 0) return { team: await saveTeam(vault, team) };
       // One that someone has just taken out starts afresh.
-      for (const realm of fresh) team.base.delete(realm);
-      return fresh.length > 0 ? proposeSharing(vault, team, branch.state, fresh) : undefined;
-    });
-    if (!pushed) await saveTeam(vault, team);
-  });
+      const base = new Map([...team.base].filter(([realm]) => !fresh.includes(realm)));
+      return { team: { ...team, base }, proposal: await proposeSharing(vault, team, state, fresh) };
+    }),
+  );
 }
 
 export function unshare(vault: Vault, name: string, realms: string[]): Promise<unknown> {
-  return withTeam(vault, name, (team, mirror) =>
-    exchange(vault, team, mirror, async (branch) => {
-      requireRole(team, branch, "writer", "take realms out");
-      const shared = branch.state.realms;
-      const missing = realms.find((realm) => !shared.has(realm));
-      if (missing) throw new EnvyError("NOT_FOUND", `it has no realm ${missing}`, suggest(missing, [...shared.keys()]));
-      const state = { ...branch.state, realms: new Map([...shared].filter(([realm]) => !realms.includes(realm))) };
-      return { state, sent: new Map(realms.map((realm) => [realm, null])), change: 0 };
+  return withTeam(vault, name, (start, mirror) =>
+    exchange(vault, start, mirror, async (team, { state }) => {
+      requireRole(team, state, "writer", "take realms out");
+      const missing = realms.find((realm) => !state.realms.has(realm));
+      if (missing)
+        throw new EnvyError("NOT_FOUND", `it has no realm ${missing}`, suggest(missing, [...state.realms.keys()]));
+      return { team, proposal: propose(team, state, new Map(), { send: [], unshare: realms }, 0) };
     }),
   );
 }

@@ -7,7 +7,8 @@ import { count, listed } from "../base/text";
 import { getTeamNames } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { hasRole, type NamedMember } from "./format/names";
-import { loadTeam, type Team } from "./record";
+import type { Team } from "./record";
+import { loadTeam } from "./stored";
 import { readLocal, snapshotOf } from "./sync/local";
 import { editsBetween, renderHeld } from "./sync/merge";
 
@@ -22,7 +23,8 @@ export interface Status extends Pick<Team, "synced" | "held" | "marked"> {
 export async function statusOf(vault: Vault, name: string): Promise<Status> {
   const team = await loadTeam(vault, name);
   const key = await vault.unlock();
-  const mine = snapshotOf(team, await vault.read((db) => readLocal(vault, db, key, team.base.keys())));
+  const { values } = await vault.read((db) => readLocal(vault, db, key, team.base.keys()));
+  const mine = snapshotOf(team, values);
   const held = new Set(team.held.map(({ realm, key }) => `${realm}\n${key ?? ""}`));
   const unsent = [...team.base]
     .flatMap(([realm, base]): Edit[] => {
@@ -42,6 +44,13 @@ export async function statusOf(vault: Vault, name: string): Promise<Status> {
     held: team.held,
     marked,
   };
+}
+
+/** Of one team, or else of all. */
+export async function statusOfEach(vault: Vault, only: string | undefined): Promise<Status[]> {
+  const statuses: Status[] = [];
+  for (const name of only === undefined ? vault.read(getTeamNames) : [only]) statuses.push(await statusOf(vault, name));
+  return statuses;
 }
 
 function findingsOf({ name, members, keys, marked, held }: Team): Finding[] {

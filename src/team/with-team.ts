@@ -2,7 +2,8 @@ import { within } from "../base/errors";
 import { inTurn } from "../base/one-at-a-time";
 import type { Vault } from "../vault/vault";
 import { Mirror } from "./git/mirror";
-import { loadTeam, type Team } from "./record";
+import type { Team } from "./record";
+import { loadTeam } from "./stored";
 
 /** Runs `work` while no other envy works on this team of this store. It holds no lock of the store. */
 export function inTeamsTurn<T>(vault: Vault, name: string, work: () => Promise<T>): Promise<T> {

@@ -1,8 +1,7 @@
 import { EnvyError } from "../../base/errors";
 import { mention } from "../../base/text";
-import { getTeamNames } from "../../store/teams";
-import { emptyReport, type Report } from "../../team/sync/report";
-import { sync } from "../../team/sync/sync";
+import type { Report } from "../../team/sync/report";
+import { syncEach } from "../../team/sync/sync";
 import { command, UsageError } from "../command";
 import { JSON_FLAG } from "../shared/flags";
 import { TEAM } from "../shared/team-arguments";
@@ -32,26 +31,13 @@ export default command({
   async action({ "dry-run": dryRun, json, d, mine, theirs, team }, open) {
     if (mine.some((path) => theirs.includes(path))) throw new UsageError("--mine and --theirs name the same path");
     if (team?.includes("/")) throw new UsageError("give --mine or --theirs again for each key");
-    const vault = open();
-    const names = team === undefined ? vault.read(getTeamNames) : [team];
-    if (names.length === 0)
-      throw new EnvyError(
-        "NOT_FOUND",
-        "this store is in no team",
-        "`envy team create` or `envy team join` comes first",
-      );
     const reports: Report[] = [];
-    // One team's trouble does not hold up the others.
-    for (const name of names) {
-      const report = await sync(vault, name, { dryRun, mine, theirs }).catch((error: unknown) => ({
-        ...emptyReport({ name }),
-        error,
-      }));
+    for await (const report of syncEach(open(), team, { dryRun, mine, theirs })) {
       reports.push(report);
       if (!json) showReport(report, { d, dryRun });
       if (report.error instanceof EnvyError) showError(report.error);
       else if (report.error) throw report.error;
-      else if (isEmpty(report)) showDone(`${name}: up to date`);
+      else if (isEmpty(report)) showDone(`${report.team}: up to date`);
     }
     if (json) showJson(reports.map((report) => reportAsJson(report, d)));
     if (reports.some(({ error }) => error)) return 255;

@@ -1,14 +1,14 @@
-import { getSharedInLastChange, teamOfRealm } from "../../store/teams";
-import { hasRealm } from "../../store/variables";
+import { sharedInLastChange, teamOf } from "../../team/shared-realms";
+import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
 import { showNotice } from "../terminal/output";
 
 /** After a change whose effect on a team is easy to miss. */
 export function noteForTeams(vault: Vault, deed: "undo" | "erase" | "remove", realms: string[]): void {
   for (const realm of new Set(realms)) {
-    const [team, exists] = vault.read((db) => [teamOfRealm(db, realm), hasRealm(db, realm)] as const);
+    const team = teamOf(vault, realm);
     if (team === undefined) continue;
-    if (!exists) {
+    if (!realmExists(vault, realm)) {
       showNotice(
         `team ${team} still has realm ${realm}, and the next sync holds it; \`envy team unshare ${team} ${realm}\` takes it out`,
       );
@@ -26,7 +26,7 @@ export function noteForTeams(vault: Vault, deed: "undo" | "erase" | "remove", re
 
 /** For a person who has just written to realms that a team may have. */
 export function tipOfSync(vault: Vault): void {
-  for (const [realm, team] of vault.read(getSharedInLastChange))
+  for (const [realm, team] of sharedInLastChange(vault))
     vault.ui.tip(`${realm} is shared with team ${team}; \`envy sync\` sends this`);
 }
 

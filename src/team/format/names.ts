@@ -17,7 +17,7 @@ export interface NamedMember extends Member {
   name: string;
 }
 
-export function hasRole(members: Member[], id: string, needed: Role): boolean {
+export function hasRole(members: readonly Member[], id: string, needed: Role): boolean {
   return members.some((member) => member.id === id && ROLES.indexOf(member.role) >= ROLES.indexOf(needed));
 }
 

@@ -1,6 +1,6 @@
 /** The encrypted part of an entry: all that a team has. docs/team-format.md describes it. */
 import { EnvyError } from "../../base/errors";
-import { keyFault, realmFault, valueFault } from "../../base/names";
+import { type Address, keyFault, realmFault, valueFault } from "../../base/names";
 import { strictUtf8 } from "../../base/text";
 import type { Header, Position } from "./header";
 import { MEMBER_NAME, type NamedMember } from "./names";
@@ -10,14 +10,16 @@ const MIN_PADDING_STEP = 4096;
 /** The end of the year 9999. */
 const MAX_TIME = 253_402_300_799;
 
+/** The removed members who know a value, which is therefore to be replaced. */
+export type Mark = readonly string[];
+
 export interface Shared {
   value: string;
   /** Unix seconds. */
   modified: number;
   /** The name of the member who last changed it. */
   by: string;
-  /** Removed members who could read this value. */
-  replace?: readonly string[];
+  mark?: Mark;
 }
 
 export type Realms = Map<string, Map<string, Shared>>;
@@ -29,6 +31,14 @@ export interface State {
   realms: Realms;
   /** For each realm, the number of the entry that put it in. A realm that was taken out and put in again is a new one. */
   shared: Map<string, number>;
+}
+
+export function sharedAt({ realms }: State, { realm, key }: Address): Shared | undefined {
+  return realms.get(realm)?.get(key);
+}
+
+function formatRealm(keys: Map<string, Shared>): object {
+  return Object.fromEntries(Array.from(keys, ([key, { mark, ...rest }]) => [key, { ...rest, replace: mark }]));
 }
 
 export function rosterOf({ salt, members }: Pick<State, "salt" | "members">): string {
@@ -48,7 +58,7 @@ export function formatState(
     ...{ team, number, previous, author, salt },
     names: members.map(({ name }) => name),
     shared: Object.fromEntries(Array.from(realms.keys(), (realm) => [realm, shared.get(realm) ?? number])),
-    realms: Object.fromEntries(Array.from(realms, ([realm, keys]) => [realm, Object.fromEntries(keys)])),
+    realms: Object.fromEntries(Array.from(realms, ([realm, keys]) => [realm, formatRealm(keys)])),
   });
   const size = Buffer.byteLength(text);
   if (size > MAX_STATE_BYTES) {
@@ -66,7 +76,7 @@ function expect(condition: unknown, fault = "is malformed"): asserts condition {
   if (!condition) throw new EnvyError("DAMAGED", `its state ${fault}`);
 }
 
-function newValuesOf(item: unknown): [string, unknown][] {
+function entriesOf(item: unknown): [string, unknown][] {
   expect(typeof item === "object" && item !== null && !Array.isArray(item));
   return Object.entries(item);
 }
@@ -74,10 +84,10 @@ function newValuesOf(item: unknown): [string, unknown][] {
 const isName = (name: unknown): boolean => typeof name === "string" && MEMBER_NAME.test(name);
 
 function parseShared(item: unknown): Shared {
-  const { value, modified, by, replace } = (item ?? {}) as Shared;
+  const { value, modified, by, replace } = (item ?? {}) as Shared & { replace?: Mark };
   expect(!valueFault(value) && Number.isInteger(modified) && Math.abs(modified) <= MAX_TIME && isName(by));
   expect(replace === undefined || (Array.isArray(replace) && replace.every(isName)));
-  return { value, modified, by, replace };
+  return { value, modified, by, mark: replace };
 }
 
 /** Throws DAMAGED unless this is a whole state, and was written for that header. */
@@ -97,9 +107,9 @@ export function parseState(bytes: Uint8Array, header: Header): State {
   const members = header.members.map(({ id, role }, i) => ({ name: names[i] as string, id, role }));
   expect(rosterOf({ salt, members }) === header.roster, "renames members");
   const realms: Realms = new Map();
-  const shared = new Map(newValuesOf(json.shared)) as State["shared"];
-  for (const [realm, variables] of newValuesOf(json.realms)) {
-    const keys = newValuesOf(variables);
+  const shared = new Map(entriesOf(json.shared)) as State["shared"];
+  for (const [realm, variables] of entriesOf(json.realms)) {
+    const keys = entriesOf(variables);
     expect(!realmFault(realm) && Number.isInteger(shared.get(realm)) && keys.every(([key]) => !keyFault(key)));
     realms.set(realm, new Map(keys.map(([key, item]) => [key, parseShared(item)])));
   }

@@ -5,8 +5,11 @@ import type { Entry } from "../format/chain";
 import { sealEntry } from "../format/entry";
 import type { State } from "../format/state";
 import type { Ancestry, Mirror } from "../git/mirror";
-import { type Pending, saveTeam, type Team } from "../record";
-import { advancePin, type Branch, catchUp, confirm } from "./catch-up";
+import type { Team } from "../record";
+import { saveTeam } from "../stored";
+import { type Branch, readBranch } from "./branch";
+import { catchUp, confirmed, pinned } from "./catch-up";
+import type { Proposal } from "./propose";
 
 const MAX_ATTEMPTS = 100;
 const MAX_PAUSE_MS = 1000;
@@ -15,54 +18,68 @@ const MAX_LOCKED_ATTEMPTS = 5;
 /** Pushes whose fate is unknown. An older one that turns up after all is taken for a copy's. */
 const MAX_PENDING = 4;
 
-/** The next entry. */
-export interface Proposal extends Pick<Pending, "sent" | "change"> {
-  state: State;
+/** The next record, and the next entry if there is to be one. */
+export interface Step {
+  team: Team;
+  proposal?: Proposal;
 }
 
 /**
- * `step` proposes the next entry, or nothing; it runs again whenever another member has pushed first. Resolves to the
- * proposal that was pushed. `fetched` is a fetch that the caller has just made.
+ * `decide` runs again whenever another member has pushed first. Resolves to its last step, with the record as it is
+ * after the push. `fetched` is a fetch that the caller has just made.
  */
-export async function exchange<P extends Proposal>(
+export async function exchange<S extends Step>(
   vault: Vault,
-  team: Team,
+  start: Team,
   mirror: Mirror,
-  step: (branch: Branch) => Promise<P | undefined>,
+  decide: (team: Team, branch: Branch) => Promise<S>,
   fetched?: Ancestry[],
-): Promise<P | undefined> {
+): Promise<S> {
   const warned = new Set<string>();
-  let failed: { error: EnvyError; tip: string; hash: string; proposal: P } | undefined;
-  let locked = 0;
+  let failed: { error: EnvyError; tip: string; hash: string; step: S } | undefined;
+  let [team, locked] = [start, 0];
   for (let attempt = 0; ; attempt++) {
     const ancestry = (attempt === 0 && fetched) || (await mirror.fetch(team.pin.commit));
-    const branch = await catchUp(vault.ui, team, mirror, ancestry, warned);
+    const branch = await readBranch(vault.ui, team, mirror, ancestry, warned);
+    team = await catchUp(team, branch);
     if (failed) {
-      const { error, tip, hash, proposal } = failed;
+      const { error, tip, hash, step } = failed;
       // The push arrived, and only its answer was lost.
-      if (branch.entries.some((entry) => entry.hash === hash)) return saveTeam(vault, team).then(() => proposal);
+      if (branch.entries.some((entry) => entry.hash === hash)) return { ...step, team: await saveTeam(vault, team) };
       const mayPass = branch.tip !== tip || (error.reason === "branch-locked" && ++locked < MAX_LOCKED_ATTEMPTS);
       if (!mayPass || attempt === MAX_ATTEMPTS) throw error;
     }
-    const proposal = await step(branch);
-    if (!proposal) return undefined;
+    const step = await decide(team, branch);
+    if (!step.proposal) return step;
 
+    const { state, sent, change } = step.proposal;
     const last = branch.entries.at(-1) as Entry;
     const number = last.header.number + 1;
-    const entry = await sealEntry(team.keys, { team: team.id, number, previous: last.hash }, proposal.state);
-    const pending = { hash: entry.hash, number, sent: proposal.sent, change: proposal.change };
-    team.pending = [...team.pending, pending].slice(-MAX_PENDING);
+    const entry = await sealEntry(team.keys, { team: team.id, number, previous: last.hash }, state);
+    const pending = { hash: entry.hash, number, sent, change };
     // Before the push, so that after a kill the next sync knows the entry for its own.
-    await saveTeam(vault, team);
+    team = await saveTeam(vault, { ...step.team, pending: [...team.pending, pending].slice(-MAX_PENDING) });
     const commit = await mirror.commit(branch.tip, entry);
     const error = await mirror.push(commit);
     if (!error) {
-      confirm(team, pending);
-      team.pending = [];
-      advancePin(team, { hash: entry.hash, commit }, proposal.state);
-      return saveTeam(vault, team).then(() => proposal);
+      const next = pinned({ ...confirmed(team, pending), pending: [] }, { hash: entry.hash, commit }, state);
+      return { ...step, team: await saveTeam(vault, next) };
     }
-    failed = { error, tip: branch.tip, hash: entry.hash, proposal };
+    failed = { error, tip: branch.tip, hash: entry.hash, step };
     await Bun.sleep(Math.random() * Math.min(MAX_PAUSE_MS, 50 * 2 ** attempt));
   }
+}
+
+/** An exchange that merges no values. `change` returns the next state, or nothing if it is as wanted already. */
+export async function amend(
+  vault: Vault,
+  start: Team,
+  mirror: Mirror,
+  change: (team: Team, state: State) => State | undefined,
+): Promise<Team> {
+  const last = await exchange(vault, start, mirror, async (team, branch): Promise<Step> => {
+    const state = change(team, branch.state);
+    return state ? { team, proposal: { state, sent: new Map(), change: 0 } } : { team: await saveTeam(vault, team) };
+  });
+  return last.team;
 }

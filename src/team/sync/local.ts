@@ -1,16 +1,32 @@
 /** The local side of a team's realms. */
+
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../../base/errors";
 import type { DataKey } from "../../keys/seal";
-import { getVariables, hasRealm } from "../../store/variables";
+import { getLastChange } from "../../store/changes";
+import { teamOfRealm, wasReplaced } from "../../store/teams";
+import { getVariables, hasRealm, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { hashesOf, type Team } from "../record";
-import type { Snapshot } from "./merge";
+import { hashValue, type Team, type Tie } from "../record";
+import type { Hashes, Snapshot } from "./merge";
 
 export type Values = Map<string, Map<string, { value: string; modified: number }>>;
 
-/** Those of `realms` that exist. Throws DAMAGED, since a value that does not open must never pass for a dropped one. */
-export async function readLocal(vault: Vault, db: Database, key: DataKey, realms: Iterable<string>): Promise<Values> {
+/** All that a sync asks of the store. */
+export interface Local {
+  /** Of the realms that were asked for, and exist. */
+  values: Values;
+  /** The store's latest change. */
+  change: number;
+  has(realm: string, key?: string): boolean;
+  teamOf(realm: string): string | undefined;
+  /** Since the last merge, the realm has got contents that may never have been meant for the team. */
+  wasReplaced(realm: string, tie: Tie | undefined): boolean;
+}
+
+/** Throws DAMAGED, since a value that does not open must never pass for a dropped one. */
+export async function readLocal(vault: Vault, db: Database, key: DataKey, realms: Iterable<string>): Promise<Local> {
+  const change = getLastChange(db);
   // All rows are read before the first await, and so from one state of the store.
   const stored = [...realms]
     .filter((realm) => hasRealm(db, realm))
@@ -26,9 +42,19 @@ export async function readLocal(vault: Vault, db: Database, key: DataKey, realms
     });
     local.set(realm, new Map(rows.map(({ key, modified }, i) => [key, { value: values[i] as string, modified }])));
   }
-  return local;
+  return {
+    values: local,
+    change,
+    has: (realm, key) => (key === undefined ? hasRealm(db, realm) : hasVariable(db, { realm, key })),
+    teamOf: (realm) => teamOfRealm(db, realm),
+    wasReplaced: (realm, tie) => wasReplaced(db, realm, tie?.merged ?? 0, tie?.adopted ?? 0),
+  };
 }
 
 export function snapshotOf(team: Team, values: Values): Snapshot {
-  return new Map(Array.from(values, ([realm, keys]) => [realm, hashesOf(team, keys)]));
+  const snapshot = new Map<string, Hashes>();
+  for (const [realm, keys] of values) {
+    snapshot.set(realm, new Map(Array.from(keys, ([key, { value }]) => [key, hashValue(team, value)])));
+  }
+  return snapshot;
 }

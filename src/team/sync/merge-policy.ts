@@ -1,12 +1,9 @@
-/** What the merge must ask of the store, the team and the user. */
-import type { Database } from "bun:sqlite";
 import { renderAddress } from "../../base/names";
-import { teamOfRealm, wasReplaced } from "../../store/teams";
-import { hasRealm, hasVariable } from "../../store/variables";
 import { hasRole } from "../format/names";
+import { type State, sharedAt } from "../format/state";
 import type { Team } from "../record";
-import { type Branch, sharedAt } from "./catch-up";
 import { runsCode } from "./guarded";
+import type { Local } from "./local";
 import { type MergePolicy, renderHeld, type Side } from "./merge";
 import type { SyncOptions } from "./report";
 
@@ -26,30 +23,27 @@ function decider({ mine = [], theirs = [] }: SyncOptions, used: Set<string>): Me
 }
 
 export function policyFor(
-  db: Database,
   team: Team,
-  branch: Branch,
+  state: State,
+  local: Local,
   options: SyncOptions,
   used: Set<string>,
 ): MergePolicy {
-  const isOwn = (realm: string): boolean => !branch.state.realms.has(realm) && hasRealm(db, realm);
+  const isOwn = (realm: string): boolean => !state.realms.has(realm) && local.has(realm);
   const readers = new Set(team.held.filter(({ reason }) => reason === "reader").map(renderHeld));
   return {
-    canWrite: hasRole(branch.state.members, team.keys.id, "writer"),
+    canWrite: hasRole(state.members, team.keys.id, "writer"),
     decide: decider(options, used),
     // A key `dev` in the team's `web` would also stand for a local realm `web/dev`, and the other way round.
     isGuarded: (address) =>
-      (!options.isJoining && runsCode(address.key, sharedAt(branch, address)?.value ?? "")) ||
+      (!options.isJoining && runsCode(address.key, sharedAt(state, address)?.value ?? "")) ||
       isOwn(renderAddress(address)),
     obstacle(realm) {
-      if ((teamOfRealm(db, realm) ?? team.name) !== team.name) return "other-team";
+      if ((local.teamOf(realm) ?? team.name) !== team.name) return "other-team";
       const [, parent = "", key = ""] = /^(.*)\/([^/]*)$/.exec(realm) ?? [];
-      return isOwn(parent) && hasVariable(db, { realm: parent, key }) ? "taken" : undefined;
+      return isOwn(parent) && local.has(parent, key) ? "taken" : undefined;
     },
-    wasReplaced(realm) {
-      const { merged = 0, adopted = 0 } = team.ties.get(realm) ?? {};
-      return wasReplaced(db, realm, merged, adopted);
-    },
+    wasReplaced: (realm) => local.wasReplaced(realm, team.ties.get(realm)),
     wasReaders: (address) => readers.has(renderAddress(address)),
   };
 }

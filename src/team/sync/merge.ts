@@ -7,7 +7,7 @@ import { actionBetween, differences } from "../../realms/diff";
 /** The hash of each key's value. */
 export type Hashes = Map<string, string>;
 /** Hashes by realm. */
-export type Snapshot = Map<string, Hashes>;
+export type Snapshot = ReadonlyMap<string, Hashes>;
 export type Side = "mine" | "theirs";
 
 export interface Hold {
@@ -27,7 +27,7 @@ export interface Sides {
   mine: Snapshot;
   theirs: Snapshot;
   /** What the team had when a copy of this store sent entries that this one knows nothing of. */
-  twins: Snapshot[];
+  twins: readonly Snapshot[];
 }
 
 export interface MergePolicy {
@@ -49,7 +49,7 @@ export interface MergeResult {
   send: Edit[];
   held: Hold[];
   /** Once `receive` has been applied, and before `send` has arrived. */
-  base: Snapshot;
+  base: Map<string, Hashes>;
   /** Realms that were dropped here, and are to be taken out of the team. */
   unshare: string[];
   /** Realms that were held as a whole until now, or are new here. */

@@ -1,21 +1,36 @@
 import type { Address } from "../../base/names";
 import type { State } from "../format/state";
-import { exposureOf, hashValue, type Pending, type Team } from "../record";
-import type { Proposal } from "./exchange";
+import { hashValue, type Pending, type Team } from "../record";
 import type { Values } from "./local";
+import { markKey } from "./marks";
 
-/** The team's state with these local edits in it. `change` is the store's latest. */
-export function propose(team: Team, state: State, local: Values, edits: Address[], change: number): Proposal {
+/** The next entry. */
+export interface Proposal extends Pick<Pending, "sent" | "change"> {
+  state: State;
+}
+
+/** What is to go out. */
+export interface Outgoing {
+  send: Address[];
+  /** Realms to put into the team, and to take out. */
+  share?: string[];
+  unshare?: string[];
+}
+
+/** The team's state with local edits in it. `change` is the store's latest. */
+export function propose(team: Team, state: State, local: Values, outgoing: Outgoing, change: number): Proposal {
+  const { send, share = [], unshare = [] } = outgoing;
   const by = state.members.find(({ id }) => id === team.keys.id)?.name as string;
-  const realms = new Map(Array.from(state.realms, ([realm, keys]) => [realm, new Map(keys)]));
-  const sent: Pending["sent"] = new Map();
-  for (const address of edits) {
+  const names = [...state.realms.keys(), ...share].filter((realm) => !unshare.includes(realm));
+  const realms = new Map(names.map((realm) => [realm, new Map(state.realms.get(realm))]));
+  const sent: Pending["sent"] = new Map(share.map((realm) => [realm, new Map()]));
+  for (const address of send) {
     const { realm, key } = address;
     const item = local.get(realm)?.get(key);
-    if (item)
-      realms.get(realm)?.set(key, { ...item, by, replace: team.exposed.get(exposureOf(team, address, item.value)) });
+    if (item) realms.get(realm)?.set(key, { ...item, by, mark: team.marks.get(markKey(team, address, item.value)) });
     else realms.get(realm)?.delete(key);
     sent.set(realm, (sent.get(realm) ?? new Map()).set(key, item ? hashValue(team, item.value) : null));
   }
+  for (const realm of unshare) sent.set(realm, null);
   return { state: { ...state, realms }, sent, change };
 }

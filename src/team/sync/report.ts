@@ -40,6 +40,19 @@ export function emptyReport({ name }: Pick<Team, "name">): Report {
   return { team: name, received: [], sent: [], held: [], joined: [], left: [], guarded: [], decided: new Set() };
 }
 
+/** One report of two rounds: what came in adds up, and the later round says what is sent and held. */
+export function followedBy(first: Report | undefined, second: Report): Report {
+  if (!first) return second;
+  return {
+    ...second,
+    received: [...first.received, ...second.received],
+    joined: [...first.joined, ...second.joined],
+    left: [...first.left, ...second.left],
+    guarded: [...first.guarded, ...second.guarded],
+    decided: first.decided.union(second.decided),
+  };
+}
+
 export function settledAt(commit: string | undefined, change: number): string {
   return `${commit} ${change}`;
 }

@@ -1,6 +1,8 @@
+import { EnvyError } from "../../base/errors";
 import { getLastChange, now } from "../../store/changes";
+import { listTeams } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
-import { saveTeam } from "../record";
+import { NO_TEAM_HINT, saveTeam } from "../stored";
 import { withTeam } from "../with-team";
 import { emptyReport, type Report, type SyncOptions, settledAt } from "./report";
 
@@ -19,4 +21,11 @@ export function sync(vault: Vault, name: string, options: SyncOptions): Promise<
     }
     return emptyReport(team);
   });
+}
+
+/** Syncs one team, or else all. A team's failure is in its report, and does not hold up the others. */
+export async function* syncEach(vault: Vault, only: string | undefined, options: SyncOptions): AsyncGenerator<Report> {
+  const names = only === undefined ? listTeams(vault) : [only];
+  if (names.length === 0) throw new EnvyError("NOT_FOUND", "this store is in no team", NO_TEAM_HINT);
+  for (const name of names) yield sync(vault, name, options).catch((error) => ({ ...emptyReport({ name }), error }));
 }

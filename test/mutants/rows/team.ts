@@ -76,7 +76,7 @@ export default [
   {
     name: "the pin does not advance",
     file: "team/sync/catch-up.ts",
-    from: "team.pin = { hash, commit };",
+    from: "pin: { hash, commit }, ",
     to: "",
     caughtBy: REPAIRED,
   },
@@ -146,7 +146,7 @@ export default [
   {
     name: "a sync does not know its own entry",
     file: "team/sync/catch-up.ts",
-    from: "if (pending) confirm(team, pending);",
+    from: "if (pending) team = confirmed(team, pending);",
     to: "",
     caughtBy: ["team/git.test.ts", "knows its own entry"],
   },
@@ -167,8 +167,8 @@ export default [
   {
     name: "a realm shared again passes for the old one",
     file: "team/sync/catch-up.ts",
-    from: "team.ties.get(realm)?.entry !== entry",
-    to: "false",
+    from: "team.ties.get(realm)?.entry === state.shared.get(realm)",
+    to: "true",
     caughtBy: holds("shared again"),
   },
 ];

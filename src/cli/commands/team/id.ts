@@ -1,4 +1,4 @@
-import { ownKeys } from "../../../team/record";
+import { ownKeys } from "../../../team/member-keys";
 import { command } from "../../command";
 import { showLines } from "../../terminal/output";
 

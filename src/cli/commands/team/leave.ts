@@ -1,5 +1,4 @@
 import { leave } from "../../../team/membership";
-import { statusOf } from "../../../team/status";
 import { command } from "../../command";
 import { TEAM } from "../../shared/team-arguments";
 import { renderEdits } from "../../shared/team-output";
@@ -14,10 +13,8 @@ export default command({
   details: ["The team is not told: this store stays a member until an admin revokes it."],
   examples: ["envy team leave shop"],
   async action({ force, team }, open) {
-    const vault = open();
-    const status = await statusOf(vault, team).catch(() => undefined);
-    await leave(vault, team, force);
-    if (status?.unsent.length) showNotice(`the team has not got ${renderEdits(status.unsent)}`);
+    const unsent = await leave(open(), team, force);
+    if (unsent.length > 0) showNotice(`the team has not got ${renderEdits(unsent)}`);
     showDone(`left team ${team}; its realms stay here`);
   },
 });

@@ -1,6 +1,5 @@
 import { renderAddress } from "../../../base/names";
-import { getTeamNames } from "../../../store/teams";
-import { type Status, statusOf } from "../../../team/status";
+import { type Status, statusOfEach } from "../../../team/status";
 import { renderHeld } from "../../../team/sync/merge";
 import { command } from "../../command";
 import { JSON_FLAG } from "../../shared/flags";
@@ -22,13 +21,13 @@ function renderStatus(status: Status): string[] {
     ...people.map((line) => ["member", line]),
     ...(unsent.length > 0 ? [["unsent", renderEdits(unsent)]] : []),
     ...held.map((hold) => ["held", `${renderHeld(hold)}: ${REASONS[hold.reason]}`]),
-    ...marked.map((mark) => ["replace", `${renderAddress(mark)}: known to ${mark.replace.join(", ")}`]),
+    ...marked.map((item) => ["replace", `${renderAddress(item)}: known to ${item.mark.join(", ")}`]),
   ]);
 }
 
 function statusAsJson(status: Status): object {
   const { name, marked, ...rest } = status;
-  const replace = marked.map(({ realm, key, replace }) => ({ realm, key, knownTo: replace }));
+  const replace = marked.map(({ realm, key, mark }) => ({ realm, key, knownTo: mark }));
   return { team: name, ...rest, synced: timeOf(status), replace };
 }
 
@@ -38,10 +37,7 @@ export default command({
   details: ["It works offline, and shows the team as it was at the last contact."],
   examples: ["envy team list", "envy team list --json shop"],
   async action({ json, team }, open) {
-    const vault = open();
-    const statuses: Status[] = [];
-    const names = team === undefined ? vault.read(getTeamNames) : [team];
-    for (const name of names) statuses.push(await statusOf(vault, name));
+    const statuses = await statusOfEach(open(), team);
     if (json) showJson(statuses.map(statusAsJson));
     else showTable(statuses.flatMap((status, i) => [...(i > 0 ? [""] : []), ...renderStatus(status)]));
   },

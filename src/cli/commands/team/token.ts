@@ -1,6 +1,5 @@
 import { EnvyError } from "../../../base/errors";
-import { formatToken, newMemberKeys } from "../../../team/format/invites";
-import { addMember } from "../../../team/members";
+import { addToken } from "../../../team/members";
 import { command } from "../../command";
 import { stdoutIsDiscarded } from "../../shared/slot-inputs";
 import { ROLE_FLAG, TEAM } from "../../shared/team-arguments";
@@ -16,9 +15,7 @@ export default command({
   async action({ role = "reader", team, name }, open) {
     if (stdoutIsDiscarded())
       throw new EnvyError("INVALID", "nothing was changed: the token would be thrown away with stdout");
-    const keys = await newMemberKeys();
-    const { invite } = await addMember(open(), team, { name, id: keys.id, role });
-    showLines([formatToken(invite, keys)]);
+    showLines([await addToken(open(), team, name, role)]);
     showDone(`${name} is in team ${team} as ${role}; this token is a secret, and is not shown again`);
   },
 });
