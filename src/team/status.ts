@@ -53,6 +53,20 @@ export async function statusOfEach(vault: Vault, only: string | undefined): Prom
   return statuses;
 }
 
+/** The teams that have any of these realms, each with what is unsent, held and marked in them alone. */
+export async function statusOfRealms(vault: Vault, realms: string[]): Promise<Status[]> {
+  const among = <T extends { realm: string }>(items: readonly T[]): T[] =>
+    items.filter(({ realm }) => realms.includes(realm));
+  const statuses: Status[] = [];
+  for (const name of vault.read(getTeamNames)) {
+    const team = await loadTeam(vault, name);
+    if (!realms.some((realm) => team.base.has(realm)) && among(team.held).length === 0) continue;
+    const status = await statusOf(vault, name);
+    statuses.push({ ...status, unsent: among(status.unsent), held: among(status.held), marked: among(status.marked) });
+  }
+  return statuses;
+}
+
 function findingsOf({ name, members, keys, marked, held }: Team): Finding[] {
   const findings: Finding[] = [];
   const warn = (message: string, fix: string): number =>
