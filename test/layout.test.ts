@@ -8,7 +8,8 @@ import { ROOT } from "./support/machine";
 const ROWS = [
   ["main", "index", "envy"],
   ["cli"],
-  ["custody", "migrate", "scan", "project", "team"],
+  ["custody", "migrate", "scan", "team"],
+  ["project"],
   ["realms"],
   ["vault", "exec"],
   ["store", "keys", "formats", "match"],

@@ -7,37 +7,8 @@ import { ENVY, printed } from "../support/machine";
 import { needs } from "../support/needs";
 import { SYNCS, withFault } from "../support/syscalls";
 import { Terminal } from "../support/terminal";
+import { serve } from "./host";
 import { Crew, status, test, withGit } from "./support";
-
-/** The crew's repository on loopback, behind a password. */
-function serve(crew, password) {
-  return Bun.serve({
-    hostname: "127.0.0.1",
-    port: 0,
-    async fetch(request) {
-      if (request.headers.get("authorization") !== `Basic ${btoa(`me:${password}`)}`) {
-        return new Response(null, { status: 401, headers: { "www-authenticate": 'Basic realm="git"' } });
-      }
-      const { pathname, search } = new URL(request.url);
-      const env = {
-        ...{ GIT_PROJECT_ROOT: crew.host.home, GIT_HTTP_EXPORT_ALL: "1", REMOTE_USER: "me" },
-        ...{ REQUEST_METHOD: request.method, PATH_INFO: pathname, QUERY_STRING: search.slice(1) },
-        CONTENT_TYPE: request.headers.get("content-type") ?? "",
-        HTTP_CONTENT_ENCODING: request.headers.get("content-encoding") ?? "",
-      };
-      const { stdout } = Bun.spawnSync(
-        ["git", "http-backend"],
-        crew.host.options({ env, stdin: await request.bytes() }),
-      );
-      const end = stdout.indexOf("\r\n\r\n");
-      const headers = stdout
-        .toString("latin1", 0, end)
-        .split("\r\n")
-        .map((line) => line.split(": "));
-      return new Response(stdout.subarray(end + 4), { headers });
-    },
-  });
-}
 
 test("a remote that needs credentials takes them from the URL, a helper that is envy, or the terminal", async () => {
   using crew = await Crew.start();
@@ -102,7 +73,7 @@ test("from a hook of the code's own repository, it touches nothing of the user's
     false,
   ]);
   expect(await m.sh("cd code; git log --format='%an %ae %cn %s' envy/shop; git fsck 2>&1")).toEqual(
-    printed("envy envy@invalid envy entry\n".repeat(2)),
+    printed("envy envy@invalid envy entry [skip ci]\n".repeat(2)),
   );
 });
 

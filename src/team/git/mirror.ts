@@ -1,18 +1,19 @@
 /** A private bare copy of a team's branch. It holds nothing that the remote lacks, and may be deleted at any time. */
-import { existsSync, readFileSync, renameSync, rmSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { attempt, EnvyError } from "../../base/errors";
-import { makePrivateDirectory } from "../../base/staging";
 import { shellWord } from "../../base/text";
+import type { Ui } from "../../base/ui";
 import { readBatch } from "../../exec/git";
-import { now } from "../../store/changes";
-import type { Vault } from "../../vault/vault";
 import type { Commit } from "../format/chain";
 import type { SealedEntry } from "../format/entry";
+import { commitTrees, OWN_IDENTITY } from "./commits";
 import { type GitOptions, startGit } from "./process";
+import { Repository } from "./repository";
 import type { Remote } from "./url";
 
 const FETCHED = "refs/envy/fetched";
+const FETCH_OPTIONS = ["--progress", "--no-tags", "--no-prune", "--no-recurse-submodules"];
 /** git's words for a ref that another push is just updating. */
 const LOCKED = /(cannot|failed to|unable to) lock |unable to create '[^']*\.lock'/i;
 const MAX_COMMITS = 1_000_000;
@@ -23,81 +24,57 @@ const FILES = Object.keys(LIMITS) as (keyof typeof LIMITS)[];
 /** A commit and its parents. */
 export type Ancestry = [id: string, ...parents: string[]];
 
-function mirrorPath({ directory }: Vault, teamId: string): string {
+/** Where mirrors are kept, and who is told of their progress. A vault is one. */
+export interface Home {
+  directory: string;
+  ui: Ui;
+}
+
+export function mirrorPath({ directory }: Pick<Home, "directory">, teamId: string): string {
   return join(directory, "teams", `${teamId}.git`);
 }
 
-export function deleteMirror(vault: Vault, teamId: string): void {
-  const path = mirrorPath(vault, teamId);
+export function deleteMirror(home: Home, teamId: string): void {
+  const path = mirrorPath(home, teamId);
   attempt(`cannot delete ${path}`, () => rmSync(path, { recursive: true, force: true }));
 }
 
 export class Mirror {
-  readonly #vault: Vault;
-  readonly #path: string;
+  protected readonly repository: Repository;
+  readonly #ui: Ui;
   readonly #remote: Remote;
   readonly #name: string;
   readonly #branch: string;
 
-  constructor(vault: Vault, { id, name, remote }: { id: string; name: string; remote: Remote }) {
-    this.#vault = vault;
-    this.#path = mirrorPath(vault, id);
+  constructor(home: Home, { id, name, remote }: { id: string; name: string; remote: Remote }, prefersCheckout = false) {
+    this.repository = new Repository(mirrorPath(home, id), remote, prefersCheckout);
+    this.#ui = home.ui;
     this.#remote = remote;
     this.#name = name;
     this.#branch = `refs/heads/envy/${name}`;
   }
 
-  #broken(why: string): EnvyError {
-    return new EnvyError(
-      "IO",
-      `git cannot use its mirror: ${why}`,
-      `the next sync makes a new one if you delete ${shellWord(this.#path)}`,
-    );
-  }
-
-  async #run(args: string[], stdin?: Uint8Array, path = this.#path): Promise<Buffer> {
-    const { stdout, failure } = startGit(path, args, { stdin });
-    const [output, why] = await Promise.all([new Response(stdout).bytes(), failure]);
-    if (why) throw this.#broken(why);
-    return Buffer.from(output.buffer, output.byteOffset, output.length);
-  }
-
-  async #lines(args: string[], stdin?: Uint8Array): Promise<string[]> {
-    return (await this.#run(args, stdin)).toString().split("\n").slice(0, -1);
-  }
-
-  #reach(label: string, args: string[]): Promise<string | undefined> {
-    const { ui } = this.#vault;
-    ui.progress(`${label} ${this.#name}`);
-    const options: GitOptions = {
-      remote: this.#remote,
-      onProgress: (done) => ui.progress(`${label} ${this.#name}:`, done, 100),
-    };
-    return startGit(this.#path, args, options).failure;
+  protected reach(
+    label: string,
+    argsFor: (url: string) => string[],
+    options?: GitOptions,
+  ): Promise<string | undefined> {
+    this.#ui.progress(`${label} ${this.#name}`);
+    const onProgress = (done: number): void => this.#ui.progress(`${label} ${this.#name}:`, done, 100);
+    return this.repository.reach(argsFor, { ...options, onProgress });
   }
 
   /** Call this in the team's turn, when no other envy uses the mirror. */
-  async prepare(): Promise<void> {
+  prepare(): Promise<void> {
     // A git that was killed leaves its lock.
-    rmSync(join(this.#path, `${FETCHED}.lock`), { force: true });
-    if (existsSync(join(this.#path, "HEAD"))) return;
-    const staged = `${this.#path}.new`;
-    makePrivateDirectory(dirname(staged));
-    for (const path of [staged, this.#path]) rmSync(path, { recursive: true, force: true });
-    await this.#run(["init", "--bare", "--quiet", "--template="], undefined, staged);
-    attempt(`cannot create ${this.#path}`, () => renameSync(staged, this.#path));
+    rmSync(join(this.repository.path, `${FETCHED}.lock`), { force: true });
+    return this.repository.create();
   }
 
   /** The branch's commits, parents first, less those before the commit `from`. Empty if there is no such branch. */
   async fetch(from?: string): Promise<Ancestry[]> {
-    const options = ["--progress", "--no-tags", "--no-prune", "--no-recurse-submodules"];
-    const why = await this.#reach("fetching", [
-      "fetch",
-      ...options,
-      "--",
-      this.#remote.url,
-      `+${this.#branch}:${FETCHED}`,
-    ]);
+    const refspec = `+${this.#branch}:${FETCHED}`;
+    const why = await this.reach("fetching", (url) => ["fetch", ...FETCH_OPTIONS, "--", url, refspec]);
     if (why && /couldn't find remote ref/i.test(why)) return [];
     if (why) {
       const hint = `nothing is lost; check that \`git ls-remote ${shellWord(this.#remote.url)}\` works, and try again`;
@@ -108,7 +85,7 @@ export class Mirror {
 
   /** It spares a process where nothing has changed. Nothing ever packs the mirror's refs. */
   #fetchedTip(): string | undefined {
-    const path = join(this.#path, FETCHED);
+    const path = join(this.repository.path, FETCHED);
     return existsSync(path) ? readFileSync(path, "latin1").trim() : undefined;
   }
 
@@ -116,7 +93,9 @@ export class Mirror {
   async ancestry(tip: string, from?: string): Promise<Ancestry[]> {
     const options = ["--ignore-missing", "--topo-order", "--reverse", "--parents", `--max-count=${MAX_COMMITS}`];
     const list = async (...range: string[]): Promise<Ancestry[]> =>
-      (await this.#lines(["rev-list", ...options, ...range, "--"])).map((line) => line.split(" ") as Ancestry);
+      (await this.repository.lines(["rev-list", ...options, ...range, "--"])).map(
+        (line) => line.split(" ") as Ancestry,
+      );
     if (from === undefined) return list(tip);
     const later = await list(tip, `^${from}`);
     return later.some((commit) => commit.includes(from, 1)) ? [[from], ...later] : list(tip);
@@ -124,8 +103,8 @@ export class Mirror {
 
   /** Reads the files of each commit, through two processes. What is too large is never read. */
   async *commits(ancestry: Ancestry[]): AsyncGenerator<Commit> {
-    const names = ancestry.flatMap(([id]) => FILES.map((file) => `${id}:${file}\n`));
-    const found = await this.#lines(["cat-file", "--batch-check", "--buffer"], Buffer.from(names.join("")));
+    const names = ancestry.flatMap(([id]) => FILES.map((file) => `${id}:${file}`));
+    const found = await this.repository.lines(["cat-file", "--batch-check", "--buffer"], names);
     /** By blob: many junk commits may share one large state. */
     const hashes = new Map<string, string>();
     const wanted: string[] = [];
@@ -141,14 +120,14 @@ export class Mirror {
       return { state: ids[2] };
     });
 
-    const { stdout, failure } = startGit(this.#path, ["cat-file", "--batch", "--buffer"], {
+    const { stdout, failure } = startGit(this.repository.path, ["cat-file", "--batch", "--buffer"], {
       stdin: Buffer.from(wanted.map((id) => `${id}\n`).join("")),
     });
     const pieces = readBatch(stdout);
     const next = async (take: (piece: Buffer) => unknown): Promise<void> => {
       for (let isLast = false; !isLast; ) {
         const { value } = await pieces.next();
-        if (!value) throw this.#broken((await failure) ?? "an object is missing");
+        if (!value) throw this.repository.broken((await failure) ?? "an object is missing");
         take(value.piece);
         isLast = value.isLast;
       }
@@ -160,7 +139,7 @@ export class Mirror {
     };
     for (const [i, [id, ...parents]] of ancestry.entries()) {
       const plan = plans[i] as (typeof plans)[number];
-      if (i % 100 === 99) this.#vault.ui.progress("verifying", i, ancestry.length);
+      if (i % 100 === 99) this.#ui.progress("verifying", i, ancestry.length);
       if (typeof plan === "string") {
         yield { id, parents, files: plan };
         continue;
@@ -177,39 +156,29 @@ export class Mirror {
 
   /** Only for a commit that `commits` has found within the limits. */
   state(commit: string): Promise<Buffer> {
-    return this.#run(["cat-file", "blob", `${commit}:state.age`]);
+    return this.repository.run(["cat-file", "blob", `${commit}:state.age`]);
   }
 
-  /** Makes a run of commits on `parent`, and returns the last. Each tree is a list of fast-import commands. */
-  async #import(parent: string | undefined, trees: (string | Uint8Array)[][]): Promise<string> {
-    const signed = `envy <envy@invalid> ${now()} +0000`;
-    const script = trees.flatMap((tree, i) => [
-      `commit refs/envy/new\nmark :1\nauthor ${signed}\ncommitter ${signed}\ndata 6\nentry\n`,
-      i === 0 && parent ? `from ${parent}\n` : "",
-      "deleteall\n",
-      ...tree,
-    ]);
-    // The reset leaves no ref behind.
-    const stdin = Buffer.concat(
-      [...script, "\nget-mark :1\nreset refs/envy/new\n\ndone\n"].map((part) => Buffer.from(part)),
-    );
-    return (await this.#lines(["fast-import", "--quiet", "--done"], stdin))[0] as string;
+  /** When each commit says that it was made, in Unix seconds. Nothing vouches for that. */
+  async times(commits: string[]): Promise<number[]> {
+    if (commits.length === 0) return [];
+    const lines = await this.repository.lines(["rev-list", "--no-walk", "--timestamp", "--stdin"], commits);
+    const times = new Map(lines.map((line) => line.split(" ").reverse() as [string, string]));
+    return commits.map((commit) => Number(times.get(commit)));
   }
 
   commit(parent: string | undefined, { files }: SealedEntry): Promise<string> {
-    return this.#import(parent, [
+    return commitTrees(this.repository, parent, [
       FILES.flatMap((file) => [`M 100644 inline ${file}\ndata ${files[file].length}\n`, files[file], "\n"]),
     ]);
   }
 
   /** Commits the entries of these commits again, one after the other. */
   async replay(parent: string | undefined, commits: string[]): Promise<string> {
-    const names = commits.flatMap((id) => FILES.map((file) => `${id}:${file}\n`));
-    const blobs = await this.#lines(
-      ["cat-file", "--batch-check=%(objectname)", "--buffer"],
-      Buffer.from(names.join("")),
-    );
-    return this.#import(
+    const names = commits.flatMap((id) => FILES.map((file) => `${id}:${file}`));
+    const blobs = await this.repository.lines(["cat-file", "--batch-check=%(objectname)", "--buffer"], names);
+    return commitTrees(
+      this.repository,
       parent,
       commits.map((_, i) => FILES.map((file, j) => `M 100644 ${blobs[3 * i + j]} ${file}\n`)),
     );
@@ -218,8 +187,8 @@ export class Mirror {
   /** Never forced. Resolves to undefined once the branch is at `commit`, or else to the error. */
   async push(commit: string): Promise<EnvyError | undefined> {
     const options = ["--progress", "--no-verify", "--no-follow-tags", "--recurse-submodules=no"];
-    const why = await this.#reach("pushing", ["push", ...options, "--", this.#remote.url, `${commit}:${this.#branch}`]);
-    const hint = `nothing is lost; check that you may push to envy/${this.#name}, and that no branch is named just envy`;
+    const why = await this.reach("pushing", (url) => ["push", ...options, "--", url, `${commit}:${this.#branch}`]);
+    const hint = `nothing is lost; check that you may push to envy/${this.#name}, and that no branch is named just envy; if the host wants a known author or a signature, run \`git config ${OWN_IDENTITY} true\``;
     if (why === undefined) return undefined;
     const reason = LOCKED.test(why) ? "branch-locked" : undefined;
     return new EnvyError("IO", `cannot push to ${this.#remote.url}: ${why}`, hint, reason);

@@ -1,4 +1,4 @@
-/** Running the system's git with the user's credentials, and with nothing of a repository that envy was started in. */
+/** Running the system's git on a repository of envy's own, with the user's settings and credentials. */
 import { EnvyError, systemCode, systemReason } from "../../base/errors";
 import { isTerminal } from "../../base/system";
 import { timeoutOf } from "../../base/timeout";
@@ -8,8 +8,9 @@ import type { Remote } from "./url";
 
 const MAX_ERROR_LENGTH = 4000;
 
-/** How to reach a remote. Every other GIT_ variable describes some repository, as in a hook. */
-const KEPT = /^GIT_(SSH|ASKPASS|SSL_|PROXY_|HTTP_|CONFIG_|EXEC_PATH|TERMINAL_PROMPT|ALLOW_PROTOCOL|TRACE)/i;
+/** These lead git to some repository's files, or date a commit. A hook gets them from the git that runs it. */
+const OF_ANOTHER_REPOSITORY =
+  /^GIT_(DIR|COMMON_DIR|(IMPLICIT_)?WORK_TREE|\w*OBJECT_DIRECTOR\w+|(INDEX|GRAFT|SHALLOW)_FILE|\w*PREFIX|NAMESPACE|QUARANTINE_PATH|REPLACE_REF_BASE|REFERENCE_BACKEND|(AUTHOR|COMMITTER)_DATE)$/i;
 
 const SETTINGS = [
   "core.hooksPath=/dev/null",
@@ -21,6 +22,8 @@ const SETTINGS = [
   // A junk commit is passed over, and must not stop the fetch.
   "fetch.fsckObjects=false",
   "push.gpgSign=false",
+  // Those options are meant for code, and a remote that takes none refuses the push.
+  "push.pushOption=",
   // Ciphertext does not compress, and a long history need not be mapped all at once.
   "core.compression=0",
   "pack.window=0",
@@ -31,10 +34,21 @@ const SETTINGS = [
 /** `printf` is built into the shell, so the password is in no process's arguments. */
 const LOGIN_HELPER = `!f() { printf 'username=%s\\npassword=%s\\n' "$ENVY_GIT_USER" "$ENVY_GIT_PASSWORD"; }; f`;
 
+/** A key of git's configuration. Without a value it means true. */
+export type Setting = [key: string, value?: string];
+
+/** How git works in the user's checkout. */
+export interface Setup {
+  directory: string | undefined;
+  /** They include those that git was given in the environment. */
+  settings: Setting[];
+}
+
 export interface GitOptions {
+  setup?: Setup;
   stdin?: Uint8Array;
-  /** For a command that reaches the remote. */
-  remote?: Remote;
+  /** For a command that reaches the remote. With `asksPassword`, only the login's user name is used. */
+  route?: Remote & { asksPassword?: boolean };
   /** Gets git's own count, in percent. */
   onProgress?: (percent: number) => void;
 }
@@ -45,22 +59,63 @@ export interface Running {
   failure: Promise<string | undefined>;
 }
 
-function environment(attended: boolean, login: Remote["login"]): Record<string, string> {
-  const inherited = Object.entries(childEnvironment().variables).filter(
-    ([name, value]) => (!/^GIT_/i.test(name) || KEPT.test(name)) && !value.includes("envytoken_"),
-  );
+/** GIT_CONFIG would only make `git config` read another file than every other command does. */
+function inherited(isForMirror: boolean): Record<string, string> {
+  const isKept = ([name, value]: [string, string]): boolean =>
+    name !== "GIT_CONFIG" && !(isForMirror && OF_ANOTHER_REPOSITORY.test(name)) && !value.includes("envytoken_");
+  return Object.fromEntries(Object.entries(childEnvironment().variables).filter(isKept));
+}
+
+/** As `git -c` hands settings on. Before git 2.31 only the first form is read, in which a key cannot have a `=`. */
+function quoted([key, value]: Setting): string {
+  const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+  if (key.includes("=")) return `${quote(key)}=${quote(value ?? "true")}`;
+  return quote(value === undefined ? key : `${key}=${value}`);
+}
+
+/** Settings go here and not into the arguments, because they may hold credentials. */
+function environment(attended: boolean, { setup, route }: GitOptions): Record<string, string> {
+  const env = inherited(true);
+  const settings = setup ? setup.settings.map(quoted) : [env.GIT_CONFIG_PARAMETERS];
+  if (setup) delete env.GIT_CONFIG_COUNT;
+  if (route?.login) {
+    const { origin, user, password } = route.login;
+    const helper = `credential.${origin}.helper`;
+    if (route.asksPassword) settings.push(quoted([`credential.${origin}.username`, user]));
+    else {
+      settings.push(quoted([helper, ""]), quoted([helper, LOGIN_HELPER]));
+      Object.assign(env, { ENVY_GIT_USER: user, ENVY_GIT_PASSWORD: password });
+    }
+  }
   return {
-    ...Object.fromEntries(inherited),
+    ...env,
+    GIT_CONFIG_PARAMETERS: settings.filter(Boolean).join(" "),
     // envy reads some of git's messages.
     ...{ LANGUAGE: "en", LC_MESSAGES: "C", GIT_DEFAULT_HASH: "sha1", GIT_DEFAULT_REF_FORMAT: "files" },
     ...(attended ? {} : { GIT_TERMINAL_PROMPT: "0", GCM_INTERACTIVE: "never" }),
-    ...(login ? { ENVY_GIT_USER: login.user, ENVY_GIT_PASSWORD: login.password } : {}),
   };
 }
 
-/** The lines of stderr that say what went wrong, as one. */
+/** What git prints in the current directory, or else in `mirror` without any settings from the environment. */
+export async function askGitHere(args: string[], mirror?: string): Promise<string | undefined> {
+  const env = mirror ? environment(false, { setup: { directory: undefined, settings: [] } }) : inherited(false);
+  try {
+    const command = [gitProgram(), ...(mirror ? [`--git-dir=${mirror}`] : []), ...args];
+    const child = Bun.spawn(command, { env, stdio: ["ignore", "pipe", "ignore"] });
+    const [output, status] = await Promise.all([new Response(child.stdout).text(), child.exited]);
+    return status === 0 ? output : undefined;
+  } catch {
+    // The command that needs git says that it is missing.
+    return undefined;
+  }
+}
+
+/** The lines of stderr that say what went wrong, as one. What stands before a URL's host may be a token. */
 function reasonIn(stderr: string): string {
-  const lines = stderr.split(/[\r\n]+/).map((line) => line.replace(/^(fatal|error): /, "").trim());
+  const lines = stderr
+    .replace(/(https?:\/\/)[^/\s]*@/g, "$1")
+    .split(/[\r\n]+/)
+    .map((line) => line.replace(/^(fatal|error): /, "").trim());
   const noise =
     /^(hint:|To |From |Please make sure|and the repository|failed to push some|$)|(objects|deltas): |Total \d|Delta compr/;
   return (
@@ -72,19 +127,20 @@ function reasonIn(stderr: string): string {
 }
 
 /** Starts git on the bare repository `directory`. */
-export function startGit(directory: string, args: string[], { stdin, remote, onProgress }: GitOptions = {}): Running {
+export function startGit(directory: string, args: string[], options: GitOptions = {}): Running {
+  const { stdin, route, setup, onProgress } = options;
   const attended = isTerminal(2);
-  const helper = remote?.login && `credential.${remote.login.origin}.helper=`;
-  const settings = [...SETTINGS, ...(helper ? [helper, helper + LOGIN_HELPER] : [])].flatMap((item) => ["-c", item]);
+  const settings = SETTINGS.flatMap((item) => ["-c", item]);
   // With nobody watching, git gets no terminal to ask on, and only so long to make progress.
-  const timeout = remote && !attended ? timeoutOf(process.env, "ENVY_GIT_TIMEOUT") : undefined;
+  const timeout = route && !attended ? timeoutOf(process.env, "ENVY_GIT_TIMEOUT") : undefined;
   const detached = timeout !== undefined && process.platform !== "win32";
-  const env = environment(attended, remote?.login);
+  const env = environment(attended, options);
   let child: Bun.Subprocess<Uint8Array | "ignore", "pipe", "pipe">;
   try {
     const command = [gitProgram(), `--git-dir=${directory}`, "--no-replace-objects", ...settings, ...args];
     child = Bun.spawn(command, {
       env,
+      cwd: setup?.directory,
       stdin: stdin?.length ? stdin : "ignore",
       stdout: "pipe",
       stderr: "pipe",

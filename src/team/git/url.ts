@@ -53,3 +53,22 @@ export function parseRemote(text: string): Remote {
   if (LIKE_SCP.test(text)) return { url: text };
   throw refuse("is of no kind that envy takes, or could make git run a command");
 }
+
+/** The host and the path, which are the same over SSH and HTTPS. Some hosts take SSH on port 443 under a prefix. */
+function repositoryOf(url: string): string | undefined {
+  const [, host, path] = /^(?:\w+:\/\/)?(?:[^/@]+@)?(\[.+?\]|[\w.-]+)(?::\d+\/|[:/])(.+)$/.exec(url) ?? [];
+  return host && `${host.replace(/^(alt)?ssh\./, "")}/${path?.replace(/^\/|(\.git)?\/?$/g, "")}`.toLowerCase();
+}
+
+/** Those of `urls` that are another way to the same repository. A fork is none: its branch may be an old one. */
+export function twinsAmong(urls: string[], remote: Remote): Remote[] {
+  const wanted = remote.url.startsWith("file:") ? undefined : repositoryOf(remote.url);
+  return urls.flatMap((url) => {
+    try {
+      const other = parseRemote(url);
+      return wanted && repositoryOf(other.url) === wanted && !Bun.deepEquals(other, remote) ? [other] : [];
+    } catch {
+      return [];
+    }
+  });
+}
