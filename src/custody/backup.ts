@@ -1,18 +1,24 @@
+import type { Database } from "bun:sqlite";
 import { statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
-import { inputName, readInput } from "../base/files";
-import { hasAgeHeader, isAgeFile } from "../formats/age-file";
-import { type Backup, formatBackup, parseBackup } from "../formats/backup";
-import { type MergeCounts, merge } from "../realms/merge";
-import { getIdentities, putIdentity } from "../store/identities";
+import type { Value } from "../base/value";
+import { type Backup, formatBackup, type LeftOut, type Saved } from "../formats/backup";
+import { findLayouts, getLayouts, projectsOf } from "../project/layout";
+import { projectAt } from "../project/project";
+import { openAllComments } from "../realms/comments";
+import { getCurrentComments } from "../store/comments";
+import { getWriteFormat } from "../store/format";
+import { getIdentities } from "../store/identities";
 import { requireIntact } from "../store/integrity";
+import { getLinks, type Link } from "../store/links";
+import { FORMAT_VERSION } from "../store/schema";
+import { getTeamNames } from "../store/teams";
 import { getAllVariables, getRealms } from "../store/variables";
-import type { OnDiffering } from "../vault/update";
 import type { Vault } from "../vault/vault";
-import { sealIdentity, unsealIdentities } from "./identity";
+import { unsealIdentities } from "./identity";
 
 /** A backup holds every realm, so it may be far larger than other input. What `backup` writes, `restore` reads. */
-const MAX_BACKUP_BYTES = 1024 * 1024 * 1024;
+export const MAX_BACKUP_BYTES = 1024 * 1024 * 1024;
 /** Leaves room for age's overhead, and for armour that someone adds. */
 const MAX_PLAIN_BYTES = MAX_BACKUP_BYTES / 2;
 
@@ -24,22 +30,50 @@ export function checkBackupRecipients(vault: Vault, recipients: string[]): void 
   throw new EnvyError("INVALID", message, "add another --to, or use a passphrase");
 }
 
-/** Everything but history and slots, as JSON text. */
-export async function exportBackup(vault: Vault): Promise<{ text: string; variables: number }> {
-  const [stored, key] = await vault.readSealed((db) => {
+export interface Exported {
+  text: string;
+  variables: number;
+  leftOut: LeftOut;
+  /** A later version of envy has written the store, which may have things that this one does not know. */
+  isStoreNewer: boolean;
+}
+
+/** Links that were made by hand alone, and those in which a project's second clone differs from its first. */
+function linksOutsideLayouts(db: Database): Link[] {
+  const inLayouts = [...findLayouts(db).values()].flatMap(({ source, layout }) => projectsOf(layout, source.directory));
+  return getLinks(db).filter(({ directory, environment, realms }) => {
+    const name = projectAt(db, directory)?.name;
+    return !inLayouts.some((part) => part.name === name && Bun.deepEquals(part.links.get(environment), realms));
+  });
+}
+
+/** The realms with their comments, the projects' layouts and the age identities, as JSON text. */
+export async function exportBackup(vault: Vault): Promise<Exported> {
+  const [{ projects, leftOut, isStoreNewer, ...stored }, key] = await vault.readSealed((db) => {
     requireIntact(db);
-    return { realms: getRealms(db), rows: getAllVariables(db), identities: getIdentities(db) };
+    return {
+      realms: getRealms(db),
+      rows: getAllVariables(db),
+      comments: getCurrentComments(db),
+      identities: getIdentities(db),
+      projects: getLayouts(db),
+      leftOut: { teams: getTeamNames(db), links: linksOutsideLayouts(db) },
+      isStoreNewer: getWriteFormat(db) > FORMAT_VERSION,
+    };
   });
   const values = await vault.unseal(key, stored.rows);
   const realms: Backup["realms"] = new Map(stored.realms.map((realm) => [realm, new Map()]));
   stored.rows.forEach(({ realm, key, modified }, i) => {
-    realms.set(realm, (realms.get(realm) ?? new Map()).set(key, { value: values[i], modified }));
+    const saved: Saved = { value: values[i] as Value, modified };
+    realms.set(realm, (realms.get(realm) ?? new Map()).set(key, saved));
   });
-  const text = formatBackup({ realms, identities: await unsealIdentities(key, stored.identities) });
+  const comments = await openAllComments(key, stored.comments);
+  const identities = await unsealIdentities(key, stored.identities);
+  const text = formatBackup({ realms, comments, projects, identities, leftOut });
   if (Buffer.byteLength(text) > MAX_PLAIN_BYTES) {
     throw new EnvyError("INVALID", "the backup would be larger than 512 MiB");
   }
-  return { text, variables: values.length };
+  return { text, variables: values.length, leftOut, isStoreNewer };
 }
 
 /** A backup without variables, as from a wrong ENVY_DIR, must not replace a larger file. */
@@ -47,27 +81,4 @@ export function refuseEmptyOver(path: string, backup: Uint8Array): void {
   if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) <= backup.length) return;
   const hint = "to bring that backup in, use `envy restore`; otherwise check ENVY_DIR, or name another file";
   throw new EnvyError("CONFLICT", `${path}: will not be replaced by the backup of a store without variables`, hint);
-}
-
-export function readBackupFile(path: string): Buffer {
-  const notAge = new EnvyError("INVALID", `${inputName(path)}: not an age file, so not a backup`);
-  const file = readInput(path, MAX_BACKUP_BYTES, undefined, (start) => {
-    if (!hasAgeHeader(start)) throw notAge;
-  });
-  if (!isAgeFile(file)) throw notAge;
-  return file;
-}
-
-/** The backup's first identity becomes the store's own if it has none; otherwise it is kept for opening files. */
-export function restoreBackup(vault: Vault, json: Uint8Array, onDiffering: OnDiffering): Promise<MergeCounts> {
-  const { realms, identities } = parseBackup(json);
-  const entries = [...realms].flatMap(([realm, saved]) =>
-    Array.from(saved, ([key, item]) => ({ realm, key, ...item })),
-  );
-  return merge(vault, "restore", { realms: [...realms.keys()], entries }, onDiffering, async (db, key) => {
-    const rows = await Promise.all(identities.map((identity) => sealIdentity(key, identity)));
-    return () => {
-      for (const row of rows) putIdentity(db, row);
-    };
-  });
 }

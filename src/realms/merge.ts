@@ -3,7 +3,7 @@ import type { Database } from "bun:sqlite";
 import { type Address, checkRealm } from "../base/names";
 import { parseOutline } from "../formats/outline/outline";
 import type { DataKey } from "../keys/seal";
-import { applyDraft, type ChangeCommand } from "../store/changes";
+import { applyDraft, type ChangeCommand, type Draft } from "../store/changes";
 import { checkValue, type NewValue, type OnDiffering, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
 import { planComments } from "./comments";
@@ -24,13 +24,13 @@ export interface MergeCounts {
   skipped: Address[];
 }
 
-/** One change. `also` plans whatever else belongs in the same transaction. */
+/** One change. `also` plans whatever else belongs in the same transaction, and may add to the change. */
 export async function merge(
   vault: Vault,
   command: ChangeCommand,
   { realms, entries, comments: texts = new Map() }: Incoming,
   onDiffering: OnDiffering,
-  also?: (db: Database, key: DataKey) => Promise<() => void>,
+  also?: (db: Database, key: DataKey) => Promise<() => Draft>,
 ): Promise<MergeCounts> {
   realms.forEach(checkRealm);
   entries.forEach(checkValue);
@@ -42,8 +42,7 @@ export async function merge(
     const comments = await planComments(db, key, outlines);
     const applyAlso = await also?.(db, key);
     return () => {
-      applyAlso?.();
-      const edits = variableEdits(applyDraft(db, command, { put, comments, addRealms: realms }));
+      const edits = variableEdits(applyDraft(db, command, { ...applyAlso?.(), put, comments, addRealms: realms }));
       const added = edits.filter(({ action }) => action === "added").length;
       const unchanged = entries.length - put.length - skipped.length;
       return { realms: realms.length, added, changed: put.length - added, unchanged, skipped };

@@ -26,7 +26,10 @@ test("a byte-order mark outranks --encoding, and broken UTF-16 is refused", () =
 });
 
 test.each([
-  ['{"format":"envy-backup","version":2}', "newer"],
+  ['{"format":"envy-backup","version":3}', "newer"],
+  ['{"format":"envy-backup","version":2,"realms":{},"comments":{"r":1}}', "a comment lacks its text"],
+  ['{"format":"envy-backup","version":2,"realms":{},"projects":{}}', "projects is not a list"],
+  ['{"format":"envy-backup","version":2,"realms":{},"leftOut":{"links":[{}]}}', "a link lacks"],
   ['{"A":"1"}', "no format"],
   ["hunter2", "not JSON"],
   ['{"format":"envy-backup","version":1,"realms":{"r":{"K":{"value":1}}}}', "lacks its value"],

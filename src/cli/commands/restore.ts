@@ -1,10 +1,27 @@
 import { within } from "../../base/errors";
 import { inputName } from "../../base/files";
-import { readBackupFile, restoreBackup } from "../../custody/backup";
+import { shellWord } from "../../base/text";
+import { type Restored, readBackupFile, restoreBackup } from "../../custody/restore";
+import { linkCommand } from "../../project/layers";
 import { command } from "../command";
 import { openAgeFile } from "../files/age";
 import { FORCE_FLAG, PASSPHRASE_FILE_FLAG } from "../shared/flags";
 import { onDiffering, showMerged } from "../shared/merging";
+import { showDone, showNotice } from "../terminal/output";
+
+function showRemainder({ waiting, differing, leftOut }: Restored): void {
+  for (const name of waiting) showNotice(`project ${name}: in its directory, run \`envy init ${shellWord(name)}\``);
+  for (const name of differing)
+    showNotice(`project ${name}: keeps the layers that it has here, which are not the backup's`);
+  for (const team of leftOut.teams) {
+    showNotice(`not restored: your membership of team ${team}; give an admin your \`envy team id\`, and join again`);
+  }
+  for (const { directory, environment, realms } of leftOut.links) {
+    const command = `${linkCommand(shellWord(environment))} ${shellWord(realms.join(","))}`;
+    showNotice(`not restored: a link in ${directory}; \`${command}\` makes it again`);
+  }
+  showDone("a backup has no history, slots or team memberships");
+}
 
 export default command({
   meta: { name: "restore", description: "merge a backup into the store" },
@@ -28,6 +45,8 @@ export default command({
     const vault = open();
     const file = readBackupFile(args.file);
     const json = await within(inputName(args.file), () => openAgeFile(vault, file, args));
-    showMerged(await restoreBackup(vault, json, onDiffering(args)));
+    const restored = await restoreBackup(vault, json, onDiffering(args));
+    showMerged(restored);
+    showRemainder(restored);
   },
 });
