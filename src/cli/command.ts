@@ -1,6 +1,7 @@
 /** The shape of a command: a citty definition, from which parsing, help, the man page and completions all follow. */
 import { type ArgDef, type CommandMeta, defineCommand } from "citty";
-import type { Reason } from "../base/errors";
+import { attempt, type Reason } from "../base/errors";
+import { mention } from "../base/text";
 import type { Outcome } from "../exec/run";
 import type { Vault } from "../vault/vault";
 
@@ -40,8 +41,23 @@ export interface Command<T extends Arguments = Arguments> {
   action?(args: Values<T>, open: () => Vault): Result | Promise<Result>;
 }
 
+/** What -C does. A shell would keep PWD in step, and both references and children read it. */
+export function changeDirectory(directory: string): void {
+  attempt(`-C ${mention(directory)}`, () => process.chdir(directory));
+  if (process.env.PWD !== undefined) process.env.PWD = process.cwd();
+}
+
 export function command<const T extends Arguments>(definition: Command<T>): Command {
-  return { ...definition, ...defineCommand(definition) } as Command;
+  const defined = { ...definition, ...defineCommand(definition) } as Command;
+  const { action } = defined;
+  if (!action || !("C" in defined.args)) return defined;
+  return {
+    ...defined,
+    action(args, open) {
+      if (typeof args.C === "string") changeDirectory(args.C);
+      return action(args, open);
+    },
+  };
 }
 
 /** Wrong flags or missing arguments: status 1. */

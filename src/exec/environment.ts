@@ -74,6 +74,8 @@ export function childEnvironment(added: Variables = new Map(), clean = false, dr
       undecodable.push(entry);
     } else variables[name] ??= text.slice(equals + 1);
   }
+  // -C has changed it since envy started.
+  if (variables.PWD !== undefined && process.env.PWD !== undefined) variables.PWD = process.env.PWD;
   for (const [key, value] of added) {
     checkPassable(key, value);
     variables[key] = value;

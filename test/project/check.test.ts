@@ -31,6 +31,12 @@ test("check names the example's keys that the link lacks, from a subdirectory an
   expect(await m.ok("check -e production")).toBe("");
 });
 
+test("-C names the project's directory", async () => {
+  using m = await project();
+  expect((await m.envy("check -C shop", { in: "." })).stdout).toBe("TOKEN\nPORT\n");
+  expect(await m.fails("check -C nowhere")).toBe("envy: -C nowhere: no such file or directory\n");
+});
+
 test("check fails without a link or an example, and --fill without a terminal", async () => {
   using m = await project();
   expect(await m.fails("check --fill")).toContain("--fill needs a terminal");

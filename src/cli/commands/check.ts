@@ -9,7 +9,7 @@ import { currentDirectory } from "../../project/place";
 import { settleEnvironment } from "../../project/variables";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
-import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
+import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
 import { showDone, showJson, showTable } from "../terminal/output";
 
 async function askFor(vault: Vault, found: Checked): Promise<void> {
@@ -33,7 +33,7 @@ async function askFor(vault: Vault, found: Checked): Promise<void> {
 export default command({
   meta: { name: "check", description: `name the keys of ${EXAMPLE} that this project lacks` },
   args: {
-    env: ENV_FLAG,
+    ...PROJECT_FLAGS,
     fill: { type: "boolean", description: "ask for each, and store it in the link's last realm" },
     json: JSON_FLAG,
   },

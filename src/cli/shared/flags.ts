@@ -8,6 +8,12 @@ export const ENV_FLAG = {
   description: "the environment, such as test or production",
 } as const;
 
+/** For a command that works in a project. `command` acts on -C, so the action only asks for the current directory. */
+export const PROJECT_FLAGS = {
+  env: ENV_FLAG,
+  C: { type: "string", valueHint: "DIR", completes: "file", description: "work as if started in this directory" },
+} as const;
+
 export const FORCE_FLAG = { type: "boolean", description: "overwrite values that differ" } as const;
 
 export const JSON_FLAG = { type: "boolean", description: "print JSON" } as const;
