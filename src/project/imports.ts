@@ -2,11 +2,11 @@
 import type { Database } from "bun:sqlite";
 import { existsSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import type { Variables } from "../base/names";
+import type { StoredVariables } from "../base/value";
 import { getFilePaths } from "../store/files";
 import { getImports, getLinksOf, type Import } from "../store/links";
 import { hasRealm } from "../store/variables";
-import { fetchSelected } from "../vault/values";
+import { fetchStored } from "../vault/values";
 import type { Vault } from "../vault/vault";
 import { twinOf } from "./place";
 
@@ -22,10 +22,10 @@ export function importsOf(db: Database, home: string): Import[] {
 }
 
 /** For each file that an earlier `init` took in, what its realm has now. */
-export async function fetchImported(vault: Vault, directory: string): Promise<Map<string, Variables>> {
+export async function fetchImported(vault: Vault, directory: string): Promise<Map<string, StoredVariables>> {
   const imports = vault.read((db) => importsOf(db, homeOf(directory)).filter(({ realm }) => hasRealm(db, realm)));
-  const imported = new Map<string, Variables>();
-  for (const { file, realm } of imports) imported.set(file, await fetchSelected(vault, () => [{ realm }]));
+  const imported = new Map<string, StoredVariables>();
+  for (const { file, realm } of imports) imported.set(file, await fetchStored(vault, realm));
   return imported;
 }
 

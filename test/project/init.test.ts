@@ -58,16 +58,16 @@ test("a file with a warning is not removed unasked", async () => {
   expect([await m.seen("URL"), m.has("shop/.env.local")]).toEqual(["pg://db/x", false]);
 });
 
-test("--expand sees the earlier files, and warns where a later one no longer has its effect", async () => {
+test("--expand keeps references, with what the caller has now as the default of a name that no file sets", async () => {
   using m = new Workshop();
   m.project("shop", {
     ".env": "HOST=db\nSELF=$HOST\n",
     ".env.local": "URL=pg://${HOST}/$WHO\n",
     ".env.production": "HOST=live\n",
   });
-  const { stderr } = await succeeds(m, "init --expand", { env: { WHO: "me", HOST: "outer" } });
+  await m.ok("init --expand", { env: { WHO: "me", HOST: "outer" } });
   expect(await m.seen("URL SELF")).toBe("pg://db/me db");
-  expect(stderr).toContain("warning: .env: HOST: expanded once, so the value in .env.production has no effect here");
+  expect(await m.seen("URL SELF", "-e production", { env: { WHO: "you" } })).toBe("pg://live/you live");
 });
 
 test("a file that cannot be read stops init before anything is stored", async () => {

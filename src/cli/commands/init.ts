@@ -59,14 +59,13 @@ function showLaterChanges(directory: string, { edits, home, linked }: MovedIn): 
   showNotice(`stored from the files: ${listed(names)}${where}; \`envy undo\` reverts that`);
 }
 
-function showFindings(vault: Vault, { moving, remarks, notices }: Survey, expanding: boolean): void {
+function showFindings(vault: Vault, { moving, remarks, notices, mayExpand }: Survey): void {
   for (const remark of remarks) showDone(remark);
   for (const notice of notices) showNotice(notice);
   for (const { name, warnings } of moving) {
     for (const warning of warnings) showNotice(`warning: ${name}: ${warning}`);
   }
-  const hasDollar = ({ variables }: EnvFile): boolean => [...variables.values()].some((value) => value.includes("$"));
-  if (!expanding && moving.some((file) => file.warnings.length > 0 && hasDollar(file))) {
+  if (mayExpand) {
     vault.ui.tip("if your tools expand $VAR, as Vite and Next.js do, run `envy init --expand --force`");
   }
 }
@@ -103,7 +102,7 @@ export default command({
         `the links of ${moved.hidden} no longer hold here; if this is no package of its own, run \`envy undo\``,
       );
     }
-    showFindings(vault, moved.survey, expand);
+    showFindings(vault, moved.survey);
 
     const asking = isTerminal(0) && isTerminal(2);
     if (asking) await offerRecovery(vault);

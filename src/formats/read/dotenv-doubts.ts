@@ -4,7 +4,7 @@ import type { Written } from "./dotenv-quotes";
 import type { WarningReason } from "./warnings";
 
 /** What is known of a value's surroundings. */
-interface Context {
+export interface Context {
   /** The character after the value. */
   followedBy: string;
   /** The line starts with `export`. */

@@ -1,13 +1,14 @@
 /** Reading dotenv text. docs/formats.md has the rules. */
 
 import { unixLines } from "../encoding";
-import { doubts } from "./dotenv-doubts";
+import { type Context, doubts } from "./dotenv-doubts";
 import { MAX_WRITTEN, readQuoted, type Written } from "./dotenv-quotes";
 import { expand, type Lookup, type Position, Scope, unescaped } from "./expand";
 import { Cursor, isBlank, lineEnd, matchAt, skipBlanks } from "./lines";
 import { lineError, Parsed, tooLarge } from "./parsed";
 import { Script } from "./shell";
 import { strayLine } from "./stray";
+import type { WarningReason } from "./warnings";
 import { WrapWatch } from "./wrapped";
 
 const KEY = String.raw`[\p{L}\p{M}\p{N}_.-]{1,257}`;
@@ -16,6 +17,20 @@ const ASSIGNMENT = new RegExp(String.raw`(export[ \t]+)?(${KEY})[ \t]*(=|:(?=[ \
 /** Lines that only a shell writes or reads, so they are read by its rules. */
 const SHELL_LINE = /(?:declare|typeset|readonly)[ \t]|set[ \t]+[-+]|export[ \t]+(?:-|\w+[ \t]*(?:[\w;#\n]|$))/y;
 const HEROKU_TITLE = /=== [^\n]{1,200} Config Vars[ \t]*(?=\n|$)/y;
+
+/** A plain `KEY=value` or `KEY: value`. */
+export interface Assignment extends Position {
+  sign: string;
+  written: Written;
+  /** By envy's own rules. */
+  value: string;
+  context: Context;
+}
+
+/** Sees each assignment, and says what to warn of. */
+export type Judge = (assignment: Assignment) => WarningReason[];
+
+const ownDoubts: Judge = ({ written, context }) => doubts(written, context);
 
 function withoutFinalBlanks(text: string, start: number, stop: number): Written {
   let end = Math.max(start, stop);
@@ -42,7 +57,7 @@ function resolve({ source, quote }: Written, scope: Scope | undefined, position:
  * With `environment`, references are resolved: from earlier lines first, then from there. `isScript` says that a shell
  * is known to read this file.
  */
-export function parseDotenv(input: string, environment?: Lookup, isScript = false): Parsed {
+export function parseDotenv(input: string, environment?: Lookup, isScript = false, judge: Judge = ownDoubts): Parsed {
   const text = unixLines(input);
   const cursor = new Cursor(text);
   const parsed = new Parsed();
@@ -55,7 +70,7 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
   while (cursor.toStatement("#;")) {
     const { line, at } = cursor;
     watch.check(cursor);
-    const [head, exported, key, sign] = matchAt(ASSIGNMENT, text, at) ?? [];
+    const [head, exported, key, sign = ""] = matchAt(ASSIGNMENT, text, at) ?? [];
     if (head === undefined || key === undefined) {
       if (!matchAt(SHELL_LINE, text, at)) throw strayLine(text, at, line);
       shell.readLine();
@@ -73,7 +88,8 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
     }
     const position = { line, key };
     const written = /["'`]/.test(cursor.next) ? readQuoted(text, cursor.at, position) : readUnquoted(text, cursor.at);
-    parsed.add(line, key, written.value ?? resolve(written, scope, position));
+    const value = written.value ?? resolve(written, scope, position);
+    parsed.add(line, key, value);
     watch.saw(line, key, written.quote === "" ? written.source : "");
     cursor.at = written.end;
 
@@ -83,7 +99,7 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
       script,
       expanding: Boolean(scope),
     };
-    for (const doubt of doubts(written, context)) parsed.warn(line, key, doubt);
+    for (const doubt of judge({ line, key, sign, written, value, context })) parsed.warn(line, key, doubt);
     cursor.takeLine();
   }
   return parsed;

@@ -5,7 +5,7 @@ import type { InputFormat } from "../names";
 import { checkCiphertext } from "./ciphertext";
 import { detectFormat } from "./detect";
 import { parseDocker } from "./docker";
-import { parseDotenv } from "./dotenv";
+import { type Judge, parseDotenv } from "./dotenv";
 import type { Lookup } from "./expand";
 import { holdsVariables, isManifest, manifestVariables } from "./k8s";
 import { Cursor } from "./lines";
@@ -23,6 +23,8 @@ export interface ReadOptions {
   environment?: Lookup;
   /** The values are of no interest, so another tool's ciphertext is no fault. */
   keysOnly?: boolean;
+  /** For dotenv, in place of envy's own doubts. */
+  judge?: Judge;
 }
 
 async function parseDocument(text: string, isJson: boolean): Promise<Parsed> {
@@ -39,14 +41,19 @@ async function parseDocument(text: string, isJson: boolean): Promise<Parsed> {
   }
 }
 
-async function parseAs(format: InputFormat, text: string, path: string, environment?: Lookup): Promise<Parsed> {
+async function parseAs(
+  format: InputFormat,
+  text: string,
+  path: string,
+  { environment, judge }: ReadOptions,
+): Promise<Parsed> {
   if (environment && format !== "dotenv" && format !== "shell") {
     throw new EnvyError("INVALID", `--expand is for dotenv and shell, and this is ${format}`);
   }
   if (format === "k8s") return manifestVariables(await parseDocument(text, /^\s*\{\s*"/.test(text)));
   if (format === "json" || format === "yaml") return parseDocument(text, format === "json");
   const readers = { dotenv: parseDotenv, shell: parseShell, docker: parseDocker, properties: parseProperties };
-  const parsed = readers[format](text, environment, SCRIPT_NAME.test(path));
+  const parsed = readers[format](text, environment, SCRIPT_NAME.test(path), judge);
   parsed.blank = parsed.variables.size === 0;
   return parsed;
 }
@@ -80,7 +87,7 @@ function compareWithJava(parsed: Parsed, text: string): void {
 export async function parseVariables(text: string, path: string, options: ReadOptions = {}): Promise<Parsed> {
   const { format, environment, keysOnly } = options;
   if (!/\S/.test(text)) throw new EnvyError("INVALID", "the input is empty");
-  let parsed = await parseAs(format ?? detectFormat(text, path), text, path, environment);
+  let parsed = await parseAs(format ?? detectFormat(text, path), text, path, options);
   // sops leaves a manifest's shape, so this comes before its data is decoded.
   if (!keysOnly) checkCiphertext(parsed, !format);
   if (isManifest(parsed)) parsed = unpackManifest(parsed, format !== undefined);

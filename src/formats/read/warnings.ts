@@ -13,6 +13,11 @@ const REASONS = {
     "the text from # on is left out as a comment",
     "if it is part of the value, move it inside the quotes",
   ],
+  "cut-at-hash": [
+    "your loader leaves out the text from # on, and so does envy",
+    "if it is part of the value, quote it",
+  ],
+  unsure: ["your loader may read this line otherwise than envy", "compare what the app gets with `envy get`"],
   "lone-cr": ["a lone CR is kept as part of the value, not as a line end"],
   "typographic-quotes": ["typographic quotes are kept as part of the value"],
   "invisible-space": ["an invisible space is kept at the edge of the value"],

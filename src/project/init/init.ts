@@ -38,8 +38,8 @@ export interface MovedIn extends Plan {
 /** When this resolves, every file and every value has been read back, so the files may be removed. */
 export async function initProject(vault: Vault, directory: string, options: InitOptions): Promise<MovedIn> {
   const { name, isMeant, expandFrom, force } = options;
-  const expansion = expandFrom && { imported: await fetchImported(vault, directory), environment: expandFrom };
-  const found = await survey(directory, expansion);
+  const imported = await fetchImported(vault, directory);
+  const found = await survey(directory, { imported, expand: Boolean(expandFrom), caller: expandFrom });
   const above = vault.read((db) => findPlace(db, directory))?.directory;
   const hidden = above === directory ? undefined : above;
   if (hidden && found.moving.length === 0 && !isMeant) {

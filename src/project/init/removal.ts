@@ -5,9 +5,10 @@ import { HISTORY_DAYS } from "../../base/change";
 import { attempt, EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { listed } from "../../base/text";
+import { sameValue } from "../../base/value";
 import { openFile } from "../../realms/kept-files";
 import { getFiles } from "../../store/files";
-import { fetchSelected } from "../../vault/values";
+import { fetchStored } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import type { EnvFile } from "../survey";
 
@@ -19,9 +20,9 @@ export interface Consent {
 
 /** Throws unless the store gives back each value of the file, and the file itself. */
 export async function confirmStored(vault: Vault, directory: string, file: EnvFile, realm: string): Promise<void> {
-  const stored = await fetchSelected(vault, () => [{ realm }]);
+  const stored = await fetchStored(vault, realm);
   const [[kept], key] = await vault.readSealed((db) => getFiles(db, join(directory, file.name)));
-  const wrong = [...file.variables].flatMap(([name, value]) => (stored.get(name) === value ? [] : [name]));
+  const wrong = [...file.variables].flatMap(([name, value]) => (sameValue(stored.get(name), value) ? [] : [name]));
   if (!kept || !(await openFile(key, kept))?.equals(file.content)) wrong.push("its content");
   if (wrong.length === 0) return;
   const message = `${file.name}: stays, because the store does not give back ${listed(wrong)}`;

@@ -1,18 +1,17 @@
-/** All that envy knows of frameworks. It imports nothing, because `run` needs the order of files. */
+/** All that envy knows of frameworks. It imports no code, because `run` needs the order of files. */
+import type { DialectName } from "./dialects";
 
 /** The files of an environment, the later winning. ENV stands for the environment's name. */
 const LOCAL_FIRST = [".env", ".env.local", ".env.ENV", ".env.ENV.local"];
 const LOCAL_LATE = [".env", ".env.ENV", ".env.local", ".env.ENV.local"];
-
-export type Manifest = "package.json" | "composer.json" | "Gemfile" | "python" | "compose";
 
 export interface Loader {
   /** It is stored with a project, so it never changes. */
   id: string;
   /** For messages. */
   name: string;
-  /** A manifest shows the loader by naming one of the packages. Where none is listed, it is enough that it exists. */
-  shownBy?: { manifest: Manifest; packages: string[] };
+  /** Any of these shows the loader. signs.ts finds them in the manifests, and `a + b` needs both. */
+  shownBy: string[];
   order: string[];
   /** Most loaders leave .env.local out of tests, so that those are the same for everyone. */
   localInTest?: boolean;
@@ -20,62 +19,103 @@ export interface Loader {
   onlyBase?: boolean;
   /** What its files call an environment, where that is not envy's name. */
   spellings?: Record<string, string>;
-  /** Whether a `$` in a file starts a reference. */
-  expands: boolean | undefined;
+  /** A file that it reads under all others, and that never moves in. */
+  defaults?: string;
+  /** It fails without a .env, unless this file is there in its place. */
+  needsBaseOr?: string;
+  /** It chooses its mode by this variable before it reads any file, so a value in a file had no say. */
+  modeKey?: string;
+  /** It chooses its environment by this variable, which .env and .env.local may set. */
+  environmentKey?: string;
+  /** Its way with quotes and `$`. Undefined if that is not known. */
+  dialect?: DialectName;
+  /** A more exact dialect, for the version that a lockfile has of this package. */
+  versions?: { of: string; dialects: [range: string, dialect: DialectName][] };
 }
 
-export const UNKNOWN: Loader = { id: "unknown", name: "your loader", order: LOCAL_FIRST, expands: undefined };
+export const UNKNOWN: Loader = { id: "unknown", name: "your loader", shownBy: [], order: LOCAL_FIRST };
+
+const DOTENV_CLI = { name: "dotenv-cli", dialect: "dotenv-cli" } as const;
+const ONE_FILE = { order: LOCAL_FIRST, onlyBase: true };
+const RUBY: Pick<Loader, "dialect" | "versions"> = {
+  dialect: "ruby",
+  versions: { of: "gem:dotenv", dialects: [["<3", "ruby-2"]] },
+};
+const FLOW = { name: "dotenv-flow", order: LOCAL_FIRST, defaults: ".env.defaults" };
 
 /** Where manifests show several, the first counts: a framework comes before a library that its scripts may use. */
 export const LOADERS: Loader[] = [
+  // These read .env files in ways of their own, so that a loader beside them proves nothing.
+  { ...UNKNOWN, shownBy: ["composer:vlucas/phpdotenv", "composer:laravel/framework", "pypi:django-environ"] },
+  { ...UNKNOWN, shownBy: ["npm:nuxt", "npm:react-scripts", "npm:expo", "npm:@nestjs/config", "npm:@dotenvx/dotenvx"] },
   {
     id: "symfony",
     name: "Symfony",
-    shownBy: { manifest: "composer.json", packages: ["symfony/dotenv"] },
+    shownBy: ["composer:symfony/dotenv"],
     order: LOCAL_FIRST,
     spellings: { development: "dev", production: "prod" },
-    expands: true,
+    needsBaseOr: ".env.dist",
+    environmentKey: "APP_ENV",
+    dialect: "symfony",
+    versions: {
+      of: "composer:symfony/dotenv",
+      dialects: [
+        ["^6.4.35 || ^7.4.7 || >=8.0.7", "symfony-late"],
+        ["*", "symfony-early"],
+      ],
+    },
   },
   {
     id: "rails",
     name: "dotenv-rails",
-    shownBy: { manifest: "Gemfile", packages: ["dotenv-rails"] },
+    shownBy: ["gem:dotenv-rails", "gem:dotenv + gem:rails"],
     order: LOCAL_LATE,
-    expands: true,
+    modeKey: "RAILS_ENV",
+    ...RUBY,
   },
   {
     id: "next",
     name: "Next.js",
-    shownBy: { manifest: "package.json", packages: ["next", "@next/env"] },
+    shownBy: ["npm:next", "npm:@next/env"],
     order: LOCAL_LATE,
-    expands: true,
+    modeKey: "NODE_ENV",
+    dialect: "next",
   },
+  { id: "ruby-dotenv", name: "Ruby's dotenv", shownBy: ["gem:dotenv"], ...ONE_FILE, ...RUBY },
+  { id: "python-dotenv", name: "python-dotenv", shownBy: ["pypi:python-dotenv"], ...ONE_FILE, dialect: "python" },
   {
     id: "vite",
     name: "Vite",
-    shownBy: { manifest: "package.json", packages: ["vite", "astro", "@sveltejs/kit"] },
+    shownBy: ["npm:vite", "npm:astro", "npm:@sveltejs/kit"],
     order: LOCAL_FIRST,
     localInTest: true,
-    expands: true,
+    dialect: "vite",
   },
-  {
-    id: "dotenv-flow",
-    name: "dotenv-flow",
-    shownBy: { manifest: "package.json", packages: ["dotenv-flow"] },
-    order: LOCAL_FIRST,
-    expands: false,
-  },
+  { id: "dotenv-flow-expand", shownBy: ["npm:dotenv-flow + npm:dotenv-expand"], ...FLOW, dialect: "dotenv-expand" },
+  { id: "dotenv-flow", shownBy: ["npm:dotenv-flow"], ...FLOW, dialect: "dotenv" },
+  { id: "dotenv-cli-cascade", shownBy: ["script:dotenv -c"], order: LOCAL_LATE, localInTest: true, ...DOTENV_CLI },
+  { id: "dotenv-cli", shownBy: ["npm:dotenv-cli"], ...ONE_FILE, ...DOTENV_CLI },
+  { id: "dotenv-expand", name: "dotenv-expand", shownBy: ["npm:dotenv-expand"], ...ONE_FILE, dialect: "dotenv-expand" },
+  // Bun and Prisma read .env themselves, and expand it.
+  { ...UNKNOWN, shownBy: ["npm:@types/bun", "npm:bun-types", "npm:prisma"] },
+  { id: "dotenv", name: "dotenv", shownBy: ["npm:dotenv"], ...ONE_FILE, dialect: "dotenv" },
+  // Beside an app, a Compose file may only start its database.
+  { id: "compose", name: "Compose", shownBy: ["compose + no app"], ...ONE_FILE, dialect: "compose" },
 ];
 
 /** A later version of envy may have stored an id that this one lacks. */
 export function loaderNamed(id: string | undefined): Loader {
-  return LOADERS.find((loader) => loader.id === id) ?? UNKNOWN;
+  return LOADERS.find((loader) => loader.id === id && id !== UNKNOWN.id) ?? UNKNOWN;
+}
+
+/** What the loader's files call an environment. */
+export function spelled({ spellings = {} }: Loader, environment: string): string {
+  return Object.hasOwn(spellings, environment) ? (spellings[environment] as string) : environment;
 }
 
 /** The files of any environment, the later winning. */
-export function layersOf({ order, localInTest, spellings = {} }: Loader, environment: string): string[] {
-  const spelled = Object.hasOwn(spellings, environment) ? (spellings[environment] as string) : environment;
-  return order
-    .filter((file) => file !== ".env.local" || environment !== "test" || localInTest)
-    .map((file) => file.replace("ENV", spelled));
+export function layersOf(loader: Loader, environment: string): string[] {
+  return loader.order
+    .filter((file) => file !== ".env.local" || environment !== "test" || loader.localInTest)
+    .map((file) => file.replace("ENV", spelled(loader, environment)));
 }

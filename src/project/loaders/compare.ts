@@ -1,0 +1,212 @@
+/** Finding the keys for which the app would get another value under `envy run` than it got from the files. */
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
+import type { StoredVariables } from "../../base/value";
+import type { Lookup } from "../../formats/read/expand";
+import { Resolver, UnresolvedError } from "../../formats/references/resolve";
+import { BASE, LOCAL, STANDARD_ENVIRONMENTS } from "../layers";
+import { isUnsure, type Load, winnerIn } from "./load";
+import type { Source } from "./read";
+import { filesOf, lastResortOf, loadsOf, NOTHING, realmsOf, rulesOf, type Site, sitesOf } from "./stack";
+import { layersOf, spelled } from "./table";
+
+const MAX_TRACED = 1000;
+
+/** Why a key may change, and the moved files that have a part in it. */
+interface Difference {
+  key: string;
+  why: string;
+  files: Source[];
+  /** It comes from a file that is still there, and ends with that file. */
+  isReread: boolean;
+}
+
+const siteOf = (site: Site, file: Source): Site =>
+  sitesOf(site).find((one) => one.files.get(file.name) === file) as Site;
+const storedOf = (site: Site, file: Source): StoredVariables => siteOf(site, file).moved.get(file) as StoredVariables;
+const nameOf = (site: Site, file: Source): string =>
+  siteOf(site, file) === site ? file.name : `the root's ${file.name}`;
+
+function isRead(file: Source, { reading, gone }: Site): boolean {
+  return !reading.loader.onlyBase || file.name === BASE || gone.has(file);
+}
+
+/** References must give the same whether the caller sets the names that no file has, or not. */
+function callersOf({ reading }: Site, files: Source[]): Lookup[] {
+  const hasReferences = files.some(({ entries }) => entries.values().some(({ reads }) => reads.size > 0));
+  const callers: Lookup[] = hasReferences ? [reading.caller ?? NOTHING, (name) => `<${name}>`] : [NOTHING];
+  return callers.map((caller) => (name) => (winnerIn(files, name) ? undefined : caller(name)));
+}
+
+/** What `run` passes on. A value that cannot be resolved would stop every command, so it is stored as plain text. */
+function resolved(site: Site, realms: Source[], caller: Lookup): Lookup {
+  const layers = realms.map((file) => storedOf(site, file));
+  const [resolver, values] = [new Resolver(layers, caller), new Map<string, string | undefined>()];
+  let isWhole = true;
+  for (const key of new Set(layers.flatMap((layer) => [...layer.keys()]))) {
+    try {
+      values.set(key, resolver.get(key));
+    } catch (error) {
+      if (!(error instanceof UnresolvedError)) throw error;
+      const entry = winnerIn(realms, key);
+      if (!entry || error.fault === "missing") continue;
+      storedOf(site, entry.file).set(key, entry.plain);
+      entry.sure = false;
+      isWhole = false;
+    }
+  }
+  return isWhole ? (name) => values.get(name) ?? caller(name) : resolved(site, realms, caller);
+}
+
+/** The key, and all that its value may be made from. */
+function sourcesOf(key: string, files: Source[]): Set<string> {
+  const names = new Set([key]);
+  for (const name of names) {
+    for (const file of files) for (const other of file.entries.get(name)?.reads.keys() ?? []) names.add(other);
+    if (names.size > MAX_TRACED) break;
+  }
+  return names;
+}
+
+function explain(site: Site, environment: string, key: string, after: Load[], staying: Source[]): Difference {
+  const [files, realms] = [filesOf(site, environment), realmsOf(site, environment)];
+  const all = sitesOf(site).flatMap((one) => filesOf(one, environment));
+  const [stored, { name }] = [winnerIn(realms, key)?.file, site.reading.loader];
+  const names = [...sourcesOf(key, all)];
+  const involved = realms.filter(({ entries }) => names.some((one) => entries.has(one)));
+  const found = (why: string, blamed: Source[], isReread = false): Difference => ({
+    key,
+    why,
+    files: blamed,
+    isReread,
+  });
+
+  const unread = involved.filter((file) => !isRead(file, siteOf(site, file)));
+  if (unread.length > 0) {
+    const loader = siteOf(site, unread[0] as Source).reading.loader.name;
+    return found(`\`envy run\` uses this file, but ${loader} reads only .env unless it is told otherwise`, unread);
+  }
+  if (!stored) return found(`in ${environment}, a file that stays will get other values for its references`, involved);
+  const first = site.root && site.inheritsRoot ? winnerIn(filesOf(site.root, environment), key) : undefined;
+  const winner = (first ?? winnerIn(files, key))?.file;
+  if (winner && winner !== stored) {
+    const moves = realms.includes(winner);
+    const why = `will win over ${nameOf(site, winner)}, which ${moves ? "dotenv-cli put first" : "stays a file"}`;
+    return found(siteOf(site, stored) === site ? why : `will win over a package's ${winner.name}, which stays a file`, [
+      stored,
+    ]);
+  }
+  if (after.some((load) => load.rereads(key))) {
+    const holder = staying.find((file) => file !== stored && file.entries.has(key)) ?? stored;
+    const why =
+      site.reading.dialect?.references?.rereads?.all || !after.at(-1)?.rereads(key)
+        ? "dotenv-cli will expand the $ in it once more; take dotenv-cli out of your scripts"
+        : `${name} will change the value that envy gives it for as long as ${holder.name} has the key; take it out there`;
+    return found(why, [stored], true);
+  }
+  return found(`in ${environment}, its references may give another value than they did with ${name}`, [stored]);
+}
+
+function differences(site: Site, environment: string, stays: (file: Source) => boolean): Difference[] {
+  const all = sitesOf(site).flatMap((one) => filesOf(one, environment));
+  const own = site.inheritsRoot ? all : filesOf(site, environment);
+  const keys = new Set(own.flatMap(({ entries }) => [...entries.keys()]));
+  const realms = realmsOf(site, environment);
+  const isLeft = (file: Source, at: Site): boolean =>
+    isRead(file, at) && !at.gone.has(file) && (!at.moved.has(file) || stays(file));
+  const staying = own.filter((file) => isLeft(file, siteOf(site, file)));
+  const found = new Map<string, Difference>();
+  for (const caller of callersOf(site, all)) {
+    const fromEnvy = resolved(site, realms, caller);
+    for (const rules of rulesOf(site)) {
+      const before = loadsOf(
+        site,
+        environment,
+        { ...rules, lastResort: lastResortOf(site, environment) },
+        isRead,
+        caller,
+      );
+      const after = loadsOf(site, environment, rules, isLeft, fromEnvy);
+      for (const key of keys) {
+        const [was, is] = [before, after].map((loads) => loads.at(-1)?.get(key));
+        const isPromised = was === is && !(isUnsure(is) && winnerIn(realms, key));
+        if (!isPromised && !found.has(key)) found.set(key, explain(site, environment, key, after, staying));
+      }
+    }
+  }
+  return [...found.values()];
+}
+
+/** What follows from a file that stays, and whose content is not known. */
+function besideUnread(site: Site, environment: string): Difference[] {
+  const { loader, dialect } = site.reading;
+  const order = [loader.defaults, ...(loader.onlyBase ? [BASE] : layersOf(loader, environment))];
+  const unread = order.findLast((name) => name && site.unread.has(name));
+  if (!unread || !loader.dialect) return [];
+  const why = `may depend on ${unread}, which ${loader.name} reads and envy could not`;
+  return filesOf(site, environment).flatMap((file) => {
+    const isHidden = order.indexOf(file.name) < order.indexOf(unread);
+    return [...file.entries.values()]
+      .filter(({ plain, reads }) => isHidden || reads.size > 0 || (dialect?.references && plain.includes("$")))
+      .map(({ key }) => ({ key, why, files: [file], isReread: false }));
+  });
+}
+
+/** A variable by which the loader chooses its files or its mode. */
+function choosers(site: Site, environment: string): Difference[] {
+  const { loader } = site.reading;
+  const key = loader.modeKey ?? loader.environmentKey ?? "";
+  const isEarly = ({ name }: Source): boolean => name === BASE || name === LOCAL;
+  const entry = winnerIn(
+    loader.modeKey ? realmsOf(site, environment) : filesOf(site, environment).filter(isEarly),
+    key,
+  );
+  const isJudged = loader.modeKey ? STANDARD_ENVIRONMENTS.includes(environment) : environment === DEFAULT_ENVIRONMENT;
+  if (!entry || !isJudged || entry.plain === spelled(loader, environment)) return [];
+  const why = loader.modeKey
+    ? `had no say in the mode of ${loader.name}, but will have under \`envy run\`; drop it with \`envy unset\``
+    : `chooses the files that ${loader.name} reads, and envy's environment must now be chosen with -e`;
+  return [{ key, why, files: loader.modeKey ? [entry.file] : realmsOf(site, environment), isReread: false }];
+}
+
+/** One line for each reason. Every key is named, however many there are. */
+function linesOf(found: Difference[]): string[] {
+  const keysOf = (same: Difference[]): string => [...new Set(same.map(({ key }) => key))].join(", ");
+  return Array.from(
+    Map.groupBy(found, ({ why }) => why),
+    ([why, same]) => `${keysOf(same)}: ${why}`,
+  );
+}
+
+/**
+ * Adds a warning to each moving file that has a key which envy cannot promise. Such a file stays, and the loader goes
+ * on reading it, which may put other keys in doubt. Returns notices of what differs only until the files are removed.
+ */
+export function compare(site: Site, environments: string[]): string[] {
+  const stays = new Set(
+    sitesOf(site).flatMap((one) => [...one.moved.keys()].filter((file) => file.warnings.length > 0)),
+  );
+  const isHere = (file: Source): boolean => siteOf(site, file).moved.has(file) && !siteOf(site, file).gone.has(file);
+  const fixed = environments.flatMap((environment) => [
+    ...besideUnread(site, environment),
+    ...choosers(site, environment),
+  ]);
+  let found: Difference[] = [];
+  for (let size = -1; size < stays.size; ) {
+    size = stays.size;
+    found = [
+      ...fixed,
+      ...environments.flatMap((environment) => differences(site, environment, (file) => stays.has(file))),
+    ];
+    for (const { files } of found) for (const file of files.filter(isHere)) stays.add(file);
+  }
+  for (const file of stays) {
+    // A line that has its own warning needs no second one.
+    const own = found.filter(({ key, files }) => files.includes(file) && !file.doubted.has(key));
+    file.warnings.push(...linesOf(own).filter((line) => !file.warnings.includes(line)));
+  }
+  if (!site.reading.dialect?.references?.rereads) return [];
+  const named = new Set(found.map(({ key }) => key));
+  const why = `until its file is removed, ${site.reading.loader.name} expands the $ in it once more`;
+  const meanwhile = environments.flatMap((environment) => differences(site, environment, () => true));
+  return linesOf(meanwhile.filter(({ key, isReread }) => isReread && !named.has(key)).map((one) => ({ ...one, why })));
+}

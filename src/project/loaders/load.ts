@@ -1,0 +1,153 @@
+/** What a loader gives an app from some files and the variables that it inherits. Nothing is run. */
+import { MAX_INPUT_BYTES } from "../../base/files";
+import { MAX_VALUE_BYTES } from "../../base/names";
+import type { Lookup } from "../../formats/read/expand";
+import type { Part, Reference } from "../../formats/references/syntax";
+import type { References, Sight } from "./dialects";
+import type { Entry, Source } from "./read";
+
+/** Stands in a value for what envy cannot tell. No variable of a process can have it. */
+const UNSURE = "\0";
+const MAX_CHAIN = 200;
+
+/** What a reference found. */
+export interface Binding {
+  /** Undefined if no file has the name where the loader looks. */
+  target: Entry | undefined;
+  /** It gave its default, or for `+` its other word. */
+  tookWord: boolean;
+}
+
+export const isUnsure = (value: string | undefined): boolean => value?.includes(UNSURE) ?? false;
+
+/** The last of the files that has the key. */
+export function winnerIn(files: Source[], key: string): Entry | undefined {
+  return files.findLast(({ entries }) => entries.has(key))?.entries.get(key);
+}
+
+export interface Rules {
+  references: References | undefined;
+  way: Sight[];
+  /** Where a reference looks when the loader's own way finds nothing. */
+  lastResort?: (from: Entry, name: string) => Entry | undefined;
+}
+
+/**
+ * Two loads give the same text for a key only if the app gets the same value from both. Where envy cannot tell the
+ * value, the text says what it was made from.
+ */
+export class Load {
+  readonly bindings = new Map<Reference, Binding>();
+  readonly #rules: Rules;
+  readonly #files: Source[];
+  readonly #inherited: Lookup;
+  readonly #values = new Map<Entry, string>();
+  #depth = 0;
+  #total = 0;
+
+  /** Of the `files`, the later wins. */
+  constructor(rules: Rules, files: Source[], inherited: Lookup) {
+    this.#rules = rules;
+    this.#files = files;
+    this.#inherited = inherited;
+  }
+
+  readonly get: Lookup = (key) => {
+    const [inherited, entry] = [this.#inherited(key), winnerIn(this.#files, key)];
+    if (inherited === undefined) return entry && this.#valueOf(entry);
+    return this.rereads(key) ? `${UNSURE}again ${inherited}` : inherited;
+  };
+
+  /** Whether it changes the value that it inherits for this key. */
+  rereads(key: string): boolean {
+    const [rule, inherited, entry] = [
+      this.#rules.references?.rereads,
+      this.#inherited(key),
+      winnerIn(this.#files, key),
+    ];
+    if (inherited === undefined || !rule?.values.test(inherited)) return false;
+    return entry ? inherited !== "" || entry.plain !== "" : Boolean(rule.all);
+  }
+
+  #valueOf(entry: Entry): string {
+    const known = this.#values.get(entry);
+    if (known !== undefined) return known;
+    const unsure = `${UNSURE}${entry.file.name} ${entry.key}`;
+    if (this.#depth >= MAX_CHAIN || this.#total > MAX_INPUT_BYTES) return unsure;
+    // This is what a circle of references finds.
+    this.#values.set(entry, unsure);
+    this.#depth++;
+    const mayRead = (): string[] => Array.from(entry.reads.keys(), (name) => this.#follow(entry, { name }, true));
+    const text = entry.sure ? this.#join(entry, entry.parts) : unsure + this.#join(entry, mayRead());
+    this.#depth--;
+    this.#total += text.length;
+    this.#values.set(entry, text);
+    return text;
+  }
+
+  #join(entry: Entry, parts: Part[], inWord = false): string {
+    let text = "";
+    for (const [i, part] of parts.entries()) {
+      text += typeof part === "string" ? part : this.#follow(entry, part, false, parts[i + 1], inWord);
+      if (text.length > MAX_VALUE_BYTES) return `${UNSURE}${entry.file.name} ${entry.key}`;
+    }
+    return text;
+  }
+
+  #look(from: Entry, name: string, sight: Sight): Entry | undefined {
+    const at = this.#files.indexOf(from.file);
+    if (sight === "above") return name === from.key ? undefined : winnerIn(this.#files.slice(at + 1), name);
+    const ownName = name === from.key ? (this.#rules.references?.ownName ?? "hidden") : undefined;
+    if (ownName === "nothing") return undefined;
+    if (sight === "below") return winnerIn(this.#files.slice(0, at), name);
+    return sight === "earlier" || ownName === "hidden" ? from.reads.get(name) : from.file.entries.get(name);
+  }
+
+  #find(from: Entry, { name, word = [] }: Reference): { target?: Entry; value?: string } {
+    const prefersDefault = this.#rules.references?.prefersDefault;
+    const inherited = this.#inherited(name);
+    let found: { target?: Entry; value?: string } = { value: inherited };
+    for (const sight of this.#rules.way) {
+      if (prefersDefault ? found.value : found.value !== undefined) break;
+      if (prefersDefault && sight === "own" && this.#join(from, word, true) !== "") break;
+      const target = this.#look(from, name, sight);
+      // Its own file's value is then hidden by the empty one, unless that comes on a later line.
+      if (target && found.value === "" && sight === "own") return { target, value: `${UNSURE}${target.plain}` };
+      if (target) found = { target, value: this.#valueOf(target) };
+    }
+    const target = found.value === undefined ? this.#rules.lastResort?.(from, name) : undefined;
+    return target ? { target, value: this.#valueOf(target) } : found;
+  }
+
+  /** Whether a loader that pastes in a value as it is written may stumble over this one. */
+  #stumbles(from: Entry, target: Entry, next: Part | undefined): boolean {
+    if (target.reads.size === 0) return false;
+    const last = target.parts.at(-1);
+    const runsOn =
+      typeof last === "object" &&
+      last.bare &&
+      next !== undefined &&
+      !/^[^\w}:]/.test(typeof next === "string" ? next : "a");
+    const mayStopEarly =
+      !this.#rules.references?.prefersDefault && from.parts.every((part) => typeof part !== "string");
+    return Boolean(runsOn) || mayStopEarly || target.reads.has(target.key);
+  }
+
+  #follow(from: Entry, reference: Reference, isOdd: boolean, next?: Part, inWord = false): string {
+    const { name, operator = "-", word = [] } = reference;
+    const { garbles, rescans } = this.#rules.references ?? {};
+    const { target, value } = this.#find(from, reference);
+    const isAbsent = operator.startsWith(":") ? !value : value === undefined;
+    const tookWord = isAbsent !== operator.endsWith("+");
+    this.bindings.set(reference, { target, tookWord });
+    const isGarbled =
+      value !== undefined &&
+      (isOdd ||
+        isUnsure(value) ||
+        garbles?.test(value) ||
+        (rescans && ((inWord && /[{}\\]/.test(value)) || (target && this.#stumbles(from, target, next)))));
+    if (isGarbled) return `${UNSURE}${target?.file.name} ${name} ${value}`;
+    if (isAbsent && operator.endsWith("?")) return `${UNSURE}${name}`;
+    return tookWord ? this.#join(from, word, true) : operator.endsWith("+") ? "" : (value as string);
+  }
+}

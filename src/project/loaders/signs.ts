@@ -1,0 +1,96 @@
+/** Telling a project's loader from its manifests. They are only searched for names, and nothing in them is run. */
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { readInput } from "../../base/files";
+import { LOADERS, type Loader, loaderNamed } from "./table";
+
+const MAX_MANIFEST_BYTES = 8 * 1024 * 1024;
+const PYTHON = ["pyproject.toml", "requirements.txt", "requirements/base.txt", "Pipfile", "setup.py", "setup.cfg"];
+const COMPOSE = ["compose.yaml", "compose.yml", "docker-compose.yaml", "docker-compose.yml"];
+const OTHER_APPS = ["go.mod", "Cargo.toml", "pom.xml", "build.gradle", "build.gradle.kts", "mix.exs", "deno.json"];
+/** In a script, up to the command that it starts. */
+const DOTENV_COMMAND = /(?<![\w/.-])dotenv((?: +(?!-- )[^\s&|;]+){1,16}| +--)/g;
+
+/** Such as `npm:next`. Where a lockfile gives the version, that is the value. */
+export type Signs = Map<string, string | undefined>;
+
+/** A manifest that cannot be read shows nothing. */
+function readText(path: string): string | undefined {
+  try {
+    return statSync(path).isFile() ? readInput(path, MAX_MANIFEST_BYTES).toString() : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function fieldsOf(text: string | undefined): Record<string, unknown> {
+  try {
+    return { ...JSON.parse(text?.trimStart() ?? "") };
+  } catch {
+    return {};
+  }
+}
+
+const keysOf = (...objects: unknown[]): string[] => objects.flatMap((object) => Object.keys(object ?? {}));
+const found = (text: string | undefined, pattern: RegExp): string[][] => Array.from(text?.matchAll(pattern) ?? []);
+
+function npmSigns(text: string | undefined, root: Signs | undefined): string[] {
+  const { dependencies, devDependencies, scripts, workspaces } = fieldsOf(text);
+  const lines = Object.values(scripts ?? {}).filter((line) => typeof line === "string");
+  // A package may run what the root has installed.
+  const hoisted = lines.flatMap((line) => line.split(/\s+/)).filter((word) => root?.has(`npm:${word}`));
+  const flags = found(lines.join("\n"), DOTENV_COMMAND).map(([, flags = ""]) => flags);
+  return [
+    ...[...keysOf(dependencies, devDependencies), ...hoisted].map((name) => `npm:${name}`),
+    ...(workspaces ? ["workspaces"] : []),
+    ...(flags.length > 0 ? ["script:dotenv"] : []),
+    ...(flags.some((words) => / -c\b/.test(words)) ? ["script:dotenv -c"] : []),
+    ...(flags.some((words) => / -e +\.\.\//.test(words)) ? ["script:dotenv -e ../"] : []),
+  ];
+}
+
+function lockedVersions(composer: string | undefined, gems: string | undefined): [string, string][] {
+  const { packages } = fieldsOf(composer);
+  return [
+    ...(Array.isArray(packages) ? packages : []).map((one) => [`composer:${one?.name}`, String(one?.version)]),
+    ...found(gems, /^ {4}([\w-]+) \(([\d.]+)/gm).map(([, name, version]) => [`gem:${name}`, version]),
+  ] as [string, string][];
+}
+
+export function readSigns(directory: string, root?: Signs): Signs {
+  const read = (name: string): string | undefined => readText(join(directory, name));
+  const has = (name: string): boolean => read(name) !== undefined;
+  const composer = fieldsOf(read("composer.json"));
+  const python = PYTHON.map(read).join("\n").replace(/#.*/g, "");
+  const names = [
+    ...npmSigns(read("package.json"), root),
+    ...(has("pnpm-workspace.yaml") ? ["workspaces"] : []),
+    ...keysOf(composer.require, composer["require-dev"]).map((name) => `composer:${name}`),
+    ...found(read("Gemfile"), /^[ \t]*gem[ (]+["']([\w-]+)/gm).map(([, name]) => `gem:${name}`),
+    ...found(python.toLowerCase().replaceAll("_", "-"), /[a-z][a-z\d-]*/g).map(([name]) => `pypi:${name}`),
+    ...(COMPOSE.some(has) ? ["compose"] : []),
+    ...(["package.json", "composer.json", "Gemfile", ...PYTHON, ...OTHER_APPS].some(has) ? [] : ["no app"]),
+  ];
+  const locked = new Map(lockedVersions(read("composer.lock"), read("Gemfile.lock")));
+  return new Map([...names.map((name) => [name, undefined] as const), ...Array.from(locked, asVersion)]);
+}
+
+/** A lockfile also has what only other packages need, so it never shows a loader. */
+function asVersion([name, version]: [string, string]): [string, string] {
+  return [`locked ${name}`, version];
+}
+
+/** Undefined if the manifests show none. */
+export function loaderShownBy(signs: Signs): Loader | undefined {
+  // At the root of a monorepo, a framework is installed for the packages, and dotenv-cli is what reads the files.
+  const isRootCli = signs.has("workspaces") && signs.has("script:dotenv") && signs.has("npm:dotenv-cli");
+  const loader = LOADERS.filter(({ dialect }) => !isRootCli || dialect === "dotenv-cli").find(({ shownBy }) =>
+    shownBy.some((all) => all.split(" + ").every((sign) => signs.has(sign))),
+  );
+  if (!loader?.versions) return loader && loaderNamed(loader.id);
+  const version = signs.get(`locked ${loader.versions.of}`) ?? "";
+  const exact = loader.versions.dialects.find(
+    ([range]) => /^v?\d[\d.]*$/.test(version) && Bun.semver.satisfies(version, range),
+  );
+  return { ...loader, dialect: exact?.[1] ?? loader.dialect };
+}

@@ -1,0 +1,73 @@
+/** One environment's files, as the loader had them and as envy will. */
+import type { StoredVariables } from "../../base/value";
+import type { Lookup } from "../../formats/read/expand";
+import { BASE } from "../layers";
+import { DIALECTS } from "./dialects";
+import { Load, type Rules, winnerIn } from "./load";
+import type { Reading, Source } from "./read";
+import { layersOf } from "./table";
+
+/** A directory's files. */
+export interface Site {
+  reading: Reading;
+  /** Those that could be read, and those that have moved in and are gone. */
+  files: Map<string, Source>;
+  /** Those that stay, and that envy could not read. */
+  unread: Set<string>;
+  /** Those whose values envy has or will have, with those values. */
+  moved: Map<Source, StoredVariables>;
+  gone: Set<Source>;
+  /** Those that an earlier `init` took in. */
+  known: Set<string>;
+  /** The monorepo's root, whose variables envy puts under these. */
+  root: Site | undefined;
+  /** The app starts through dotenv-cli, which has read the root's files first. */
+  inheritsRoot: boolean;
+}
+
+export const NOTHING: Lookup = () => undefined;
+
+const DOTENV_CLI: Rules = { references: DIALECTS["dotenv-cli"].references, way: ["above", "own", "below"] };
+
+/** The root, if there is one, and then the site itself. */
+export function sitesOf(site: Site): Site[] {
+  return [...(site.root ? sitesOf(site.root) : []), site];
+}
+
+/** In the order of the table, whether the loader reads them all or not. */
+export function filesOf({ reading: { loader }, files }: Site, environment: string): Source[] {
+  const standIn = files.has(BASE) ? undefined : loader.needsBaseOr;
+  return [loader.defaults, standIn, ...layersOf(loader, environment)].flatMap((name) => files.get(name ?? "") ?? []);
+}
+
+/** The files that become the environment's realms, the later winning. */
+export function realmsOf(site: Site, environment: string): Source[] {
+  const own = filesOf(site, environment).filter((file) => site.moved.has(file));
+  return [...(site.root ? realmsOf(site.root, environment) : []), ...own];
+}
+
+/** One for each way in which the loader's versions follow references. */
+export function rulesOf({ reading: { dialect } }: Site): Rules[] {
+  const references = dialect?.references;
+  return (references?.ways ?? [[]]).map((way) => ({ references, way }));
+}
+
+/** A new file gets the values of those that have gone through `run`, wherever the loader would have looked. */
+export function lastResortOf(site: Site, environment: string): Rules["lastResort"] {
+  const gone = filesOf(site, environment).filter((file) => site.gone.has(file));
+  return (from, name) => (site.known.has(from.file.name) || name === from.key ? undefined : winnerIn(gone, name));
+}
+
+/** What the loader gives, after dotenv-cli if that comes first, from those files for which `isThere` holds. */
+export function loadsOf(
+  site: Site,
+  environment: string,
+  rules: Rules,
+  isThere: (file: Source, site: Site) => boolean,
+  inherited: Lookup,
+): Load[] {
+  const { root } = site;
+  const before = root && site.inheritsRoot ? loadsOf(root, environment, DOTENV_CLI, isThere, inherited) : [];
+  const files = filesOf(site, environment).filter((file) => isThere(file, site));
+  return [...before, new Load(rules, files, before.at(-1)?.get ?? inherited)];
+}
