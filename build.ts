@@ -33,10 +33,24 @@ export function mustRun(command: string[], options: { cwd?: string; env?: Record
   if (!success) throw new Error(`${command.join(" ")} failed:\n${stdout}${stderr}`);
 }
 
-function bunBuild(target: Target, outfile: string, flags: string[]): void {
+/** What is compiled. Ahead of time, the code that the `hot` command lines run is kept together. */
+export interface Program {
+  entry: string;
+  /** The command lines that must come first. */
+  setUp: string[];
+  hot: string[];
+}
+
+const ENVY: Program = {
+  entry: "src/main.ts",
+  setUp: ["add dev A=1", "link dev"],
+  hot: ["exec dev true", "run true", "get -n dev/A"],
+};
+
+function bunBuild({ entry }: Program, target: Target, outfile: string, flags: string[]): void {
   const addon = `${target.os === "windows" ? "win32" : target.os}${target.musl ? "musl" : ""}-${target.arch}`;
   mustRun([
-    ...[process.execPath, "build", "src/main.ts", "--outfile", outfile, "--compile", "--trim", "--splitting", ...flags],
+    ...[process.execPath, "build", entry, "--outfile", outfile, "--compile", "--trim", "--splitting", ...flags],
     // Nothing in the current directory or in BUN_OPTIONS may change what runs with the key in hand.
     "--no-compile-autoload-dotenv",
     "--no-compile-autoload-bunfig",
@@ -54,22 +68,22 @@ function shakeCitty(): void {
   mustRun([process.execPath, "build", "--target=bun", "entry.js", "--outfile=citty.js"], { cwd: cache });
 }
 
-/** Builds twice. The first records what `exec`, `run` and `get` run, so that the second can keep that code together. */
-function compileAheadOfTime(target: Target, outfile: string): void {
+/** Builds twice. The first records what the hot command lines run, so that the second can keep that code together. */
+function compileAheadOfTime(program: Program, target: Target, outfile: string): void {
   const flags = ["--aot", "--no-compile-function-source"];
   mkdirSync(dirname(outfile), { recursive: true });
   const scratch = mkdtempSync(join(dirname(outfile), "build-"));
   const built = join(scratch, "envy");
   try {
     shakeCitty();
-    bunBuild(target, built, [...flags, "--aot-record-order"]);
-    const orders = ["add dev A=1", "link dev", "exec dev true", "run true", "get -n dev/A"].map((args, i) => {
+    bunBuild(program, target, built, [...flags, "--aot-record-order"]);
+    const orders = [...program.setUp, ...program.hot].map((args, i) => {
       const order = join(scratch, `${i}.order`);
       const env = { HOME: scratch, ENVY_KEYSTORE: "file", PATH: process.env.PATH ?? "", BUN_AOT_ORDER_OUT: order };
       mustRun([built, ...args.split(" ")], { env });
       return order;
     });
-    bunBuild(target, built, [...flags, `--aot-order=${orders.slice(2).join(",")}`]);
+    bunBuild(program, target, built, [...flags, `--aot-order=${orders.slice(program.setUp.length).join(",")}`]);
     // Written in one piece, as an installed copy is, it is cached in larger pages and starts sooner.
     rmSync(outfile, { force: true });
     writeFileSync(outfile, readFileSync(built), { mode: 0o755 });
@@ -82,11 +96,11 @@ function compileAheadOfTime(target: Target, outfile: string): void {
  * Machine code makes the smallest and quickest executable, but Bun compiles it only for the machine that it runs on,
  * and it has been tested only on Linux. All others get bytecode; `portable` asks for that here too, to test it.
  */
-export function compile(target: Target, outfile: string, portable = false): void {
+export function compile(target: Target, outfile: string, portable = false, program: Program = ENVY): void {
   const isHost = targetName(target) === targetName(hostTarget());
-  if (isHost && target.os === "linux" && !portable) compileAheadOfTime(target, outfile);
+  if (isHost && target.os === "linux" && !portable) compileAheadOfTime(program, target, outfile);
   else {
-    bunBuild(target, outfile, [
+    bunBuild(program, target, outfile, [
       "--bytecode",
       "--minify",
       "--format=esm",

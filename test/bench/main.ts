@@ -5,6 +5,7 @@ import { references } from "./references";
 import { startup } from "./startup";
 import { streams } from "./streams";
 import { teams } from "./teams";
+import { years } from "./years";
 
 const missing = ["hyperfine", "time", "script", "gnome-keyring-daemon", "secret-tool"].filter(
   (tool) => !Bun.which(tool),
@@ -12,7 +13,7 @@ const missing = ["hyperfine", "time", "script", "gnome-keyring-daemon", "secret-
 if (missing.length > 0) throw new Error(`the benchmark needs ${missing.join(", ")}`);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Bun ${Bun.version}`);
-for (const [name, run] of Object.entries({ startup, references, streams, imports, teams })) {
+for (const [name, run] of Object.entries({ startup, years, references, streams, imports, teams })) {
   if (process.argv[2] && process.argv[2] !== name) continue;
   console.log(name);
   await run();

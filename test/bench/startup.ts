@@ -1,11 +1,32 @@
 import { Database } from "bun:sqlite";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { compile, hostTarget } from "../../build";
 import { Desktop } from "../support/keyring";
 import { ENVY, ROOT } from "../support/machine";
 import { median, ms, peakMegabytes, ratio, report, secrets, timeSideBySide } from "./measure";
 
 const DOTENVX = "@dotenvx/dotenvx@2.38.2";
+
+/** Another build, such as the last release, whose `exec` is timed beside this one's. */
+const BASELINE = process.env.ENVY_BASELINE;
+
+/** Builds limit.ts as envy is built, and gives it 20 values to decrypt. */
+async function buildLimit(m) {
+  using db = new Database(m.path("limit.sqlite"));
+  db.run("CREATE TABLE variables (key TEXT PRIMARY KEY, sealed BLOB)");
+  const key = await crypto.subtle.importKey("raw", new Uint8Array(32), "AES-GCM", false, ["encrypt"]);
+  for (const [name, value] of Object.entries(secrets(20))) {
+    const iv = crypto.getRandomValues(new Uint8Array(12));
+    const sealed = new Uint8Array(await crypto.subtle.encrypt({ name: "AES-GCM", iv }, key, Buffer.from(value)));
+    db.query("INSERT INTO variables VALUES (?, ?)").run(name, Buffer.concat([iv, sealed]));
+  }
+  compile(hostTarget(), m.path("limit"), false, {
+    entry: "test/bench/limit.ts",
+    setUp: [],
+    hot: [m.path("limit.sqlite")],
+  });
+}
 
 async function must(machine, script) {
   const { status, stderr } = await machine.sh(`set -e; ${script}`);
@@ -58,21 +79,28 @@ export async function startup() {
     if (env !== large) await m.ok("write thousand -", { stdin: JSON.stringify(secrets(1000)), env });
   }
   await fillLargeStore(m, large);
-  await must(m, ": > empty.ts; bun build --compile empty.ts --outfile empty");
+  const baseline = { ENVY_DIR: "baseline", ENVY_KEYSTORE: "file" };
+  if (BASELINE)
+    await m.start([BASELINE, "write", "dev", "-"], { stdin: JSON.stringify(secrets(20)), env: baseline }).done;
+  await buildLimit(m);
   m.env.PATH = `${m.path("bin")}:${m.env.PATH}`;
   // How a file came into the page cache moves its start-up by a tenth, so each comparison installs both afresh.
   const timeInstalled = async (commands, options) => {
-    await must(m, `rm -rf bin; mkdir bin; install empty bin/floor; install '${ENVY}' bin/envy; sync`);
+    await must(
+      m,
+      `rm -rf bin; mkdir bin; install limit bin; install '${ENVY}' bin/envy; install '${BASELINE ?? ENVY}' bin/baseline; sync`,
+    );
     return timeSideBySide(m, commands, options);
   };
   const peers = await setUpPeers(m);
 
   const [get, exec] = ["envy get -n dev/KEY_1", "envy exec dev true"];
   const { "secret-tool lookup": secretTool, ...slowPeers } = peers;
-  const execs = { floor: "floor", "exec, keychain": exec, "exec, key file": [exec, inFile] };
+  const execs = { "the stack's limit": "limit limit.sqlite", "exec, keychain": exec, "exec, key file": [exec, inFile] };
   const times = await timeInstalled(
     {
       ...execs,
+      ...(BASELINE && { ENVY_BASELINE: ["baseline exec dev true", baseline] }),
       "get -n, keychain": get,
       "get -n, key file": [get, inFile],
       "run, keychain": "envy run true",
@@ -94,11 +122,12 @@ export async function startup() {
   };
   for (const command of ["exec", "get -n"]) compare(times, `${command}, keychain`, `${command}, key file`);
   compare(times, "exec, keychain", "secret-tool lookup");
+  if (BASELINE) compare(times, "exec, key file", "ENVY_BASELINE");
   for (const slot of ["key file", "keychain"]) {
     compare(times, `run, ${slot}`, `exec, ${slot}`);
-    compare(times, `exec, ${slot}`, "floor");
-    compare(onTerminal, `exec, ${slot}`, "floor", ", on a terminal");
-    compare(times, `get -n, ${slot}`, "floor");
+    compare(times, `exec, ${slot}`, "the stack's limit");
+    compare(onTerminal, `exec, ${slot}`, "the stack's limit", ", on a terminal");
+    compare(times, `get -n, ${slot}`, "the stack's limit");
     compare(times, `exec, ${slot}, 1,000 variables`, `exec, ${slot}`);
   }
   compare(times, "get -n, key file, 100,000 variables and changes", "get -n, key file");
