@@ -27,6 +27,12 @@ function gitDirectoryOf(checkout: string): string | undefined {
   }
 }
 
+/** Where the refs are, if `checkout` is the top of one. */
+export function commonDirectoryOf(checkout: string): string | undefined {
+  const own = gitDirectoryOf(checkout);
+  return own && resolve(own, readSmall(join(own, "commondir")).trim());
+}
+
 /** A submodule's git directory lies apart from its checkout, and names it in its configuration. */
 function checkoutOf(common: string): string | undefined {
   if (gitDirectoryOf(dirname(common)) === common) return dirname(common);

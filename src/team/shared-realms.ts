@@ -1,4 +1,5 @@
 /** Which team a realm is in. This needs no key. */
+import { findPlace } from "../project/place";
 import { getSharedInLastChange, teamOfRealm } from "../store/teams";
 import type { Vault } from "../vault/vault";
 
@@ -9,4 +10,12 @@ export function teamOf(vault: Vault, realm: string): string | undefined {
 /** The shared realms that the latest change touched, each with its team. */
 export function sharedInLastChange(vault: Vault): [realm: string, team: string][] {
   return vault.read(getSharedInLastChange);
+}
+
+/** The teams that have a realm of the project around `directory`, in any environment. */
+export function teamsAt(vault: Vault, directory: string): string[] {
+  return vault.read((db) => {
+    const realms = findPlace(db, directory)?.links.flatMap(({ realms }) => realms) ?? [];
+    return [...new Set(realms.flatMap((realm) => teamOfRealm(db, realm) ?? []))];
+  });
 }

@@ -1,7 +1,10 @@
 import type { Variables } from "../../base/names";
+import { isTerminal } from "../../base/system";
+import { outerRun } from "../../exec/outer-run";
 import { currentDirectory } from "../../project/place";
 import { openForRun } from "../../project/variables";
 import type { Source } from "../../realms/launch";
+import { teamOf } from "../../team/shared-realms";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { ENV_FLAG } from "../shared/flags";
@@ -13,6 +16,7 @@ export default command({
     env: ENV_FLAG,
     override: { type: "boolean", description: "let the stored values win over the caller's variables" },
     optional: { type: "boolean", description: "where no project is linked, run the command as it is" },
+    sync: { type: "boolean", description: "first sync the project's teams, if their remote can be reached" },
     ...RUN_FLAGS,
     command: COMMAND_ARGUMENT,
   },
@@ -30,8 +34,18 @@ export default command({
   action(args, open) {
     if (args.keep && args.override) throw new UsageError("--keep and --override contradict each other");
     const asked = { directory: currentDirectory(), environment: args.env };
-    const find = (vault: Vault, assigned: Variables): Promise<Source | undefined> =>
-      openForRun(vault, { ...asked, assigned }, args.optional);
+    const find = async (vault: Vault, assigned: Variables): Promise<Source | undefined> => {
+      if (args.sync) await (await import("../shared/team-news")).syncFirst(vault, asked.directory);
+      const source = await openForRun(vault, { ...asked, assigned }, args.optional);
+      if (!args.sync && isTerminal(2) && source?.realms.some((realm) => teamOf(vault, realm))) {
+        await (await import("../shared/team-news")).tellNews(vault, asked.directory, source.realms);
+      }
+      if (!source && isTerminal(2) && !outerRun()) {
+        const hint = (await import("../shared/team-news")).howToJoin(vault, asked.directory);
+        if (hint) vault.ui.tip(hint);
+      }
+      return source;
+    };
     return runWith(find, { ...args, yields: !args.override }, open);
   },
 });

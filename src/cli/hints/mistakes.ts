@@ -6,10 +6,12 @@ import { statSync } from "node:fs";
 import type { Reason } from "../../base/errors";
 import { mention, shellWord } from "../../base/text";
 import { NO_UI } from "../../base/ui";
+import { currentDirectory } from "../../project/place";
 import { environmentsHere } from "../../project/variables";
 import { listKeys, realmExists } from "../../vault/listing";
 import { isFlag } from "../args";
 import { defaultVault } from "../session";
+import { howToJoin } from "../shared/team-news";
 
 interface Attempt {
   /** The command's name, as it was typed. */
@@ -140,6 +142,8 @@ const packageScript: Guess = [
     "a script or a tool of package.json needs its package manager: envy run npm run SCRIPT, or envy run npx TOOL",
 ];
 
+const notInvited: Guess = [["no-link"], () => howToJoin(defaultVault(NO_UI), currentDirectory()) ?? false];
+
 const GUESSES: Record<string, Guess[]> = {
   write: [fileWithoutRealm, fileBeforeRealm],
   read: [fileBeforeRealm],
@@ -161,7 +165,7 @@ export function guessMeaning(
 ): string | undefined {
   const attempt = { name, words: typed.filter((word) => !isFlag(word)), flags: typed.filter(isFlag), program };
   try {
-    for (const [reasons, guess] of GUESSES[command] ?? []) {
+    for (const [reasons, guess] of [...(GUESSES[command] ?? []), notInvited]) {
       const hint = reason && reasons.includes(reason) && guess(attempt);
       if (hint) return hint;
     }

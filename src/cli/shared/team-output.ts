@@ -43,8 +43,8 @@ function renderHold(hold: Report["held"][number], withValues: boolean): string[]
   return [line, ...hold.differences.map((sides) => `  ${sides.key}: ${renderSides(sides, withValues)}`)];
 }
 
-export function showReport(report: Report, { d = false, dryRun = false } = {}): void {
-  const { team, received, sent, held, joined, left, guarded } = report;
+export function linesOfReport(report: Report, { d = false, dryRun = false } = {}): string[] {
+  const { team, received, sent, held, joined, left } = report;
   const lines = [
     ...(joined.length > 0 ? [`now in the team: ${joined.join(" ")}`] : []),
     ...Array.from(
@@ -55,7 +55,12 @@ export function showReport(report: Report, { d = false, dryRun = false } = {}): 
     ...(left.length > 0 ? [`no longer in the team: ${left.join(" ")}`] : []),
     ...held.flatMap((hold) => renderHold(hold, d)),
   ];
-  showTable(lines.map((line) => `${team}: ${line}`));
+  return lines.map((line) => `${team}: ${line}`);
+}
+
+export function showReport(report: Report, options: { d?: boolean; dryRun?: boolean } = {}): void {
+  const { held, guarded } = report;
+  showTable(linesOfReport(report, options));
   if (guarded.length > 0) showNotice(`warning: took ${listed(guarded)}, which can run the team's code on this machine`);
   if (held.length > 0)
     showHint(

@@ -1,5 +1,5 @@
 /** A private bare copy of a team's branch. It holds nothing that the remote lacks, and may be deleted at any time. */
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { attempt, EnvyError } from "../../base/errors";
 import { shellWord } from "../../base/text";
@@ -8,11 +8,12 @@ import { readBatch } from "../../exec/git";
 import type { Commit } from "../format/chain";
 import type { SealedEntry } from "../format/entry";
 import { commitTrees, OWN_IDENTITY } from "./commits";
+import { readRef } from "./files";
 import { type GitOptions, startGit } from "./process";
 import { Repository } from "./repository";
 import type { Remote } from "./url";
 
-const FETCHED = "refs/envy/fetched";
+export const FETCHED = "refs/envy/fetched";
 const FETCH_OPTIONS = ["--progress", "--no-tags", "--no-prune", "--no-recurse-submodules"];
 /** git's words for a ref that another push is just updating. */
 const LOCKED = /(cannot|failed to|unable to) lock |unable to create '[^']*\.lock'/i;
@@ -80,13 +81,10 @@ export class Mirror {
       const hint = `nothing is lost; check that \`git ls-remote ${shellWord(this.#remote.url)}\` works, and try again`;
       throw new EnvyError("IO", `cannot fetch from ${this.#remote.url}: ${why}`, hint);
     }
-    return from !== undefined && this.#fetchedTip() === from ? [[from]] : this.ancestry(FETCHED, from);
-  }
-
-  /** It spares a process where nothing has changed. Nothing ever packs the mirror's refs. */
-  #fetchedTip(): string | undefined {
-    const path = join(this.repository.path, FETCHED);
-    return existsSync(path) ? readFileSync(path, "latin1").trim() : undefined;
+    // It spares a process where nothing has changed. Nothing ever packs the mirror's refs.
+    return from !== undefined && readRef(join(this.repository.path, FETCHED))?.commit === from
+      ? [[from]]
+      : this.ancestry(FETCHED, from);
   }
 
   /** Empty if the mirror lacks `tip`. */
