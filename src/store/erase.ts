@@ -9,7 +9,7 @@ const queryFiles = queryOfFormat(2);
 
 const DAY = 24 * 60 * 60;
 const LARGE_STORE_BYTES = 1024 * 1024;
-const GATHERING_DAYS = 14;
+const GATHERING_DAYS = 21;
 
 /**
  * `secure_delete` overwrites a deleted row, but not the copies that SQLite left behind when it moved the row between
