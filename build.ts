@@ -21,11 +21,13 @@ export function targetName({ os, arch, musl }: Target): string {
   return `${os}-${arch}${musl ? "-musl" : ""}`;
 }
 
-/** From `git describe`, or the package's version in a copy that has no history. */
-export function describeVersion(): string {
-  const describe = ["git", "describe", "--tags", "--always", "--dirty"];
+/** One word: the version, as in v1.2.3, and for a commit that lacks that tag v1.2.3+COMMIT. */
+function describeVersion(): string {
+  const tag = `v${packageVersion}`;
+  const describe = ["git", "describe", "--tags", `--match=${tag}`, "--always", "--dirty"];
   const result = Bun.which("git") ? Bun.spawnSync(describe, { cwd: ROOT }) : undefined;
-  return result?.success ? result.stdout.toString().trim() : `v${packageVersion}`;
+  const described = result?.success ? result.stdout.toString().trim() : tag;
+  return described === tag ? tag : `${tag}+${described.replace(/^v.*-g|^v.*-(?=dirty)/, "")}`;
 }
 
 export function mustRun(command: string[], options: { cwd?: string; env?: Record<string, string> } = {}): void {
@@ -50,7 +52,9 @@ const ENVY: Program = {
 function bunBuild({ entry }: Program, target: Target, outfile: string, flags: string[]): void {
   const addon = `${target.os === "windows" ? "win32" : target.os}${target.musl ? "musl" : ""}-${target.arch}`;
   mustRun([
-    ...[process.execPath, "build", entry, "--outfile", outfile, "--compile", "--trim", "--splitting", ...flags],
+    ...[process.execPath, "build", entry, "--outfile", outfile, "--compile", "--splitting", ...flags],
+    // Trimming the runtime is experimental in Bun, so only the systems on which it has been run get it.
+    ...(target.os === "darwin" ? [] : ["--trim"]),
     // Nothing in the current directory or in BUN_OPTIONS may change what runs with the key in hand.
     "--no-compile-autoload-dotenv",
     "--no-compile-autoload-bunfig",

@@ -1,8 +1,8 @@
 /** `make release`: an archive for each target in dist/release, and their checksums. An argument picks one target. */
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { compile, describeVersion, mustRun, ROOT, type Target, targetName } from "../build";
-import { dependencies } from "../package.json";
+import { compile, mustRun, ROOT, type Target, targetName } from "../build";
+import { dependencies, version } from "../package.json";
 import { SCRIPTS } from "../src/cli/completion/scripts";
 import { renderManPage } from "../src/cli/help/man";
 
@@ -79,5 +79,5 @@ const chosen = TARGETS.filter((target) => !process.argv[2] || targetName(target)
 if (chosen.length === 0) throw new Error(`the targets are ${TARGETS.map(targetName).join(", ")}`);
 rmSync(OUT, { recursive: true, force: true });
 let sums = "";
-for (const target of chosen) sums += await pack(target, describeVersion());
+for (const target of chosen) sums += await pack(target, `v${version}`);
 writeFileSync(join(OUT, "SHA256SUMS"), sums);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, statSync } from "node:fs";
+import { version } from "../../package.json";
 import { Machine, printed } from "../support/machine";
 import { linux, posix } from "../support/needs";
 import { succeeds } from "../support/results";
@@ -237,7 +238,7 @@ describe("usage", () => {
       expect(await m.ok(`${name} --help`)).toContain("Examples:\n  envy ");
     }
     expect(await m.ok("drop -h")).toMatch(/30\sdays[\s\S]*--forever/);
-    expect(await m.ok("version")).toMatch(/^\S+\n$/);
+    expect(await m.ok("version")).toMatch(new RegExp(`^v${version}(\\+\\S+)?\\n$`));
     expect(await m.ok("--version")).toBe(await m.ok("version"));
   });
 

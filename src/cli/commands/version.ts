@@ -2,7 +2,7 @@ import { version } from "../../../package.json";
 import { command } from "../command";
 import { showLines } from "../terminal/output";
 
-/** build.ts sets this from `git describe`. Run from source, envy has only the package's version. */
+/** build.ts adds the commit, unless that is the tagged one. Run from source, envy has only the package's version. */
 declare const ENVY_VERSION: string | undefined;
 
 export default command({
