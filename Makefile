@@ -67,10 +67,10 @@ bench: all
 	"$(BUN)" test/bench/main.ts $(ONLY)
 
 release: node_modules/.installed
-	"$(BUN)" .ci/release.ts $(ONLY)
+	"$(BUN)" .ci/release/main.ts $(ONLY)
 
 release-test: release
-	"$(BUN)" test --timeout 600000 ./test/release/archives.check.ts
+	"$(BUN)" test --timeout 600000 ./test/release/archives.check.ts ./test/release/registry.check.ts
 
 install: all
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin"

@@ -52,6 +52,7 @@ async function runWords(argv: string[]): Promise<Result> {
   const [first = "", ...rest] = argv;
   if (first === "__become") return (await import("../exec/spawn/trampoline")).become(Number(rest[0]));
   if (first === "__tidy") return (await import("../exec/dotenv-link")).tidy(rest[0] ?? "");
+  if (first === "__variables") return (await import("./variables")).showVariables();
   if (first === "__complete") return (await import("./completion/answer")).showCompletions(rest).then(() => undefined);
   const words = /^--?version$/.test(first) ? ["version", ...rest] : first === "--" ? rest : argv;
   const { command, path } = await findCommand(words);

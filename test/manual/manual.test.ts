@@ -24,6 +24,7 @@ for (const page of GUIDES) {
     "docker-compose",
   )(`the examples of ${page} print what it says`, async () => {
     using m = await Desktop.boot();
+    m.env.ENVY_CHECKOUT = ROOT;
     m.write(".gitconfig", GIT);
     m.write(".npmrc", "update-notifier=false\nprogress=false\n");
     const steps = stepsOf(textOf(page));

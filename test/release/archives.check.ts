@@ -50,6 +50,18 @@ for (const [target, addon] of Object.entries(TARGETS)) {
   });
 }
 
+needs("man")("install.sh installs the real archive from a server, and man finds its page", async () => {
+  using m = new Machine();
+  const serve = ({ url }) => new Response(Bun.file(join(RELEASE, new URL(url).pathname)));
+  using server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: serve });
+  const env = { ENVY_DOWNLOADS: server.url.origin, PATH: `${m.path(".local/bin")}:/usr/bin:/bin` };
+  const install = 'set -e; curl -fsS "$ENVY_DOWNLOADS/install.sh" | sh >/dev/null; man -w envy';
+  expect(await m.sh(`${install}; ${JOB}`, { env })).toMatchObject({
+    status: 0,
+    stdout: `${m.path(".local/share/man/man1/envy.1")}\n${JOB_OUTPUT}`,
+  });
+});
+
 needs("man")("the man page renders without warnings", async () => {
   using m = await unpacked("linux-x64");
   expect(await m.sh("man --warnings -l app/envy.1")).toEqual(

@@ -1,5 +1,6 @@
 // `make package-test`: envy as a package, installed outside the checkout.
 import { expect } from "bun:test";
+import { dirname } from "node:path";
 import { devDependencies, version } from "../../package.json";
 import { Desktop } from "../support/keyring";
 import { printed, ROOT } from "../support/machine";
@@ -37,7 +38,11 @@ const SOURCES = {
 };
 
 for (const [name, source] of Object.entries(SOURCES)) {
-  needs("keyring", "git")(`from ${name}, the command and the library do the main job`, async () => {
+  needs(
+    "keyring",
+    "git",
+    "node",
+  )(`from ${name}, the command and the library do the main job`, async () => {
     using m = await Desktop.boot();
     const [prepare, spec] = source(m);
     m.write("app/package.json", "{}");
@@ -50,7 +55,7 @@ for (const [name, source] of Object.entries(SOURCES)) {
     });
     expect(install).toMatchObject({ status: 0 });
 
-    m.env.PATH = `${m.path("app/node_modules/.bin")}:${m.path("tools")}:/usr/bin:/bin`;
+    m.env.PATH = `${m.path("app/node_modules/.bin")}:${m.path("tools")}:${dirname(Bun.which("node"))}:/usr/bin:/bin`;
     m.write(".env", "ENVY_DIR=/nowhere\nPLANTED=yes\n");
     m.write("bunfig.toml", 'preload = ["./evil.ts"]\n');
     m.write("evil.ts", 'console.log("evil ran")');
@@ -61,6 +66,12 @@ for (const [name, source] of Object.entries(SOURCES)) {
     expect(await m.sh("cd app; bun main.ts; echo 'Y: 007' | envy import dev -; envy get dev")).toEqual(
       printed('s3cret 2 INVALID IO\n{"FROM_LIBRARY":"1","TOKEN":"s3cret","Y":"007"}\n'),
     );
+    const loaded = "-r envy/config -p process.env.TOKEN";
+    expect(
+      await m.sh(
+        `cd app; envy link dev; bun ${loaded}; node ${loaded}; BUN_OPTIONS='-r envy/config' bun -p process.env.Y`,
+      ),
+    ).toEqual(printed("s3cret\ns3cret\n007\n"));
     expect(await m.items()).toHaveLength(1);
   });
 }

@@ -1,10 +1,16 @@
-/** `make release`: an archive for each target in dist/release, and their checksums. An argument picks one target. */
+/**
+ * `make release`: an archive for each target in dist/release, with their checksums and install.sh, and the npm packages
+ * in dist/npm. An argument picks one target.
+ */
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { compile, mustRun, ROOT, type Target, targetName } from "../build";
-import { dependencies, version } from "../package.json";
-import { SCRIPTS } from "../src/cli/completion/scripts";
-import { renderManPage } from "../src/cli/help/man";
+import { compile, mustRun, ROOT, type Target, targetName } from "../../build";
+import { dependencies } from "../../package.json";
+import { SCRIPTS } from "../../src/cli/completion/scripts";
+import { renderManPage } from "../../src/cli/help/man";
+import { homeOf, TAG } from "./home";
+import { renderInstaller } from "./installer";
+import { packMain, packPlatform } from "./npm";
 
 const TARGETS: Target[] = [
   { os: "linux", arch: "x64" },
@@ -18,6 +24,8 @@ const TARGETS: Target[] = [
 const MAX_EXECUTABLE_BYTES = 100e6;
 const MAX_ARCHIVE_BYTES = 50e6;
 const OUT = join(ROOT, "dist", "release");
+const NPM_OUT = join(ROOT, "dist", "npm");
+const HOME = homeOf(process.env.ENVY_REPOSITORY);
 
 const BUN_NOTICE = `Bun ${Bun.version}
 
@@ -46,13 +54,13 @@ function checkSize(path: string, limit: number): string {
   return `${(size / 1e6).toFixed(0)} MB`;
 }
 
-async function pack(target: Target, version: string): Promise<string> {
-  const name = `envy-${version}-${targetName(target)}`;
+async function pack(target: Target): Promise<string> {
+  const name = `envy-${TAG}-${targetName(target)}`;
   const directory = join(OUT, name);
   const executable = join(directory, target.os === "windows" ? "envy.exe" : "envy");
   const files = {
     "THIRD-PARTY-LICENSES": thirdPartyLicences(),
-    "envy.1": await renderManPage(version),
+    "envy.1": await renderManPage(TAG),
     "completions/envy.bash": SCRIPTS.bash,
     "completions/_envy": SCRIPTS.zsh,
     "completions/envy.fish": SCRIPTS.fish,
@@ -64,6 +72,11 @@ async function pack(target: Target, version: string): Promise<string> {
     cpSync(join(ROOT, file), join(directory, file), { recursive: true });
   }
   compile(target, executable);
+  packPlatform(NPM_OUT, HOME, target, [
+    executable,
+    join(directory, "LICENSE"),
+    join(directory, "THIRD-PARTY-LICENSES"),
+  ]);
 
   const archive = `${name}${target.os === "windows" ? ".zip" : ".tar.gz"}`;
   const archiver = target.os === "windows" ? ["zip", "-qr"] : ["tar", "--owner=0", "--group=0", "-czf"];
@@ -77,7 +90,9 @@ async function pack(target: Target, version: string): Promise<string> {
 
 const chosen = TARGETS.filter((target) => !process.argv[2] || targetName(target) === process.argv[2]);
 if (chosen.length === 0) throw new Error(`the targets are ${TARGETS.map(targetName).join(", ")}`);
-rmSync(OUT, { recursive: true, force: true });
+for (const directory of [OUT, NPM_OUT]) rmSync(directory, { recursive: true, force: true });
 let sums = "";
-for (const target of chosen) sums += await pack(target, `v${version}`);
+for (const target of chosen) sums += await pack(target);
 writeFileSync(join(OUT, "SHA256SUMS"), sums);
+writeFileSync(join(OUT, "install.sh"), renderInstaller(HOME, sums), { mode: 0o755 });
+packMain(NPM_OUT, HOME, chosen);
