@@ -52,6 +52,7 @@ export default command({
   details: [
     "The format is JSON, unless --format says otherwise or the file is named like .env or *.yaml. Without a file, or with -, it goes to stdout. A file is replaced atomically, with mode 0600; `envy undo --file` brings back what it held.",
     "With --to, the result is an armoured age file that is safe to send or commit. The recipient gets theirs from `envy key public`, and opens the file with `envy import`.",
+    "Do not append secrets to $GITHUB_ENV with --format github: the runner prints that environment in the log of every later step. Use `envy exec --mask=secrets` in each step instead.",
   ],
   examples: [
     "envy export dev .env",
