@@ -4,6 +4,7 @@ import { join, relative, sep } from "node:path";
 import { EnvyError } from "../base/errors";
 import { realmFault } from "../base/names";
 import { randomHex } from "../base/text";
+import { getKeys } from "../store/variables";
 import { BASE, isEnvironment, isLayer } from "./layers";
 import { loaderNamed } from "./loaders/table";
 import { findStored } from "./place";
@@ -59,13 +60,15 @@ export function layoutAt(db: Database, start: string): { directory: string; layo
   return top && { directory: top.directory, layout: layoutOf(top, getProjects(db)) };
 }
 
-/** Each project's layout and where it is from. Of several clones, the one that made the realms counts. */
+/** Each project's layout and where it is from. Of several, a restored one counts, and then the clone that made the realms. */
 export function findLayouts(db: Database): Map<string, { source: Project; layout: Layout }> {
   const all = getProjects(db);
   const found = new Map<string, { source: Project; layout: Layout }>();
+  const rank = ({ directory, made, name }: Project): number =>
+    2 * Number(isUnplaced(directory)) + Number(made.has(name));
   for (const top of all.filter((project) => !rootOf(db, project))) {
-    if (!found.has(top.name) || top.made.has(top.name))
-      found.set(top.name, { source: top, layout: layoutOf(top, all) });
+    const other = found.get(top.name)?.source;
+    if (!other || rank(top) > rank(other)) found.set(top.name, { source: top, layout: layoutOf(top, all) });
   }
   return found;
 }
@@ -166,9 +169,10 @@ export function planLayout(db: Database, layout: Layout, directory: string): Pro
   return draftOf(db, projects, [...replaced, ...unplacedOf(db, layout.name)]);
 }
 
-/** Keeps layouts until `envy init NAME` gives each a directory. A project that has one already stays as it is. */
+/** Keeps layouts until `envy init NAME` gives each a directory. A project that has one already, and a key, stays as it is. */
 export function planUnplaced(db: Database, layouts: Layout[]): ProjectDraft {
-  const placed = getProjects(db).filter(({ directory }) => !isUnplaced(directory));
+  const hasKeys = ({ realms }: Project): boolean => [...realms.values()].some((realm) => getKeys(db, realm).length > 0);
+  const placed = getProjects(db).filter((project) => !isUnplaced(project.directory) && hasKeys(project));
   const waiting = layouts.filter(({ name }) => !placed.some((project) => project.name === name));
   const projects = waiting.flatMap((layout) => projectsOf(layout, UNPLACED + randomHex(8)));
   return draftOf(

@@ -152,7 +152,7 @@ test("a value that has changed in the store is not overwritten without --force",
   m.project("shop", { ".env": "A=old\n" });
   await m.ok("init");
   await m.ok("add shop A=new");
-  expect(await m.fails("init --remove")).toContain("a different value is stored for shop/A");
+  expect(await m.fails("init --remove")).toContain("a different value is stored for A of .env");
   expect([await m.seen("A"), m.has("shop/.env")]).toEqual(["new", true]);
   await succeeds(m, "init --force");
   expect(await m.seen("A")).toBe("old");
@@ -165,9 +165,9 @@ test("init never merges into another project's realm", async () => {
   await m.ok("add loose L=1");
   m.project("two/shop", { ".env": "B=2\n" });
   for (const words of ["init", "init shop", "init --force shop"]) {
-    expect(await m.fails(words)).toContain(`realm shop belongs to ${m.path("one/shop")}`);
+    expect(await m.fails(words)).toContain(`the name shop belongs to ${m.path("one/shop")}`);
   }
-  expect(await m.fails("init loose")).toContain("realm loose exists, and is not linked here");
+  expect(await m.fails("init loose")).toContain("the name loose is in the store already, and is not linked here");
   await m.ok("link shop");
   await m.fails("init");
   expect([await m.realm("shop"), await m.realm("loose")]).toEqual([{ A: "1" }, { L: "1" }]);
@@ -177,7 +177,7 @@ test("init never merges into another project's realm", async () => {
   await succeeds(m, "init", { in: "one/shop" });
   await m.ok("drop shop");
   m.project("three/shop", { ".env": "D=4\n" });
-  expect(await m.fails("init")).toContain("realm shop belongs to");
+  expect(await m.fails("init")).toContain("the name shop belongs to");
 });
 
 test("a directory's name grants no realm, and a name that is typed links them all", async () => {
@@ -186,7 +186,7 @@ test("a directory's name grants no realm, and a name that is typed links them al
   await m.ok("init --remove");
   const links = await m.links();
   m.project("clone/shop", { ".env": "A=env\n" });
-  expect(await m.fails("init")).toContain("if it is the same project, `envy init shop` links its realms");
+  expect(await m.fails("init")).toContain("if it is the same project, `envy init shop` links it");
   expect(await m.links()).toEqual({});
   await m.ok("init shop");
   await m.ok("init");
@@ -202,14 +202,15 @@ withGit("init puts no file's values into a realm that came from a team", async (
   const m = await crew.member("second");
   await m.ok("init app");
   m.write(".env", "PERSONAL=1\n");
-  expect(await m.fails("init")).toContain("realm app belongs to team shop");
+  expect(await m.fails("init")).toContain("the name app belongs to team shop");
   expect(Object.keys(await m.realm("app"))).toEqual(["A", "B"]);
 });
 
-test("init below a linked directory says that those links no longer hold there", async () => {
+test("init below a directory that was linked by hand says that those links no longer hold there", async () => {
   using m = new Workshop();
   m.project("shop");
-  await m.ok("init");
+  await m.ok("add shop A=1");
+  await m.ok("link shop");
   m.project("shop/src");
   expect(await m.fails("init")).toContain(
     `nothing was changed: there is no .env file here, and the links of ${m.path("shop")}`,
@@ -262,7 +263,7 @@ test("on a terminal, init offers a recovery code and to remove the files", async
   using m = new Workshop();
   m.project("shop", { ".env": `TOKEN=${TOKEN}\n`, ".env.local": "A=$B\n", ".env.test": "A=$C\n" });
   const terminal = new Terminal(m, [ENVY, "init"]);
-  await terminal.sees("imported 1 key from .env into shop");
+  await terminal.sees("imported 1 key from .env");
   await terminal.answer("Make a recovery code", "");
   await terminal.answer("Remove .env?", "");
   await terminal.answer(".env.local has a warning. Remove it all the same? [y/N]", "");

@@ -144,7 +144,7 @@ withGit("init in a worktree is init of the main checkout's project", async () =>
   await m.git("worktree add -q ../feature");
   m.project("feature", { ".env": "A=1\n" });
   expect((await succeeds(m, "init --remove")).stderr).toContain(
-    `shop/A, also for the main checkout ${m.path("shop")};`,
+    `A from .env, also for the main checkout ${m.path("shop")};`,
   );
   expect([await m.links({ in: "shop" }), await m.seen("A"), m.has("feature/.env")]).toEqual([
     { development: "shop" },
@@ -189,7 +189,7 @@ test("init follows a realm that was moved", async () => {
   await m.ok("init");
   await m.ok("move shop store");
   m.write("shop/.env", "A=1\nB=2\n");
-  expect((await succeeds(m, "init")).stderr).toBe("envy: stored from the files: store/B; `envy undo` reverts that\n");
+  expect((await succeeds(m, "init")).stderr).toBe("envy: stored B from .env; `envy undo` reverts that\n");
   expect([await m.ok("list"), await m.seen("B")]).toEqual(["store\n", "2"]);
 });
 

@@ -1,4 +1,5 @@
 import { examine, mendIndexes } from "../../custody/doctor";
+import { examineKept } from "../../project/init/kept";
 import { examineLinks } from "../../project/links";
 import { examineTeams } from "../../team/status";
 import { command } from "../command";
@@ -19,7 +20,7 @@ export default command({
     const findings = await examine(vault);
     // A store that cannot be read has its finding already.
     if (!findings.some(({ check, status }) => status === "fault" && (check === "store" || check === "integrity"))) {
-      findings.push(...examineLinks(vault), ...(await examineTeams(vault)));
+      findings.push(...examineLinks(vault), ...(await examineKept(vault)), ...(await examineTeams(vault)));
     }
     const ok = findings.every(({ status }) => status !== "fault");
     const rows = findings.flatMap(({ status, check, message, fix }) => [

@@ -7,13 +7,13 @@ import type { Source } from "../../realms/launch";
 import { teamOf } from "../../team/shared-realms";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
-import { ENV_FLAG } from "../shared/flags";
+import { PROJECT_FLAGS } from "../shared/flags";
 import { COMMAND_ARGUMENT, RUN_FLAGS, runWith } from "../shared/running";
 
 export default command({
   meta: { name: "run", description: "run a command with this project's variables" },
   args: {
-    env: ENV_FLAG,
+    ...PROJECT_FLAGS,
     override: { type: "boolean", description: "let the stored values win over the caller's variables" },
     optional: { type: "boolean", description: "where no project is linked, run the command as it is" },
     sync: { type: "boolean", description: "first sync the project's teams, if their remote can be reached" },

@@ -73,6 +73,11 @@ export function showNotice(text: string): void {
   toStderr(`envy: ${escapeControls(text)}\n`);
 }
 
+/** The lines that a notice has announced. */
+export function showIndented(lines: string[]): void {
+  toStderr(lines.map((line) => `    ${escapeControls(line)}\n`).join(""));
+}
+
 export function showHint(text: string): void {
   clearProgress();
   toStderr(`hint: ${escapeControls(text)}\n`);

@@ -1,49 +1,120 @@
-/** Applying the plan: one change, which also keeps each file's content. */
+/** Applying the plan: one change, which also keeps each file's content and its comments. */
+import type { Database } from "bun:sqlite";
 import { join } from "node:path";
 import type { Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
-import { checkRealm, renderAddress } from "../../base/names";
-import { listed } from "../../base/text";
+import { type Address, checkRealm } from "../../base/names";
+import { listed, shellWord } from "../../base/text";
+import { hasReferences } from "../../base/value";
+import type { DataKey } from "../../keys/seal";
 import { outlineOfContent, planComments } from "../../realms/comments";
 import { planKeeping } from "../../realms/kept-files";
 import { applyDraft } from "../../store/changes";
-import { deleteImports, putImport } from "../../store/links";
+import { getVariable, type VariableRow } from "../../store/variables";
 import { checkValue, newValuesOf, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
+import { draftOf } from "../project";
+import type { EnvFile } from "../survey";
+import { asImported, newestKept } from "./kept";
 import { checkOwnership } from "./ownership";
+import { pathFrom } from "./packages";
 import { type Plan, planInit, type Request } from "./plan";
 
-export async function moveIn(vault: Vault, request: Request, force: boolean): Promise<Plan & { edits: Edit[] }> {
-  const { directory, name, survey } = request;
-  if (name !== undefined) checkRealm(name);
+/** A file on its way into a realm. */
+export interface Moving {
+  file: EnvFile;
+  path: string;
+  /** Its path from the directory in which `init` runs. */
+  label: string;
+  realm: string;
+}
+
+export interface Manner {
+  /** The files' values win over stored ones that differ. */
+  force: boolean;
+  /** Of a file that has moved in before, the keys that have been changed or dropped since stay as they are. */
+  reread: boolean;
+}
+
+export function movingOf({ parts }: Plan): Moving[] {
+  return parts.flatMap(({ directory, survey, project }) =>
+    survey.moving.map((file) => {
+      const path = join(directory, file.name);
+      return { file, path, label: pathFrom(parts[0].directory, path), realm: project.realms.get(file.name) as string };
+    }),
+  );
+}
+
+/**
+ * The rows to store for a file, and the keys that are stored otherwise. If the file is as it was when it last moved in,
+ * a value that nobody has changed since can differ only because references are now kept, so it is replaced.
+ */
+async function sealFile(
+  vault: Vault,
+  db: Database,
+  key: DataKey,
+  { file, path, realm }: Moving,
+  { force, reread }: Manner,
+): Promise<{ put: VariableRow[]; differing: Address[]; needsKeeping: boolean }> {
+  const newest = await newestKept(db, key, path);
+  const kept = newest?.content.equals(file.content) ? newest : undefined;
+  const isRereading = reread && kept !== undefined;
+  const entries = newValuesOf(realm, file.variables).filter((entry) => !isRereading || getVariable(db, entry));
+  entries.forEach(checkValue);
+  const { put, skipped } = await sealValues(vault, db, key, entries, force ? "overwrite" : "skip");
+  const differing: Address[] = [];
+  for (const address of skipped) {
+    const value = file.variables.get(address.key) ?? "";
+    const isReadAnew =
+      kept && (reread || hasReferences(value)) && (await asImported(db, key, realm, address.key, kept)) !== undefined;
+    if (isReadAnew)
+      put.push(...(await sealValues(vault, db, key, [{ realm, key: address.key, value }], "overwrite")).put);
+    else differing.push(address);
+  }
+  if (differing.length > 0 && !isRereading) return { put, differing, needsKeeping: true };
+  return { put, differing: [], needsKeeping: !isRereading };
+}
+
+function conflict(found: (Moving & { differing: Address[] })[]): EnvyError {
+  const names = found.map(({ label, differing }) => `${listed(differing.map(({ key }) => key))} of ${label}`);
+  const [{ realm, label }] = found as [Moving & { differing: Address[] }];
+  const hint = `\`envy diff ${realm} --file ${shellWord(label)}\` compares them; --force takes the files' values`;
+  return new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${listed(names, "; ")}`, hint);
+}
+
+export async function moveIn(vault: Vault, request: Request, manner: Manner): Promise<Plan & { edits: Edit[] }> {
+  if (request.name !== undefined) checkRealm(request.name);
   // A refusal must not leave a new store behind.
   vault.read((db) => planInit(db, request));
   await vault.create();
   return vault.writeSealed(async (db, key) => {
     const plan = planInit(db, request);
-    const { realms, links, dropRealms } = plan;
-    const entries = survey.moving.flatMap((file) => newValuesOf(realms.get(file.name) as string, file.variables));
-    entries.forEach(checkValue);
-    const { put, skipped } = await sealValues(vault, db, key, entries, force ? "overwrite" : "skip");
-    checkOwnership(db, plan, new Set([...put, ...skipped].map(({ realm }) => realm)), name !== undefined);
-    const [first] = skipped;
-    if (first) {
-      const file = survey.moving.find((file) => realms.get(file.name) === first.realm)?.name;
-      const names = listed(skipped.map(renderAddress));
-      const hint = `\`envy diff ${first.realm} --file ${file}\` compares them; --force takes the files' values`;
-      throw new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${names}`, hint);
-    }
-    const outlines = survey.moving.map(
-      (file) => [realms.get(file.name) as string, outlineOfContent(file.content, file.variables)] as const,
+    const files = await Promise.all(
+      movingOf(plan).map(async (moving) => ({ ...moving, ...(await sealFile(vault, db, key, moving, manner)) })),
     );
+    const put = files.flatMap((sealed) => sealed.put);
+    const disputed = files.filter(({ differing }) => differing.length > 0);
+    const written = new Set([...put, ...disputed].map(({ realm }) => realm));
+    checkOwnership(db, plan, written, request.name !== undefined, manner.force);
+    if (disputed.length > 0) throw conflict(disputed);
+
+    const outlines = files.map(({ realm, file }) => [realm, outlineOfContent(file.content, file.variables)] as const);
     const comments = await planComments(db, key, outlines);
     const keepers = await Promise.all(
-      survey.moving.map((file) => planKeeping(db, key, join(directory, file.name), file.content)),
+      files
+        .filter(({ needsKeeping }) => needsKeeping)
+        .map(({ path, file }) => planKeeping(db, key, path, file.content)),
     );
+    const addRealms = plan.parts.flatMap(({ project }) => [...project.realms.values()]);
+    const draft = {
+      put,
+      comments,
+      addRealms,
+      dropRealms: plan.dropRealms,
+      ...draftOf(db, plan.projects, plan.forgotten),
+    };
     return () => {
-      const edits = applyDraft(db, "init", { put, comments, addRealms: [...realms.values()], dropRealms, links });
-      deleteImports(db, plan.home);
-      for (const row of plan.imports) putImport(db, row);
+      const edits = applyDraft(db, "init", draft);
       for (const keep of keepers) keep();
       return { ...plan, edits };
     };

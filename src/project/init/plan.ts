@@ -1,126 +1,197 @@
 /** Which realm each file goes to, and which links follow. Nothing here writes. */
 import type { Database } from "bun:sqlite";
-import { basename } from "node:path";
 import { EnvyError } from "../../base/errors";
+import { checkRealm } from "../../base/names";
 import { hasComments } from "../../store/comments";
-import { getImports, getLinks, getLinksOf, type Import, type Link } from "../../store/links";
+import { getLinks } from "../../store/links";
 import { teamOfRealm } from "../../store/teams";
-import { getKeys, getRealms, hasRealm } from "../../store/variables";
+import { getKeys, hasRealm } from "../../store/variables";
 import { realmToCreate } from "../../vault/select";
-import { homeOf, importsOf } from "../imports";
-import { BASE, environmentsOf, isLayer, realmFor } from "../layers";
+import { realmsInOrder, realmsNamedAfter, withOwnRealms } from "../environments";
+import { isGone } from "../gone";
+import { homeOf } from "../imports";
+import { BASE, environmentOf, realmFor, STANDARD_ENVIRONMENTS } from "../layers";
+import { findLayouts, projectsOf, unplacedOf } from "../layout";
 import { layersOf } from "../loaders/table";
+import { getProjects, isUnplaced, type Project, storedLinks } from "../project";
+import { relink } from "../relink";
 import type { Survey } from "../survey";
+import { defaultName, packageName } from "./names";
 import { foreignAmong } from "./ownership";
 
-const MAX_DEFAULT_NAME = 64;
-
-export interface Request {
-  /** Where the files are. */
+/** A directory whose files move in. */
+export interface Part {
   directory: string;
-  /** As the user gave it. */
-  name: string | undefined;
   survey: Survey;
 }
 
-export interface Plan {
-  /** The directory that gets the links. */
-  home: string;
-  /** The realms that it links already. */
+export interface Request {
+  /** The directory in which `init` runs, and then the packages below it. */
+  parts: [Part, ...Part[]];
+  /** The monorepo above, if the first part is a package itself. */
+  root: string | undefined;
+  /** As the user gave it. */
+  name: string | undefined;
+}
+
+export interface Planned extends Part {
+  project: Project;
+  /** The realms that its directory has in its links already. */
   linked: string[];
-  /** The realm of each file. */
-  realms: Map<string, string>;
-  /** Those that are not this project's to write to, each with whoever uses it. */
+  /** Its realms that are not its own to write to, each with whoever uses it. */
   foreign: Map<string, string | undefined>;
-  links: Link[];
-  imports: Import[];
+  /** The environments whose layers get the order of a loader that was not known before. */
+  reordered: string[];
+}
+
+export interface Plan {
+  parts: [Planned, ...Planned[]];
+  /** All that is to be stored: the parts, and their packages that only gain links. */
+  projects: Project[];
+  /** The project of the same name whose layout this one gets. */
+  source: Project | undefined;
+  /** The made-up directories of a restored project that has found its own. */
+  forgotten: string[];
   dropRealms: string[];
 }
 
-function defaultName(directory: string): string {
-  const name = basename(directory)
-    .normalize("NFKD")
-    .replace(/\p{M}/gu, "")
-    .replace(/[^\w.-]+/g, "-")
-    .replace(/^[.-]+|-+$/g, "");
-  if (name) return name.slice(0, MAX_DEFAULT_NAME);
-  throw new EnvyError("INVALID", "this directory's name makes no realm name", "give one: envy init NAME");
-}
+/** Projects by their directory. */
+type Projects = Map<string, Project>;
 
-/** The realms of a project of another name that has no keys, as a hasty `init` leaves it. */
-function givingWay(db: Database, home: string, name: string | undefined): Import[] {
-  const imports = importsOf(db, home);
-  const isRenamed = name !== undefined && imports.some(({ file, realm }) => file === BASE && realm !== name);
-  return isRenamed && imports.every(({ realm }) => getKeys(db, realm).length === 0 && !hasComments(db, realm))
-    ? imports
-    : [];
-}
-
-/** The realm for each file that is here or once was. A name that the user gives also brings the realms named after it. */
-function chooseRealms(db: Database, home: string, { name, survey }: Request): Map<string, string> {
-  const imports = givingWay(db, home, name).length > 0 ? [] : importsOf(db, home);
-  const earlier = new Map(imports.map(({ file, realm }) => [file, realm]));
-  const project = name ?? earlier.get(BASE) ?? defaultName(home);
-  const was = earlier.get(BASE) ?? project;
-  if (was !== project) {
-    const hint = `\`envy move ${was} NAME\` renames a realm; after \`envy link --remove\`, init starts afresh`;
-    throw new EnvyError("CONFLICT", `nothing was changed: this project is ${was} already`, hint);
+/** A project without any key, as a hasty `init` leaves it, gives way to a new name. Returns its realms. */
+function giveWay(db: Database, projects: Projects, home: string, name: string | undefined): string[] {
+  const present = projects.get(home);
+  if (!present || name === undefined || name === present.name) return [];
+  const realms = [...present.realms.values()];
+  const hasPackages = [...projects.values()].some(({ root }) => root === home);
+  if (hasPackages || realms.some((realm) => getKeys(db, realm).length > 0 || hasComments(db, realm))) {
+    const hint = `\`envy move ${present.name} NAME\` renames it; after \`envy link --remove\`, init starts afresh`;
+    throw new EnvyError("CONFLICT", `nothing was changed: this project is ${present.name} already`, hint);
   }
-  const realms = new Map([...earlier].filter(([, realm]) => hasRealm(db, realm)));
-  const named = name === undefined ? [] : getRealms(db).filter((realm) => realm.startsWith(`${name}:`));
-  const namedFiles = named.map((realm) => BASE + realm.slice(project.length).replaceAll(":", "."));
-  for (const file of [BASE, ...survey.moving.map((file) => file.name)]) {
-    if (!realms.has(file)) realms.set(file, realmToCreate(db, realmFor(project, file)));
-  }
-  for (const [i, file] of namedFiles.entries())
-    if (isLayer(file) && !realms.has(file)) realms.set(file, named[i] as string);
+  projects.delete(home);
   return realms;
 }
 
-/** A link that exists keeps its realms and their order, and gains only those of files that are new. */
-function planLinks(
-  db: Database,
-  home: string,
-  realms: Map<string, string>,
-  { loader, environments: named }: Survey,
-  leaving: string[],
-): Link[] {
-  const known = new Set(
-    getImports(db, home)
-      .map(({ realm }) => realm)
-      .filter((realm) => hasRealm(db, realm)),
-  );
-  const existing = new Map(
-    getLinksOf(db, home).map((link) => [link.environment, link.realms.filter((realm) => !leaving.includes(realm))]),
-  );
-  return [...new Set([...environmentsOf([...realms.keys()]), ...named, ...existing.keys()])].map((environment) => {
-    const wanted = layersOf(loader, environment).flatMap((file) => realms.get(file) ?? []);
-    const staying = existing.get(environment) ?? [];
-    const linked = [...(staying.length > 0 ? staying : wanted)];
-    const takesPart = named.includes(environment) || wanted.some((realm) => linked.includes(realm));
-    for (const [i, realm] of wanted.entries()) {
-      if (!takesPart || linked.includes(realm) || known.has(realm)) continue;
-      const next = linked.findIndex((other) => wanted.indexOf(other) > i);
-      linked.splice(next < 0 ? linked.length : next, 0, realm);
-    }
-    return { directory: home, environment, realms: linked };
-  });
+function linksWithout(db: Database, directory: string, leaving: string[]): Project["links"] {
+  const links = Array.from(storedLinks(db, directory), ([environment, realms]): [string, string[]] => [
+    environment,
+    realms.filter((realm) => !leaving.includes(realm)),
+  ]);
+  return new Map(links.filter(([, realms]) => realms.length > 0));
 }
 
-export function planInit(db: Database, request: Request): Plan {
-  const home = homeOf(request.directory);
-  const realms = chooseRealms(db, home, request);
-  const foreign = foreignAmong(db, home, [...realms.values()]);
-  const leaving = givingWay(db, home, request.name).map(({ realm }) => realm);
-  const links = planLinks(db, home, realms, request.survey, leaving);
-  const staying = [...links, ...getLinks(db).filter((link) => link.directory !== home)].flatMap((link) => link.realms);
+/** Gives `home` and its packages the layout that the project `name` has elsewhere. Links made by hand here stay. */
+function takeUp(db: Database, projects: Projects, home: string, name: string, leaving: string[]): Project | undefined {
+  const { source, layout } = findLayouts(db).get(name) ?? {};
+  if (!source || !layout || (projects.has(home) && !isUnplaced(source.directory))) return undefined;
+  const owned = [...projects.values()].flatMap(({ directory, made }) => (isGone(directory) ? [...made] : []));
+  for (const project of projectsOf(layout, home)) {
+    const present = projects.get(project.directory);
+    if (present && present.name !== project.name) continue;
+    const links = new Map([...project.links, ...(present ? [] : linksWithout(db, project.directory, leaving))]);
+    const made = new Set([...project.realms.values()].filter((realm) => owned.includes(realm)));
+    projects.set(project.directory, {
+      ...project,
+      links,
+      made,
+      realms: new Map([...(present?.realms ?? []), ...project.realms]),
+    });
+  }
+  return source;
+}
+
+/** The links that are just as `init` made them. They are made anew, since the loader or the root may have changed. */
+function untouched(before: Project | undefined, root: Project | undefined): string[] {
+  if (!before) return [];
+  const isAsMade = ([environment, realms]: [string, string[]]): boolean =>
+    realms.join() === realmsInOrder(before, root, environment).join();
+  return [...before.links].filter(isAsMade).map(([environment]) => environment);
+}
+
+/** The project with its links, once `after` and `projects` hold where `earlier` did. */
+function withLinks(after: Project, named: string[], earlier: Projects, projects: Projects): Project {
+  const rootIn = (all: Projects, project: Project | undefined): Project | undefined => all.get(project?.root ?? "");
+  const before = earlier.get(after.directory);
+  const [rootBefore, root] = [rootIn(earlier, before), rootIn(projects, after)];
+  const realmsOf = (...members: (Project | undefined)[]): string[] =>
+    members.flatMap((member) => [...(member?.realms.values() ?? [])]);
+  const known = realmsOf(before, rootBefore);
+  const arriving = new Set(realmsOf(after, root).filter((realm) => !known.includes(realm)));
+  const remade = untouched(before, rootBefore);
+  const links = new Map([...after.links].filter(([environment]) => !remade.includes(environment)));
+  return relink({ ...after, links }, root, arriving, [...named, ...remade]);
+}
+
+/** Each environment with a realm of its own gets a stored link, so that `run` fails if that realm goes missing. */
+function environmentsWithRealms({ loader, realms }: Project): string[] {
+  const hasRealmOfIts = (environment: string): boolean =>
+    layersOf(loader, environment).some((file) => environmentOf(file) && realms.has(file));
+  return [
+    ...STANDARD_ENVIRONMENTS.filter(hasRealmOfIts),
+    ...[...realms.keys()].flatMap((file) => environmentOf(file) ?? []),
+  ];
+}
+
+export function planInit(db: Database, { parts, root: above, name: given }: Request): Plan {
+  const top = homeOf(parts[0].directory);
+  const projects: Projects = new Map(getProjects(db).map((project) => [project.directory, withOwnRealms(db, project)]));
+  const leaving = giveWay(db, projects, top, given);
+  const source = given === undefined ? undefined : takeUp(db, projects, top, given, leaving);
+  const earlier = new Map(projects);
+  // A layout is that of a whole project, wherever it is put.
+  const topRoot = source || !above ? undefined : homeOf(above);
+
+  const planPart = (part: Part, i: number): Planned => {
+    const directory = homeOf(part.directory);
+    const before = earlier.get(directory);
+    const root = i === 0 ? topRoot : (topRoot ?? top);
+    const typed = i === 0 ? given : undefined;
+    const name =
+      before?.name ??
+      (root && !typed
+        ? packageName(projects.get(root)?.name ?? defaultName(root), root, directory)
+        : realmToCreate(db, typed ?? defaultName(directory)));
+    // A name that the user types also brings the realms that are named after it.
+    const realms = new Map([[BASE, name], ...(typed ? realmsNamedAfter(db, name) : []), ...(before?.realms ?? [])]);
+    for (const { name: file } of part.survey.moving) {
+      if (!realms.has(file)) realms.set(file, checkRealm(realmFor(name, file)));
+    }
+    const foreign = foreignAmong(db, directory, [...realms.values()]);
+    const made = new Set([...realms.values()].filter((realm) => !foreign.has(realm) || before?.made.has(realm)));
+    const links = before?.links ?? linksWithout(db, directory, leaving);
+    const after: Project = { directory, name, loader: part.survey.loader, root, realms, made, links };
+    const project = withLinks(
+      after,
+      [...part.survey.environments, ...environmentsWithRealms(after)],
+      earlier,
+      projects,
+    );
+    projects.set(directory, project);
+    const reordered = [...links].flatMap(([environment, realms]) => {
+      const staying = project.links.get(environment)?.filter((realm) => realms.includes(realm));
+      return staying?.join() === realms.join() ? [] : [environment];
+    });
+    return { ...part, project, linked: [...storedLinks(db, directory).values()].flat(), foreign, reordered };
+  };
+  const planned = parts.map(planPart) as Plan["parts"];
+
+  const others = [...projects.values()].filter(
+    (project) => project.root === top && !planned.some((part) => part.project === project),
+  );
+  const stored = [
+    ...planned.map(({ project }) => project),
+    ...others.map((other) => withLinks(other, [], earlier, projects)),
+  ];
+  const elsewhere = getLinks(db).filter(({ directory }) => directory !== top);
+  const inUse = [
+    ...elsewhere.map(({ realms }) => realms),
+    ...stored.flatMap(({ links }) => [...links.values()]),
+  ].flat();
   return {
-    home,
-    linked: getLinksOf(db, home).flatMap((link) => link.realms),
-    realms,
-    foreign,
-    links,
-    imports: Array.from(realms, ([file, realm]) => ({ directory: home, file, realm, made: !foreign.has(realm) })),
-    dropRealms: leaving.filter((realm) => teamOfRealm(db, realm) === undefined && !staying.includes(realm)),
+    parts: planned,
+    projects: stored,
+    source,
+    forgotten: [...(source ? unplacedOf(db, source.name) : []), ...(leaving.length > 0 ? [top] : [])],
+    dropRealms: leaving.filter((realm) => hasRealm(db, realm) && !teamOfRealm(db, realm) && !inUse.includes(realm)),
   };
 }

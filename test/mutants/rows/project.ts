@@ -66,7 +66,7 @@ export default [
   row(
     "init does not read values back",
     "project/init/removal.ts",
-    "stored.get(name) === value",
+    "sameValue(stored.get(name), value)",
     "true",
     "init",
     "does not give back",

@@ -1,0 +1,91 @@
+/** What `init` says. It speaks of files, environments and keys, so that nobody needs to know a realm's name. */
+import { join } from "node:path";
+import { count, listed, shellWord } from "../../base/text";
+import { EXAMPLE } from "../../project/example";
+import { isGone } from "../../project/gone";
+import type { MovedIn } from "../../project/init/init";
+import type { Moving } from "../../project/init/move-in";
+import { pathFrom } from "../../project/init/packages";
+import type { Removal } from "../../project/init/removal";
+import { UNKNOWN } from "../../project/loaders/table";
+import { isUnplaced } from "../../project/project";
+import { variableEdits } from "../../realms/history";
+import { showDone, showIndented, showNotice } from "../terminal/output";
+
+export const labelsOf = (files: Moving[]): string => listed(files.map(({ label }) => label));
+
+export function showMovedIn(top: string, { parts, files, edits, environments, examples }: MovedIn): void {
+  for (const { file, label, realm } of files) {
+    const keys = count(file.variables.size, "key");
+    const isNews = edits.some((edit) => edit.realm === realm);
+    showDone(isNews ? `imported ${keys} from ${label}` : `envy has the ${keys} of ${label} already`);
+  }
+  for (const [i, { directory, project }] of parts.entries()) {
+    const { name, root, loader } = project;
+    const read = loader === UNKNOWN ? "" : `, read as ${loader.name} reads them`;
+    if (i === 0)
+      showDone(`${root ? "package" : "project"} ${name} has the environments ${listed(environments)}${read}`);
+    else showDone(`package ${pathFrom(top, directory)} has the project's variables under its own${read}`);
+  }
+  for (const { directory, keys } of examples) {
+    showDone(`wrote ${pathFrom(top, join(directory, EXAMPLE))} with ${count(keys, "key")} and no values`);
+  }
+}
+
+/** Values that others are running with have changed, so a script is told too. */
+function showLaterChanges({ parts, files, edits }: MovedIn): void {
+  const [{ directory, project, linked }] = parts;
+  const names = files.flatMap(({ realm, label }) => {
+    const keys = variableEdits(edits).flatMap((edit) => (edit.realm === realm ? [edit.key] : []));
+    return keys.length > 0 ? [`${listed(keys)} from ${label}`] : [];
+  });
+  if (names.length === 0 || (linked.length === 0 && project.directory === directory)) return;
+  const where = project.directory === directory ? "" : `, also for the main checkout ${project.directory}`;
+  showNotice(`stored ${listed(names, "; ")}${where}; \`envy undo\` reverts that`);
+}
+
+export function showFindings(top: string, moved: MovedIn): void {
+  showLaterChanges(moved);
+  if (moved.hidden) {
+    showNotice(`the links of ${moved.hidden} no longer hold here; if this is no project of its own, run \`envy undo\``);
+  }
+  for (const { directory, survey, project, reordered } of moved.parts) {
+    const where = directory === top ? "" : `in ${pathFrom(top, directory)}: `;
+    if (reordered.length > 0)
+      showNotice(`${where}${listed(reordered)}: the files now count in the order of ${project.loader.name}`);
+    for (const remark of survey.remarks) showDone(where + remark);
+    for (const notice of survey.notices) showNotice(where + notice);
+  }
+  for (const { file, label } of moved.files)
+    for (const warning of file.warnings) showNotice(`warning: ${label}: ${warning}`);
+}
+
+export function showRemoval(top: string, { removed, changed, hardLinked, copies }: Removal): void {
+  if (removed.length > 0) showDone(`removed ${labelsOf(removed)}`);
+  for (const { label } of changed)
+    showNotice(`${label} stays, because it has changed since it was read; run \`envy init\` again`);
+  for (const { label } of hardLinked) {
+    showNotice(`${label} had a hard link, so its plaintext is still on the disk under another name`);
+  }
+  for (const path of copies) {
+    showNotice(`${pathFrom(top, path)} seems to be a copy, and still has plaintext; delete it if you do not need it`);
+  }
+}
+
+export function showWhatIsLeft(top: string, { left, ifMoved, missed, advice, source }: MovedIn): void {
+  if (left.length > 0) {
+    const packages = listed(left.map((directory) => pathFrom(top, directory)));
+    showNotice(`left the .env files of ${packages}; \`envy init --recursive\` takes in every package`);
+  }
+  if (ifMoved) showNotice(ifMoved);
+  if (source && !isUnplaced(source.directory) && isGone(source.directory)) {
+    showDone(
+      `it was in ${source.directory}; \`envy link --remove --directory ${shellWord(source.directory)}\` forgets that place`,
+    );
+  }
+  for (const text of missed) showNotice(`${text}; \`envy init --reread\` brings them in`);
+  for (const { path, problem, lines } of advice) {
+    showNotice(`${pathFrom(top, path)}: ${problem}:`);
+    showIndented(lines);
+  }
+}

@@ -1,0 +1,157 @@
+/** What will not work as it is once a project's files are gone, with the line that fixes it. Nothing is edited. */
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, join, relative, resolve, sep } from "node:path";
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
+import { shellWord } from "../../base/text";
+import { askGit, isInRepository } from "../../exec/git";
+import { EXAMPLE } from "../example";
+import { environmentOf } from "../layers";
+import { fieldsOf, readManifest, stringsOf } from "./manifest";
+import { isSafeToShow, scriptUnderEnvy } from "./scripts";
+
+const MAX_SCRIPT_LENGTH = 1000;
+const COMPOSE_FILE = /^(?:docker-)?compose(?:\.[\w-]+)?\.ya?ml$/;
+/** Test runners that choose their environment only after envy has started them, by the file that shows each. */
+const TEST_COMMANDS: [file: string, command: string][] = [
+  [".rspec", "bundle exec rspec"],
+  ["bin/rails", "bin/rails test"],
+  ["bin/phpunit", "bin/phpunit"],
+  ["artisan", "php artisan test"],
+  ["pytest.ini", "pytest"],
+  ["conftest.py", "pytest"],
+];
+
+export interface Advice {
+  /** The file that it is about. */
+  path: string;
+  problem: string;
+  lines: string[];
+}
+
+/** A project or a package, after `init`. */
+export interface Advised {
+  directory: string;
+  environments: string[];
+  /** The files that have moved in, now or earlier. */
+  files: string[];
+  /** The keys of its own layers. */
+  keys: string[];
+}
+
+function aboutScripts({ directory, environments }: Advised): Advice[] {
+  const path = join(directory, "package.json");
+  const lines = Object.entries(fieldsOf(readManifest(path)?.scripts)).flatMap(([name, script]) => {
+    if (typeof script !== "string" || script.length > MAX_SCRIPT_LENGTH) return [];
+    const wanted = scriptUnderEnvy(name, script, environments);
+    if (wanted === script) return [];
+    if (isSafeToShow(wanted)) return [`${JSON.stringify(name)}: ${JSON.stringify(wanted)}`];
+    return [`${JSON.stringify(name)}: put \`${/envy run(?: -e \S+)?/.exec(wanted)?.[0]}\` before its command`];
+  });
+  return [{ path, problem: "these scripts need envy, and those that build or test need -e", lines }];
+}
+
+function aboutTests({ directory }: Advised): Advice[] {
+  const found = TEST_COMMANDS.find(([file]) => existsSync(join(directory, file)));
+  if (!found) return [];
+  const problem = "without -e, the tests would get the values of development";
+  return [{ path: join(directory, found[0]), problem, lines: [`envy run -e test ${found[1]}`] }];
+}
+
+/** The paths that the services of a Compose file name in `env_file`. */
+function envFilesOf(path: string): string[] {
+  const services = Object.values(fieldsOf(readManifest(path, Bun.YAML.parse)?.services));
+  const entries = services.flatMap((service) => fieldsOf(service).env_file ?? []);
+  const names = entries.flatMap((entry) => stringsOf(typeof entry === "string" ? entry : fieldsOf(entry).path));
+  return [...new Set(names.map((name) => resolve(dirname(path), name)))];
+}
+
+/** Each file takes one `envy run`, so several go one inside the other. The last ends in Compose's own directory. */
+function providing(named: string[], own: Advised, all: Advised[]): string[] {
+  const runs: string[] = [];
+  let at = own.directory;
+  const runIn = (directory: string): string => {
+    const path = relative(at, directory).replaceAll(sep, "/");
+    at = directory;
+    return path ? `envy run -C ${shellWord(path)}` : "envy run";
+  };
+  for (const { directory, files } of [...all.filter((part) => part !== own), own]) {
+    for (const file of files.filter((file) => named.includes(join(directory, file)))) {
+      const environment = environmentOf(file) ?? DEFAULT_ENVIRONMENT;
+      const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;
+      runs.push(`${runIn(directory)}${flag} --dotenv ${file} --format compose`);
+    }
+  }
+  return at === own.directory ? runs : [...runs, runIn(own.directory)];
+}
+
+function aboutCompose(own: Advised, all: Advised[]): Advice[] {
+  const names = readdirSync(own.directory).filter((name) => COMPOSE_FILE.test(name));
+  return names.sort().map((name) => {
+    const path = join(own.directory, name);
+    const runs = providing(envFilesOf(path), own, all);
+    const file = /compose\.(?:override\.)?ya?ml$/.test(name) ? "" : ` -f ${name}`;
+    const lines = runs.length > 0 ? [`${runs.join(" ")} docker compose${file} up`] : [];
+    return { path, problem: "its env_file needs a file, which --dotenv provides", lines };
+  });
+}
+
+/** Turbo passes a task only the variables that it is told of, and knows a cached result only by those. */
+function aboutTurbo(top: Advised, all: Advised[]): Advice[] {
+  const path = ["turbo.json", "turbo.jsonc"].map((name) => join(top.directory, name)).find(existsSync);
+  const turbo = path && readManifest(path);
+  if (!turbo) return [];
+  const tasks = Object.entries(fieldsOf(turbo.tasks ?? turbo.pipeline)).map(([name, task]) => ({
+    name,
+    task: fieldsOf(task),
+  }));
+  const [hashed, passed] = [stringsOf(turbo.globalEnv), stringsOf(turbo.globalPassThroughEnv)];
+  const declared = [
+    ...hashed,
+    ...passed,
+    ...tasks.flatMap(({ task }) => [task.env, task.passThroughEnv].flatMap(stringsOf)),
+  ];
+  const covers = (patterns: string[], key: string): boolean =>
+    patterns.some((pattern) => (pattern.endsWith("*") ? key.startsWith(pattern.slice(0, -1)) : pattern === key));
+  const field = (name: string, values: string[]): string =>
+    `"${name}": [${values.map((value) => JSON.stringify(value)).join(", ")}]`;
+  const missing = top.keys.filter((key) => !covers(declared, key));
+  const hasOwn = all.some((part) => part !== top && part.keys.length > 0);
+  const cached = hasOwn
+    ? tasks.filter(({ name, task }) => /(?:^|#)(?:build|test)/.test(name) && task.cache !== false && !task.persistent)
+    : [];
+  return [
+    {
+      path,
+      problem: "turbo's strict mode and its cache know only the variables that are listed",
+      lines: [
+        ...(missing.length > 0 ? [field("globalEnv", [...hashed, ...missing])] : []),
+        ...(covers(passed, "ENVY_RUN") ? [] : [field("globalPassThroughEnv", [...passed, "ENVY_*"])]),
+      ],
+    },
+    {
+      path,
+      problem: "turbo cannot see a package's own values change, and would use a stale result from its cache",
+      lines: cached.map(({ name }) => `"cache": false, in the task ${JSON.stringify(name)}`),
+    },
+  ];
+}
+
+function aboutIgnoredExample({ directory }: Advised): Advice[] {
+  if (!existsSync(join(directory, EXAMPLE)) || !isInRepository(directory)) return [];
+  if (askGit(directory, ["check-ignore", "-q", "--", EXAMPLE])?.status !== 0) return [];
+  const problem = `git ignores ${EXAMPLE}, so your teammates will not get it; add at the end`;
+  return [{ path: join(directory, ".gitignore"), problem, lines: [`!${EXAMPLE}`] }];
+}
+
+/** For a project and its packages. */
+export function adviceFor(all: Advised[]): Advice[] {
+  return all
+    .flatMap((part) => [
+      ...aboutScripts(part),
+      ...aboutTests(part),
+      ...aboutCompose(part, all),
+      ...aboutTurbo(part, all),
+      ...aboutIgnoredExample(part),
+    ])
+    .filter(({ lines }) => lines.length > 0);
+}

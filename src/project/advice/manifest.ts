@@ -1,0 +1,23 @@
+/** Reading the files that advice is about. One that is missing, large or malformed gives none. */
+import { statSync } from "node:fs";
+import { readInput } from "../../base/files";
+
+const MAX_BYTES = 1024 * 1024;
+
+export type Fields = Record<string, unknown>;
+
+export function readManifest(path: string, parse: (text: string) => unknown = Bun.JSONC.parse): Fields | undefined {
+  try {
+    return statSync(path).isFile() ? fieldsOf(parse(readInput(path, MAX_BYTES).toString())) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function fieldsOf(value: unknown): Fields {
+  return typeof value === "object" && value !== null ? (value as Fields) : {};
+}
+
+export function stringsOf(value: unknown): string[] {
+  return [value].flat().filter((item) => typeof item === "string");
+}

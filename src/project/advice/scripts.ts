@@ -1,0 +1,65 @@
+/** The scripts of a package.json, as they must read once the files are gone. */
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
+
+/** A command of a script, up to the next operator outside quotes. */
+const COMMAND = /(?:"[^"]*"|'[^']*'|\\.|[<>]&|[^&|;])+/g;
+const ASSIGNMENTS = /^(?:\w+=\S* +)*/;
+/** Ways to load a file that will be gone. */
+const DOTENV_CLI =
+  /^(?:dotenv(?: +-\S+(?: +[^\s-]\S*)?)*? +--|dotenvx run(?: +\S+)*? +--|dotenv(?: +-e +\S+)*(?= +[^\s-])|env-cmd(?: +-f +\S+)?)(?: +|$)/;
+const ENV_FILE_FLAG = / +--env-file[= ](?:\.\.?\/)*\.env\S*/g;
+const ENVY_RUN = /^envy run +/;
+/** They read no variable of the app, or only start other scripts, which get their own line. */
+const INDIFFERENT =
+  /^(?:npx +)?(?:cd|rm|cp|mv|mkdir|echo|exit|export|true|tee|cat|grep|rimraf|tsc|vue-tsc|eslint|biome|prettier|run-[sp]|npm-run-all|npm|yarn|pnpm|bun run|envy)(?:\s|$)/;
+const TESTS =
+  /\b(?:jest|vitest|mocha|ava|(?:playwright|bun|react-scripts|ng|turbo(?: run)?) test|cypress run)\b|\bnode\b.* --test\b/;
+const BUILDS =
+  /\b(?:vite|next|nuxt|nuxi|astro|remix|react-scripts|gatsby|ng|turbo(?: run)?) build\b|\bnext start\b|\bvite preview\b/;
+const STARTS = /^(?:dev|develop|start|serve|watch|preview)$/;
+
+function environmentFor(script: string, command: string, environments: string[]): string | undefined {
+  const named = /(?:--mode[= ]|\b(?:NODE|APP)_ENV=|\.env\.|^dotenv .*-c )([\w-]+)/.exec(command)?.[1];
+  const words = script.split(/[:_-]/);
+  if (named && environments.includes(named)) return named;
+  if (TESTS.test(command) || words[0] === "test") return "test";
+  if (BUILDS.test(command) || words[0] === "build") return "production";
+  if (!STARTS.test(words[0] as string)) return undefined;
+  return (
+    words.find((word) => environments.includes(word)) ?? (words.includes("prod") ? "production" : DEFAULT_ENVIRONMENT)
+  );
+}
+
+function rewrite(script: string, command: string, environments: string[]): string {
+  const assigned = ASSIGNMENTS.exec(command)?.[0] ?? "";
+  const program = command.slice(assigned.length);
+  const environment = environmentFor(script, command, environments);
+  const flag = environment && environment !== DEFAULT_ENVIRONMENT ? `-e ${environment} ` : "";
+  if (ENVY_RUN.test(program)) {
+    const isChosen =
+      /^envy run(?: +-\S+(?: +[^\s-]\S*)?)*? +(?:-e|--env)\b/.test(program) || /\bENVY_ENV=/.test(assigned);
+    return isChosen ? command : assigned + program.replace(ENVY_RUN, `envy run ${flag}`);
+  }
+  const bare = program.replace(DOTENV_CLI, "").replace(ENV_FILE_FLAG, "");
+  if (program !== "" && bare === "") return `${assigned}envy run ${flag}--`;
+  const needsValues = bare !== program || (environment !== undefined && !INDIFFERENT.test(program));
+  // Only a plain command can take the prefix: not a subshell, a loop or a comment.
+  return needsValues && /^(?!(?:if|then|else|fi|for|while|do|done)\b)[\w./]/.test(bare)
+    ? `${assigned}envy run ${flag}${bare}`
+    : command;
+}
+
+/** The script with `envy run` before each command that needs the project's variables. */
+export function scriptUnderEnvy(name: string, script: string, environments: string[]): string {
+  return script.replace(COMMAND, (piece) => {
+    const command = piece.trim();
+    return piece.replace(command, () => rewrite(name, command, environments));
+  });
+}
+
+/** A script can hold a secret, as in `TOKEN=… deploy` or a URL with a password, and no notice may. */
+export function isSafeToShow(script: string): boolean {
+  return !/\b(?!\w*(?:_ENV|PORT|_OPTIONS)=|TZ=|CI=)[A-Z_][A-Z\d_]*=|:\/\/[^\s/]*@|[A-Za-z\d+]{20}|--?[\w-]*(?:token|secret|pass|key|auth)/i.test(
+    script.replace(/--(?!\S*(?:token|secret|pass|key|auth))[\w-]+=/gi, ""),
+  );
+}

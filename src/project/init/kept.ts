@@ -1,0 +1,120 @@
+/** Reading a file again that has moved in before, for the references and comments that it did not bring along then. */
+import type { Database } from "bun:sqlite";
+import { join } from "node:path";
+import { EnvyError } from "../../base/errors";
+import { type Finding, finding } from "../../base/finding";
+import { listed, shellWord } from "../../base/text";
+import { hasReferences, type Value } from "../../base/value";
+import type { DataKey } from "../../keys/seal";
+import { lacksComments, outlineOfContent } from "../../realms/comments";
+import { openFile } from "../../realms/kept-files";
+import { getFiles } from "../../store/files";
+import { getChange, getLaterChanges } from "../../store/history";
+import { getVariable, hasRealm } from "../../store/variables";
+import type { Vault } from "../../vault/vault";
+import { isGone } from "../gone";
+import { readAs } from "../loaders/read";
+import { UNKNOWN } from "../loaders/table";
+import { getProjects, type Project } from "../project";
+
+/** The commands that set no value of the user's choosing. */
+const CARRYING = ["init", "move", "undo"];
+
+export interface Kept {
+  content: Buffer;
+  created: number;
+}
+
+export async function newestKept(db: Database, key: DataKey, path: string): Promise<Kept | undefined> {
+  const [row] = getFiles(db, path);
+  const content = row && (await openFile(key, row));
+  return content && { content, created: row.created };
+}
+
+/** The plain value that a key got from a kept file, unless it has been changed or dropped since. */
+export async function asImported(
+  db: Database,
+  key: DataKey,
+  realm: string,
+  name: string,
+  kept: Kept,
+): Promise<string | undefined> {
+  const row = getVariable(db, { realm, key: name });
+  if (!row || row.modified > kept.created) return undefined;
+  const last = getLaterChanges(db, 0, row).at(-1);
+  if (last === undefined || !CARRYING.includes(getChange(db, last)?.command ?? "")) return undefined;
+  const value = await key.unsealValue(row);
+  return hasReferences(value) ? undefined : value;
+}
+
+/** What a project's kept files have, and its realms lack. */
+export interface Missed {
+  files: Map<string, Buffer>;
+  /** The keys that are stored as plain text, and had references. */
+  references: string[];
+  /** Some were resolved once, so the user knew the project's loader to expand them. */
+  wereExpanded: boolean;
+  /** The files with comments. */
+  comments: string[];
+}
+
+async function valuesOf(project: Project, file: string, content: Buffer, expand: boolean): Promise<Map<string, Value>> {
+  try {
+    return (await readAs(project.loader, file, content, expand)).variables;
+  } catch (error) {
+    if (error instanceof EnvyError) return new Map();
+    throw error;
+  }
+}
+
+export async function findMissed(vault: Vault, project: Project, directory: string): Promise<Missed> {
+  const missed: Missed = { files: new Map(), references: [], wereExpanded: false, comments: [] };
+  const isKept = (db: Database, file: string, realm: string): boolean =>
+    hasRealm(db, realm) && getFiles(db, join(directory, file)).length > 0;
+  const candidates = vault.read((db) => [...project.realms].filter(([file, realm]) => isKept(db, file, realm)));
+  for (const [file, realm] of candidates) {
+    const key = await vault.unlock();
+    const kept = await vault.read((db) => newestKept(db, key, join(directory, file)));
+    if (!kept) continue;
+    missed.files.set(file, kept.content);
+    const literal = await valuesOf(project, file, kept.content, false);
+    const expanded = project.loader === UNKNOWN ? await valuesOf(project, file, kept.content, true) : literal;
+    for (const [name, value] of expanded) {
+      const stored = hasReferences(value)
+        ? await vault.read((db) => asImported(db, key, realm, name, kept))
+        : undefined;
+      if (stored === undefined) continue;
+      const wasExpanded = stored !== literal.get(name);
+      // Where nothing says that a $ starts a reference, only ${NAME} is taken for one: pa$sword is none.
+      if (wasExpanded || stored.includes("${")) missed.references.push(name);
+      missed.wereExpanded ||= wasExpanded && project.loader === UNKNOWN;
+    }
+    if (vault.read((db) => lacksComments(db, realm, outlineOfContent(kept.content, literal))))
+      missed.comments.push(file);
+  }
+  return missed;
+}
+
+/** Undefined if nothing is missed. */
+export function renderMissed({ references, comments }: Missed): string | undefined {
+  const parts = [
+    ...(references.length > 0 ? [`the references of ${listed([...new Set(references)])}`] : []),
+    ...(comments.length > 0 ? [`the comments of ${listed(comments)}`] : []),
+  ];
+  return parts.length > 0 ? `${parts.join(" and ")} are only in the files that envy keeps for a while` : undefined;
+}
+
+/** For `doctor`. A store that cannot be unlocked or read has its finding already. */
+export async function examineKept(vault: Vault): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  try {
+    for (const project of vault.read(getProjects).filter(({ directory }) => !isGone(directory))) {
+      const message = renderMissed(await findMissed(vault, project, project.directory));
+      const fix = `in ${shellWord(project.directory)}, envy init --reread`;
+      if (message) findings.push(finding("links", "warning", `project ${project.name}: ${message}`, fix));
+    }
+  } catch (error) {
+    if (!(error instanceof EnvyError)) throw error;
+  }
+  return findings;
+}

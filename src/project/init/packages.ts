@@ -1,0 +1,96 @@
+/** Finding a monorepo's packages, and a package's monorepo. */
+import type { Database } from "bun:sqlite";
+import { type Dirent, existsSync, readdirSync } from "node:fs";
+import { homedir } from "node:os";
+import { join, relative, sep } from "node:path";
+import { askGit, isInRepository, isRepository } from "../../exec/git";
+import { getLinksOf } from "../../store/links";
+import { readManifest } from "../advice/manifest";
+import { homeOf } from "../imports";
+import { isLayer } from "../layers";
+import { upwardsFrom } from "../place";
+import { projectAt } from "../project";
+
+export const MAX_DIRECTORIES = 20_000;
+/** Other people's code. Hidden directories and virtual environments are passed over too. */
+const FOREIGN = ["node_modules", "vendor", "bower_components", "__pycache__"];
+const WORKSPACE_FILES = ["pnpm-workspace.yaml", "turbo.json", "nx.json", "lerna.json", "go.work"];
+
+export interface Below {
+  /** The directories with a file to move in, and those that have moved in before. */
+  packages: string[];
+  /** The symbolic links that are named like such a file, also in the top. */
+  symlinks: string[];
+  /** The search stopped at MAX_DIRECTORIES. */
+  isCut: boolean;
+}
+
+function entriesOf(directory: string): Dirent[] {
+  try {
+    return readdirSync(directory, { withFileTypes: true });
+  } catch {
+    // Such as the data directory of a container. What cannot be read has no file to remove.
+    return [];
+  }
+}
+
+/** The files that git tracks, and the directories that it ignores, such as a build's output with its copy of .env. */
+function askAbout(top: string): { tracked: Set<string>; isIgnored(directory: string): boolean } {
+  if (!isInRepository(top)) return { tracked: new Set(), isIgnored: () => false };
+  const listed = askGit(top, ["ls-files", "-z", "--", ":(glob)**/.env*"])?.output.split("\0") ?? [];
+  return {
+    tracked: new Set(listed.map((path) => join(top, path))),
+    isIgnored: (directory) => askGit(top, ["check-ignore", "-q", "--", `./${pathFrom(top, directory)}`])?.status === 0,
+  };
+}
+
+/** With `/` on every system. */
+export function pathFrom(top: string, path: string): string {
+  return relative(top, path).replaceAll(sep, "/");
+}
+
+/** It follows no link, and enters no other repository. */
+export function searchBelow(top: string, hasMovedIn: (directory: string) => boolean): Below {
+  const [queue, files, symlinks] = [[top], new Map<string, string[]>(), [] as string[]];
+  for (let i = 0; i < Math.min(queue.length, MAX_DIRECTORIES); i++) {
+    const directory = queue[i] as string;
+    const entries = entriesOf(directory);
+    if (i > 0 && entries.some(({ name }) => name === ".git" || name === "pyvenv.cfg")) continue;
+    if (i > 0 && hasMovedIn(directory)) files.set(directory, []);
+    for (const entry of entries) {
+      const path = join(directory, entry.name);
+      if (entry.isDirectory() && !entry.name.startsWith(".") && !FOREIGN.includes(entry.name)) queue.push(path);
+      else if (entry.isSymbolicLink() && entry.name.startsWith(".env")) symlinks.push(path);
+      else if (i > 0 && entry.isFile() && isLayer(entry.name))
+        files.set(directory, [...(files.get(directory) ?? []), path]);
+    }
+  }
+  const git = files.size > 0 ? askAbout(top) : undefined;
+  const packages = [...files].filter(
+    ([directory, paths]) =>
+      hasMovedIn(directory) || (paths.some((path) => !git?.tracked.has(path)) && !git?.isIgnored(directory)),
+  );
+  return { packages: packages.map(([directory]) => directory).sort(), symlinks, isCut: queue.length > MAX_DIRECTORIES };
+}
+
+function isWorkspace(directory: string): boolean {
+  const hasFile = WORKSPACE_FILES.some((name) => existsSync(join(directory, name)));
+  return hasFile || readManifest(join(directory, "package.json"))?.workspaces !== undefined;
+}
+
+/**
+ * The monorepo of which `directory` is a package: the nearest project above it, or else the top of its workspace. The
+ * search ends at the top of the repository, at a directory that was linked by hand, and before the user's home.
+ */
+export function findRoot(db: Database, directory: string): string | undefined {
+  const own = projectAt(db, homeOf(directory));
+  const inThisTree = (home: string, from: string): string => join(from, relative(homeOf(from), home));
+  if (own) return own.root && inThisTree(own.root, directory);
+  const upwards = upwardsFrom(directory);
+  const end = upwards.findIndex((above, i) => above === homedir() || (i > 0 && isRepository(upwards[i - 1] as string)));
+  const candidates = upwards.slice(1, end < 0 ? undefined : end);
+  const linked = candidates.find((above) => getLinksOf(db, homeOf(above)).length > 0);
+  if (!linked) return candidates.findLast(isWorkspace);
+  const project = projectAt(db, homeOf(linked));
+  return project && inThisTree(project.root ?? project.directory, linked);
+}

@@ -1,0 +1,96 @@
+import { expect, test } from "bun:test";
+import { scriptUnderEnvy } from "../../src/project/advice/scripts";
+import { needs } from "../support/needs";
+import { succeeds } from "../support/results";
+import { TOKEN, Workshop } from "./support";
+
+const ENVIRONMENTS = ["development", "test", "production", "staging"];
+
+test.each([
+  ["dev", "next dev", "envy run next dev"],
+  ["start", "next start", "envy run -e production next start"],
+  ["build", "tsc -b && vite build", "tsc -b && envy run -e production vite build"],
+  ["build", "envy run vite build", "envy run -e production vite build"],
+  ["build", "envy run --optional node build.js", "envy run -e production --optional node build.js"],
+  ["build:stage", "vite build --mode staging", "envy run -e staging vite build --mode staging"],
+  ["build", "dotenv -e .env -- turbo run build", "envy run -e production turbo run build"],
+  ["with-env", "dotenv -e ../../.env --", "envy run --"],
+  ["seed", "dotenv -e .env.staging prisma db seed", "envy run -e staging prisma db seed"],
+  ["seed", "node --env-file=.env seed.js", "envy run node seed.js"],
+  ["check", "NODE_ENV=test jest 2>&1 | tee 'a && b'", "NODE_ENV=test envy run -e test jest 2>&1 | tee 'a && b'"],
+  ["test", "node check.js | tee log", "envy run -e test node check.js | tee log"],
+  ["start:prod", "node dist/main", "envy run -e production node dist/main"],
+  ["build", "envy run -e staging vite build"],
+  ["build", "npm run clean && tsc"],
+  ["test", 'echo "Error: no test specified" && exit 1'],
+  ["lint", "eslint ."],
+])("the script %s: %s", (name, script, wanted = undefined) => {
+  const advised = scriptUnderEnvy(name, script, ENVIRONMENTS);
+  expect(advised).toBe(typeof wanted === "string" ? wanted : script);
+  expect(scriptUnderEnvy(name, advised, ENVIRONMENTS)).toBe(advised);
+});
+
+test("init names the scripts to change, quotes none that may hold a secret, and edits nothing", async () => {
+  using m = new Workshop();
+  const scripts = { build: "envy run vite build", test: `API=${TOKEN} jest`, lint: "eslint ." };
+  m.project("shop", { ".env": "A=1\n", "package.json": JSON.stringify({ scripts }) });
+  expect((await succeeds(m, "init --remove")).stderr.split("\n")).toEqual([
+    "envy: package.json: these scripts need envy, and those that build or test need -e:",
+    '    "build": "envy run -e production vite build"',
+    '    "test": put `envy run -e test` before its command',
+    "",
+  ]);
+  expect(JSON.parse(m.read("shop/package.json"))).toEqual({ scripts });
+});
+
+test("init names a test runner that chooses its environment too late", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "A=1\n", "bin/rails": "" });
+  expect((await succeeds(m, "init")).stderr).toContain("envy run -e test bin/rails test\n");
+});
+
+needs("bash")("the line for a compose env_file provides each file, with its own values", async () => {
+  using m = new Workshop();
+  const compose =
+    "services:\n  a:\n    env_file: .env\n  b:\n    env_file:\n      - path: ./api/.env\n      - other.env\n";
+  m.project("shop", { ".env": "A=root\n", "api/.env": "A=api\n", "compose.yaml": compose });
+  const line = /compose.yaml: .*\n +(.*)\n/.exec((await succeeds(m, "init --recursive --remove")).stderr)[1];
+  expect(line).toEndWith(" docker compose up");
+  const { stdout } = await m.sh(line.replace("docker compose up", "cat .env api/.env"));
+  expect(stdout).toMatch(/^A=.?root.?\nA=.?api.?\n$/);
+});
+
+test("init says what turbo must be told, until it has been", async () => {
+  using m = new Workshop();
+  const turbo = '{"globalEnv": ["APP_*"], // a comment\n"tasks": {"build": {}, "dev": {"cache": false}, "lint": {}}}';
+  m.project("shop", { ".env": "APP_A=1\nB=1\n", "web/.env": "C=1\n", "turbo.json": turbo });
+  const lines = (await succeeds(m, "init --recursive")).stderr.split("\n").filter((line) => line.startsWith(" "));
+  expect(lines.map((line) => line.trim())).toEqual([
+    '"globalEnv": ["APP_*", "B"]',
+    '"globalPassThroughEnv": ["ENVY_*"]',
+    '"cache": false, in the task "build"',
+  ]);
+  m.write("shop/turbo.json", `{${lines[0]}, ${lines[1]}, "tasks": {"build": {"cache": false}}}`);
+  await m.ok("init --recursive");
+});
+
+needs("git")("init says when git ignores the new example, and its line mends that", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "A=1\n", ".gitignore": ".env*\n" });
+  await m.commit();
+  const line = /\.gitignore: .*\n +(.*)\n/.exec((await succeeds(m, "init")).stderr)[1];
+  m.write("shop/.gitignore", `.env*\n${line}\n`);
+  await m.ok("init");
+  await m.git("add .env.example");
+});
+
+test("manifests that are malformed give no advice and no error", async () => {
+  using m = new Workshop();
+  m.project("shop", {
+    ".env": "A=1\n",
+    "package.json": '{"scripts": {"build": 1}}',
+    "turbo.json": "{",
+    "compose.yml": "services: [1, {env_file: 2}]",
+  });
+  expect(await m.ok("init")).toBe("");
+});
