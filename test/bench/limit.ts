@@ -2,7 +2,7 @@
 import { Database } from "bun:sqlite";
 
 const db = new Database(process.argv[2], { readwrite: true, create: false });
-const rows = db.query("SELECT key, sealed FROM variables").all();
+const rows = db.query<{ key: string; sealed: Uint8Array<ArrayBuffer> }, []>("SELECT key, sealed FROM variables").all();
 const key = await crypto.subtle.importKey("raw", new Uint8Array(32), "AES-GCM", false, ["decrypt"]);
 const env = { ...process.env };
 const decoder = new TextDecoder();
