@@ -1,6 +1,6 @@
 /** A project as people think of it: environments, each with layers that stand for files. */
 import type { Database } from "bun:sqlite";
-import { join, relative } from "node:path";
+import { join, relative, sep } from "node:path";
 import { withOwnRealms } from "./environments";
 import { BASE, environmentOf, isLocal } from "./layers";
 import { type Loader, UNKNOWN } from "./loaders/table";
@@ -67,4 +67,9 @@ export function describeProject(db: Database, start: string): Description {
     root: root && here(root.directory),
     environments: new Map(linksAt(db, place).map(({ environment, realms }) => [environment, realms.map(layerOf)])),
   };
+}
+
+/** What people call a layer: its file, as seen from the project's top. One that was linked by hand has only its realm. */
+export function labelOf({ directory }: Description, { path, realm }: Layer): string {
+  return path === undefined ? realm : relative(directory, path).replaceAll(sep, "/");
 }

@@ -58,9 +58,11 @@ function fileFor({ loader }: Project, { environment, local = false }: Wanted): s
   );
 }
 
+const allProjects = (db: Database): Project[] => getProjects(db).map((project) => withOwnRealms(db, project));
+
 /** Every clone of the project gains the layer, and so does each of their packages. */
-function withLayer(db: Database, name: string, file: string, realm: string, environments: string[]): Project[] {
-  const all = getProjects(db).map((project) => withOwnRealms(db, project));
+function withLayer(all: Project[], name: string, file: string, realm: string, { environment }: Wanted): Project[] {
+  const environments = environment === undefined ? [] : [environment];
   const arriving = new Set([realm]);
   return all
     .filter((clone) => clone.name === name && (clone.realms.get(file) ?? realm) === realm)
@@ -98,8 +100,22 @@ export function planLayer(db: Database, start: string, wanted: Wanted): Target {
   if (exists && !isNewEnvironment && project.realms.has(file) && seeing(project).length > 0) {
     return { realm, file, environments: seeing(project), isNewEnvironment, draft: {} };
   }
-  const changed = withLayer(db, project.name, file, realm, environment === undefined ? [] : [environment]);
+  const changed = withLayer(allProjects(db), project.name, file, realm, wanted);
   const after = changed.find(({ directory }) => directory === project.directory) as Project;
   const environments = seeing(after);
   return { realm, file, environments, isNewEnvironment, draft: { addRealms: [realm], ...draftOf(db, changed) } };
+}
+
+/** The draft that makes several layers in one change. */
+export function planLayers(db: Database, start: string, wanted: Wanted[]): Target["draft"] {
+  const name = projectAt(db, requirePlace(db, start).home)?.name;
+  const [changed, addRealms] = [new Map<string, Project>(), [] as string[]];
+  for (const layer of wanted) {
+    const { file, realm } = planLayer(db, start, layer);
+    if (name === undefined || file === undefined) continue;
+    const all = allProjects(db).map((project) => changed.get(project.directory) ?? project);
+    for (const project of withLayer(all, name, file, realm, layer)) changed.set(project.directory, project);
+    addRealms.push(realm);
+  }
+  return { addRealms, ...draftOf(db, [...changed.values()]) };
 }

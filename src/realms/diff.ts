@@ -1,6 +1,7 @@
 import type { Action } from "../base/change";
 import { byBytes, type Variables } from "../base/names";
 import { suggest } from "../base/suggest";
+import type { Value } from "../base/value";
 import { listRealms, listSelected } from "../vault/listing";
 import { findPath, realmOf, resolveRealmFirst } from "../vault/select";
 import { fetchLayers } from "../vault/values";
@@ -14,7 +15,7 @@ export interface Difference {
 }
 
 /** For two values that differ. Undefined is a key that is not there. */
-export function actionBetween(before: string | undefined, after: string | undefined): Action {
+export function actionBetween(before: Value | undefined, after: Value | undefined): Action {
   return before === undefined ? "added" : after === undefined ? "dropped" : "changed";
 }
 

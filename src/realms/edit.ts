@@ -1,99 +1,175 @@
-/** A realm as text for an editor, and the way back. Only what differs from the text that went out is written. */
+/** Realms in an editor. Only what differs from the text that went out is written, as one change. */
+import type { Database } from "bun:sqlite";
+import type { Edit } from "../base/change";
 import { EnvyError } from "../base/errors";
-import { sorted, type Variables } from "../base/names";
+import { byBytes } from "../base/names";
 import { listed } from "../base/text";
-import { hasReferences, textOf } from "../base/value";
-import { DOTENV_KEY, parseDotenv } from "../formats/read/dotenv";
-import { fullyEscaped, quoteDotenv } from "../formats/write/dotenv";
-import { applyDraft } from "../store/changes";
+import { hasReferences, type StoredVariables, sameValue } from "../base/value";
+import {
+  type Contents,
+  formatContents,
+  formatIntroduction,
+  parseContents,
+  REFERENCES_NOTE,
+} from "../formats/editor-text";
+import { commentsOf, fitted, formatOutline, keysOf, type Outline } from "../formats/outline/outline";
+import type { DataKey } from "../keys/seal";
+import { applyDraft, type Draft, type NewComments } from "../store/changes";
+import { getComments } from "../store/comments";
 import { getVariable, getVariables } from "../store/variables";
 import { realmToCreate } from "../vault/select";
-import { newValuesOf, sealValues } from "../vault/update";
+import { checkValue, type NewValue, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
-import { type Difference, differences } from "./diff";
+import { isOlderStore, openIntactOutline, sealOutline } from "./comments";
+import { actionBetween } from "./diff";
 
-/**
- * The intact variables of a realm, which may be new. A store that cannot be unlocked says so now, before any
- * typing.
- */
-async function editableVariables(vault: Vault, realm: string): Promise<Variables> {
-  if (!vault.exists()) return new Map();
-  const [rows, key] = await vault.readSealed((db) => getVariables(db, realm));
-  return new Map(
-    (await vault.unsealIntact(key, rows)).flatMap(([row, value]) => (hasReferences(value) ? [] : [[row.key, value]])),
-  );
+/** One realm in the editor. */
+export interface Section {
+  realm: string;
+  /** What it is called in a text of several. */
+  heading?: string;
+  text: string;
+  /** What that text says. */
+  shown: Contents;
+  /** What the store is taken to have. After a conflict it is brought up to date, so that saving again overwrites. */
+  expected: Contents;
 }
 
-/** Editors trim line ends, expand tabs and convert newlines, so those are written as escapes. */
-function editable(value: string): string {
-  return /[\t\r]|\s\n/.test(value) || (value.includes("$") && value.includes("'"))
-    ? fullyEscaped(value)
-    : quoteDotenv(value);
+export interface Saved {
+  /** The keys that were edited. */
+  edits: (Edit & { heading?: string })[];
+  /** The sections whose comments or order changed. */
+  commented: Section[];
+  warnings: string[];
 }
 
-/** The text, and the variables that are in it. One that dotenv or an editor would mangle is only mentioned. */
-export function editorText(realm: string, variables: Variables): { text: string; shown: Variables } {
-  const shown: Variables = new Map();
-  const lines = sorted(variables).map(([key, value]) => {
-    if (!DOTENV_KEY.test(key) || /[^\P{Cc}\t\n\r]/u.test(value)) {
-      return `# ${key} cannot be shown here, and stays as it is\n`;
-    }
-    shown.set(key, value);
-    return `${key}=${editable(value)}\n`;
-  });
-  return { text: `# Realm ${realm}. Save and quit to apply; deleting a line drops its key.\n${lines.join("")}`, shown };
+export interface Editing {
+  /** For the file's name. */
+  name: string;
+  text: string;
+  /** Applies the edited text. After a CONFLICT, saving again overwrites. */
+  save(text: string): Promise<Saved>;
 }
 
-/**
- * Applies the edits as one change, unless the store no longer holds what `expected` says for one of their keys.
- * Then it writes nothing, and returns what those keys hold now.
- */
-async function applyEdits(
+/** What is intact of a realm, which may be new. A store that cannot be unlocked says so now, before any typing. */
+export async function openSection(vault: Vault, realm: string, heading?: string): Promise<Section> {
+  const expected: Contents = { variables: new Map(), outline: [] };
+  if (vault.exists()) {
+    const [[rows, row], key] = await vault.readSealed(
+      (db) => [getVariables(db, realm), getComments(db, realm)] as const,
+    );
+    for (const [{ key: name }, value] of await vault.unsealIntact(key, rows)) expected.variables.set(name, value);
+    const outline = await openIntactOutline(key, row);
+    if (!outline) vault.ui.notice(`warning: left out the comments of ${heading ?? realm}, which are damaged`);
+    expected.outline = outline ?? [];
+  }
+  const text = formatContents(expected);
+  return { realm, heading, text, shown: parseContents(text), expected };
+}
+
+const sameComments = (a: Outline, b: Outline): boolean => Bun.deepEquals(commentsOf(a), commentsOf(b));
+
+/** Whether the outline says more than the one that was shown would, given the keys that came and went. */
+function isRearranged({ shown, expected }: Section, { outline }: Contents): boolean {
+  // Where a realm has no order of its own, putting a new key somewhere does not give it one.
+  const keys = keysOf(outline).filter((key) => expected.outline.length > 0 || shown.variables.has(key));
+  const [before, after] = [fitted(shown.outline, keys), fitted(outline, keys)];
+  return formatOutline(before) !== formatOutline(after);
+}
+
+function editsOf({ realm, heading, shown: { variables: before } }: Section, after: StoredVariables): Saved["edits"] {
+  return [...new Set([...before.keys(), ...after.keys()])]
+    .filter((key) => !sameValue(before.get(key), after.get(key)))
+    .sort(byBytes)
+    .map((key) => ({ realm, heading, key, action: actionBetween(before.get(key), after.get(key)) }));
+}
+
+/** The edited keys that someone else has changed too. */
+async function clashingKeys(db: Database, key: DataKey, section: Section, edited: Contents): Promise<string[]> {
+  const expected = section.expected.variables;
+  const clashing: string[] = [];
+  for (const edit of editsOf(section, edited.variables)) {
+    const row = getVariable(db, edit);
+    const current = row && (await key.unsealValue(row));
+    if (sameValue(current, expected.get(edit.key)) || sameValue(current, edited.variables.get(edit.key))) continue;
+    clashing.push(edit.key);
+    if (current === undefined) expected.delete(edit.key);
+    else expected.set(edit.key, current);
+  }
+  return clashing;
+}
+
+/** What becomes of an outline that was rearranged. Order alone gives way to others' comments, and to an older format. */
+async function fateOfOutline(
+  db: Database,
+  key: DataKey,
+  section: Section,
+  { outline }: Contents,
+): Promise<"write" | "leave" | "clash"> {
+  const current = (await openIntactOutline(key, getComments(db, section.realm))) ?? [];
+  const isUntouched = sameComments(current, section.expected.outline);
+  if (sameComments(outline, section.shown.outline)) return isUntouched && !isOlderStore(db) ? "write" : "leave";
+  if (isUntouched || sameComments(current, outline)) return "write";
+  section.expected.outline = current;
+  return "clash";
+}
+
+/** `also` gives the rest of the draft, from the realms that are written to. Throws CONFLICT, and then writes nothing. */
+export async function saveSections(
   vault: Vault,
-  realm: string,
-  edits: Difference[],
-  expected: Variables,
-): Promise<Map<string, string | undefined>> {
+  edited: [Section, Contents][],
+  also?: (db: Database, realms: Set<string>) => Draft,
+): Promise<Omit<Saved, "warnings">> {
+  const edits = edited.flatMap(([section, { variables }]) => editsOf(section, variables));
+  const rearranged = edited.filter((pair) => isRearranged(...pair));
+  if (edits.length + rearranged.length === 0) return { edits, commented: [] };
+  const wanted = new Map(edited.map(([{ realm }, { variables }]) => [realm, variables]));
+  const entries = edits.flatMap(({ realm, key }): NewValue[] => {
+    const value = wanted.get(realm)?.get(key);
+    return value === undefined ? [] : [{ realm, key, value }];
+  });
+  entries.forEach(checkValue);
   await vault.create();
-  return vault.writeSealed(async (db, dataKey) => {
-    const conflicts = new Map<string, string | undefined>();
-    const wanted: Variables = new Map();
-    for (const { key, after } of edits) {
-      const row = getVariable(db, { realm, key });
-      const current = row && (await dataKey.unsealValue(row));
-      if (current !== expected.get(key) && current !== after) conflicts.set(key, current && textOf(current));
-      if (after !== undefined) wanted.set(key, after);
+  return vault.writeSealed(async (db, key) => {
+    const [conflicts, commented, comments]: [string[], Section[], NewComments] = [[], [], new Map()];
+    for (const pair of edited) {
+      const [section, contents] = pair;
+      const clashing = await clashingKeys(db, key, section, contents);
+      const fate = rearranged.includes(pair) ? await fateOfOutline(db, key, section, contents) : "leave";
+      if (fate === "clash") clashing.push("the comments");
+      for (const what of clashing) conflicts.push(section.heading ? `${what} in ${section.heading}` : what);
+      if (fate !== "write") continue;
+      commented.push(section);
+      comments.set(section.realm, await sealOutline(key, section.realm, contents.outline));
     }
-    const { put } = await sealValues(vault, db, dataKey, newValuesOf(realm, wanted), "overwrite");
-    const drop = edits.filter(({ after }) => after === undefined).map(({ key }) => ({ realm, key }));
+    if (conflicts.length > 0)
+      throw new EnvyError("CONFLICT", `changed by someone else meanwhile: ${listed(conflicts)}`);
+    const { put } = await sealValues(vault, db, key, entries, "overwrite");
+    const rest = also?.(db, new Set([...edits, ...commented].map(({ realm }) => realm)));
     return () => {
-      if (conflicts.size === 0) applyDraft(db, "edit", { put, drop });
-      return conflicts;
+      applyDraft(db, "edit", { ...rest, put, drop: edits.filter(({ action }) => action === "dropped"), comments });
+      return { edits, commented };
     };
   });
 }
 
-export interface Editing {
-  realm: string;
-  text: string;
-  /** Applies the edited text. After a CONFLICT, saving again overwrites. */
-  save(text: string): Promise<{ edits: Difference[]; warnings: string[] }>;
-}
-
-export async function editRealm(vault: Vault, name: string): Promise<Editing> {
+/** A script's comments are not kept in an older store, because that would lock out the envy that the script was for. */
+export async function editRealm(vault: Vault, name: string, isScript: boolean): Promise<Editing> {
   const realm = vault.read((db) => realmToCreate(db, name));
-  const expected = await editableVariables(vault, realm);
-  const { text, shown } = editorText(realm, expected);
-  const save: Editing["save"] = async (edited) => {
-    if (edited.trim() === "") {
+  const section = await openSection(vault, realm);
+  const notes = [...section.shown.variables.values()].some(hasReferences) ? [REFERENCES_NOTE] : [];
+  const save: Editing["save"] = async (text) => {
+    if (text.trim() === "") {
       throw new EnvyError("INVALID", "the file is empty", "to drop every key, leave a comment line in it");
     }
-    const { variables, warnings } = parseDotenv(edited);
-    const edits = differences(shown, variables);
-    const conflicts = edits.length > 0 ? await applyEdits(vault, realm, edits, expected) : new Map();
-    if (conflicts.size === 0) return { edits, warnings };
-    for (const [key, value] of conflicts) value === undefined ? expected.delete(key) : expected.set(key, value);
-    throw new EnvyError("CONFLICT", `changed by someone else meanwhile: ${listed([...conflicts.keys()])}`);
+    const { warnings, ...edited } = parseContents(text);
+    if (isScript && vault.exists() && vault.read(isOlderStore) && commentsOf(edited.outline).length > 0) {
+      vault.ui.notice(
+        "the comments are not kept, so that older versions of envy can still open the store; on a terminal they are",
+      );
+      edited.outline = section.shown.outline;
+    }
+    return { ...(await saveSections(vault, [[section, edited]])), warnings };
   };
-  return { realm, text, save };
+  return { name: realm, text: formatIntroduction(`Realm ${realm}`, notes) + section.text, save };
 }

@@ -1,9 +1,9 @@
 import { expect, test } from "bun:test";
 import { parse as packageParse } from "dotenv";
 import * as fc from "fast-check";
+import { formatContents } from "../../src/formats/editor-text";
 import { parseDotenv } from "../../src/formats/read/dotenv";
 import { formatDotenv } from "../../src/formats/write/dotenv";
-import { editorText } from "../../src/realms/edit";
 import { anyKey, anyText, hostileText, SEEDED, variablesOf } from "../support/arbitrary";
 
 const ENVIRONMENT = (name) => ({ OUTER: "outer", EMPTY: "", RAW: "$OUTER\\n" })[name];
@@ -99,7 +99,8 @@ test("the dotenv package reads it too, wherever any spelling would let it", asyn
 
 test("the editor's text survives an editor that trims lines and converts their ends", async () => {
   const survives = (variables) => {
-    const { text, shown } = editorText("dev", variables);
+    const text = formatContents({ variables, outline: [] });
+    const shown = new Map([...variables].filter(([key]) => !text.includes(`# ${key} cannot be shown here`)));
     expect(parseDotenv(text.replace(/[ \t]*\n/g, "\r\n")).variables).toEqual(shown);
   };
   await fc.assert(

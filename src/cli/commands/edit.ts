@@ -1,48 +1,62 @@
 import { EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { isTerminal } from "../../base/system";
+import { listed } from "../../base/text";
 import { PrivateDirectory } from "../../exec/private-directory";
-import { captureInheritance } from "../../exec/spawn/inheritance";
+import { captureInheritance, type Inheritance } from "../../exec/spawn/inheritance";
 import { decodeText } from "../../formats/encoding";
-import { editRealm } from "../../realms/edit";
-import { command } from "../command";
+import { editProject } from "../../project/edit";
+import { currentDirectory } from "../../project/place";
+import { type Editing, editRealm, type Saved } from "../../realms/edit";
+import { command, UsageError } from "../command";
 import { beforeExit } from "../exit";
+import { PROJECT_FLAGS } from "../shared/flags";
 import { runEditor } from "../terminal/editor";
-import { showError, showHint, showNotice, showTable } from "../terminal/output";
+import { showDone, showError, showHint, showNotice, showTable } from "../terminal/output";
 import { confirm } from "../terminal/prompt";
 import { SIGNS } from "../terminal/table";
 
+/** Offers the editor again for as long as its text cannot be saved. */
+async function editUntilSaved({ name, text, save }: Editing, inheritance: Inheritance): Promise<Saved> {
+  const directory = new PrivateDirectory();
+  beforeExit(() => directory.remove());
+  const path = directory.write(`${name}.env`, text);
+  for (;;) {
+    await runEditor(path, inheritance);
+    try {
+      return await save(decodeText(readInput(path)));
+    } catch (error) {
+      if (!(error instanceof EnvyError) || !isTerminal(0)) throw error;
+      showError(error);
+      if (error.code === "CONFLICT" && !error.hint) showHint("saving again overwrites them with what the file has");
+      if (!(await confirm("Edit again?"))) throw new EnvyError(error.code, "nothing was changed");
+    }
+  }
+}
+
 export default command({
-  meta: { name: "edit", description: "change a realm in your editor" },
-  args: { realm: { type: "positional", completes: "realm" } },
+  meta: { name: "edit", description: "change this project's variables, or a realm, in your editor" },
+  args: { ...PROJECT_FLAGS, realm: { type: "positional", completes: "realm", required: false } },
   details: [
-    "Opens the realm as dotenv text in $VISUAL or $EDITOR, in a private file that is removed afterwards. Only what you changed is applied, as one change. If the text cannot be read, or someone else changed the same key meanwhile, envy offers the editor again. An editor that fails changes nothing.",
+    "Opens dotenv text in $VISUAL or $EDITOR, in a private file that is removed afterwards. Without a realm, it has a section for each layer of the environment. Comments and order are kept. A $ is plain text, unless the line starts with `expand`, as in `expand URL=db://${HOST}`.",
+    "Only what you changed is applied, as one change. If the text cannot be read, or someone else changed the same key meanwhile, envy offers the editor again. An editor that fails changes nothing.",
   ],
-  examples: ["envy edit dev", "EDITOR='code -w' envy edit dev"],
-  async action(args, open) {
+  examples: ["envy edit", "envy edit -e production", "EDITOR='code -w' envy edit dev"],
+  async action({ env, realm }, open) {
+    if (realm !== undefined && env !== undefined) throw new UsageError("give a realm or -e, not both");
     const inheritance = captureInheritance();
     const vault = open();
-    const { realm, text, save } = await editRealm(vault, args.realm);
-    const directory = new PrivateDirectory();
-    beforeExit(() => directory.remove());
-    const path = directory.write(`${realm}.env`, text);
-    for (;;) {
-      await runEditor(path, inheritance);
-      try {
-        const { edits, warnings } = await save(decodeText(readInput(path)));
-        if (edits.length === 0) {
-          vault.ui.tip("nothing was changed; if your editor is still open, make it wait, as in `code -w`");
-          return;
-        }
-        for (const warning of warnings) showNotice(`warning: ${warning}`);
-        showTable(edits.map(({ action, key }) => `${SIGNS[action]} ${key}`));
-        return;
-      } catch (error) {
-        if (!(error instanceof EnvyError) || !isTerminal(0)) throw error;
-        showError(error);
-        if (error.code === "CONFLICT") showHint("saving again overwrites them with what the file has");
-        if (!(await confirm("Edit again?"))) throw new EnvyError(error.code, "nothing was changed");
-      }
+    const editing = await (realm === undefined
+      ? editProject(vault, { directory: currentDirectory(), environment: env })
+      : editRealm(vault, realm, !isTerminal(0)));
+    const { edits, commented, warnings } = await editUntilSaved(editing, inheritance);
+    if (edits.length + commented.length === 0) {
+      vault.ui.tip("nothing was changed; if your editor is still open, make it wait, as in `code -w`");
+    }
+    if (edits.length > 0) for (const warning of warnings) showNotice(`warning: ${warning}`);
+    showTable(edits.map(({ action, key, heading }) => `${SIGNS[action]} ${key}${heading ? ` (${heading})` : ""}`));
+    if (commented.length > 0) {
+      showDone(`kept the comments and order of ${listed(commented.map(({ heading, realm }) => heading ?? realm))}`);
     }
   },
 });

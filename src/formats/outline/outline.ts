@@ -51,9 +51,9 @@ function remainder({ comment }: Line): Line[] {
   return comment ? [commentLine(comment.trimStart())] : [];
 }
 
-function keyLine({ key, word, rest }: Statement): Line {
+function keyLine({ key, isExported, rest }: Statement): Line {
   const comment = /^[ \t]+#|^\s*$/.test(rest) ? rest : ` ${commentLine(rest.trimStart()).comment}`;
-  return { key, exported: word === "export", comment: comment.trimEnd() };
+  return { key, exported: isExported, comment: comment.trimEnd() };
 }
 
 /** The outline of the text that someone has edited. A key that is there twice stands where its last line does. */
@@ -93,10 +93,10 @@ export function outlineOfFile(input: string, variables: ReadonlyMap<string, Valu
   return tidied(lines());
 }
 
-/** The file, with `assign` giving the `KEY=value` of each line that has a key. */
-export function formatOutline(outline: Outline, assign: (key: string) => string = (key) => `${key}=`): string {
+/** The file. `assign` gives a key's assignment, from its `start`: the key itself, or `export` and the key. */
+export function formatOutline(outline: Outline, assign = (_key: string, start: string): string => `${start}=`): string {
   return outline
-    .map(({ key, exported, comment }) => `${exported ? "export " : ""}${key ? assign(key) : ""}${comment}\n`)
+    .map(({ key, exported, comment }) => `${key ? assign(key, exported ? `export ${key}` : key) : ""}${comment}\n`)
     .join("");
 }
 

@@ -2,11 +2,11 @@
 import { EnvyError } from "../../base/errors";
 import { countNewlines } from "../../base/text";
 import { DOTENV_KEY } from "../read/dotenv";
-import { readQuoted } from "../read/dotenv-quotes";
+import { readQuoted, type Written } from "../read/dotenv-quotes";
 import { lineEnd, matchAt, skipBlanks } from "../read/lines";
 
 const HEAD =
-  /(?:(export|expand|readonly|(?:declare|typeset) -\w+)[ \t]+)?([^\s=:#;]{1,257})[ \t]*(?:=|:(?=[ \t\n]|$))/y;
+  /(expand[ \t]+)?(?:(export|readonly|(?:declare|typeset) -\w+)[ \t]+)?([^\s=:#;]{1,257})[ \t]*(?:=|:(?=[ \t\n]|$))/y;
 
 /** One line, or the several that a quoted value takes. */
 export interface Statement {
@@ -15,16 +15,19 @@ export interface Statement {
   text: string;
   /** Only an assignment has one. */
   key?: string;
-  /** What stands before the key, such as `export`. */
-  word?: string;
+  /** It starts with `expand`, which in `edit` marks a value that has references. */
+  isMarked: boolean;
+  isExported: boolean;
   /** What stands between the quotes, or the whole value if `quote` is empty. */
   source: string;
   quote: string;
+  /** Its quote is not closed, or only by the habits of some other writer. */
+  isOddlyQuoted: boolean;
   /** What follows the value. Without a key, the whole line. */
   rest: string;
 }
 
-function readValue(text: string, afterSign: number): { source: string; quote: string; end: number } {
+function readValue(text: string, afterSign: number): Written {
   const start = skipBlanks(text, afterSign);
   try {
     if (/["'`]/.test(text[start] ?? "")) return readQuoted(text, start, { line: 0, key: "" });
@@ -41,12 +44,22 @@ function readValue(text: string, afterSign: number): { source: string; quote: st
 export function* statementsOf(text: string): Generator<Statement> {
   for (let [at, line] = [0, 1]; at < text.length; ) {
     const start = skipBlanks(text, at);
-    const [head, word, name] = matchAt(HEAD, text, start) ?? [];
+    const [head, mark, word, name] = matchAt(HEAD, text, start) ?? [];
     const key = name !== undefined && DOTENV_KEY.test(name) ? name : undefined;
-    const { source, quote, end } =
+    const { source, quote, end, value }: Written =
       head && key ? readValue(text, start + head.length) : { source: "", quote: "", end: at };
     const stop = lineEnd(text, end);
-    yield { line, text: text.slice(at, stop), key, word, source, quote, rest: text.slice(end, stop) };
+    yield {
+      line,
+      text: text.slice(at, stop),
+      key,
+      isMarked: Boolean(key && mark),
+      isExported: word === "export",
+      source,
+      quote,
+      isOddlyQuoted: quote ? value !== undefined : /^["'`]/.test(source),
+      rest: text.slice(end, stop),
+    };
     line += countNewlines(text, at, stop) + 1;
     at = stop + 1;
   }

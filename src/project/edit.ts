@@ -1,0 +1,116 @@
+/** A project's environment in an editor: one text, with a section for each layer. */
+import type { Database } from "bun:sqlite";
+import { EnvyError } from "../base/errors";
+import { listed } from "../base/text";
+import {
+  type Contents,
+  formatHeading,
+  formatIntroduction,
+  parseSections,
+  REFERENCES_NOTE,
+} from "../formats/editor-text";
+import { type Editing, openSection, type Section, saveSections } from "../realms/edit";
+import type { Draft } from "../store/changes";
+import { teamOfRealm } from "../store/teams";
+import { hasRealm } from "../store/variables";
+import type { Vault } from "../vault/vault";
+import { describeProject, labelOf } from "./describe";
+import { environmentOf, isLocal } from "./layers";
+import { layersOf } from "./loaders/table";
+import { requireLink } from "./place";
+import { planLayer, planLayers, type Wanted } from "./target";
+import { type Asked, settleEnvironment } from "./variables";
+
+interface Slot {
+  realm: string;
+  heading: string;
+  /** Who gets what is written there. */
+  note: string;
+  /** How to make the layer, if the project does not have it yet. */
+  wanted?: Wanted;
+  isShown: boolean;
+}
+
+function noteOn(db: Database, realm: string, environments: string[], isOwn: boolean): string {
+  const team = teamOfRealm(db, realm);
+  const whom = team === undefined ? (isOwn ? "; only for you" : "") : `; shared with team ${team}`;
+  return `for ${listed(environments)}${whom}`;
+}
+
+/** The environment's layers, the later winning, with those among them that its loader would read if they existed. */
+function slotsOf(db: Database, directory: string, environment: string, isNamed: boolean): Slot[] {
+  requireLink(db, directory, environment);
+  const project = describeProject(db, directory);
+  const layers = new Map(project.environments.get(environment)?.map((layer) => [layer.realm, layer]));
+  const slots = Array.from(layers.values(), (layer): Slot => {
+    const { realm } = layer;
+    const seeing = [...project.environments].filter(([, all]) => all.some((other) => other.realm === realm));
+    const note = noteOn(
+      db,
+      realm,
+      seeing.map(([name]) => name),
+      layer.isLocal,
+    );
+    return { realm, heading: labelOf(project, layer), note, isShown: true };
+  });
+  const files = project.name === undefined ? [] : layersOf(project.loader, environment);
+  for (const [i, file] of files.entries()) {
+    if (slots.some(({ heading }) => heading === file)) continue;
+    const wanted = { environment: environmentOf(file) && environment, local: isLocal(file) };
+    const target = vacantLayer(db, directory, wanted);
+    if (target?.file !== file) continue;
+    const note = noteOn(db, target.realm, target.environments, wanted.local);
+    const isShown = isNamed && wanted.environment !== undefined && !wanted.local;
+    const next = slots.findIndex(({ heading }) => files.indexOf(heading) > i);
+    slots.splice(next < 0 ? slots.length : next, 0, { realm: target.realm, heading: file, note, wanted, isShown });
+  }
+  return slots;
+}
+
+/** Undefined where the layer cannot be made, or its realm exists and was left out of the environment. */
+function vacantLayer(db: Database, directory: string, wanted: Wanted): ReturnType<typeof planLayer> | undefined {
+  try {
+    const target = planLayer(db, directory, wanted);
+    return hasRealm(db, target.realm) ? undefined : target;
+  } catch (error) {
+    if (error instanceof EnvyError) return undefined;
+    throw error;
+  }
+}
+
+export async function editProject(vault: Vault, asked: Asked): Promise<Editing> {
+  const { directory } = asked;
+  const { environment, kind } = await settleEnvironment(vault, asked);
+  const slots = vault.read((db) => slotsOf(db, directory, environment, kind === "named"));
+  const sections = new Map<Slot, Section>();
+  for (const slot of slots) sections.set(slot, await openSection(vault, slot.realm, slot.heading));
+
+  const further = slots.flatMap(({ heading, isShown }) => (isShown ? [] : `[${heading}]`));
+  const order = `A later section wins.${further.length > 0 ? ` You may add ${listed(further, " ")}` : ""}`;
+  const body = Array.from(sections, ([{ heading, note, isShown }, { text }]) =>
+    isShown ? formatHeading(heading, note) + text : "",
+  );
+  const newLayers = (db: Database, realms: Set<string>): Draft =>
+    planLayers(
+      db,
+      directory,
+      slots.flatMap(({ realm, wanted }) => (wanted && realms.has(realm) ? wanted : [])),
+    );
+
+  const save: Editing["save"] = async (text) => {
+    const found = parseSections(
+      text,
+      slots.map(({ heading }) => heading),
+    );
+    const edited = Array.from(sections).flatMap(([{ heading }, section]): [Section, Contents][] => {
+      const contents = found.get(heading);
+      if (contents || section.text === "") return contents ? [[section, contents]] : [];
+      const hint = "put it back; to empty a section, delete only the lines under it";
+      throw new EnvyError("INVALID", `the line [${heading}] is missing`, hint);
+    });
+    const warnings = [...found.values()].flatMap((contents) => contents.warnings);
+    return { ...(await saveSections(vault, edited, newLayers)), warnings };
+  };
+  const text = formatIntroduction(`Environment ${environment}`, [order, REFERENCES_NOTE]) + body.join("");
+  return { name: environment, text, save };
+}
