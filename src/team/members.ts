@@ -1,8 +1,8 @@
-/** Adding and removing members. These entries leave the values as the team has them, and the store's as they are. */
+/** What only an admin does. These entries leave the values as the team has them, and the store's as they are. */
 import { EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
 import type { Vault } from "../vault/vault";
-import { membersFault } from "./format/header";
+import { membersFault, VERSION } from "./format/header";
 import { formatToken, type Invite, idFault, newMemberKeys } from "./format/invites";
 import { checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
 import type { State } from "./format/state";
@@ -51,7 +51,9 @@ export async function addMember(
     if (role === undefined || role === known.role) return undefined;
     return { ...state, members: state.members.map((member) => (member === known ? { name, id, role } : member)) };
   });
-  const invite = { name: team.name, url: team.remote.url, team: team.id, header: team.pin.hash };
+  const { hash: header, number, commit } = team.pin;
+  const start = team.format > 1 && number && commit ? { number, commit } : undefined;
+  const invite = { name: team.name, url: team.remote.url, team: team.id, header, start };
   return { invite, role: team.members.find((member) => member.id === id)?.role as Role };
 }
 
@@ -81,4 +83,13 @@ export async function removeMember(vault: Vault, teamName: string, name: string)
     return { ...state, members, realms };
   });
   return team.marked.filter(({ mark }) => mark.includes(name));
+}
+
+/** Moves the team to the latest format. */
+export function upgrade(vault: Vault, name: string): Promise<Team> {
+  const raised = (team: Team, state: State): State | undefined => {
+    requireRole(team, state, "admin", "change the team's format");
+    return state.version < VERSION ? { ...state, version: VERSION } : undefined;
+  };
+  return withTeam(vault, name, (team, mirror) => amend(vault, team, mirror, raised));
 }

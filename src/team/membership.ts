@@ -1,15 +1,18 @@
 /** This store's own way into a team, and out of it. */
+
 import type { Edit } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { randomHex, shellWord } from "../base/text";
+import { now } from "../store/changes";
 import { scrub } from "../store/erase";
 import { requireIntact } from "../store/integrity";
 import { deleteTeam, getTeam, getTeamNames } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { type Commit, readEntry } from "./format/chain";
-import { sealEntry } from "./format/entry";
+import { nextEntry } from "./format/entry";
 import { parseInvite } from "./format/invites";
 import { checkMemberName, checkTeamName } from "./format/names";
+import { stateTime } from "./format/state";
 import { type Ancestry, deleteMirror, type Mirror } from "./git/mirror";
 import { parseRemote } from "./git/url";
 import { ownId, ownKeys } from "./member-keys";
@@ -86,13 +89,14 @@ export async function create(
       const ancestry = await mirror.fetch();
       if (ancestry.length > 0) return { ...draft, ...(await ownFirstEntry(draft, mirror, ancestry)) };
       const empty = {
+        version: 1,
         salt: randomHex(32),
         members: [{ name: memberName, id: keys.id, role: "admin" as const }],
         realms: new Map(),
         shared: new Map(),
       };
       const { state } = await proposeSharing(vault, draft, empty, realms);
-      const entry = await sealEntry(keys, { team: draft.id, number: 1, previous: null }, state);
+      const entry = await nextEntry(keys, draft.id, { ...state, time: stateTime(now()) });
       const commit = await mirror.commit(undefined, entry);
       const error = await mirror.push(commit);
       if (error) throw error;
@@ -103,7 +107,8 @@ export async function create(
     await refuseIfKnown(vault, earlier.id);
     return withNewMirror(vault, earlier, (mirror) => adopt(earlier, mirror));
   });
-  const { base } = await loadTeam(vault, name);
+  const { base, format } = await loadTeam(vault, name);
+  if (format > 1) vault.ui.notice(`team ${name} has format 2, so every member and CI job needs envy 0.3.0 or later`);
   if (!realms.every((realm) => base.has(realm))) await share(vault, name, realms);
   return resumed;
 }
@@ -144,7 +149,9 @@ export async function join(vault: Vault, text: string): Promise<Report> {
     const team = known
       ? { ...known, keys }
       : newTeam({ name, id: invite.team, remote, keys, pin: { hash: invite.header } });
-    return withNewMirror(vault, team, (mirror) => reconcile(vault, team, mirror, { isJoining: !known }));
+    return withNewMirror(vault, team, (mirror) =>
+      reconcile(vault, team, mirror, { isJoining: !known, isToken: Boolean(tokenKeys) }),
+    );
   });
 }
 

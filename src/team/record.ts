@@ -1,7 +1,9 @@
 /** What a store remembers of a team. A record is never changed in place: each step returns the next one. */
+
 import { EnvyError } from "../base/errors";
 import type { Address } from "../base/names";
 import { randomHex } from "../base/text";
+import { hasReferences, textOf, type Value } from "../base/value";
 import type { MemberKeys } from "./format/invites";
 import type { NamedMember } from "./format/names";
 import type { Mark } from "./format/state";
@@ -38,7 +40,9 @@ export type Team = Readonly<{
   /** The key of the hashes below. It is not the data key, since a rotation could not hash values that are gone. */
   hashKey: string;
   /** The last header that was verified and whose state opened, and a commit that held it. */
-  pin: { hash: string; commit?: string };
+  pin: { hash: string; commit?: string; number?: number };
+  /** The version of the team's format. */
+  format: number;
   base: Snapshot;
   /** One for each realm of the base. */
   ties: ReadonlyMap<string, Tie>;
@@ -63,11 +67,12 @@ export type Team = Readonly<{
 export function newTeam(fields: Pick<Team, "name" | "id" | "remote" | "keys" | "pin">): Team {
   const lists = { pending: [], members: [], marked: [], held: [], twins: [], writers: [] };
   const maps = { base: new Map(), ties: new Map(), marks: new Map() };
-  return { ...lists, ...maps, hashKey: randomHex(32), synced: null, revision: 0, ...fields };
+  return { ...lists, ...maps, format: 1, hashKey: randomHex(32), synced: null, revision: 0, ...fields };
 }
 
-export function hashValue({ hashKey }: Team, value: string): string {
-  return new Bun.CryptoHasher("sha256", hashKey).update(value).digest("hex").slice(0, 32);
+export function hashValue({ hashKey }: Team, value: Value): string {
+  const key = hasReferences(value) ? `${hashKey} references` : hashKey;
+  return new Bun.CryptoHasher("sha256", key).update(textOf(value)).digest("hex").slice(0, 32);
 }
 
 export function damaged(what: string): EnvyError {
@@ -99,7 +104,8 @@ const isStored = fields({
   ...{ name: text, id: text, hashKey: text, synced: maybe(whole), settled: maybe(text), revision: whole },
   remote: fields({ url: text }),
   keys: fields({ id: text, identity: text, seed: text }),
-  pin: fields({ hash: text, commit: maybe(text) }),
+  pin: fields({ hash: text, commit: maybe(text), number: maybe(whole) }),
+  format: maybe(whole),
   base: map(map(text)),
   ties: map(fields({ entry: whole, adopted: whole, merged: whole })),
   twins: list(map(map(text))),
@@ -142,5 +148,9 @@ export function parseRecord(name: string, json: string | undefined): Team {
   }
   if (!stored || !isStored(stored)) throw damaged(`what the store knows of team ${name} is`);
   const { version: _, exposed, marked, ...rest } = stored;
-  return { ...rest, marks: exposed, marked: marked.map(({ replace, ...address }) => ({ ...address, mark: replace })) };
+  return {
+    ...newTeam(rest),
+    marks: exposed,
+    marked: marked.map(({ replace, ...address }) => ({ ...address, mark: replace })),
+  };
 }

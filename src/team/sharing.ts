@@ -1,10 +1,15 @@
 /** Putting realms into a team, and taking them out. */
+
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
+import { renderAddress } from "../base/names";
 import { suggest } from "../base/suggest";
+import { listed } from "../base/text";
+import { hasReferences } from "../base/value";
 import { teamOfRealm } from "../store/teams";
 import { requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
+import { upgradeHint } from "./format/names";
 import type { State } from "./format/state";
 import { requireRole } from "./members";
 import type { Team } from "./record";
@@ -35,7 +40,14 @@ export async function proposeSharing(vault: Vault, team: Team, state: State, rea
     return readLocal(vault, db, key, realms);
   });
   const send = [...values].flatMap(([realm, keys]) => Array.from(keys.keys(), (key) => ({ realm, key })));
-  return propose(team, state, values, { send, share: realms }, change);
+  const unfit = send.filter(({ realm, key }) => hasReferences(values.get(realm)?.get(key)?.value));
+  // A team that is just being created takes the format that its values need.
+  if (unfit.length > 0 && state.version === 1 && team.revision > 0) {
+    const why = `nothing was shared: the team's format cannot carry the references in ${listed(unfit.map(renderAddress))}`;
+    throw new EnvyError("INVALID", why, upgradeHint(team.name));
+  }
+  const version = unfit.length > 0 ? 2 : state.version;
+  return propose(team, { ...state, version }, values, { send, share: realms }, change);
 }
 
 export function share(vault: Vault, name: string, realms: string[]): Promise<unknown> {

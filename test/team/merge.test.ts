@@ -10,7 +10,8 @@ import { SEEDED } from "../support/arbitrary";
 const POLICY = {
   canWrite: true,
   decide: () => undefined,
-  isGuarded: () => false,
+  dangerOf: () => undefined,
+  fits: () => true,
   obstacle: () => undefined,
   wasReplaced: () => false,
   wasReaders: () => false,
@@ -49,7 +50,9 @@ test.each([
   ["a", "b", "c", deciding("theirs"), "receive changed"],
   ["a", "a", "b", deciding("mine"), "receive changed"],
   ["a", "b", "a", deciding("theirs"), "send changed"],
-  ["a", "a", "b", { isGuarded: () => true }, "hold guarded"],
+  ["a", "a", "b", { dangerOf: () => "guarded" }, "hold guarded"],
+  ["a", "b", "a", { fits: () => false }, "hold format"],
+  ["a", "b", "c", { fits: () => false, ...deciding("mine") }, "hold format"],
   ["a", "b", "a", { canWrite: false, ...deciding("mine") }, "hold reader"],
   ["a", "b", "a", { wasReaders: () => true }, "hold reader"],
 ])("a key that was %j, is %j here and %j there, with %o: %s", (base, mine, theirs, policy, expected) => {
@@ -91,7 +94,7 @@ test("a plan returns the next record, and changes nothing that it was given", ()
   const fresh = newTeam({ name: "shop", id: "id", remote: { url: "url" }, keys: { id: "me" }, pin: { hash: "pin" } });
   const team = { ...fresh, base: snapshotOf(fresh, realms({ A: "a0", B: "b0" })) };
   const members = [{ name: "me", id: "me", role: "writer" }];
-  const state = { members, realms: realms({ A: "a1", B: "b0" }), shared: new Map([["app", 1]]) };
+  const state = { version: 1, members, realms: realms({ A: "a1", B: "b0" }), shared: new Map([["app", 1]]) };
   const values = realms({ A: "a0", B: "b1" });
   const given = structuredClone([team, state, values]);
   const local = { values, change: 7, has: () => false, teamOf: () => "shop", wasReplaced: () => false };

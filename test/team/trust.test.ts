@@ -101,16 +101,17 @@ test("a commit that is no valid next entry is passed over with its reason, and j
   expect(await mate.ok("sync")).toBe("shop: from first: ~app/A\n");
 });
 
-test("a signed entry of a newer format stops the sync, and an unsigned one does not", async () => {
+test("an admin's entry of a newer format stops the sync, and nobody else's does", async () => {
   using crew = await Crew.start();
-  const writer = await crew.keys("writer", "writer");
-  const next = await crew.forge(writer, setA);
-  crew.commit(await resigned(await newMemberKeys(), next, { version: 2 }));
+  const [writer, admin] = [await crew.keys("writer", "writer"), await crew.keys("admin", "admin")];
+  const next = await crew.forge(admin, setA);
+  crew.commit(await resigned(await newMemberKeys(), next, { version: 3 }));
+  crew.commit(await resigned(writer, await crew.forge(writer, setA, { revision: "envy/shop~" }), { version: 3 }));
   await succeeds(crew.admin, "sync");
-  const tip = crew.commit(await resigned(writer, next, { version: 2, members: "anything" }));
+  const tip = crew.commit(await resigned(admin, next, { version: 3, members: "anything" }));
   await crew.admin.ok("add app C=1");
   expect([await crew.admin.fails("sync"), crew.tip()]).toEqual([
-    expect.stringMatching(/format version 2.*\nhint: upgrade/),
+    expect.stringMatching(/format version 3.*\nhint: upgrade/),
     tip,
   ]);
 });

@@ -24,6 +24,7 @@ export default command({
     revoke: lazy(() => import("./team/revoke")),
     list: lazy(() => import("./team/list")),
     leave: lazy(() => import("./team/leave")),
+    upgrade: lazy(() => import("./team/upgrade")),
     repair: lazy(() => import("./team/repair")),
   },
 });

@@ -3,6 +3,9 @@
 import type { Edit } from "../../base/change";
 import { renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
+import { hasReferences, textOf, type Value } from "../../base/value";
+import { upgradeHint } from "../../team/format/names";
+import type { Danger } from "../../team/sync/consent";
 import { type Hold, renderHeld } from "../../team/sync/merge";
 import type { HeldKey, Report } from "../../team/sync/report";
 import { showHint, showNotice, showTable } from "../terminal/output";
@@ -11,11 +14,18 @@ import { SIGNS } from "../terminal/table";
 export const REASONS: Record<Hold["reason"], string> = {
   conflict: "both sides changed it",
   guarded: "it could run code on this machine, or stand in for a realm of yours",
+  reference: "with it, a reference could read a variable of yours from outside the team",
+  format: "it has references, which the team's format cannot carry",
   reader: "it was changed here by a reader, who cannot send",
   taken: "the name is taken here; `envy move` yours away to get the team's",
   "other-team": "the name is taken by a realm of another team",
   replaced: "the realm here was made anew, restored, or undone to before it was the team's",
   dropped: "the whole realm was dropped here; --theirs brings it back",
+};
+
+const DANGERS: Record<Danger, string> = {
+  guarded: "run the team's code on this machine",
+  reference: "read your variables from outside the team",
 };
 
 export function renderEdits(edits: Edit[]): string {
@@ -31,7 +41,8 @@ export function reportAsJson({ team, received, sent, held, joined, left, error }
 }
 
 function renderSides({ by, mine, theirs }: HeldKey, withValues: boolean): string {
-  const shown = (value: string | null): string => (value === null ? "none" : JSON.stringify(value));
+  const shown = (value: Value | null): string =>
+    value === null ? "none" : JSON.stringify(textOf(value)) + (hasReferences(value) ? " with references" : "");
   if (withValues) return `mine ${shown(mine)}, theirs ${shown(theirs)}`;
   if (mine === null) return `only the team has it, from ${by}`;
   return theirs === null ? "only here" : `the team's is from ${by}`;
@@ -59,10 +70,13 @@ export function linesOfReport(report: Report, { d = false, dryRun = false } = {}
 }
 
 export function showReport(report: Report, options: { d?: boolean; dryRun?: boolean } = {}): void {
-  const { held, guarded } = report;
+  const { team, held, risky } = report;
   showTable(linesOfReport(report, options));
-  if (guarded.length > 0) showNotice(`warning: took ${listed(guarded)}, which can run the team's code on this machine`);
-  if (held.length > 0)
+  for (const [danger, taken] of Map.groupBy(risky, ({ danger }) => danger)) {
+    showNotice(`warning: took ${listed(taken.map(renderAddress))}, which can ${DANGERS[danger]}`);
+  }
+  if (held.some(({ reason }) => reason === "format")) showHint(upgradeHint(team));
+  if (held.some(({ reason }) => reason !== "format"))
     showHint(
       "`envy sync -d` shows the values; `--theirs REALM[/KEY]` takes the team's, and `--mine` sends yours to everyone",
     );

@@ -24,6 +24,8 @@ export interface Chain {
   /** The pinned entry, and those that follow it. Empty if the branch lacks the pinned one. */
   entries: Entry[];
   passedOver: { commit: string; why: string }[];
+  /** The word that the team has left this remote, unless an entry has come after it. */
+  moved?: { url: string; author: string };
 }
 
 /** The entry in a commit, if it is whole and signed by whom it names; or else why not. */
@@ -34,21 +36,23 @@ export async function readEntry({ id, files }: Commit): Promise<Entry | string> 
   if (!(await verify(partsOf(header.author).publicKey, PURPOSE, files.header, files.signature))) {
     return "its signature does not hold";
   }
-  if (header.version === VERSION && header.state !== files.state) return "its state.age is not the one that was signed";
+  if (header.version <= VERSION && header.state !== files.state) return "its state.age is not the one that was signed";
   return { commit: id, hash: sha256(files.header), header };
 }
 
 /** Why `next` cannot follow `last`, or undefined. */
-function successionFault({ hash, header: last }: Entry, next: Header): string | undefined {
+export function successionFault({ hash, header: last }: Entry, next: Header): string | undefined {
   if (next.team !== last.team) return "it belongs to another team";
   if (next.number !== last.number + 1 || next.previous !== hash) return "it does not follow the last entry";
   if (!hasRole(last.members, next.author, "reader")) return "its author is not a member";
   if (!hasRole(last.members, next.author, "writer")) return "its author is only a reader";
-  const keepsMembers =
-    next.version > VERSION || (Bun.deepEquals(next.members, last.members) && next.roster === last.roster);
-  return keepsMembers || hasRole(last.members, next.author, "admin")
-    ? undefined
-    : "it changes members, and its author is no admin";
+  if (next.version < last.version) return "it takes the team back to an older format";
+  const isAdmin = hasRole(last.members, next.author, "admin");
+  if (next.version > last.version && next.moved === undefined && !isAdmin) {
+    return "it changes the team's format, and its author is no admin";
+  }
+  const keepsMembers = Bun.deepEquals(next.members, last.members) && next.roster === last.roster;
+  return keepsMembers || isAdmin ? undefined : "it changes members, and its author is no admin";
 }
 
 /**
@@ -57,6 +61,7 @@ function successionFault({ hash, header: last }: Entry, next: Header): string | 
  */
 export async function verifyChain(pinned: string, commits: AsyncIterable<Commit> | Iterable<Commit>): Promise<Chain> {
   const { entries, passedOver }: Chain = { entries: [], passedOver: [] };
+  let moved: Chain["moved"];
   /** For each commit, the number of the latest entry that it holds or descends from. */
   const reached = new Map<string, number>();
   for await (const commit of commits) {
@@ -69,8 +74,13 @@ export async function verifyChain(pinned: string, commits: AsyncIterable<Commit>
       if (last) passedOver.push({ commit: commit.id, why: entry });
       continue;
     }
-    const { number, version } = entry.header;
+    const { number, version, author, moved: url } = entry.header;
     const why = last && successionFault(last, entry.header);
+    if (url !== undefined) {
+      if (why) passedOver.push({ commit: commit.id, why });
+      else moved = { url, author };
+      continue;
+    }
     if (!why) {
       if (version > VERSION) {
         throw new EnvyError(
@@ -82,6 +92,7 @@ export async function verifyChain(pinned: string, commits: AsyncIterable<Commit>
       // One list serves a long run of entries.
       if (last && Bun.deepEquals(entry.header.members, last.header.members)) entry.header.members = last.header.members;
       entries.push(entry);
+      moved = undefined;
       reached.set(commit.id, Math.max(above, number));
       continue;
     }
@@ -99,5 +110,5 @@ export async function verifyChain(pinned: string, commits: AsyncIterable<Commit>
     }
     passedOver.push({ commit: commit.id, why });
   }
-  return { entries, passedOver };
+  return { entries, passedOver, moved };
 }

@@ -4,7 +4,8 @@ import { idFault, partsOf } from "./invites";
 import { type Member, ROLES } from "./names";
 
 const FORMAT = "envy-team";
-export const VERSION = 1;
+/** The latest. A team keeps its version until an admin raises it. */
+export const VERSION = 2;
 export const PURPOSE = "envy team entry";
 const MAX_MEMBERS = 100;
 
@@ -25,15 +26,18 @@ export interface Header extends Position {
   roster: string;
   /** The hash of `state.age`. */
   state: string;
+  /** Only in the word that the team has moved, which is no entry: the URL of its new remote. */
+  moved?: string;
 }
 
 export function sha256(bytes: Uint8Array): string {
   return Bun.SHA256.hash(bytes, "hex");
 }
 
-export function formatHeader({ version, team, number, previous, author, members, roster, state }: Header): Buffer {
+export function formatHeader(header: Header): Buffer {
+  const { version, team, number, previous, author, members, roster, state, moved } = header;
   const listed = members.map(({ id, role }) => ({ id, role }));
-  const fields = { format: FORMAT, version, team, number, previous, author, members: listed, roster, state };
+  const fields = { format: FORMAT, version, team, number, previous, author, members: listed, roster, state, moved };
   return Buffer.from(`${JSON.stringify(fields)}\n`);
 }
 
@@ -65,12 +69,13 @@ export function parseHeader(bytes: Buffer): Header | undefined {
   } catch {
     return undefined;
   }
-  const { format, version, team, number, previous, author, members, roster, state } = header;
+  const { format, version, team, number, previous, author, members, roster, state, moved } = header;
   const isPlaced =
     isHex(team, 32) && Number.isSafeInteger(number) && (number === 1 ? previous === null : isHex(previous, 64));
   if (format !== FORMAT || !Number.isSafeInteger(version) || version < 1 || !isPlaced || !isId(author))
     return undefined;
   if (version > VERSION) return { version, team, number, previous, author, members: [], roster: "", state: "" };
+  if (moved !== undefined && (version === 1 || typeof moved !== "string" || /\p{C}/u.test(moved))) return undefined;
   const isWellFormed = Array.isArray(members) && !membersFault(members) && isHex(roster, 64) && isHex(state, 64);
   return isWellFormed && formatHeader(header).equals(bytes) ? header : undefined;
 }

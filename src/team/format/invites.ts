@@ -8,6 +8,7 @@ const BECH32 = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";
 const ID = /^envyid_(age1([02-9ac-hj-np-z]{52})[02-9ac-hj-np-z]{6})_([0-9a-f]{64})_[0-9a-f]{8}$/;
 const INVITE = /^envyinvite_([\w-]{1,8000})_[0-9a-f]{8}$/;
 const TOKEN = /^envytoken_(AGE-SECRET-KEY-1[0-9A-Z]{58})_([0-9a-f]{64})_([\w-]{1,8000})_[0-9a-f]{8}$/;
+const BODY = /^(\S+) ([0-9a-f]{32}) ([0-9a-f]{64})(?::(\d{1,15}):([0-9a-f]{40,64}))? (.+)$/;
 
 export interface MemberKeys {
   id: string;
@@ -24,6 +25,8 @@ export interface Invite {
   team: string;
   /** The hash of a header in which the member is one. */
   header: string;
+  /** In a token of a format 2 team: that header's number, and the commit that held it then. */
+  start?: { number: number; commit: string };
 }
 
 function word(...parts: string[]): string {
@@ -64,12 +67,13 @@ export async function newMemberKeys(): Promise<MemberKeys> {
   return (await keysOf(await newIdentity(), newSeed())) as MemberKeys;
 }
 
-function packed({ name, url, team, header }: Invite): string {
-  return Buffer.from([name, team, header, url].join(" ")).toString("base64url");
+function packed({ name, url, team, header, start }: Invite): string {
+  const pin = start ? `${header}:${start.number}:${start.commit}` : header;
+  return Buffer.from([name, team, pin, url].join(" ")).toString("base64url");
 }
 
 export function formatInvite(invite: Invite): string {
-  return word("envyinvite", packed(invite));
+  return word("envyinvite", packed({ ...invite, start: undefined }));
 }
 
 export function formatToken(invite: Invite, { identity, seed }: MemberKeys): string {
@@ -90,7 +94,7 @@ export async function parseInvite(typed: string): Promise<{ invite: Invite; keys
   }
   const [, identity, seed = "", inToken] = TOKEN.exec(text) ?? [];
   const body = Buffer.from(inToken ?? INVITE.exec(text)?.[1] ?? "", "base64url").toString();
-  const [, name = "", team = "", header = "", url] = /^(\S+) ([0-9a-f]{32}) ([0-9a-f]{64}) (.+)$/.exec(body) ?? [];
+  const [, name = "", team = "", header = "", number, commit, url] = BODY.exec(body) ?? [];
   const keys = identity === undefined ? undefined : await keysOf(identity, seed);
   if (!url || !isWhole(text) || !TEAM_NAME.test(name) || (identity && !keys)) {
     throw new EnvyError(
@@ -99,5 +103,5 @@ export async function parseInvite(typed: string): Promise<{ invite: Invite; keys
       "copy it again, whole",
     );
   }
-  return { invite: { name, url, team, header }, keys };
+  return { invite: { name, url, team, header, ...(commit && { start: { number: Number(number), commit } }) }, keys };
 }

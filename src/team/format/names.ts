@@ -30,3 +30,7 @@ export function checkMemberName(name: string, hint: string): void {
   if (MEMBER_NAME.test(name)) return;
   throw new EnvyError("INVALID", "a member's name is up to 64 letters, digits and _ . @ + -", hint);
 }
+
+export function upgradeHint(name: string): string {
+  return `once every member and CI job has envy 0.3.0 or later, an admin can run \`envy team upgrade ${name}\``;
+}

@@ -2,43 +2,57 @@
 import { EnvyError } from "../../base/errors";
 import { type Address, keyFault, realmFault, valueFault } from "../../base/names";
 import { strictUtf8 } from "../../base/text";
+import { hasReferences, textOf, type Value } from "../../base/value";
+import { partsOf } from "../../formats/references/syntax";
 import type { Header, Position } from "./header";
 import { MEMBER_NAME, type NamedMember } from "./names";
+import { parseProject, type SharedProject } from "./project";
 
 const MAX_STATE_BYTES = 16 * 1024 * 1024;
 const MIN_PADDING_STEP = 4096;
 /** The end of the year 9999. */
 const MAX_TIME = 253_402_300_799;
 
+type Fields = Record<string, unknown>;
+
 /** The removed members who know a value, which is therefore to be replaced. */
 export type Mark = readonly string[];
 
 export interface Shared {
-  value: string;
+  value: Value;
   /** Unix seconds. */
   modified: number;
   /** The name of the member who last changed it. */
   by: string;
   mark?: Mark;
+  /** From version 2 on, the fields of a later envy, which are passed on as they are. */
+  unknown?: Fields;
 }
 
 export type Realms = Map<string, Map<string, Shared>>;
 
 export interface State {
+  /** The version of the format, as in the header. */
+  version: number;
   /** The key of the header's `roster`. */
   salt: string;
   members: NamedMember[];
   realms: Realms;
   /** For each realm, the number of the entry that put it in. A realm that was taken out and put in again is a new one. */
   shared: Map<string, number>;
+  /** Only version 2 has the rest. `time` is when the entry was made, by its author's clock. */
+  time?: number;
+  project?: SharedProject;
+  unknown?: Fields;
 }
 
-export function sharedAt({ realms }: State, { realm, key }: Address): Shared | undefined {
+export function sharedAt({ realms }: Pick<State, "realms">, { realm, key }: Address): Shared | undefined {
   return realms.get(realm)?.get(key);
 }
 
-function formatRealm(keys: Map<string, Shared>): object {
-  return Object.fromEntries(Array.from(keys, ([key, { mark, ...rest }]) => [key, { ...rest, replace: mark }]));
+/** The nearest time that a state can hold. A wrong clock must not keep a value from being sent. */
+export function stateTime(seconds: number): number {
+  return Math.max(-MAX_TIME, Math.min(seconds, MAX_TIME));
 }
 
 export function rosterOf({ salt, members }: Pick<State, "salt" | "members">): string {
@@ -46,19 +60,33 @@ export function rosterOf({ salt, members }: Pick<State, "salt" | "members">): st
   return new Bun.CryptoHasher("sha256", Buffer.from(salt, "hex")).update(names).digest("hex");
 }
 
+function formatShared({ value, modified, by, mark, unknown }: Shared): object {
+  return {
+    value: textOf(value),
+    references: hasReferences(value) || undefined,
+    modified,
+    by,
+    replace: mark,
+    ...unknown,
+  };
+}
+
+function objectOf<T>(map: Map<string, T>, format: (item: T, name: string) => unknown): Fields {
+  return Object.fromEntries(Array.from(map, ([name, item]) => [name, format(item, name)]));
+}
+
 /**
  * JSON, padded with spaces so that its size shows only roughly how much has changed. A realm that `shared` lacks is put
  * in by this entry.
  */
-export function formatState(
-  { team, number, previous, author }: Position,
-  { salt, members, realms, shared }: State,
-): string {
+export function formatState({ team, number, previous, author }: Position, state: State): string {
+  const { version, salt, members, realms, shared, time, project, unknown } = state;
   const text = JSON.stringify({
     ...{ team, number, previous, author, salt },
     names: members.map(({ name }) => name),
-    shared: Object.fromEntries(Array.from(realms.keys(), (realm) => [realm, shared.get(realm) ?? number])),
-    realms: Object.fromEntries(Array.from(realms, ([realm, keys]) => [realm, formatRealm(keys)])),
+    shared: objectOf(realms, (_, realm) => shared.get(realm) ?? number),
+    realms: objectOf(realms, (keys) => objectOf(keys, formatShared)),
+    ...(version > 1 && { time, project, ...unknown }),
   });
   const size = Buffer.byteLength(text);
   if (size > MAX_STATE_BYTES) {
@@ -76,42 +104,53 @@ function expect(condition: unknown, fault = "is malformed"): asserts condition {
   if (!condition) throw new EnvyError("DAMAGED", `its state ${fault}`);
 }
 
+/** What `parse` returns. Its own error is dropped, since that may quote the input. */
+function parsed<T>(parse: () => T): T {
+  try {
+    return parse();
+  } catch {
+    expect(false);
+  }
+}
+
 function entriesOf(item: unknown): [string, unknown][] {
   expect(typeof item === "object" && item !== null && !Array.isArray(item));
   return Object.entries(item);
 }
 
-const isName = (name: unknown): boolean => typeof name === "string" && MEMBER_NAME.test(name);
+const isName = (name: unknown): name is string => typeof name === "string" && MEMBER_NAME.test(name);
+const isTime = (time: unknown): time is number => Number.isInteger(time) && stateTime(time as number) === time;
 
-function parseShared(item: unknown): Shared {
-  const { value, modified, by, replace } = (item ?? {}) as Shared & { replace?: Mark };
-  expect(!valueFault(value) && Number.isInteger(modified) && Math.abs(modified) <= MAX_TIME && isName(by));
-  expect(replace === undefined || (Array.isArray(replace) && replace.every(isName)));
-  return { value, modified, by, mark: replace };
+function parseShared(item: unknown, version: number): Shared {
+  const { value, references, modified, by, replace: mark, ...unknown } = (item ?? {}) as Fields;
+  expect(typeof value === "string" && !valueFault(value) && isTime(modified) && isName(by));
+  expect(mark === undefined || (Array.isArray(mark) && mark.every(isName)));
+  if (version === 1) return { value, modified, by, mark };
+  expect(references === undefined || (references === true && parsed(() => partsOf({ references: value }))));
+  return { value: references ? { references: value } : value, modified, by, mark, unknown };
 }
 
 /** Throws DAMAGED unless this is a whole state, and was written for that header. */
 export function parseState(bytes: Uint8Array, header: Header): State {
-  let json: Record<string, unknown>;
-  try {
-    json = { ...JSON.parse(strictUtf8(bytes) ?? "") };
-  } catch {
-    expect(false);
-  }
+  const json: Fields = parsed(() => ({ ...JSON.parse(strictUtf8(bytes) ?? "") }));
+  const { team, number, previous, author, salt, names, shared: numbers, realms: all, time, project, ...unknown } = json;
   // Otherwise a writer could sign ciphertext from a team that they cannot read, and have it opened for them.
   const isOwn = (["team", "number", "previous", "author"] as const).every((field) => json[field] === header[field]);
   expect(isOwn, "was written for another team or entry");
-  const { salt, names } = json;
   expect(typeof salt === "string" && /^[0-9a-f]{64}$/.test(salt) && Array.isArray(names) && names.every(isName));
   expect(names.length === header.members.length && new Set(names).size === names.length);
   const members = header.members.map(({ id, role }, i) => ({ name: names[i] as string, id, role }));
   expect(rosterOf({ salt, members }) === header.roster, "renames members");
+  const { version } = header;
   const realms: Realms = new Map();
-  const shared = new Map(entriesOf(json.shared)) as State["shared"];
-  for (const [realm, variables] of entriesOf(json.realms)) {
+  const shared = new Map(entriesOf(numbers)) as State["shared"];
+  for (const [realm, variables] of entriesOf(all)) {
     const keys = entriesOf(variables);
     expect(!realmFault(realm) && Number.isInteger(shared.get(realm)) && keys.every(([key]) => !keyFault(key)));
-    realms.set(realm, new Map(keys.map(([key, item]) => [key, parseShared(item)])));
+    realms.set(realm, new Map(keys.map(([key, item]) => [key, parseShared(item, version)])));
   }
-  return { salt, members, realms, shared: new Map([...shared].filter(([realm]) => realms.has(realm))) };
+  const state = { version, salt, members, realms, shared: new Map([...shared].filter(([realm]) => realms.has(realm))) };
+  if (version === 1) return state;
+  expect(isTime(time));
+  return { ...state, time, project: project === undefined ? undefined : parsed(() => parseProject(project)), unknown };
 }

@@ -75,7 +75,13 @@ export async function readBranch(
     }
     warn(ui, team, passedOver, warned);
     const tip = (ancestry.at(-1) as Ancestry)[0];
-    return { tip, entries, current, state, open: async (entry) => (entry === current ? state : open(entry)) };
+    return {
+      tip,
+      entries,
+      current,
+      state: { ...state, version: last.header.version },
+      open: async (entry) => (entry === current ? state : open(entry)),
+    };
   }
   warn(ui, team, passedOver, warned);
   const why = "nothing was changed: no entry's state opens for this member";

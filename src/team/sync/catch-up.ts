@@ -22,8 +22,8 @@ export function confirmed(team: Team, { sent, change, number }: Pending): Team {
   return { ...team, base, ties };
 }
 
-export function pinned(team: Team, { hash, commit }: Team["pin"], state: State): Team {
-  return { ...team, ...marksAt(team, state), pin: { hash, commit }, members: state.members };
+export function pinned(team: Team, pin: Team["pin"], state: State): Team {
+  return { ...team, ...marksAt(team, state), pin, format: state.version, members: state.members };
 }
 
 export async function catchUp(before: Team, { entries, current, state, open }: Branch): Promise<Team> {
@@ -44,5 +44,6 @@ export async function catchUp(before: Team, { entries, current, state, open }: B
     !state.shared.has(realm) || team.ties.get(realm)?.entry === state.shared.get(realm);
   const base = new Map([...team.base].filter(([realm]) => isSameRealm(realm)));
   const pending = team.pending.filter(({ number }) => number > (entries.at(-1) as Entry).header.number);
-  return pinned({ ...team, base, pending, writers: [...writers], twins }, current, state);
+  const pin = { hash: current.hash, commit: current.commit, number: current.header.number };
+  return pinned({ ...team, base, pending, writers: [...writers], twins }, pin, state);
 }

@@ -1,10 +1,8 @@
-import { renderAddress } from "../../base/names";
 import { type State, sharedAt } from "../format/state";
 import type { Team } from "../record";
-import { runsCode } from "./guarded";
 import type { Values } from "./local";
 import { editsBetween, type Hold, type MergeResult, type Sides } from "./merge";
-import type { HeldKey, Report } from "./report";
+import { emptyReport, type HeldKey, type Report } from "./report";
 
 /** A state does not say who dropped a key, only who has written since. */
 function droppers({ writers, keys, members }: Team): string {
@@ -13,14 +11,7 @@ function droppers({ writers, keys, members }: Team): string {
 }
 
 /** The report of one merge. `team` is the record from before it. */
-export function describe(
-  team: Team,
-  state: State,
-  local: Values,
-  sides: Sides,
-  merged: MergeResult,
-  decided: Set<string>,
-): Report {
+export function describe(team: Team, state: State, local: Values, sides: Sides, merged: MergeResult): Report {
   const differencesOf = ({ realm, key }: Hold): HeldKey[] => {
     const [mine, theirs] = [sides.mine.get(realm), sides.theirs.get(realm)];
     const keys = key !== null ? [key] : mine && theirs ? editsBetween(realm, mine, theirs).map((edit) => edit.key) : [];
@@ -30,18 +21,12 @@ export function describe(
     });
   };
   const dropper = droppers(team);
-  const guarded = merged.receive.filter((edit) => {
-    const shared = sharedAt(state, edit);
-    return shared && runsCode(edit.key, shared.value) && !decided.has(renderAddress(edit));
-  });
   return {
-    team: team.name,
+    ...emptyReport(team),
     received: merged.receive.map((edit) => ({ ...edit, by: sharedAt(state, edit)?.by ?? dropper })),
     sent: merged.send,
     held: merged.held.map((hold) => ({ ...hold, differences: differencesOf(hold) })),
     joined: [...merged.base.keys()].filter((realm) => !team.base.has(realm)),
     left: [...team.base.keys()].filter((realm) => !merged.base.has(realm)),
-    guarded: guarded.map(renderAddress),
-    decided,
   };
 }

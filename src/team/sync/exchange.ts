@@ -1,9 +1,11 @@
 /** One round with the remote: verify what was fetched, let a step decide, push; and again if another was first. */
+
 import type { EnvyError } from "../../base/errors";
+import { now } from "../../store/changes";
 import type { Vault } from "../../vault/vault";
 import type { Entry } from "../format/chain";
-import { sealEntry } from "../format/entry";
-import type { State } from "../format/state";
+import { nextEntry } from "../format/entry";
+import { type State, stateTime } from "../format/state";
 import type { Ancestry, Mirror } from "../git/mirror";
 import type { Team } from "../record";
 import { saveTeam } from "../stored";
@@ -55,14 +57,14 @@ export async function exchange<S extends Step>(
     const { state, sent, change } = step.proposal;
     const last = branch.entries.at(-1) as Entry;
     const number = last.header.number + 1;
-    const entry = await sealEntry(team.keys, { team: team.id, number, previous: last.hash }, state);
+    const entry = await nextEntry(team.keys, last, { ...state, time: stateTime(now()) });
     const pending = { hash: entry.hash, number, sent, change };
     // Before the push, so that after a kill the next sync knows the entry for its own.
     team = await saveTeam(vault, { ...step.team, pending: [...team.pending, pending].slice(-MAX_PENDING) });
     const commit = await mirror.commit(branch.tip, entry);
     const error = await mirror.push(commit);
     if (!error) {
-      const next = pinned({ ...confirmed(team, pending), pending: [] }, { hash: entry.hash, commit }, state);
+      const next = pinned({ ...confirmed(team, pending), pending: [] }, { hash: entry.hash, commit, number }, state);
       return { ...step, team: await saveTeam(vault, next) };
     }
     failed = { error, tip: branch.tip, hash: entry.hash, step };

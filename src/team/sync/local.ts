@@ -2,15 +2,16 @@
 
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../../base/errors";
+import type { Value } from "../../base/value";
 import type { DataKey } from "../../keys/seal";
 import { getLastChange } from "../../store/changes";
 import { teamOfRealm, wasReplaced } from "../../store/teams";
-import { getVariables, hasRealm, hasVariable } from "../../store/variables";
+import { getKeys, getRealms, getVariables, hasRealm, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { hashValue, type Team, type Tie } from "../record";
 import type { Hashes, Snapshot } from "./merge";
 
-export type Values = Map<string, Map<string, { value: string; modified: number }>>;
+export type Values = Map<string, Map<string, { value: Value; modified: number }>>;
 
 /** All that a sync asks of the store. */
 export interface Local {
@@ -19,6 +20,10 @@ export interface Local {
   /** The store's latest change. */
   change: number;
   has(realm: string, key?: string): boolean;
+  /** The keys of every realm that is not in this team. */
+  keysOutside(team: string): string[];
+  /** Whether the caller of envy has this variable. */
+  isSet(name: string): boolean;
   teamOf(realm: string): string | undefined;
   /** Since the last merge, the realm has got contents that may never have been meant for the team. */
   wasReplaced(realm: string, tie: Tie | undefined): boolean;
@@ -40,12 +45,15 @@ export async function readLocal(vault: Vault, db: Database, key: DataKey, realms
         "add it again; or drop its whole realm, and get the team's back with `envy sync --theirs REALM`",
       );
     });
-    local.set(realm, new Map(rows.map(({ key, modified }, i) => [key, { value: values[i] as string, modified }])));
+    local.set(realm, new Map(rows.map(({ key, modified }, i) => [key, { value: values[i] as Value, modified }])));
   }
   return {
     values: local,
     change,
     has: (realm, key) => (key === undefined ? hasRealm(db, realm) : hasVariable(db, { realm, key })),
+    keysOutside: (team) =>
+      getRealms(db).flatMap((realm) => (teamOfRealm(db, realm) === team ? [] : getKeys(db, realm))),
+    isSet: (name) => Object.hasOwn(process.env, name),
     teamOf: (realm) => teamOfRealm(db, realm),
     wasReplaced: (realm, tie) => wasReplaced(db, realm, tie?.merged ?? 0, tie?.adopted ?? 0),
   };

@@ -1,13 +1,16 @@
 /** Which values a removed member knows. */
+
 import type { Address } from "../../base/names";
+import { textOf, type Value } from "../../base/value";
 import type { State } from "../format/state";
 import { hashValue, type Team } from "../record";
 
 const MIN_NOTABLE_LENGTH = 8;
 
 /** A value is no safer under another name. A short one, such as `true`, is equal by chance, so its name counts too. */
-export function markKey(team: Team, { realm, key }: Address, value: string): string {
-  return hashValue(team, value.length >= MIN_NOTABLE_LENGTH ? value : `${realm}\n${key}\n${value}`);
+export function markKey(team: Team, { realm, key }: Address, value: Value): string {
+  const text = textOf(value);
+  return hashValue(team, text.length >= MIN_NOTABLE_LENGTH ? value : `${realm}\n${key}\n${text}`);
 }
 
 /** The record's marks, once the team has this state. */

@@ -1,9 +1,10 @@
 import { renderAddress } from "../../base/names";
+import { hasReferences } from "../../base/value";
 import { hasRole } from "../format/names";
 import { type State, sharedAt } from "../format/state";
 import type { Team } from "../record";
-import { runsCode } from "./guarded";
-import type { Local } from "./local";
+import type { IsOwn } from "./consent";
+import { type Local, snapshotOf } from "./local";
 import { type MergePolicy, renderHeld, type Side } from "./merge";
 import type { SyncOptions } from "./report";
 
@@ -22,11 +23,25 @@ function decider({ mine = [], theirs = [] }: SyncOptions, used: Set<string>): Me
   };
 }
 
+/** The names that have a value here which the team does not know: in another realm, unsent, or in the caller's. */
+export function ownNames(team: Team, local: Local): IsOwn {
+  let stored: Set<string> | undefined;
+  const unsent = (): string[] =>
+    [...snapshotOf(team, local.values)].flatMap(([realm, hashes]) =>
+      [...hashes.keys()].filter((key) => hashes.get(key) !== team.base.get(realm)?.get(key)),
+    );
+  return (name) => {
+    stored ??= new Set([...local.keysOutside(team.name), ...unsent()]);
+    return stored.has(name) || local.isSet(name);
+  };
+}
+
 export function policyFor(
   team: Team,
   state: State,
   local: Local,
   options: SyncOptions,
+  dangerOf: MergePolicy["dangerOf"],
   used: Set<string>,
 ): MergePolicy {
   const isOwn = (realm: string): boolean => !state.realms.has(realm) && local.has(realm);
@@ -34,10 +49,12 @@ export function policyFor(
   return {
     canWrite: hasRole(state.members, team.keys.id, "writer"),
     decide: decider(options, used),
-    // A key `dev` in the team's `web` would also stand for a local realm `web/dev`, and the other way round.
-    isGuarded: (address) =>
-      (!options.isJoining && runsCode(address.key, sharedAt(state, address)?.value ?? "")) ||
-      isOwn(renderAddress(address)),
+    dangerOf(address) {
+      // A key `dev` in the team's `web` would also stand for a local realm `web/dev`, and the other way round.
+      if (sharedAt(state, address) && isOwn(renderAddress(address))) return "guarded";
+      return options.isJoining ? undefined : dangerOf(address);
+    },
+    fits: ({ realm, key }) => state.version > 1 || !hasReferences(local.values.get(realm)?.get(key)?.value),
     obstacle(realm) {
       if ((local.teamOf(realm) ?? team.name) !== team.name) return "other-team";
       const [, parent = "", key = ""] = /^(.*)\/([^/]*)$/.exec(realm) ?? [];

@@ -3,6 +3,7 @@
 import type { Edit } from "../../base/change";
 import { type Address, byBytes } from "../../base/names";
 import { actionBetween, differences } from "../../realms/diff";
+import type { Danger } from "./consent";
 
 /** The hash of each key's value. */
 export type Hashes = Map<string, string>;
@@ -14,7 +15,7 @@ export interface Hold {
   realm: string;
   /** Null for a whole realm. */
   key: string | null;
-  reason: "conflict" | "guarded" | "reader" | "taken" | "other-team" | "dropped" | "replaced";
+  reason: "conflict" | Danger | "format" | "reader" | "taken" | "other-team" | "dropped" | "replaced";
 }
 
 export function renderHeld({ realm, key }: Hold): string {
@@ -34,8 +35,10 @@ export interface MergePolicy {
   canWrite: boolean;
   /** The user's word on just this key, or on a realm, where it would be held. */
   decide(realm: string, key: string | null): Side | undefined;
-  /** An incoming value that needs the user's consent. */
-  isGuarded(address: Address): boolean;
+  /** Why the team's side of a key needs the user's consent. */
+  dangerOf(address: Address): Danger | undefined;
+  /** The team's format can hold the local value. */
+  fits(address: Address): boolean;
   /** Why a realm that is new here cannot have its name, other than a local realm of that name. */
   obstacle(realm: string): "other-team" | "taken" | undefined;
   /** Since the last sync, the local realm has got contents that may never have been meant for the team. */
@@ -89,16 +92,18 @@ function mergeKeys(
     if (since.some((hash) => hash !== common)) common = since.includes(ours) ? ours : UNKNOWN;
 
     let reason: Hold["reason"] | undefined;
-    if (ours === common) reason = others !== undefined && policy.isGuarded({ realm, key }) ? "guarded" : undefined;
+    if (ours === common) reason = policy.dangerOf({ realm, key });
     else if (others !== common) reason = "conflict";
     else if (!policy.canWrite || policy.wasReaders({ realm, key })) reason = "reader";
+    else if (!policy.fits({ realm, key })) reason = "format";
     const word = reason || wasHeld ? policy.decide(realm, key) : undefined;
     const side = word ?? (reason ? policy.decide(realm, null) : ours === common ? "theirs" : "mine");
 
     if (side === "theirs") merged.receive.push(editFrom({ realm, key }, ours, others));
-    else if (side === "mine" && policy.canWrite) merged.send.push(editFrom({ realm, key }, others, ours));
+    else if (side === "mine" && policy.canWrite && policy.fits({ realm, key }))
+      merged.send.push(editFrom({ realm, key }, others, ours));
     else {
-      merged.held.push({ realm, key, reason: reason ?? "reader" });
+      merged.held.push({ realm, key, reason: side === "mine" && policy.canWrite ? "format" : (reason ?? "reader") });
       if (common === undefined) next.delete(key);
       else next.set(key, common);
     }

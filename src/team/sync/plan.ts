@@ -1,13 +1,15 @@
 /** A sync as a pure function: from the record, the branch and the store's values to all that is to be done. */
-import type { Address } from "../../base/names";
+
+import { type Address, renderAddress } from "../../base/names";
 import type { NewValue } from "../../vault/update";
 import { type Shared, sharedAt } from "../format/state";
 import type { Team } from "../record";
 import type { Branch } from "./branch";
+import { dangerIn } from "./consent";
 import { describe } from "./describe";
 import { type Local, snapshotOf } from "./local";
 import { merge } from "./merge";
-import { policyFor } from "./merge-policy";
+import { ownNames, policyFor } from "./merge-policy";
 import { type Proposal, propose } from "./propose";
 import { type Report, type SyncOptions, settledAt } from "./report";
 
@@ -34,7 +36,8 @@ export function planSync(
   const { base, twins } = team;
   const sides = { base, twins, mine: snapshotOf(team, values), theirs: snapshotOf(team, state.realms) };
   const decided = new Set<string>();
-  const merged = merge(sides, policyFor(team, state, local, options, decided));
+  const dangerOf = dangerIn(state.realms, ownNames(team, local));
+  const merged = merge(sides, policyFor(team, state, local, options, dangerOf, decided));
   const { receive, send, held, unshare } = merged;
 
   const aside = new Set([...unshare, ...held.flatMap(({ realm, key }) => (key === null ? [realm] : []))]);
@@ -49,6 +52,10 @@ export function planSync(
   const isToSend = send.length + unshare.length > 0;
   const isQuiet = !isToSend && receive.length + held.length === 0 && realms.every((realm) => values.has(realm));
   const settled = isQuiet && tip === team.pin.commit ? settledAt(tip, change) : undefined;
+  const risky = receive.flatMap((edit) => {
+    const danger = !decided.has(renderAddress(edit)) && dangerOf(edit);
+    return danger ? [{ ...edit, danger }] : [];
+  });
   return {
     team: { ...team, base: merged.base, ties, held, twins: [], writers: [], synced: time, settled },
     put: receive.flatMap((edit) =>
@@ -57,7 +64,7 @@ export function planSync(
     drop: receive.filter(({ action }) => action === "dropped"),
     addRealms: realms,
     proposal: isToSend ? propose(team, state, values, merged, change) : undefined,
-    report: describe(team, state, values, sides, merged, decided),
+    report: { ...describe(team, state, values, sides, merged), decided, risky },
     unshared: unshare,
   };
 }

@@ -1,5 +1,5 @@
 import type { Address } from "../../base/names";
-import type { State } from "../format/state";
+import { type State, sharedAt, stateTime } from "../format/state";
 import { hashValue, type Pending, type Team } from "../record";
 import type { Values } from "./local";
 import { markKey } from "./marks";
@@ -27,8 +27,11 @@ export function propose(team: Team, state: State, local: Values, outgoing: Outgo
   for (const address of send) {
     const { realm, key } = address;
     const item = local.get(realm)?.get(key);
-    if (item) realms.get(realm)?.set(key, { ...item, by, mark: team.marks.get(markKey(team, address, item.value)) });
-    else realms.get(realm)?.delete(key);
+    if (item) {
+      const { value, modified } = item;
+      const mark = team.marks.get(markKey(team, address, value));
+      realms.get(realm)?.set(key, { ...sharedAt(state, address), value, modified: stateTime(modified), by, mark });
+    } else realms.get(realm)?.delete(key);
     sent.set(realm, (sent.get(realm) ?? new Map()).set(key, item ? hashValue(team, item.value) : null));
   }
   for (const realm of unshare) sent.set(realm, null);

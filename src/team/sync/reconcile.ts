@@ -1,52 +1,74 @@
 /** Carrying out a sync's plan: what comes in is written, and what goes out is pushed. */
-import type { Database } from "bun:sqlite";
-import type { DataKey } from "../../keys/seal";
+
 import { applyDraft, now } from "../../store/changes";
 import { sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
+import type { Entry } from "../format/chain";
 import type { Ancestry, Mirror } from "../git/mirror";
 import type { Team } from "../record";
 import { planSave } from "../stored";
 import type { Branch } from "./branch";
+import { admitted } from "./consent";
 import { exchange } from "./exchange";
-import { readLocal } from "./local";
+import { type Local, readLocal } from "./local";
+import { ownNames } from "./merge-policy";
 import { planSync, type SyncPlan } from "./plan";
 import { followedBy, type Report, type SyncOptions } from "./report";
 
-/** A whole sync with the remote. */
+type Planner = (team: Team, branch: Branch, local: Local) => SyncPlan;
+
+async function preview(vault: Vault, team: Team, branch: Branch, plan: Planner): Promise<SyncPlan> {
+  const key = await vault.unlock();
+  return vault.read(async (db) => {
+    const local = await readLocal(vault, db, key, branch.state.realms.keys());
+    return { ...plan(team, branch, local), proposal: undefined };
+  });
+}
+
+async function store(vault: Vault, team: Team, branch: Branch, plan: Planner): Promise<SyncPlan> {
+  await vault.create();
+  return vault.writeSealed(async (db, key) => {
+    const planned = plan(team, branch, await readLocal(vault, db, key, branch.state.realms.keys()));
+    const { put } = await sealValues(vault, db, key, planned.put, "overwrite");
+    const save = await planSave(db, key, planned.team);
+    return () => {
+      applyDraft(db, "sync", { put, drop: planned.drop, addRealms: planned.addRealms });
+      return { ...planned, team: save() };
+    };
+  });
+}
+
+/** A token takes what needs consent as its own entry had it. The sync that follows holds what has changed since. */
+async function tokenPlanner({ entries, open }: Branch, options: SyncOptions): Promise<Planner> {
+  const opened = await open(entries[0] as Entry);
+  const made = typeof opened === "string" ? { realms: new Map() } : opened;
+  return (team, { state, tip }, local) => {
+    const { realms } = admitted(made, state, ownNames(team, local));
+    return planSync(team, { state: { ...state, realms }, tip }, local, options, now());
+  };
+}
+
+/** A whole sync with the remote. `planner` stands in for the usual plan. */
 export async function reconcile(
   vault: Vault,
   start: Team,
   mirror: Mirror,
   options: SyncOptions,
   fetched?: Ancestry[],
+  planner?: Planner,
 ): Promise<Report> {
-  const plan = async (team: Team, branch: Branch, db: Database, key: DataKey): Promise<SyncPlan> =>
-    planSync(team, branch, await readLocal(vault, db, key, branch.state.realms.keys()), options, now());
-
-  const preview = async (team: Team, branch: Branch): Promise<SyncPlan> => {
-    const key = await vault.unlock();
-    return { ...(await vault.read((db) => plan(team, branch, db, key))), proposal: undefined };
-  };
-
-  const store = async (team: Team, branch: Branch): Promise<SyncPlan> => {
-    await vault.create();
-    return vault.writeSealed(async (db, key) => {
-      const planned = await plan(team, branch, db, key);
-      const { put } = await sealValues(vault, db, key, planned.put, "overwrite");
-      const save = await planSave(db, key, planned.team);
-      return () => {
-        applyDraft(db, "sync", { put, drop: planned.drop, addRealms: planned.addRealms });
-        return { ...planned, team: save() };
-      };
-    });
-  };
-
   let report: Report | undefined;
-  const step = async (team: Team, branch: Branch): Promise<SyncPlan> => {
-    const planned = await (options.dryRun ? preview : store)(team, branch);
+  const carryOut = async (team: Team, branch: Branch, plan: Planner): Promise<SyncPlan> => {
+    const planned = await (options.dryRun ? preview : store)(vault, team, branch, plan);
     report = followedBy(report, planned.report);
     return planned;
+  };
+  const usual = { ...options, isJoining: options.isJoining && !options.isToken };
+  const plan: Planner = planner ?? ((team, branch, local) => planSync(team, branch, local, usual, now()));
+  const step = async (team: Team, branch: Branch): Promise<SyncPlan> => {
+    const isNewToken = options.isToken && team.revision === 0;
+    const first = isNewToken ? await carryOut(team, branch, await tokenPlanner(branch, options)) : { team };
+    return carryOut(first.team, branch, plan);
   };
   try {
     const { unshared } = await exchange(vault, start, mirror, step, fetched);

@@ -1,11 +1,16 @@
 import type { Edit } from "../../base/change";
+import type { Address } from "../../base/names";
+import type { Value } from "../../base/value";
 import type { Team } from "../record";
+import type { Danger } from "./consent";
 import type { Hold } from "./merge";
 
 export interface SyncOptions {
   dryRun?: boolean;
-  /** Variables that run code are taken, and named in the report. */
+  /** What needs consent is taken, and named in the report. */
   isJoining?: boolean;
+  /** It is taken only as it was at the pinned entry, which made the token. */
+  isToken?: boolean;
   /** Realms and keys for which that side wins, where they would be held. */
   mine?: string[];
   theirs?: string[];
@@ -16,8 +21,8 @@ export interface HeldKey {
   key: string;
   /** Who gave the team its value. */
   by: string | null;
-  mine: string | null;
-  theirs: string | null;
+  mine: Value | null;
+  theirs: Value | null;
 }
 
 export interface Report {
@@ -28,8 +33,8 @@ export interface Report {
   /** Realms that are now the team's here, and those that no longer are. */
   joined: string[];
   left: string[];
-  /** Variables that can run code, and were taken without being named. */
-  guarded: string[];
+  /** What needs consent, and was taken without being named. */
+  risky: (Address & { danger: Danger })[];
   /** The paths of `mine` and `theirs` that decided something. */
   decided: Set<string>;
   /** What went wrong after the store had been written. */
@@ -37,7 +42,7 @@ export interface Report {
 }
 
 export function emptyReport({ name }: Pick<Team, "name">): Report {
-  return { team: name, received: [], sent: [], held: [], joined: [], left: [], guarded: [], decided: new Set() };
+  return { team: name, received: [], sent: [], held: [], joined: [], left: [], risky: [], decided: new Set() };
 }
 
 /** One report of two rounds: what came in adds up, and the later round says what is sent and held. */
@@ -48,7 +53,7 @@ export function followedBy(first: Report | undefined, second: Report): Report {
     received: [...first.received, ...second.received],
     joined: [...first.joined, ...second.joined],
     left: [...first.left, ...second.left],
-    guarded: [...first.guarded, ...second.guarded],
+    risky: [...first.risky, ...second.risky],
     decided: first.decided.union(second.decided),
   };
 }

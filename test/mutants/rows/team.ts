@@ -76,8 +76,8 @@ export default [
   {
     name: "the pin does not advance",
     file: "team/sync/catch-up.ts",
-    from: "pin: { hash, commit }, ",
-    to: "",
+    from: "pin, format",
+    to: "format",
     caughtBy: REPAIRED,
   },
   {
@@ -125,15 +125,15 @@ export default [
   {
     name: "LD_PRELOAD comes in unasked",
     file: "team/sync/merge.ts",
-    from: "policy.isGuarded({ realm, key })",
-    to: "false",
+    from: "policy.dangerOf({ realm, key })",
+    to: "undefined",
     caughtBy: holds("variables that run code"),
   },
   {
     name: "a reader's change is pushed",
     file: "team/sync/merge.ts",
-    from: 'side === "mine" && policy.canWrite',
-    to: 'side === "mine"',
+    from: "policy.canWrite && policy.fits",
+    to: "policy.fits",
     caughtBy: holds("a reader's own"),
   },
   {
