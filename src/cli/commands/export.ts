@@ -11,7 +11,7 @@ import { fetchLayers } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { writeOutput, writePlaintext } from "../files/output";
-import { TO_FLAG } from "../shared/flags";
+import { PROJECT_FLAGS, TO_FLAG } from "../shared/flags";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
 function warnOfOtherReaders(variables: Variables): void {
@@ -46,20 +46,29 @@ export default command({
     format: { type: "string", valueHint: "FORMAT", choices: OUTPUT_FORMATS, description: OUTPUT_FORMATS.join(", ") },
     q: { type: "boolean", description: "in JSON, embed values that are JSON objects or arrays" },
     to: TO_FLAG,
-    realm: { type: "positional", valueHint: "realm[,…]", completes: "layers" },
+    files: { type: "boolean", description: "write this project's .env files back" },
+    ...PROJECT_FLAGS,
+    realm: { type: "positional", valueHint: "realm[,…]", completes: "layers", required: false },
     file: { type: "positional", completes: "file", required: false },
   },
   details: [
     "The format is JSON, unless --format says otherwise or the file is named like .env or *.yaml. Without a file, or with -, it goes to stdout. A file is replaced atomically, with mode 0600; `envy undo --file` brings back what it held.",
+    "--files writes every file of the project and its packages, or with -e those of one environment, with their comments and references, as the project's loader reads them.",
     "With --to, the result is an armoured age file that is safe to send or commit. The recipient gets theirs from `envy key public`, and opens the file with `envy import`.",
     "Do not append secrets to $GITHUB_ENV with --format github: the runner prints that environment in the log of every later step. Use `envy exec --mask=secrets` in each step instead.",
   ],
   examples: [
     "envy export dev .env",
+    "envy export --files",
     'eval "$(envy export --format shell base,dev)"',
     "envy export --to team.txt dev dev.age",
   ],
-  async action({ format: chosen, q, to, realm, file = "-" }, open) {
+  async action({ format: chosen, q, to, files, env, realm, file = "-" }, open) {
+    if (files) {
+      if (chosen || q || to.length > 0 || realm !== undefined) throw new UsageError("--files takes only -e and -C");
+      return (await import("../files/write-back")).writeFilesBack(open(), env);
+    }
+    if (realm === undefined || env !== undefined) throw new UsageError("give a realm, or --files");
     const format = chosen ?? (q || to.length > 0 ? undefined : formatOfName(file)) ?? "json";
     if (q && format !== "json") throw new UsageError("-q is for JSON only");
     const recipients = to.length > 0 ? await (await import("../files/age")).readRecipients(to) : undefined;

@@ -1,0 +1,210 @@
+/** `export --files`: what each of a project's files is to hold. Nothing here writes. */
+import type { Database } from "bun:sqlite";
+import { accessSync, constants, existsSync, lstatSync } from "node:fs";
+import { basename, dirname, join, relative } from "node:path";
+import { attempt, EnvyError, within } from "../../base/errors";
+import { readInput } from "../../base/files";
+import { listed } from "../../base/text";
+import { hasReferences, type StoredVariables, type Value } from "../../base/value";
+import { askGit, isInRepository } from "../../exec/git";
+import { decodeText, unixLines } from "../../formats/encoding";
+import { fitted, merged, type Outline, outlineOfFile } from "../../formats/outline/outline";
+import { statementsOf } from "../../formats/outline/statements";
+import { DOTENV_KEY } from "../../formats/read/dotenv";
+import { dissenters } from "../../formats/write/dotenv";
+import { openOutline } from "../../realms/comments";
+import { getComments } from "../../store/comments";
+import { keyHasHistory } from "../../store/history";
+import { getVariables } from "../../store/variables";
+import type { Vault } from "../../vault/vault";
+import { type Description, describeProject, type Layer } from "../describe";
+import { BASE } from "../layers";
+import { readingOf } from "../loaders/read";
+import { NOTHING, type Site } from "../loaders/stack";
+import { layersOf } from "../loaders/table";
+import { requireLink, requirePlace } from "../place";
+import { getProjects } from "../project";
+import { type Composed, compose, type Sheet, sourceIfReadable } from "./compose";
+
+export interface WriteBack {
+  /** Each path is relative to the directory that was asked for. */
+  files: { path: string; text: string }[];
+  notices: string[];
+}
+
+interface Stored {
+  variables: StoredVariables;
+  outline: Outline;
+}
+
+/** The project with its root, or with its packages. A root comes first. */
+function membersOf(db: Database, start: string, notices: string[]): Description[] {
+  const project = describeProject(db, start);
+  const { home } = requirePlace(db, start);
+  const packages = getProjects(db).filter(({ root }) => root === home);
+  const describe = (directory: string): Description[] => {
+    if (existsSync(directory)) return [describeProject(db, directory)];
+    notices.push(`warning: ${relative(start, directory)} is not there, so its files are not written`);
+    return [];
+  };
+  return [
+    ...(project.root ? describe(project.root) : []),
+    project,
+    ...packages.flatMap(({ directory }) => describe(join(project.directory, relative(home, directory)))),
+  ];
+}
+
+function layersIn({ environments }: Description, only?: string): Layer[] {
+  const layers = [...environments].flatMap(([name, own]) => (name === (only ?? name) ? own : []));
+  return [...new Map(layers.map((layer) => [layer.realm, layer])).values()];
+}
+
+/** All from one state of the store. */
+async function openRealms(vault: Vault, realms: Set<string>): Promise<Map<string, Stored>> {
+  const [found, key] = await vault.readSealed((db) =>
+    Array.from(realms, (realm) => [realm, getVariables(db, realm), getComments(db, realm)] as const),
+  );
+  const stored = new Map<string, Stored>();
+  for (const [realm, rows, comments] of found) {
+    const values = await vault.unseal(key, rows);
+    const variables = new Map(rows.map((row, i) => [row.key, values[i] as Value]));
+    stored.set(realm, { variables, outline: await openOutline(key, comments) });
+  }
+  return stored;
+}
+
+const kindOf = (path: string): ReturnType<typeof lstatSync> =>
+  attempt(`cannot read ${path}`, () => lstatSync(path, { throwIfNoEntry: false }));
+
+function isTracked(path: string): boolean {
+  const asked = ["--literal-pathspecs", "ls-files", "--", basename(path)];
+  return isInRepository(dirname(path)) && askGit(dirname(path), asked)?.output !== "";
+}
+
+/**
+ * A file that is there may have what the realm never had: it is tracked, and so stayed, or someone has added to it. The
+ * app gets those values too, so their lines and the file's comments stay.
+ */
+function sheetFor(vault: Vault, realm: string, path: string, { variables, outline }: Stored): Sheet {
+  const odd = [...variables.keys()].find((key) => !DOTENV_KEY.test(key));
+  if (odd !== undefined) {
+    const message = `${odd}: a dotenv file cannot hold a key with other than letters, digits and _ . -`;
+    throw new EnvyError(
+      "INVALID",
+      message,
+      `\`envy export ${realm} FILE.json\` holds anything, and \`envy move\` renames a key`,
+    );
+  }
+  const kind = kindOf(path);
+  // A link may lead to another project's file.
+  if (kind && !kind.isFile()) throw new EnvyError("CONFLICT", "is not a regular file", "move it away first");
+  attempt("cannot be written", () => accessSync(dirname(path), constants.W_OK));
+  const text = kind ? unixLines(decodeText(readInput(path))) : "";
+  const lines = new Map(Array.from(statementsOf(text), (line) => [line.key ?? "", line]));
+  lines.delete("");
+  const staysWhole = text !== "" && isTracked(path);
+  const retained = new Map<string, string>();
+  for (const [key, line] of lines) {
+    if (variables.has(key) || (!staysWhole && vault.read((db) => keyHasHistory(db, { realm, key })))) continue;
+    retained.set(key, line.text.slice(0, line.text.length - line.rest.length));
+  }
+  const values = new Map(Array.from(lines, ([key, { source }]) => [key, source]));
+  const whole = staysWhole || retained.size > 0 ? merged(outlineOfFile(text, values), outline) : outline;
+  return {
+    name: basename(path),
+    variables,
+    retained,
+    outline: fitted(whole, [...variables.keys(), ...retained.keys()]),
+  };
+}
+
+/** The files that the loader will find beside the sheets. */
+async function siteOf({ directory, loader, environments }: Description, sheets: Sheet[], root?: Site): Promise<Site> {
+  // Where the loader is not known, envy's own rules are the best guess.
+  const reading = readingOf(loader, loader.dialect ? undefined : NOTHING);
+  const files: Site["files"] = new Map();
+  const names = [
+    loader.defaults,
+    loader.needsBaseOr,
+    ...[...environments.keys()].flatMap((name) => layersOf(loader, name)),
+  ];
+  for (const name of new Set(names)) {
+    const path = join(directory, name ?? "");
+    if (!name || sheets.some((sheet) => sheet.name === name) || !kindOf(path)?.isFile()) continue;
+    const source = await sourceIfReadable(name, readInput(path), reading);
+    if (source) files.set(name, source);
+  }
+  const inheritsRoot = root?.reading.loader.dialect === "dotenv-cli";
+  return { reading, files, unread: new Set(), moved: new Map(), gone: new Set(), known: new Set(), root, inheritsRoot };
+}
+
+function noticesOn(path: string, { loader }: Description, { variables, name }: Sheet, composed: Composed): string[] {
+  const stored = loader.dialect ? [] : [...variables];
+  const referring = stored.flatMap(([key, value]) => (hasReferences(value) ? key : []));
+  const disputed = stored.flatMap(([key, value]) =>
+    !hasReferences(value) && dissenters(key, value).length > 0 ? key : [],
+  );
+  const say = (keys: string[], what: string): string[] =>
+    keys.length > 0 ? [`${path}: ${listed(keys)}: ${what}`] : [];
+  return [
+    ...say(composed.resolved, `written without its references, which ${loader.name} would not follow as envy does`),
+    ...say(referring, "has references, so your loader must expand them"),
+    ...say([...new Set([...composed.unsure, ...disputed])], `${loader.name} may get another value than envy gives`).map(
+      (text) => `warning: ${text}`,
+    ),
+    ...(loader.onlyBase && name !== BASE ? [`${path}: ${loader.name} reads this file only if it is told to`] : []),
+  ];
+}
+
+/** The files of every environment, or of `only` that one. Throws if any of them cannot be written. */
+export async function planWriteBack(vault: Vault, start: string, only: string | undefined): Promise<WriteBack> {
+  const notices: string[] = [];
+  const members = vault.read((db) => {
+    if (only !== undefined) requireLink(db, start, only);
+    return membersOf(db, start, notices);
+  });
+  if (members.every(({ name }) => name === undefined)) {
+    const hint = "`envy export --format dotenv > .env` writes its variables to one file";
+    throw new EnvyError("INVALID", "this directory was linked by hand, so it has no files to write back", hint);
+  }
+  const stored = await openRealms(
+    vault,
+    new Set(members.flatMap((member) => layersIn(member).map(({ realm }) => realm))),
+  );
+  const storedIn = ({ realm }: Layer): Stored => stored.get(realm) as Stored;
+  const files: WriteBack["files"] = [];
+  const sites = new Map<string | undefined, Site>();
+  for (const member of members) {
+    const sheets = new Map<Sheet, string>();
+    const layers = layersIn(member, only);
+    for (const layer of layers) {
+      const { realm, owner, path } = layer;
+      const contents = storedIn(layer);
+      if (owner === "linked")
+        notices.push(
+          `warning: realm ${realm} was linked by hand, and has no file; \`envy export ${realm} FILE\` writes it`,
+        );
+      if (owner !== "own" || !path) continue;
+      const isEmpty = contents.variables.size + contents.outline.length === 0;
+      if (isEmpty && (!kindOf(path)?.isFile() || isTracked(path))) continue;
+      const shown = relative(start, path);
+      sheets.set(await within(`nothing was written: ${shown}`, () => sheetFor(vault, realm, path, contents)), shown);
+    }
+    const site = await siteOf(member, [...sheets.keys()], sites.get(member.root));
+    sites.set(member.directory, site);
+    const environments = new Map(
+      Array.from(member.environments, ([name, all]) => [name, all.map((layer) => storedIn(layer).variables)]),
+    );
+    for (const [sheet, composed] of await compose(site, [...sheets.keys()], environments, only)) {
+      const path = sheets.get(sheet) as string;
+      files.push({ path, text: composed.text });
+      notices.push(...noticesOn(path, member, sheet, composed));
+    }
+    if (!site.inheritsRoot && layers.some((layer) => layer.owner === "root" && storedIn(layer).variables.size > 0)) {
+      notices.push(
+        `${relative(start, member.directory) || "."}: gets the root's variables only if it is told to read those files`,
+      );
+    }
+  }
+  return { files, notices: [...new Set(notices)] };
+}

@@ -1,0 +1,87 @@
+/** Writing one value so that a loader reads it back. */
+import { EnvyError } from "../../base/errors";
+import { hasReferences, sameValue, type Value } from "../../base/value";
+import { type Part, partsOf, type Reference, valueFrom } from "../../formats/references/syntax";
+import { PLAIN, quoteDotenv } from "../../formats/write/dotenv";
+import { DIALECTS, type Dialect } from "../loaders/dialects";
+import { type Reading, readSource } from "../loaders/read";
+
+const NEEDS_NO_QUOTES = /^[\w@%+=:,./${}-]*$/;
+
+/** Between these quotes, with each character escaped for which `escapes` has a way. */
+function written(parts: Part[], quote: string, escapes: Record<string, string>): string {
+  const ways = new Map(Object.entries(escapes).map(([escaped, character]) => [character, escaped]));
+  const render = (part: Part): string => {
+    if (typeof part === "string") return part.replace(/[\p{Cc}$\\"]/gu, (found) => ways.get(found) ?? found);
+    const { name, bare, operator = "", word = [] } = part;
+    return bare ? `$${name}` : `\${${name}${operator}${word.map(render).join("")}}`;
+  };
+  return quote + parts.map(render).join("") + quote;
+}
+
+/** The plainest first. */
+function candidates(value: Value, { escapes }: Dialect): string[] {
+  const parts = partsOf(value);
+  const between = (quote: string): string[] => {
+    const all = escapes[quote];
+    const few = Object.entries(all ?? {}).filter(([, character]) => /[$"\n\r]/.test(character));
+    return all ? [Object.fromEntries(few), all, {}].map((some) => written(parts, quote, some)) : [];
+  };
+  const bare = between("");
+  const isNeat = (text: string): boolean => hasReferences(value) && NEEDS_NO_QUOTES.test(text);
+  const quotes = hasReferences(value) ? ['"', "'", "`"] : ["'", '"', "`"];
+  return [...new Set([...bare.filter(isNeat), ...quotes.flatMap(between), ...bare])];
+}
+
+async function readsBack(spelling: string, value: Value, reading: Reading): Promise<boolean> {
+  try {
+    // A spelling that leaves a quote open would swallow the second line.
+    const { entries } = await readSource(".env", Buffer.from(`A=${spelling}\nB='"\`'\n`), reading);
+    const entry = entries.get("A");
+    const isWhole = entries.size === 2 && entries.get("B")?.sure === true;
+    return isWhole && entry?.sure === true && sameValue(valueFrom(entry.parts), value);
+  } catch (error) {
+    if (error instanceof EnvyError) return false;
+    throw error;
+  }
+}
+
+/** Resolves to undefined if envy knows no spelling that this loader is sure to read as `value`. */
+export async function spellingFor(value: Value, reading: Reading): Promise<string | undefined> {
+  if (!hasReferences(value) && PLAIN.test(value)) return value;
+  const { dialect = DIALECTS.envy } = reading;
+  const usual = dialect === DIALECTS.envy && !hasReferences(value) ? [quoteDotenv(value)] : [];
+  for (const spelling of [...usual, ...candidates(value, dialect)]) {
+    if (await readsBack(spelling, value, reading)) return spelling;
+  }
+  return undefined;
+}
+
+/** For a value that the loader cannot be given. envy itself reads this back, so the file loses nothing. */
+export function ownSpelling(value: Value): string {
+  return hasReferences(value) ? written(partsOf(value), '"', DIALECTS.envy.escapes['"'] ?? {}) : quoteDotenv(value);
+}
+
+/**
+ * Ways to write a value's references that may give the same result, for loaders that lack an operator. `init` adds
+ * defaults for names that it does not store, and the first form takes those away again. `isInFile` says that a file
+ * which stayed sets a name.
+ */
+export function formsOf(value: Value, isInFile: (name: string) => boolean): Value[] {
+  if (!hasReferences(value)) return [value];
+  const changed = (change: (reference: Reference) => Reference): Value => {
+    const all = (parts: Part[]): Part[] =>
+      parts.map((part) => (typeof part === "string" ? part : change({ ...part, word: part.word && all(part.word) })));
+    return valueFrom(all(partsOf(value)));
+  };
+  const isAdded = ({ name, operator, word = [] }: Reference): boolean =>
+    Boolean(operator?.endsWith("-")) && (word.length === 0 || (operator === "-" && isInFile(name)));
+  const forms = [
+    changed((one) => (isAdded(one) ? { name: one.name } : one)),
+    value,
+    changed((one) => (isAdded(one) ? { name: one.name } : { ...one, bare: false })),
+    changed((one) => (one.operator === "-" ? { ...one, operator: ":-" } : one)),
+    changed(({ name }) => ({ name })),
+  ];
+  return forms.filter((form, i) => forms.findIndex((other) => sameValue(form, other)) === i);
+}
