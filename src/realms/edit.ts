@@ -12,7 +12,7 @@ import {
   parseContents,
   REFERENCES_NOTE,
 } from "../formats/editor-text";
-import { commentsOf, fitted, formatOutline, keysOf, type Outline } from "../formats/outline/outline";
+import { commentsOf, fitted, formatOutline, type Outline } from "../formats/outline/outline";
 import type { DataKey } from "../keys/seal";
 import { applyDraft, type Draft, type NewComments } from "../store/changes";
 import { getComments } from "../store/comments";
@@ -69,12 +69,10 @@ export async function openSection(vault: Vault, realm: string, heading?: string)
 
 const sameComments = (a: Outline, b: Outline): boolean => Bun.deepEquals(commentsOf(a), commentsOf(b));
 
-/** Whether the outline says more than the one that was shown would, given the keys that came and went. */
-function isRearranged({ shown, expected }: Section, { outline }: Contents): boolean {
-  // Where a realm has no order of its own, putting a new key somewhere does not give it one.
-  const keys = keysOf(outline).filter((key) => expected.outline.length > 0 || shown.variables.has(key));
-  const [before, after] = [fitted(shown.outline, keys), fitted(outline, keys)];
-  return formatOutline(before) !== formatOutline(after);
+/** Whether the realm would be shown otherwise than it was left, unless its outline is stored. */
+function isRearranged({ shown, expected }: Section, { variables, outline }: Contents): boolean {
+  const text = formatOutline(outline);
+  return text !== formatOutline(shown.outline) && text !== formatOutline(fitted(expected.outline, variables.keys()));
 }
 
 function editsOf({ realm, heading, shown: { variables: before } }: Section, after: StoredVariables): Saved["edits"] {
