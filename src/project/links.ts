@@ -12,6 +12,7 @@ import { realmOf, requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
 import { isGone } from "./gone";
 import { linkCommand } from "./layers";
+import { listProjects } from "./listing";
 import { findStored } from "./place";
 import { getProjects, isUnplaced } from "./project";
 
@@ -73,10 +74,13 @@ export function unlink(vault: Vault, directory: string, environment: string | un
 /** A directory that is not there may be on a drive that is not mounted, so that is only a warning. */
 function findBroken(db: Database): Finding[] {
   const links = placedLinks(db);
+  const projects = listProjects(db);
   const findings = [...Map.groupBy(links, ({ directory }) => directory)].flatMap(([directory, own]) => {
     const flag = `--directory ${shellWord(directory)}`;
     if (realDirectory(directory) !== directory) {
-      const fix = `link it where it is now; if it is gone for good, envy link --remove ${flag}`;
+      if (projects.some(({ state, packages }) => state === "gone" && packages.includes(directory))) return [];
+      const advice = projects.find((project) => project.directory === directory)?.advice;
+      const fix = advice ?? `link it where it is now; if it is gone for good, envy link --remove ${flag}`;
       return [finding("links", "warning", `${directory} is linked, but has moved or is not there`, fix)];
     }
     return own.flatMap(({ environment, realms }) =>

@@ -20,6 +20,8 @@ test.each([
   ["check", "NODE_ENV=test jest 2>&1 | tee 'a && b'", "NODE_ENV=test envy run -e test jest 2>&1 | tee 'a && b'"],
   ["test", "node check.js | tee log", "envy run -e test node check.js | tee log"],
   ["start:prod", "node dist/main", "envy run -e production node dist/main"],
+  ["build", "pnpm with-env next build", "envy run -e production pnpm with-env next build"],
+  ["test", "NODE_ENV=test envy run jest"],
   ["build", "envy run -e staging vite build"],
   ["build", "npm run clean && tsc"],
   ["test", 'echo "Error: no test specified" && exit 1'],
@@ -76,12 +78,12 @@ test("init says what turbo must be told, until it has been", async () => {
 
 needs("git")("init says when git ignores the new example, and its line mends that", async () => {
   using m = new Workshop();
-  m.project("shop", { ".env": "A=1\n", ".gitignore": ".env*\n" });
+  m.project("shop", { ".env": "A=1\n", "api/.env": "B=1\n", ".gitignore": ".env*\n" });
   await m.commit();
-  const line = /\.gitignore: .*\n +(.*)\n/.exec((await succeeds(m, "init")).stderr)[1];
+  const line = /^envy: \.gitignore: .*\n +(.*)\n$/.exec((await succeeds(m, "init --recursive")).stderr)[1];
   m.write("shop/.gitignore", `.env*\n${line}\n`);
   await m.ok("init");
-  await m.git("add .env.example");
+  await m.git("add .env.example api/.env.example");
 });
 
 test("manifests that are malformed give no advice and no error", async () => {

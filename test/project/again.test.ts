@@ -116,3 +116,13 @@ test("a file that is still there gets its references from a repeated init", asyn
   await succeeds(m, "init --remove");
   expect([await m.seen("URL"), m.has("shop/.env")]).toEqual(["db://local", false]);
 });
+
+test("where a $ was stored as text and the file is gone, doctor's command has --expand", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "HOST=local\nURL=db://${HOST}\n" });
+  expect((await succeeds(m, "init")).stderr).not.toContain("--reread");
+  rmSync(m.path("shop/.env"));
+  const { fix } = (await problems(m)).find(({ check }) => check === "links");
+  await succeeds(m, /envy (init( --\w+)+)/.exec(fix)[1]);
+  expect(await m.seen("URL")).toBe("db://local");
+});

@@ -120,7 +120,7 @@ require("fs").writeFileSync("out/" + process.argv[2], [process.env.REGION, proce
       private: true,
       packageManager: "npm@10.0.0",
       workspaces: ["apps/*"],
-      scripts: { build: "dotenv -e .env.production -e .env -- turbo run build", test: "dotenv -- turbo run test" },
+      scripts: { build: "dotenv -c production -- turbo run build", test: "dotenv -c test -- turbo run test" },
       devDependencies: TURBO,
     }),
     "turbo.json": json({

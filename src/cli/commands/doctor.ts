@@ -20,7 +20,12 @@ export default command({
     const findings = await examine(vault);
     // A store that cannot be read has its finding already.
     if (!findings.some(({ check, status }) => status === "fault" && (check === "store" || check === "integrity"))) {
-      findings.push(...examineLinks(vault), ...(await examineKept(vault)), ...(await examineTeams(vault)));
+      const isUnlocked = findings.some(({ check, status }) => check === "values" && status === "ok");
+      findings.push(
+        ...examineLinks(vault),
+        ...(isUnlocked ? await examineKept(vault) : []),
+        ...(await examineTeams(vault)),
+      );
     }
     const ok = findings.every(({ status }) => status !== "fault");
     const rows = findings.flatMap(({ status, check, message, fix }) => [

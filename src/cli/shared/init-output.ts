@@ -72,7 +72,7 @@ export function showRemoval(top: string, { removed, changed, hardLinked, copies 
   }
 }
 
-export function showWhatIsLeft(top: string, { left, ifMoved, missed, advice, source }: MovedIn): void {
+export function showWhatIsLeft(top: string, { parts, left, ifMoved, missed, advice, source }: MovedIn): void {
   if (left.length > 0) {
     const packages = listed(left.map((directory) => pathFrom(top, directory)));
     showNotice(`left the .env files of ${packages}; \`envy init --recursive\` takes in every package`);
@@ -83,7 +83,9 @@ export function showWhatIsLeft(top: string, { left, ifMoved, missed, advice, sou
       `it was in ${source.directory}; \`envy link --remove --directory ${shellWord(source.directory)}\` forgets that place`,
     );
   }
-  for (const text of missed) showNotice(`${text}; \`envy init --reread\` brings them in`);
+  const flag = parts.length > 1 ? " --recursive" : "";
+  for (const { message, command, condition } of missed)
+    showNotice(`${message}; \`${command}${flag}\` brings them in${condition}`);
   for (const { path, problem, lines } of advice) {
     showNotice(`${pathFrom(top, path)}: ${problem}:`);
     showIndented(lines);

@@ -136,14 +136,21 @@ function aboutTurbo(top: Advised, all: Advised[]): Advice[] {
   ];
 }
 
-function aboutIgnoredExample({ directory }: Advised): Advice[] {
-  if (!existsSync(join(directory, EXAMPLE)) || !isInRepository(directory)) return [];
-  if (askGit(directory, ["check-ignore", "-q", "--", EXAMPLE])?.status !== 0) return [];
+/** One line in the top's .gitignore serves every package that has none of its own. */
+function aboutIgnoredExamples(all: Advised[]): Advice[] {
+  const isIgnored = ({ directory }: Advised): boolean =>
+    existsSync(join(directory, EXAMPLE)) &&
+    isInRepository(directory) &&
+    askGit(directory, ["check-ignore", "-q", "--", EXAMPLE])?.status === 0;
+  const ignoreFile = ({ directory }: Advised): string => join(directory, ".gitignore");
+  const paths = all
+    .filter(isIgnored)
+    .map((part) => ignoreFile(existsSync(ignoreFile(part)) ? part : (all[0] as Advised)));
   const problem = `git ignores ${EXAMPLE}, so your teammates will not get it; add at the end`;
-  return [{ path: join(directory, ".gitignore"), problem, lines: [`!${EXAMPLE}`] }];
+  return [...new Set(paths)].map((path) => ({ path, problem, lines: [`!${EXAMPLE}`] }));
 }
 
-/** For a project and its packages. */
+/** For a project, and then its packages. */
 export function adviceFor(all: Advised[]): Advice[] {
   return all
     .flatMap((part) => [
@@ -151,7 +158,7 @@ export function adviceFor(all: Advised[]): Advice[] {
       ...aboutTests(part),
       ...aboutCompose(part, all),
       ...aboutTurbo(part, all),
-      ...aboutIgnoredExample(part),
     ])
+    .concat(aboutIgnoredExamples(all))
     .filter(({ lines }) => lines.length > 0);
 }

@@ -37,12 +37,14 @@ function rewrite(script: string, command: string, environments: string[]): strin
   const flag = environment && environment !== DEFAULT_ENVIRONMENT ? `-e ${environment} ` : "";
   if (ENVY_RUN.test(program)) {
     const isChosen =
-      /^envy run(?: +-\S+(?: +[^\s-]\S*)?)*? +(?:-e|--env)\b/.test(program) || /\bENVY_ENV=/.test(assigned);
+      /^envy run(?: +-\S+(?: +[^\s-]\S*)?)*? +(?:-e|--env)\b/.test(program) || /\bENVY_ENV=|_ENV=test /.test(assigned);
     return isChosen ? command : assigned + program.replace(ENVY_RUN, `envy run ${flag}`);
   }
   const bare = program.replace(DOTENV_CLI, "").replace(ENV_FILE_FLAG, "");
   if (program !== "" && bare === "") return `${assigned}envy run ${flag}--`;
-  const needsValues = bare !== program || (environment !== undefined && !INDIFFERENT.test(program));
+  // As in `pnpm with-env next build`, where the other script does not know that it is for a build.
+  const runsTool = /^(?:npm|pnpm|yarn|bun) /.test(program) && (BUILDS.test(program) || TESTS.test(program));
+  const needsValues = bare !== program || runsTool || (environment !== undefined && !INDIFFERENT.test(program));
   // Only a plain command can take the prefix: not a subshell, a loop or a comment.
   return needsValues && /^(?!(?:if|then|else|fi|for|while|do|done)\b)[\w./]/.test(bare)
     ? `${assigned}envy run ${flag}${bare}`
@@ -59,7 +61,7 @@ export function scriptUnderEnvy(name: string, script: string, environments: stri
 
 /** A script can hold a secret, as in `TOKEN=… deploy` or a URL with a password, and no notice may. */
 export function isSafeToShow(script: string): boolean {
-  return !/\b(?!\w*(?:_ENV|PORT|_OPTIONS)=|TZ=|CI=)[A-Z_][A-Z\d_]*=|:\/\/[^\s/]*@|[A-Za-z\d+]{20}|--?[\w-]*(?:token|secret|pass|key|auth)/i.test(
-    script.replace(/--(?!\S*(?:token|secret|pass|key|auth))[\w-]+=/gi, ""),
-  );
+  const assignment = /(?:^|\s)(?!\w*(?:_ENV|PORT|_OPTIONS)=|TZ=|CI=)\w+=/;
+  const other = /:\/\/[^\s/]*@|[a-z\d+]{20}|-(?:token|secret|pass|password|key|auth)[= ]/i;
+  return !assignment.test(script) && !other.test(script);
 }

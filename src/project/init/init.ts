@@ -1,4 +1,5 @@
 /** Moving a project's files into realms, and linking those. */
+import type { Database } from "bun:sqlite";
 import { join, relative } from "node:path";
 import type { Edit } from "../../base/change";
 import { EnvyError, within } from "../../base/errors";
@@ -14,9 +15,9 @@ import { hintIfMoved } from "../gone";
 import { homeOf } from "../imports";
 import { findLayouts, MAX_PACKAGES, projectsOf } from "../layout";
 import { findStored } from "../place";
-import { getProjects, type Project, projectAt } from "../project";
+import { getProjects, type Project } from "../project";
 import { type Survey, survey } from "../survey";
-import { findMissed, renderMissed } from "./kept";
+import { findMissed, type Reminder, reminderOf } from "./kept";
 import { linksTo } from "./leftovers";
 import { type Manner, type Moving, moveIn, movingOf } from "./move-in";
 import { findRoot, MAX_DIRECTORIES, pathFrom, searchBelow } from "./packages";
@@ -46,18 +47,18 @@ export interface MovedIn extends Plan {
   /** For an empty project: which other one it may be. */
   ifMoved: string | undefined;
   /** What `--reread` would bring back. */
-  missed: string[];
+  missed: Reminder[];
   advice: Advice[];
 }
 
-/** The project that a directory is, or is about to take up under `name`. */
-function knownAs(vault: Vault, top: string, directory: string, name: string | undefined): Project | undefined {
-  return vault.read((db) => {
-    const [home, layout] = [homeOf(directory), name === undefined ? undefined : findLayouts(db).get(name)?.layout];
-    const present = projectAt(db, home);
-    const coming = layout && projectsOf(layout, homeOf(top)).find((project) => project.directory === home);
-    return coming && coming.name !== present?.name ? coming : present;
-  });
+/** By their directories: the projects that there are, and those that `top` is about to take up under `name`. */
+function knownProjects(db: Database, top: string, name: string | undefined): Map<string, Project> {
+  const known = new Map(getProjects(db).map((project) => [project.directory, project]));
+  const layout = name === undefined ? undefined : findLayouts(db).get(name)?.layout;
+  for (const coming of layout ? projectsOf(layout, homeOf(top)) : []) {
+    if (known.get(coming.directory)?.name !== coming.name) known.set(coming.directory, coming);
+  }
+  return known;
 }
 
 async function surveyPart(
@@ -84,10 +85,11 @@ async function surveyPart(
 
 async function makeRequest(vault: Vault, top: string, packages: string[], options: InitOptions): Promise<Request> {
   const { name } = options;
+  const known = vault.read((db) => knownProjects(db, top, name));
   const read = (directory: string, root?: Survey): Promise<Part> =>
-    surveyPart(vault, directory, knownAs(vault, top, directory, name), root, options);
+    surveyPart(vault, directory, known.get(homeOf(directory)), root, options);
   const root = vault.read((db) => findRoot(db, top));
-  const above = root && knownAs(vault, top, root, undefined) ? (await read(root)).survey : undefined;
+  const above = root && known.has(homeOf(root)) ? (await read(root)).survey : undefined;
   const parts: Request["parts"] = [await read(top, above)];
   for (const directory of packages) {
     parts.push(await within(pathFrom(top, directory), () => read(directory, root ? above : parts[0].survey)));
@@ -140,22 +142,23 @@ export async function initProject(vault: Vault, top: string, options: InitOption
     const realms = project.links.get(DEFAULT_ENVIRONMENT)?.filter((realm) => !project.root || own.includes(realm));
     return { directory, keys: writeExample(directory, keysOf(realms ?? [])) };
   });
-  const missed: string[] = [];
+  const missed: Reminder[] = [];
   for (const { directory, project } of options.reread ? [] : moved.parts) {
-    missed.push(renderMissed(await findMissed(vault, project, directory)) ?? "");
+    const reminder = reminderOf(await findMissed(vault, project, directory));
+    if (reminder) missed.push(reminder);
   }
   const isEmpty = advised.every(({ keys }) => keys.length === 0);
-  const isTakenIn = (directory: string): boolean => vault.read((db) => projectAt(db, homeOf(directory))) !== undefined;
+  const takenIn = new Set(moved.projects.map(({ directory }) => directory));
   return {
     ...moved,
     files,
     environments: advised[0]?.environments ?? [],
     hidden: above === top || moved.parts[0].project.root ? undefined : above,
     examples: examples.filter(({ keys }) => keys > 0),
-    left: below.packages.filter((directory) => !isTakenIn(directory)),
+    left: below.packages.filter((directory) => !hasMovedIn(directory) && !takenIn.has(homeOf(directory))),
     isEmpty,
     ifMoved: isEmpty && options.name === undefined ? vault.read((db) => hintIfMoved(db, top)) : undefined,
-    missed: missed.filter(Boolean),
+    missed,
     advice: isEmpty ? [] : adviceFor(advised),
   };
 }

@@ -1,6 +1,8 @@
 /** Reading a file again that has moved in before, for the references and comments that it did not bring along then. */
 import type { Database } from "bun:sqlite";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { HISTORY_DAYS } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { type Finding, finding } from "../../base/finding";
 import { listed, shellWord } from "../../base/text";
@@ -54,8 +56,12 @@ export interface Missed {
   references: string[];
   /** Some were resolved once, so the user knew the project's loader to expand them. */
   wereExpanded: boolean;
+  /** Some were stored as text, and nothing says whether the loader expands them. */
+  mayBeText: boolean;
   /** The files with comments. */
   comments: string[];
+  /** When the oldest of the files was kept. */
+  since: number;
 }
 
 async function valuesOf(project: Project, file: string, content: Buffer, expand: boolean): Promise<Map<string, Value>> {
@@ -68,7 +74,14 @@ async function valuesOf(project: Project, file: string, content: Buffer, expand:
 }
 
 export async function findMissed(vault: Vault, project: Project, directory: string): Promise<Missed> {
-  const missed: Missed = { files: new Map(), references: [], wereExpanded: false, comments: [] };
+  const missed: Missed = {
+    files: new Map(),
+    references: [],
+    wereExpanded: false,
+    mayBeText: false,
+    comments: [],
+    since: Infinity,
+  };
   const isKept = (db: Database, file: string, realm: string): boolean =>
     hasRealm(db, realm) && getFiles(db, join(directory, file)).length > 0;
   const candidates = vault.read((db) => [...project.realms].filter(([file, realm]) => isKept(db, file, realm)));
@@ -77,6 +90,7 @@ export async function findMissed(vault: Vault, project: Project, directory: stri
     const kept = await vault.read((db) => newestKept(db, key, join(directory, file)));
     if (!kept) continue;
     missed.files.set(file, kept.content);
+    missed.since = Math.min(missed.since, kept.created);
     const literal = await valuesOf(project, file, kept.content, false);
     const expanded = project.loader === UNKNOWN ? await valuesOf(project, file, kept.content, true) : literal;
     for (const [name, value] of expanded) {
@@ -85,9 +99,11 @@ export async function findMissed(vault: Vault, project: Project, directory: stri
         : undefined;
       if (stored === undefined) continue;
       const wasExpanded = stored !== literal.get(name);
-      // Where nothing says that a $ starts a reference, only ${NAME} is taken for one: pa$sword is none.
-      if (wasExpanded || stored.includes("${")) missed.references.push(name);
+      // Text such as pa$sword is no reference, and a file that is still there has had its warning from init.
+      if (!wasExpanded && (!stored.includes("${") || existsSync(join(directory, file)))) continue;
+      missed.references.push(name);
       missed.wereExpanded ||= wasExpanded && project.loader === UNKNOWN;
+      missed.mayBeText ||= !wasExpanded;
     }
     if (vault.read((db) => lacksComments(db, realm, outlineOfContent(kept.content, literal))))
       missed.comments.push(file);
@@ -95,23 +111,40 @@ export async function findMissed(vault: Vault, project: Project, directory: stri
   return missed;
 }
 
+export interface Reminder {
+  message: string;
+  command: string;
+  /** Empty, or a clause that goes after the command. */
+  condition: string;
+}
+
 /** Undefined if nothing is missed. */
-export function renderMissed({ references, comments }: Missed): string | undefined {
+export function reminderOf({ references, comments, mayBeText, wereExpanded, since }: Missed): Reminder | undefined {
   const parts = [
     ...(references.length > 0 ? [`the references of ${listed([...new Set(references)])}`] : []),
     ...(comments.length > 0 ? [`the comments of ${listed(comments)}`] : []),
   ];
-  return parts.length > 0 ? `${parts.join(" and ")} are only in the files that envy keeps for a while` : undefined;
+  if (parts.length === 0) return undefined;
+  const until = new Date((since + HISTORY_DAYS * 24 * 60 * 60) * 1000).toISOString().slice(0, 10);
+  const message = `${parts.join(" and ")} are only in the files that envy keeps until ${until}`;
+  return mayBeText && !wereExpanded
+    ? {
+        message,
+        command: "envy init --reread --expand",
+        condition: " (leave out --expand if your app does not expand $VAR)",
+      }
+    : { message, command: "envy init --reread", condition: "" };
 }
 
-/** For `doctor`. A store that cannot be unlocked or read has its finding already. */
+/** For `doctor`. What cannot be read has its finding already. */
 export async function examineKept(vault: Vault): Promise<Finding[]> {
   const findings: Finding[] = [];
   try {
     for (const project of vault.read(getProjects).filter(({ directory }) => !isGone(directory))) {
-      const message = renderMissed(await findMissed(vault, project, project.directory));
-      const fix = `in ${shellWord(project.directory)}, envy init --reread`;
-      if (message) findings.push(finding("links", "warning", `project ${project.name}: ${message}`, fix));
+      const reminder = reminderOf(await findMissed(vault, project, project.directory));
+      if (!reminder) continue;
+      const fix = `in ${shellWord(project.directory)}, ${reminder.command}${reminder.condition}`;
+      findings.push(finding("links", "warning", `project ${project.name}: ${reminder.message}`, fix));
     }
   } catch (error) {
     if (!(error instanceof EnvyError)) throw error;
