@@ -9,7 +9,7 @@ BUN := $(CURDIR)/.tools/bun-$(BUN_VERSION)/bun
 endif
 export PATH := $(dir $(BUN)):$(PATH)
 
-.PHONY: all demo test sh-test windows-test musl-test keepassxc-test lint format install clean crash-test mutants package-test bench release release-test
+.PHONY: all demo test sh-test windows-test musl-test keepassxc-test frameworks-test lint format install clean crash-test mutants package-test bench release release-test
 
 # Always built: it takes seconds, and the stamped version depends on git as well as on the files.
 all: node_modules/.installed
@@ -59,6 +59,9 @@ mutants: node_modules/.installed
 
 keepassxc-test: all
 	"$(BUN)" test --timeout 120000 ./test/keys/keepassxc.check.ts
+
+frameworks-test: all
+	"$(BUN)" test --timeout 900000 ./test/project/frameworks.check.ts
 
 package-test: node_modules/.installed
 	"$(BUN)" test --timeout 600000 ./test/release/package.check.ts
