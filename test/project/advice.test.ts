@@ -4,7 +4,11 @@ import { needs } from "../support/needs";
 import { succeeds } from "../support/results";
 import { TOKEN, Workshop } from "./support";
 
-const ENVIRONMENTS = ["development", "test", "production", "staging"];
+const AROUND = {
+  environments: ["development", "test", "production", "staging"],
+  stays: (path) => path === ".env.ci",
+  inherits: false,
+};
 
 test.each([
   ["dev", "next dev", "envy run next dev"],
@@ -22,14 +26,15 @@ test.each([
   ["start:prod", "node dist/main", "envy run -e production node dist/main"],
   ["build", "pnpm with-env next build", "envy run -e production pnpm with-env next build"],
   ["test", "NODE_ENV=test envy run jest"],
+  ["test", "dotenv -e .env.ci -- jest", "envy run -e test dotenv -e .env.ci -- jest"],
   ["build", "envy run -e staging vite build"],
   ["build", "npm run clean && tsc"],
   ["test", 'echo "Error: no test specified" && exit 1'],
   ["lint", "eslint ."],
 ])("the script %s: %s", (name, script, wanted = undefined) => {
-  const advised = scriptUnderEnvy(name, script, ENVIRONMENTS);
+  const advised = scriptUnderEnvy(name, script, AROUND);
   expect(advised).toBe(typeof wanted === "string" ? wanted : script);
-  expect(scriptUnderEnvy(name, advised, ENVIRONMENTS)).toBe(advised);
+  expect(scriptUnderEnvy(name, advised, AROUND)).toBe(advised);
 });
 
 test("init names the scripts to change, quotes none that may hold a secret, and edits nothing", async () => {
@@ -43,6 +48,26 @@ test("init names the scripts to change, quotes none that may hold a secret, and 
     "",
   ]);
   expect(JSON.parse(m.read("shop/package.json"))).toEqual({ scripts });
+});
+
+test("in a package without files, only the scripts that load the root's file need a change", async () => {
+  using m = new Workshop();
+  const scripts = { build: "tsup", push: "dotenv -e ../.env -- drizzle-kit push" };
+  m.project("shop", { ".env": "A=1\n", "db/package.json": JSON.stringify({ scripts }) });
+  expect((await succeeds(m, "init")).stderr).toMatch(
+    /^envy: db.package.json: .*\n +"push": "envy run drizzle-kit push"\n$/,
+  );
+});
+
+needs("git")("a compose env_file that git tracks needs no change", async () => {
+  using m = new Workshop();
+  m.project("shop", {
+    ".env": "A=1\n",
+    ".env.local": "B=1\n",
+    "compose.yaml": "services:\n  a:\n    env_file: .env\n",
+  });
+  await m.commit(".env");
+  expect((await succeeds(m, "init")).stderr).not.toContain("--dotenv");
 });
 
 test("init names a test runner that chooses its environment too late", async () => {

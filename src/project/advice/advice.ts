@@ -36,13 +36,16 @@ export interface Advised {
   files: string[];
   /** The keys of its own layers. */
   keys: string[];
+  /** It is a package that has not moved in, because it has no files. */
+  inherits: boolean;
 }
 
-function aboutScripts({ directory, environments }: Advised): Advice[] {
+function aboutScripts({ directory, environments, inherits }: Advised, moved: Set<string>): Advice[] {
+  const stays = (path: string): boolean => existsSync(resolve(directory, path)) && !moved.has(resolve(directory, path));
   const path = join(directory, "package.json");
   const lines = Object.entries(fieldsOf(readManifest(path)?.scripts)).flatMap(([name, script]) => {
     if (typeof script !== "string" || script.length > MAX_SCRIPT_LENGTH) return [];
-    const wanted = scriptUnderEnvy(name, script, environments);
+    const wanted = scriptUnderEnvy(name, script, { environments, stays, inherits });
     if (wanted === script) return [];
     if (isSafeToShow(wanted)) return [`${JSON.stringify(name)}: ${JSON.stringify(wanted)}`];
     return [`${JSON.stringify(name)}: put \`${/envy run(?: -e \S+)?/.exec(wanted)?.[0]}\` before its command`];
@@ -144,7 +147,7 @@ function aboutIgnoredExamples(all: Advised[]): Advice[] {
     askGit(directory, ["check-ignore", "-q", "--", EXAMPLE])?.status === 0;
   const ignoreFile = ({ directory }: Advised): string => join(directory, ".gitignore");
   const paths = all
-    .filter(isIgnored)
+    .filter((part) => !part.inherits && isIgnored(part))
     .map((part) => ignoreFile(existsSync(ignoreFile(part)) ? part : (all[0] as Advised)));
   const problem = `git ignores ${EXAMPLE}, so your teammates will not get it; add at the end`;
   return [...new Set(paths)].map((path) => ({ path, problem, lines: [`!${EXAMPLE}`] }));
@@ -152,12 +155,13 @@ function aboutIgnoredExamples(all: Advised[]): Advice[] {
 
 /** For a project, and then its packages. */
 export function adviceFor(all: Advised[]): Advice[] {
+  const moved = new Set(all.flatMap(({ directory, files }) => files.map((file) => join(directory, file))));
   return all
     .flatMap((part) => [
-      ...aboutScripts(part),
-      ...aboutTests(part),
+      ...aboutScripts(part, moved),
+      ...(part.inherits ? [] : aboutTests(part)),
       ...aboutCompose(part, all),
-      ...aboutTurbo(part, all),
+      ...(part === all[0] ? aboutTurbo(part, all) : []),
     ])
     .concat(aboutIgnoredExamples(all))
     .filter(({ lines }) => lines.length > 0);

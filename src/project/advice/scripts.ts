@@ -18,6 +18,14 @@ const BUILDS =
   /\b(?:vite|next|nuxt|nuxi|astro|remix|react-scripts|gatsby|ng|turbo(?: run)?) build\b|\bnext start\b|\bvite preview\b/;
 const STARTS = /^(?:dev|develop|start|serve|watch|preview)$/;
 
+export interface Surroundings {
+  environments: string[];
+  /** Whether a path in a script leads to a file that has not moved in, and so must go on being loaded. */
+  stays(path: string): boolean;
+  /** It is a package without variables of its own, which gets the root's from the root's scripts. */
+  inherits: boolean;
+}
+
 function environmentFor(script: string, command: string, environments: string[]): string | undefined {
   const named = /(?:--mode[= ]|\b(?:NODE|APP)_ENV=|\.env\.|^dotenv .*-c )([\w-]+)/.exec(command)?.[1];
   const words = script.split(/[:_-]/);
@@ -30,21 +38,29 @@ function environmentFor(script: string, command: string, environments: string[])
   );
 }
 
-function rewrite(script: string, command: string, environments: string[]): string {
+/** The program without the words that load files, unless one of those files stays. */
+function withoutLoading(program: string, { stays }: Surroundings): string {
+  const loading = [DOTENV_CLI.exec(program)?.[0] ?? "", ...(program.match(ENV_FILE_FLAG) ?? [])].join(" ");
+  const paths = loading.match(/[^\s=]*\.env\S*|(?<= -[ef] )\S+/g) ?? [".env"];
+  return paths.some(stays) ? program : program.replace(DOTENV_CLI, "").replace(ENV_FILE_FLAG, "");
+}
+
+function rewrite(script: string, command: string, around: Surroundings): string {
   const assigned = ASSIGNMENTS.exec(command)?.[0] ?? "";
   const program = command.slice(assigned.length);
-  const environment = environmentFor(script, command, environments);
+  const environment = environmentFor(script, command, around.environments);
   const flag = environment && environment !== DEFAULT_ENVIRONMENT ? `-e ${environment} ` : "";
   if (ENVY_RUN.test(program)) {
     const isChosen =
       /^envy run(?: +-\S+(?: +[^\s-]\S*)?)*? +(?:-e|--env)\b/.test(program) || /\bENVY_ENV=|_ENV=test /.test(assigned);
     return isChosen ? command : assigned + program.replace(ENVY_RUN, `envy run ${flag}`);
   }
-  const bare = program.replace(DOTENV_CLI, "").replace(ENV_FILE_FLAG, "");
+  const bare = withoutLoading(program, around);
   if (program !== "" && bare === "") return `${assigned}envy run ${flag}--`;
   // As in `pnpm with-env next build`, where the other script does not know that it is for a build.
   const runsTool = /^(?:npm|pnpm|yarn|bun) /.test(program) && (BUILDS.test(program) || TESTS.test(program));
-  const needsValues = bare !== program || runsTool || (environment !== undefined && !INDIFFERENT.test(program));
+  const needsValues =
+    bare !== program || runsTool || (!around.inherits && environment !== undefined && !INDIFFERENT.test(program));
   // Only a plain command can take the prefix: not a subshell, a loop or a comment.
   return needsValues && /^(?!(?:if|then|else|fi|for|while|do|done)\b)[\w./]/.test(bare)
     ? `${assigned}envy run ${flag}${bare}`
@@ -52,10 +68,10 @@ function rewrite(script: string, command: string, environments: string[]): strin
 }
 
 /** The script with `envy run` before each command that needs the project's variables. */
-export function scriptUnderEnvy(name: string, script: string, environments: string[]): string {
+export function scriptUnderEnvy(name: string, script: string, around: Surroundings): string {
   return script.replace(COMMAND, (piece) => {
     const command = piece.trim();
-    return piece.replace(command, () => rewrite(name, command, environments));
+    return piece.replace(command, () => rewrite(name, command, around));
   });
 }
 

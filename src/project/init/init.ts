@@ -1,5 +1,6 @@
 /** Moving a project's files into realms, and linking those. */
 import type { Database } from "bun:sqlite";
+import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import type { Edit } from "../../base/change";
 import { EnvyError, within } from "../../base/errors";
@@ -8,7 +9,7 @@ import { listed } from "../../base/text";
 import type { StoredVariables } from "../../base/value";
 import { callerVariable, fetchStored } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
-import { type Advice, adviceFor } from "../advice/advice";
+import { type Advice, type Advised, adviceFor } from "../advice/advice";
 import { environmentsOfProject } from "../environments";
 import { keysOfRealms, writeExample } from "../example";
 import { hintIfMoved } from "../gone";
@@ -21,7 +22,7 @@ import { findMissed, type Reminder, reminderOf } from "./kept";
 import { linksTo } from "./leftovers";
 import { type Manner, type Moving, moveIn, movingOf } from "./move-in";
 import { findRoot, MAX_DIRECTORIES, pathFrom, searchBelow } from "./packages";
-import type { Part, Plan, Request } from "./plan";
+import type { Part, Plan, Planned, Request } from "./plan";
 import { confirmStored } from "./removal";
 
 export interface InitOptions extends Manner {
@@ -110,6 +111,26 @@ function warnOfSymlinks(parts: Part[], symlinks: string[]): void {
   }
 }
 
+function advisedOf(db: Database, { directory, project, survey }: Planned): Advised {
+  const hasMoved = (file: string): boolean =>
+    survey.moving.some(({ name }) => name === file) || !existsSync(join(directory, file));
+  return {
+    directory,
+    environments: [...environmentsOfProject(db, project).keys()],
+    files: [...project.realms.keys()].filter(hasMoved),
+    keys: [...keysOfRealms(db, [...project.realms.values()])],
+    inherits: false,
+  };
+}
+
+/** A package's example leaves out the keys of its root. */
+function addExample(vault: Vault, { directory, project }: Planned): MovedIn["examples"][number] {
+  const own = [...project.realms.values()];
+  const realms = project.links.get(DEFAULT_ENVIRONMENT)?.filter((realm) => !project.root || own.includes(realm)) ?? [];
+  const keys = vault.read((db) => keysOfRealms(db, realms));
+  return { directory, keys: writeExample(directory, keys) };
+}
+
 /** Unless it is `reread`, every file and every value has been read back when this resolves. */
 export async function initProject(vault: Vault, top: string, options: InitOptions): Promise<MovedIn> {
   const [home, projects] = [homeOf(top), new Set(vault.read(getProjects).map(({ directory }) => directory))];
@@ -130,35 +151,27 @@ export async function initProject(vault: Vault, top: string, options: InitOption
   const files = movingOf(moved);
   if (!options.reread) for (const moving of files) await confirmStored(vault, moving);
 
-  const keysOf = (realms: Iterable<string>): Set<string> => vault.read((db) => keysOfRealms(db, [...realms]));
-  const advised = moved.parts.map(({ directory, project }) => ({
-    directory,
-    environments: [...vault.read((db) => environmentsOfProject(db, project)).keys()],
-    files: [...project.realms.keys()],
-    keys: [...keysOf(project.realms.values())],
-  }));
-  const examples = moved.parts.map(({ directory, project }) => {
-    const own = [...project.realms.values()];
-    const realms = project.links.get(DEFAULT_ENVIRONMENT)?.filter((realm) => !project.root || own.includes(realm));
-    return { directory, keys: writeExample(directory, keysOf(realms ?? [])) };
-  });
+  const advised = moved.parts.map((part) => vault.read((db) => advisedOf(db, part)));
+  const examples = moved.parts.map((part) => addExample(vault, part));
   const missed: Reminder[] = [];
   for (const { directory, project } of options.reread ? [] : moved.parts) {
     const reminder = reminderOf(await findMissed(vault, project, directory));
     if (reminder) missed.push(reminder);
   }
   const isEmpty = advised.every(({ keys }) => keys.length === 0);
+  const environments = advised[0]?.environments ?? [];
+  const bare = below.bare.map((directory) => ({ directory, environments, files: [], keys: [], inherits: true }));
   const takenIn = new Set(moved.projects.map(({ directory }) => directory));
   return {
     ...moved,
     files,
-    environments: advised[0]?.environments ?? [],
+    environments,
     hidden: above === top || moved.parts[0].project.root ? undefined : above,
     examples: examples.filter(({ keys }) => keys > 0),
     left: below.packages.filter((directory) => !hasMovedIn(directory) && !takenIn.has(homeOf(directory))),
     isEmpty,
     ifMoved: isEmpty && options.name === undefined ? vault.read((db) => hintIfMoved(db, top)) : undefined,
     missed,
-    advice: isEmpty ? [] : adviceFor(advised),
+    advice: isEmpty ? [] : adviceFor([...advised, ...bare]),
   };
 }

@@ -19,6 +19,8 @@ const WORKSPACE_FILES = ["pnpm-workspace.yaml", "turbo.json", "nx.json", "lerna.
 export interface Below {
   /** The directories with a file to move in, and those that have moved in before. */
   packages: string[];
+  /** The other directories with a package.json. */
+  bare: string[];
   /** The symbolic links that are named like such a file, also in the top. */
   symlinks: string[];
   /** The search stopped at MAX_DIRECTORIES. */
@@ -52,6 +54,7 @@ export function pathFrom(top: string, path: string): string {
 /** It follows no link, and enters no other repository. */
 export function searchBelow(top: string, hasMovedIn: (directory: string) => boolean): Below {
   const [queue, files, symlinks] = [[top], new Map<string, string[]>(), [] as string[]];
+  const manifests: string[] = [];
   for (let i = 0; i < Math.min(queue.length, MAX_DIRECTORIES); i++) {
     const directory = queue[i] as string;
     const entries = entriesOf(directory);
@@ -60,6 +63,7 @@ export function searchBelow(top: string, hasMovedIn: (directory: string) => bool
     for (const entry of entries) {
       const path = join(directory, entry.name);
       if (entry.isDirectory() && !entry.name.startsWith(".") && !FOREIGN.includes(entry.name)) queue.push(path);
+      else if (i > 0 && entry.name === "package.json") manifests.push(directory);
       else if (entry.isSymbolicLink() && entry.name.startsWith(".env")) symlinks.push(path);
       else if (i > 0 && entry.isFile() && isLayer(entry.name))
         files.set(directory, [...(files.get(directory) ?? []), path]);
@@ -70,7 +74,13 @@ export function searchBelow(top: string, hasMovedIn: (directory: string) => bool
     ([directory, paths]) =>
       hasMovedIn(directory) || (paths.some((path) => !git?.tracked.has(path)) && !git?.isIgnored(directory)),
   );
-  return { packages: packages.map(([directory]) => directory).sort(), symlinks, isCut: queue.length > MAX_DIRECTORIES };
+  const bare = manifests.filter((directory) => !files.has(directory)).sort();
+  return {
+    bare,
+    packages: packages.map(([directory]) => directory).sort(),
+    symlinks,
+    isCut: queue.length > MAX_DIRECTORIES,
+  };
 }
 
 function isWorkspace(directory: string): boolean {
