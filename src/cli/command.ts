@@ -7,7 +7,18 @@ import type { Vault } from "../vault/vault";
 
 /** What the shell offers for an argument. A "command" takes all the remaining words, flags included. */
 export type Completes =
-  "realm" | "realms" | "key" | "path" | "layers" | "environment" | "team" | "file" | "command" | "topic";
+  | "realm"
+  | "realms"
+  | "key"
+  | "project-key"
+  | "key-or-path"
+  | "path"
+  | "layers"
+  | "environment"
+  | "team"
+  | "file"
+  | "command"
+  | "topic";
 
 export type Argument = ArgDef & {
   /** A flag that may be repeated, or a last positional that takes the rest. */

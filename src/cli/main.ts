@@ -2,7 +2,7 @@
 import { EnvyError } from "../base/errors";
 import type { Vault } from "../vault/vault";
 import { asksForHelp, isFlag, parseArguments, unknownFlag } from "./args";
-import { type Command, type Result, UsageError } from "./command";
+import { type Command, changeDirectory, type Result, UsageError } from "./command";
 import { exitAs } from "./exit";
 import { findCommand, ROOT, unknownCommand } from "./registry";
 import { openVault } from "./session";
@@ -21,8 +21,11 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
         vault ??= openVault(command.meta.name);
         return vault;
       });
-      // These two have just talked to the team, and undo says more.
-      if (vault?.written === "variables" && !["sync", "team", "undo"].includes(path[0] as string))
+      // The first two have just talked to the team, and the others have said more.
+      if (
+        vault?.written === "variables" &&
+        !["sync", "team", "undo", "set", "unset", "check"].includes(path[0] as string)
+      )
         (await import("./hints/teams")).tipOfSync(vault);
       if (vault?.written) (await import("./hints/reminder")).remindOfRecovery(vault);
       return result;
@@ -54,6 +57,10 @@ async function runWords(argv: string[]): Promise<Result> {
   if (first === "__tidy") return (await import("../exec/dotenv-link")).tidy(rest[0] ?? "");
   if (first === "__variables") return (await import("./variables")).showVariables();
   if (first === "__complete") return (await import("./completion/answer")).showCompletions(rest).then(() => undefined);
+  if (first === "-C" && rest[0]) {
+    changeDirectory(rest[0]);
+    return runWords(rest.slice(1));
+  }
   const words = /^--?version$/.test(first) ? ["version", ...rest] : first === "--" ? rest : argv;
   const { command, path } = await findCommand(words);
   try {

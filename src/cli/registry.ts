@@ -11,41 +11,43 @@ export function lazy(load: () => Promise<{ default: Command }>): () => Promise<C
 }
 
 /**
- * Every command, under the heading it has in `envy -h`. Only the one in use is loaded, but for the three that
+ * Every command, under the heading it has in `envy help --all`. Only the one in use is loaded, but for the three that
  * scripts repeat, which are spared the cost of a first `import()`.
  */
 export const GROUPS: Record<string, Loaders> = {
   Everyday: {
     init: lazy(() => import("./commands/init")),
     run: async () => run,
-    add: lazy(() => import("./commands/add")),
-    exec: async () => exec,
+    set: lazy(() => import("./commands/set")),
+    unset: lazy(() => import("./commands/unset")),
     get: async () => get,
-    list: lazy(() => import("./commands/list")),
     edit: lazy(() => import("./commands/edit")),
-    drop: lazy(() => import("./commands/drop")),
+    diff: lazy(() => import("./commands/diff")),
+    undo: lazy(() => import("./commands/undo")),
   },
   "Projects and teams": {
-    link: lazy(() => import("./commands/link")),
     check: lazy(() => import("./commands/check")),
+    link: lazy(() => import("./commands/link")),
     team: lazy(() => import("./commands/team")),
     sync: lazy(() => import("./commands/sync")),
+  },
+  "Realms by name, also outside a project": {
+    add: lazy(() => import("./commands/add")),
+    exec: async () => exec,
+    list: lazy(() => import("./commands/list")),
+    drop: lazy(() => import("./commands/drop")),
+    copy: lazy(() => import("./commands/copy")),
+    move: lazy(() => import("./commands/move")),
   },
   "Files in and out": {
     write: lazy(() => import("./commands/import")),
     read: lazy(() => import("./commands/export")),
     render: lazy(() => import("./commands/render")),
-    migrate: lazy(() => import("./commands/migrate")),
-  },
-  "Compare and organise": {
-    diff: lazy(() => import("./commands/diff")),
-    copy: lazy(() => import("./commands/copy")),
-    move: lazy(() => import("./commands/move")),
     scan: lazy(() => import("./commands/scan")),
+    migrate: lazy(() => import("./commands/migrate")),
   },
   "Never lose a secret": {
     history: lazy(() => import("./commands/history")),
-    undo: lazy(() => import("./commands/undo")),
     backup: lazy(() => import("./commands/backup")),
     restore: lazy(() => import("./commands/restore")),
     key: lazy(() => import("./commands/key")),
@@ -63,7 +65,7 @@ export const ALIASES: Record<string, string> = { import: "write", export: "read"
 export const ROOT: Command = {
   meta: { name: "", description: "a tool to keep environment variables encrypted, and run commands with them" },
   args: {},
-  examples: ["envy init && envy run npm start", "envy add dev TOKEN && envy exec dev npm start"],
+  examples: ["envy init && envy run npm start", "envy set -e production STRIPE_KEY"],
   subCommands: Object.assign({}, ...Object.values(GROUPS)),
 };
 
@@ -87,8 +89,10 @@ export async function findCommand(words: string[]): Promise<{ command: Command; 
 const OTHER_NAMES: Record<string, Record<string, string>> = {
   "": {
     list: "ls",
-    drop: "rm del delete remove unset",
-    add: "set put insert",
+    drop: "rm",
+    unset: "del delete remove",
+    set: "put insert",
+    status: "st info env vars",
     get: "show cat",
     copy: "cp",
     move: "mv rename",
@@ -111,7 +115,7 @@ const OTHER_NAMES: Record<string, Record<string, string>> = {
 
 /** The error for words that stop at a command with subcommands, or go on to one that it does not have. */
 export async function unknownCommand(parent: Command, word: string | undefined): Promise<EnvyError> {
-  const seeHelp = `\`${["envy", parent.meta.name, "-h"].filter(Boolean).join(" ")}\` lists the commands`;
+  const seeHelp = `\`envy ${parent !== ROOT ? `${parent.meta.name} -h` : word ? "help --all" : "-h"}\` lists the commands`;
   if (word === undefined) return new EnvyError("INVALID", "missing command", seeHelp);
   const { suggest } = await import("../base/suggest");
   const name = /^[a-z][a-z-]{0,15}$/.test(word) ? ` ${word}` : "";

@@ -18,6 +18,11 @@ const OTHER_SPELLINGS = new Map([
   ["testing", "test"],
 ]);
 
+/** `prod` means production. */
+export function meaningOf(word: string): string {
+  return OTHER_SPELLINGS.get(word) ?? word;
+}
+
 export interface Choice {
   environment: string;
   kind: RunKind;
@@ -48,7 +53,7 @@ export function chooseEnvironment(
   const linkFor = (name: string | undefined): Link | undefined => links.find((link) => link.environment === name);
   const said = FRAMEWORK_VARIABLES.flatMap((variable) => {
     const word = caller(variable)?.toLowerCase();
-    const meaning = word && (OTHER_SPELLINGS.get(word) ?? word);
+    const meaning = word && meaningOf(word);
     return word ? [{ variable, isTest: meaning === "test", link: linkFor(word) ?? linkFor(meaning) }] : [];
   });
   const test = said.find(({ isTest }) => isTest);

@@ -28,7 +28,8 @@ test("a failed command says what was meant, and repeats no possible value", asyn
     ...Object.entries({
       ls: "list",
       rm: "drop",
-      set: "add",
+      put: "set",
+      delete: "unset",
       cp: "copy",
       mv: "move",
       rotate: "key rotate",

@@ -28,7 +28,7 @@ const PROD = `db://app:${TOKEN}@prod/x`;
 test("each environment gets its own, a change shows at once, and an unmarked value is never expanded", async () => {
   using m = await shop();
   expect([await m.seen("URL PLAIN"), await m.seen("URL", "-e production")]).toEqual([`${DEV} \${HOST}`, PROD]);
-  await m.ok("add shop HOST=x");
+  expect((await m.envy("add shop HOST=x")).stderr).toContain("HOST: hidden in production");
   expect(await m.seen("URL")).toBe("db://app:dev-password-1@x/x");
 });
 

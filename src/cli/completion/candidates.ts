@@ -1,9 +1,11 @@
+import { expandHome } from "../../base/paths";
 import { NO_UI } from "../../base/ui";
+import { keysHere } from "../../project/here";
 import { environmentsHere } from "../../project/variables";
 import { listKeys, listRealms, listTeams } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
 import { findFlag, flagName, flagsOf, isFlag, positionalsOf } from "../args";
-import type { Argument } from "../command";
+import { type Argument, changeDirectory } from "../command";
 import { findCommand, subCommandNames } from "../registry";
 import { defaultVault } from "../session";
 
@@ -15,6 +17,15 @@ function fromStore(query: (vault: Vault) => string[]): string[] {
     return query(defaultVault(NO_UI));
   } catch {
     return [];
+  }
+}
+
+/** The keys and environments to offer are those of the directory that -C names. The shell has not expanded it. */
+function enterIfThere(directory: string): void {
+  try {
+    changeDirectory(expandHome(directory, "-C", process.env));
+  } catch {
+    // The command itself will say so.
   }
 }
 
@@ -32,6 +43,8 @@ async function offerFor(argument: Argument | undefined, typed: string, earlier: 
   if (kind === "topic") return { words: subCommandNames((await findCommand(earlier)).command) };
   if (kind === "environment") return { words: fromStore(environmentsHere) };
   if (kind === "team") return { words: fromStore(listTeams) };
+  if (kind === "project-key") return { words: fromStore(keysHere) };
+  if (kind === "key-or-path") return { words: [...fromStore(keysHere), ...storedNames(typed, true)] };
   if (kind === "key") {
     const realm = `${earlier.find((word) => !isFlag(word))}/`;
     return {
@@ -61,6 +74,7 @@ async function offerAll(done: string[], typed: string): Promise<Offer> {
     const found = !flagsEnded && isFlag(word) ? findFlag(command.args, word) : undefined;
     const takesNext = found && found.flag.type !== "boolean" && found.attached === undefined;
     if (takesNext && ++i === done.length) return offerFor(found.flag, typed);
+    if (found?.name === "C") enterIfThere(found.attached ?? (done[i] as string));
     if (word === "--") flagsEnded = true;
     else if ((flagsEnded || !isFlag(word)) && !positional?.multiple) filled++;
   }

@@ -2,28 +2,20 @@
 import { flagName, flagsOf, positionalsOf } from "../args";
 import type { Argument, Command } from "../command";
 import { ALIASES, GROUPS, ROOT } from "../registry";
+import { wrap } from "../terminal/page";
 import { padder } from "../terminal/table";
 
 const WIDTH = 80;
 
 export const ENVIRONMENT: [string, string][] = [
   ["ENVY_DIR", "the store's directory"],
+  ["ENVY_ENV", "the environment to read, where -e names none"],
   ["ENVY_KEYSTORE", "keychain, file or passphrase: a new store's slot"],
   ["ENVY_KEY_FILE", "the key file of a file slot"],
   ["ENVY_PASSPHRASE", "the passphrase of a passphrase slot"],
   ["ENVY_KEYCHAIN_TIMEOUT", "seconds to wait for the keychain (60)"],
   ["ENVY_GIT_TIMEOUT", "seconds to wait for git, without a terminal (60)"],
 ];
-
-function wrap(text: string, width: number): string[] {
-  const lines: string[] = [];
-  for (const word of text.split(" ")) {
-    const last = lines.at(-1);
-    if (last !== undefined && last.length + 1 + word.length <= width) lines[lines.length - 1] = `${last} ${word}`;
-    else lines.push(word);
-  }
-  return lines;
-}
 
 function section(title: string, rows: [string, string][], pad = padder(rows.map(([name]) => name))): string {
   const indent = `  ${pad("")}  `;
@@ -63,20 +55,29 @@ async function summaries(loaders: Command["subCommands"] = {}): Promise<[string,
   return Promise.all(rows);
 }
 
-export async function renderHelp(command: Command, path: string[]): Promise<string> {
+/** The first page fits a screen of 24 lines. With `all`, it has every command and envy's environment variables. */
+async function rootSections(all: boolean): Promise<{ commands: string[]; last: string[] }> {
+  const every = await summaries(ROOT.subCommands);
+  const groups = Object.entries(GROUPS).slice(0, all ? undefined : 1);
+  const pad = all ? padder(every.map(([name]) => name)) : undefined;
+  const commands = await Promise.all(groups.map(async ([title, group]) => section(title, await summaries(group), pad)));
+  const one = "`envy help COMMAND` explains one.";
+  const rest = `\`envy help --all\` lists all ${every.length} commands: teams, backups, realms and more.\n${one}`;
+  return { commands, last: all ? [section("Environment", ENVIRONMENT), one] : [rest] };
+}
+
+export async function renderHelp(command: Command, path: string[], all = false): Promise<string> {
+  const root = command === ROOT ? await rootSections(all) : undefined;
   const parts = [
     `${["envy", ...path].join(" ")}: ${command.meta.description}`,
     `Usage: ${renderUsage(command, path)}`,
     ...(command.details ?? []).map((paragraph) => wrap(paragraph, WIDTH).join("\n")),
+    ...(root?.commands ?? [
+      section("Commands", await summaries(command.subCommands)),
+      section("Options", flagRows(command)),
+    ]),
+    `Examples:\n${command.examples.map((example) => `  ${example}`).join("\n")}`,
+    ...(root?.last ?? []),
   ];
-  const all = await summaries(command.subCommands);
-  if (command === ROOT) {
-    const pad = padder(all.map(([name]) => name));
-    for (const [title, loaders] of Object.entries(GROUPS)) parts.push(section(title, await summaries(loaders), pad));
-  } else {
-    parts.push(section("Commands", all), section("Options", flagRows(command)));
-  }
-  parts.push(`Examples:\n${command.examples.map((example) => `  ${example}`).join("\n")}`);
-  if (command === ROOT) parts.push(section("Environment", ENVIRONMENT), "`envy help COMMAND` tells more.");
   return `${parts.filter(Boolean).join("\n\n")}\n`;
 }

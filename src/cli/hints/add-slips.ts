@@ -24,12 +24,13 @@ function stdinIsUnreadVariables(): boolean {
 }
 
 /** `bare` are the keys that have no value on the command line, and `pairs` is how many words there are in all. */
-export function checkStdin(realm: string, bare: string[], pairs: number): void {
+export function checkStdin(realm: string | undefined, bare: string[], pairs: number): void {
   const [key] = bare;
   // `add new - < .env` is `import` by another name.
   const isFileName = key === "-" || (key?.includes(".env") && existsSync(key));
   if ((key !== undefined && !isFileName) || !stdinIsUnreadVariables()) return;
-  const hint = `\`envy import ${realm} FILE\` stores its variables, and \`envy add ${realm} KEY < FILE\` the file as one value`;
+  const [all, one] = realm ? [`import ${realm} FILE`, `add ${realm}`] : ["edit", "set"];
+  const hint = `\`envy ${all}\` stores its variables, and \`envy ${one} KEY < FILE\` the file as one value`;
   if (pairs > 0 && key === undefined) showNotice(`warning: stdin was not read; ${hint}`);
   else throw new EnvyError("INVALID", "nothing was stored: stdin is a file, and no key was given for it", hint);
 }

@@ -56,7 +56,7 @@ export function showJson(data: unknown): void {
 }
 
 /** Control characters, and those that reverse the direction of text, as visible escapes. */
-function escapeControls(text: string): string {
+export function escapeControls(text: string): string {
   return text.replace(
     /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
     (character) => NAMED_ESCAPES[character] ?? unicodeEscape(character),

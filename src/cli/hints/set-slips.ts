@@ -1,0 +1,69 @@
+/** Mixing up `add`, whose first word is a realm, and `set`, which takes none. */
+import { EnvyError } from "../../base/errors";
+import { shellWord } from "../../base/text";
+import { meaningOf } from "../../project/choice";
+import type { Description } from "../../project/describe";
+import { findProject, keysHere } from "../../project/here";
+import { commandFor, nameLayers } from "../../project/named-layers";
+import { currentDirectory } from "../../project/place";
+import { realmExists } from "../../vault/listing";
+import type { Vault } from "../../vault/vault";
+import { showHint, showNotice } from "../terminal/output";
+import { mayBeValue } from "./add-slips";
+
+/** In capitals, and not such a jumble with digits as an access key is. */
+export function isLikeKey(word: string): boolean {
+  return /^[A-Z_][A-Z\d_]*$/.test(word) && !/(?=[A-Z]*\d)[A-Z\d]{16}/.test(word);
+}
+
+/** The flag that a word such as `production`, `prod` or `local` stands for. */
+export function flagMeant({ environments }: Description, word: string): string | undefined {
+  if (word === "local") return "--local";
+  const environment = [word, meaningOf(word)].find((name) => environments.has(name));
+  return environment && `-e ${environment}`;
+}
+
+/** After `add REALM KEYS` in a project that does not use that realm. Returns whether it was a likely slip. */
+export function noteSetMeant(vault: Vault, realm: string, keys: string[], made: boolean): boolean {
+  const project = findProject(vault);
+  if (!project || nameLayers(project).has(realm)) return false;
+  const asKey = isLikeKey(realm) && (made || keys.length === 0);
+  // Someone who has long had a realm `dev` knows what it is.
+  const flag = (made || project.environments.has(realm)) && flagMeant(project, realm);
+  if (!asKey && !flag) return false;
+  // In `add TOKEN hunter2`, the second word is a value.
+  const words = flag ? [flag, ...(keys.length > 0 && keys.every(isLikeKey) ? keys : ["KEY"])] : [realm];
+  showNotice(`${realm} was taken for a realm, which this project does not use`);
+  const back = made ? "`envy undo` takes that back, and " : "";
+  showHint(`${back}\`envy set ${words.join(" ")}\` stores a value in the project`);
+  return true;
+}
+
+/** The realm that `add KEY` has made stands in the way of `get KEY`. */
+export function noteRealmBeforeKey(vault: Vault, word: string): void {
+  if (!keysHere(vault).includes(word)) return;
+  showNotice(`${word} is a realm, which comes before the project's key of that name`);
+  showHint(`\`envy get -e development ${word}\` prints the key, and \`envy drop ${word}\` removes the realm`);
+}
+
+/** `set production KEY=value` and `set KEY value` would ask for a key of that name. */
+export function refuseSlipsOfSet(vault: Vault, words: string[]): void {
+  const [first = "", second] = words;
+  const project = second !== undefined && !isLikeKey(first) && findProject(vault);
+  if (project) {
+    const flag = flagMeant(project, first);
+    if (flag) throw new EnvyError("INVALID", `${first} is no key`, `it needs its flag: envy set ${flag} KEY`);
+    if (realmExists(vault, first)) {
+      const layer = nameLayers(project).get(first);
+      const meant = layer
+        ? commandFor("set", layer, "KEY", { directory: currentDirectory(), top: project.directory })
+        : `\`envy add ${shellWord(first)} KEY\``;
+      throw new EnvyError("INVALID", `${first} is a realm, and set takes none`, `${meant} writes to it`);
+    }
+  }
+  const at = words.findIndex((word, i) => i > 0 && !/^[\w.-]+=/.test(word) && mayBeValue(word, words, ""));
+  if (at >= 0) {
+    const hint = "write KEY=value, or give only the key and be asked; if it is a key, put it first";
+    throw new EnvyError("INVALID", `pair ${at + 1}: looks like a value without its key`, hint);
+  }
+}

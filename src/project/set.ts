@@ -1,0 +1,128 @@
+/** Setting and unsetting a project's keys. */
+import type { Database } from "bun:sqlite";
+import type { Edit } from "../base/change";
+import { EnvyError } from "../base/errors";
+import { type Address, DEFAULT_ENVIRONMENT } from "../base/names";
+import { suggest } from "../base/suggest";
+import { listed } from "../base/text";
+import type { StoredVariables } from "../base/value";
+import { applyDraft, type ChangeCommand } from "../store/changes";
+import { getKeys, hasVariable } from "../store/variables";
+import { checkValue, sealValues } from "../vault/update";
+import type { Vault } from "../vault/vault";
+import { meaningOf } from "./choice";
+import { describeProject } from "./describe";
+import { commandFor, nameLayers, phraseOf } from "./named-layers";
+import { findPlace, requireLink } from "./place";
+import { planLayer, type Target, type Wanted } from "./target";
+
+/** Without `environment`, `local` and `base`, each key is written where development now gets it from. */
+export interface Aim extends Wanted {
+  directory: string;
+  base?: boolean;
+  /** Make the environment although its name is close to another's. */
+  force?: boolean;
+}
+
+export interface Written {
+  /** Where each key went, also one that had this value already. */
+  addresses: Address[];
+  edits: Edit[];
+}
+
+function namesLayer({ environment, local, base }: Aim): boolean {
+  return environment !== undefined || Boolean(local || base);
+}
+
+/** The realm from which development gets each key. */
+function sourcesOf(db: Database, directory: string): Map<string, string> {
+  const { realms } = requireLink(db, directory, DEFAULT_ENVIRONMENT).link;
+  return new Map(realms.flatMap((realm) => getKeys(db, realm).map((key) => [key, realm] as const)));
+}
+
+/** `-e prod` must not make an environment that no `run -e production` will ever see. */
+function refuseLikelySlip(db: Database, directory: string, name: string): void {
+  const names = findPlace(db, directory)?.links.map(({ environment }) => environment) ?? [];
+  const longer = names.find((other) => other.startsWith(name.toLowerCase()) || other === meaningOf(name));
+  const likely = longer ? `did you mean ${longer}?` : suggest(name, names);
+  if (likely) {
+    throw new EnvyError(
+      "NOT_FOUND",
+      `this project has no environment ${name}`,
+      `${likely} Otherwise, --force makes it`,
+    );
+  }
+}
+
+function planSet(db: Database, aim: Aim, keys: string[]): { addresses: Address[]; target: Target | undefined } {
+  const sources = namesLayer(aim) ? undefined : sourcesOf(db, aim.directory);
+  const target = keys.every((key) => sources?.has(key)) ? undefined : planLayer(db, aim.directory, aim);
+  if (target?.isNewEnvironment && !aim.force) refuseLikelySlip(db, aim.directory, aim.environment as string);
+  return { addresses: keys.map((key) => ({ realm: sources?.get(key) ?? (target as Target).realm, key })), target };
+}
+
+/** Throws what `setVariables` would throw about the place, so that nobody types a value in vain. */
+export function checkAim(vault: Vault, aim: Aim, keys: string[]): void {
+  vault.read((db) => planSet(db, aim, keys));
+}
+
+/** One change, which also makes and links the layer if that is new. */
+export function setVariables(
+  vault: Vault,
+  aim: Aim,
+  variables: StoredVariables,
+  { onlyNew = false, command = "set" }: { onlyNew?: boolean; command?: ChangeCommand } = {},
+): Promise<Written & { isNewEnvironment: boolean }> {
+  return vault.writeSealed(async (db, dataKey) => {
+    const { addresses, target } = planSet(db, aim, [...variables.keys()]);
+    const entries = addresses.map((address) => ({ ...address, value: variables.get(address.key) ?? "" }));
+    entries.forEach(checkValue);
+    const { put, skipped } = await sealValues(vault, db, dataKey, entries, onlyNew ? "skip" : "overwrite");
+    if (skipped.length > 0) {
+      const message = `nothing was changed: a value is stored already for ${listed(skipped.map(({ key }) => key))}`;
+      throw new EnvyError("CONFLICT", message, "--force replaces it");
+    }
+    const isNewEnvironment = target?.isNewEnvironment ?? false;
+    return () => ({ addresses, isNewEnvironment, edits: applyDraft(db, command, { ...target?.draft, put }) });
+  });
+}
+
+/** A key that `unsetVariables` did not find where it was told to look. */
+export interface Absent {
+  key: string;
+  hint: string | undefined;
+}
+
+function explainAbsent(db: Database, { directory, environment = DEFAULT_ENVIRONMENT }: Aim, key: string): Absent {
+  const description = describeProject(db, directory);
+  const layers = [...nameLayers(description).values()];
+  const holders = layers.filter(({ realm }) => hasVariable(db, { realm, key }));
+  const holder = holders.findLast(({ environments }) => environments.includes(environment)) ?? holders[0];
+  if (!holder) {
+    const keys = layers.flatMap(({ realm }) => getKeys(db, realm));
+    return { key, hint: suggest(key, keys) };
+  }
+  const command = commandFor("unset", holder, key, { directory, top: description.directory });
+  return { key, hint: `it is in ${phraseOf(holder)}; ${command} drops it for ${holder.environments.join(", ")}` };
+}
+
+/** One change. The rows stay sealed, so this needs no slot. */
+export function unsetVariables(vault: Vault, aim: Aim, keys: string[]): Promise<Written & { absent: Absent[] }> {
+  const plan = (db: Database): { addresses: Address[]; absent: Absent[] } => {
+    requireLink(db, aim.directory, aim.environment ?? DEFAULT_ENVIRONMENT);
+    const sources = namesLayer(aim) ? undefined : sourcesOf(db, aim.directory);
+    const named = sources ? undefined : planLayer(db, aim.directory, aim).realm;
+    const addresses = keys.flatMap((key) => {
+      const realm = named ?? sources?.get(key);
+      return realm !== undefined && hasVariable(db, { realm, key }) ? [{ realm, key }] : [];
+    });
+    const found = new Set(addresses.map(({ key }) => key));
+    return { addresses, absent: keys.filter((key) => !found.has(key)).map((key) => explainAbsent(db, aim, key)) };
+  };
+  // Outside a project this says so, also where there is no store to write to.
+  vault.read(plan);
+  return vault.write(async (db) => {
+    const { addresses, absent } = plan(db);
+    return () => ({ addresses, absent, edits: applyDraft(db, "unset", { drop: addresses }) });
+  });
+}
