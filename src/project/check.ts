@@ -1,25 +1,43 @@
-/** Which keys of the example a project lacks, and storing them. */
-import type { Variables } from "../base/names";
+/** Which keys of the example a project lacks, and where the answers go. */
+import type { Edit } from "../base/change";
+import { DEFAULT_ENVIRONMENT, type Variables } from "../base/names";
+import { teamOfRealm } from "../store/teams";
 import { putVariables } from "../vault/update";
 import type { Vault } from "../vault/vault";
 import { keysOfRealms, readExample } from "./example";
 import { requireLink } from "./place";
+import { projectAt } from "./project";
+import { type Aim, setVariables } from "./set";
 
 export interface Checked {
   realms: string[];
   /** In the example's order. */
   missing: string[];
-  /** The realm that `fillIn` writes to. */
-  target: string;
+  /** Where `fillIn` writes. Links that were made by hand have no layers to choose from, and it takes their last realm. */
+  aim: Aim | undefined;
 }
 
-export async function checkProject(vault: Vault, directory: string, environment: string): Promise<Checked> {
+/** `isNamed` says that the user gave the environment with -e. */
+export async function checkProject(
+  vault: Vault,
+  directory: string,
+  environment: string,
+  isNamed: boolean,
+): Promise<Checked> {
   const { place, link } = vault.read((db) => requireLink(db, directory, environment));
   const { keys } = await readExample(directory, place.directory);
-  const stored = vault.read((db) => keysOfRealms(db, link.realms));
-  return { realms: link.realms, missing: keys.filter((key) => !stored.has(key)), target: link.realms.at(-1) as string };
+  const [stored, project] = vault.read((db) => [keysOfRealms(db, link.realms), projectAt(db, place.home)] as const);
+  // What a newcomer lacks is not in the team's layers, so it is most likely personal.
+  const local = vault.read((db) => link.realms.some((realm) => teamOfRealm(db, realm)));
+  const aim = {
+    directory,
+    environment: isNamed || environment !== DEFAULT_ENVIRONMENT ? environment : undefined,
+    local,
+  };
+  return { realms: link.realms, missing: keys.filter((key) => !stored.has(key)), aim: project && aim };
 }
 
-export async function fillIn(vault: Vault, { target }: Checked, answers: Variables): Promise<void> {
-  await putVariables(vault, "check", target, answers);
+export async function fillIn(vault: Vault, { aim, realms }: Checked, answers: Variables): Promise<Edit[]> {
+  if (aim) return (await setVariables(vault, aim, answers, { command: "check" })).edits;
+  return putVariables(vault, "check", realms.at(-1) as string, answers);
 }

@@ -40,7 +40,7 @@ test("-C names the project's directory", async () => {
 test("check fails without a link or an example, and --fill without a terminal", async () => {
   using m = await project();
   expect(await m.fails("check --fill")).toContain("--fill needs a terminal");
-  expect(await m.fails("check", { in: "." })).toContain("no realm is linked");
+  expect(await m.fails("check", { in: "." })).toContain("no project is linked");
   m.write(".env.example", "ABOVE=\n");
   rmSync(m.path("shop/.env.example"));
   expect(await m.fails("check")).toContain("has no .env.example");
@@ -49,10 +49,10 @@ test("check fails without a link or an example, and --fill without a terminal", 
 test("--fill asks for each key without echo, and Enter skips one", async () => {
   using m = await project();
   const terminal = new Terminal(m, [ENVY, "check", "--fill"]);
-  await terminal.answer("shop:local/TOKEN:", TOKEN);
-  await terminal.answer("shop:local/PORT:", "");
+  await terminal.answer("TOKEN:", TOKEN);
+  await terminal.answer("PORT:", "");
   expect([await terminal.status, terminal.screen.includes(TOKEN)]).toEqual([1, false]);
-  expect(await m.realm("shop:local")).toEqual({ TOKEN });
+  expect(await m.realm("shop")).toEqual({ A: "1", TOKEN });
 });
 
 needs("mkfifo")("a planted example cannot make check print another file or hang", async () => {

@@ -2,49 +2,51 @@ import { EnvyError } from "../../base/errors";
 import type { Variables } from "../../base/names";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { isTerminal } from "../../base/system";
-import { count } from "../../base/text";
 import { type Checked, checkProject, fillIn } from "../../project/check";
 import { EXAMPLE } from "../../project/example";
 import { currentDirectory } from "../../project/place";
+import { checkAim } from "../../project/set";
 import { settleEnvironment } from "../../project/variables";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
+import { showWrites } from "../shared/writes";
 import { showDone, showJson, showTable } from "../terminal/output";
 
 async function askFor(vault: Vault, found: Checked): Promise<void> {
-  const realm = found.target;
   if (!isTerminal(0)) {
-    throw new EnvyError("INVALID", "--fill needs a terminal", `\`envy add ${realm} KEY\` reads a value from stdin`);
+    throw new EnvyError("INVALID", "--fill needs a terminal", "`envy set KEY` reads a value from stdin");
   }
   // Before anything is typed in vain.
   await vault.unlock();
-  vault.ui.tip("nothing is shown as you type; Enter alone skips a key");
+  if (found.aim) checkAim(vault, found.aim, found.missing);
+  const whose = found.aim?.local ? ", and the answers are only for you" : "";
+  vault.ui.tip(`nothing is shown as you type${whose}; Enter alone skips a key`);
   const answers: Variables = new Map();
   for (const key of found.missing) {
-    const value = await vault.ui.askSecret(`${realm}/${key}: `);
+    const value = await vault.ui.askSecret(`${key}: `);
     if (value) answers.set(key, value);
   }
   if (answers.size === 0) return;
-  await fillIn(vault, found, answers);
-  showDone(`stored ${count(answers.size, "key")} in ${realm}`);
+  await showWrites(vault, await fillIn(vault, found, answers));
 }
 
 export default command({
   meta: { name: "check", description: `name the keys of ${EXAMPLE} that this project lacks` },
   args: {
     ...PROJECT_FLAGS,
-    fill: { type: "boolean", description: "ask for each, and store it in the link's last realm" },
+    fill: { type: "boolean", description: "ask for each, and store it as `envy set` would" },
     json: JSON_FLAG,
   },
   details: [
     "The status is 1 if a key is missing. The example's values are never used, and without --fill the keychain is not asked.",
+    "In a project that has a team, --fill stores the answers only for you, as `envy set --local` would.",
   ],
   examples: ["envy check", "envy check -e production --fill"],
   async action({ env, fill, json }, open) {
     const [here, vault] = [currentDirectory(), open()];
     const { environment } = await settleEnvironment(vault, { directory: here, environment: env });
-    const check = (): Promise<Checked> => checkProject(vault, here, environment);
+    const check = (): Promise<Checked> => checkProject(vault, here, environment, env !== undefined);
     const found = await check();
     const { realms, missing } = fill && found.missing.length > 0 ? await askFor(vault, found).then(check) : found;
     if (json) showJson({ environment, realms, missing });
