@@ -87,8 +87,8 @@ export function requirePlace(db: Database, start: string): Place {
   const place = findStored(db, start);
   if (place) return place;
   const moved = hintIfMoved(db, start);
-  const hint = moved ? `${moved}; otherwise, ${MAKE_A_LINK}` : MAKE_A_LINK;
-  throw new EnvyError("NOT_FOUND", `no realm is linked to ${start}`, hint, "no-link");
+  const hint = moved ? `${moved}; otherwise, \`envy init\` makes a new project` : MAKE_A_LINK;
+  throw new EnvyError("NOT_FOUND", `no project is linked to ${start}`, hint, "no-link");
 }
 
 /**
@@ -107,8 +107,10 @@ export function requireLink(db: Database, start: string, environment: string): {
     const hint =
       (longer && `did you mean ${longer}?`) ??
       suggest(environment, names) ??
-      `${there}\`${linkCommand(name)} REALM[,…]\` makes one`;
-    throw new EnvyError("NOT_FOUND", `${place.directory}: has no link for ${name}, only for ${listed(names)}`, hint);
+      (projectAt(db, place.home)
+        ? `\`envy set -e ${name} KEY\` makes it`
+        : `${there}\`${linkCommand(name)} REALM[,…]\` makes one`);
+    throw new EnvyError("NOT_FOUND", `${place.directory}: has no environment ${name}, only ${listed(names)}`, hint);
   }
   const missing = link.realms.find((realm) => !hasRealm(db, realm));
   if (missing !== undefined) {

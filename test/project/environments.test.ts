@@ -15,7 +15,7 @@ test("a project has test and production without a file for them, and reading the
   using m = await shop();
   const before = m.read(m.store);
   expect([await m.seen("A B", "-e production"), await m.seen("A B", "-e test")]).toEqual(["base mine", "base base"]);
-  expect(await m.fails("run -e staging true")).toContain("only for development, test, production");
+  expect(await m.fails("run -e staging true")).toContain("only development, test, production");
   expect([m.read(m.store) === before, await m.links()]).toEqual([true, { development: "shop,shop:local" }]);
 });
 
@@ -34,8 +34,8 @@ test("a directory's name grants no realm that was there before, nor that of anot
   m.project("other", { ".env": "A=other\n" });
   await m.ok("init shop:api");
   m.project("shop");
-  expect(await m.fails("run -e production true")).toContain("has no link for production");
-  expect(await m.fails("run -e api true")).toContain("has no link for api");
+  expect(await m.fails("run -e production true")).toContain("has no environment production");
+  expect(await m.fails("run -e api true")).toContain("has no environment api");
   const plan = (db) => planLayer(db, m.path("shop"), { environment: "production" });
   expect(() => reading(m, plan)).toThrow("may not be this project's");
 });

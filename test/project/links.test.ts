@@ -44,7 +44,7 @@ test("run takes the nearest link from any subdirectory, and no other package's e
   await m.ok("link dev");
   m.project("shop/packages/api/src/deep");
   expect(await m.seen("A B")).toBe("- dev");
-  expect(await m.fails("run -e production true")).toContain("has no link for production, only for development");
+  expect(await m.fails("run -e production true")).toContain("has no environment production, only development");
   expect(await m.fails("run -e prodution true", { in: "shop" })).toContain("did you mean production?");
   expect(await m.fails("run -e prod true", { in: "shop" })).toContain("did you mean production?");
 });
@@ -53,7 +53,7 @@ test("without a link, run fails and says how to make one, whatever files are the
   using m = await linked();
   m.project("shop2", { ".env": "A=file\n", ".envy": "base\n" });
   expect(await m.fails(["run", ...m.shows("A")])).toMatch(
-    /^envy: no realm is linked to .*\nhint: .*`envy init`.*`envy link REALM`/,
+    /^envy: no project is linked to .*\nhint: .*`envy init`.*`envy link REALM`/,
   );
   expect(await m.ok(["exec", "dev", ...m.shows("A")], { in: "shop" })).toBe("-\n");
 });
@@ -251,7 +251,7 @@ test("a version 1 store has no links, and moves to version 2 only when it gets o
   m.write(m.store, fixture("envy.sqlite"));
   m.env.ENVY_KEY_FILE = m.write("key", JSON.parse(fixture("known.json")).keyFile);
   await m.ok("add mine A=1");
-  expect(await m.fails("run true")).toContain("no realm is linked");
+  expect(await m.fails("run true")).toContain("no project is linked");
   for (const words of ["link --all", "move mine old", "undo", "drop --forever old"]) await m.ok(words);
   expect((await m.envy("doctor")).stdout).not.toContain("links");
   await m.fails("link nothing");

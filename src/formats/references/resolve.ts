@@ -1,7 +1,7 @@
 /** From layers of stored values to the text that a program gets. Nothing is ever run. */
 import { EnvyError } from "../../base/errors";
 import { MAX_VALUE_BYTES } from "../../base/names";
-import { listed } from "../../base/text";
+import { listed, shellWord } from "../../base/text";
 import { hasReferences, type Value, type WithReferences } from "../../base/value";
 import { type Part, parseReferences, type Reference } from "./syntax";
 
@@ -32,8 +32,8 @@ export class UnresolvedError extends EnvyError {
 function missing(key: string, { name, bare }: Reference, isEmpty: boolean): UnresolvedError {
   const message = `${key}: refers to ${bare ? "a variable that" : `${name}, which`} is ${isEmpty ? "empty" : "not set"}`;
   const hint = bare
-    ? "set that variable; or, if the $ is only part of the value, store the value again without --expand"
-    : `store ${name} or set it in your shell, or give the reference a default, as in \${${name}:-}`;
+    ? `set that variable; or, if the $ is only part of the value, \`envy set ${shellWord(key)}\` stores it as plain text`
+    : `store it with \`envy set ${name}\`, set it in your shell, or give the reference a default, as in \${${name}:-}`;
   return new UnresolvedError("missing", [key], message, hint);
 }
 
@@ -70,7 +70,12 @@ export class Resolver {
     if (start >= 0) {
       const keys = [...new Set(this.#waiting.slice(start).map(({ key }) => key))];
       const message = `${listed(keys)}: refer to each other in a circle`;
-      throw new UnresolvedError("cycle", keys, message, "give one of them a plain value");
+      throw new UnresolvedError(
+        "cycle",
+        keys,
+        message,
+        "give one of them a plain value, with `envy set` or `envy edit`",
+      );
     }
     this.#waiting.push(holder);
     try {
