@@ -1,12 +1,15 @@
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "./base/errors";
+import { attempt, EnvyError } from "./base/errors";
 import { checkKey, type Variables } from "./base/names";
 import { expandHome, loginName, storeDirectory } from "./base/paths";
+import { realPath } from "./base/system";
+import { mention } from "./base/text";
 import { NO_UI } from "./base/ui";
 import { decodeText } from "./formats/encoding";
 import { formatJson, parseJson } from "./formats/json";
 import type { KeySource } from "./keys/access";
 import { osKeychain } from "./keys/keychain";
+import { fetchProject } from "./project/variables";
 import { getRealms } from "./store/variables";
 import { listSelected, type VariableInfo } from "./vault/listing";
 import { requireRealm, type Selection } from "./vault/select";
@@ -108,6 +111,18 @@ export class Envy implements Disposable {
   /** The realm as `KEY=value` strings, sorted by key. Throws as {@link fetch} does. */
   async fetchPairs(realm: string): Promise<string[]> {
     return Array.from(await this.#fetch(realm), ([key, value]) => `${key}=${value}`);
+  }
+
+  /**
+   * The variables of the project in or above `directory`, merged and with their references resolved. The defaults are
+   * the current directory, and the environment that `envy run` would choose. Unlike there, no key gives way to one of
+   * `process.env`.
+   * @throws `NOT_FOUND` if there is no such project or environment, or a reference reads a name that is not set.
+   */
+  async fetchProject(options: { directory?: string; environment?: string } = {}): Promise<Record<string, string>> {
+    const named = expandHome(options.directory ?? ".", "directory", process.env);
+    const directory = attempt(`cannot find ${mention(named)}`, () => realPath(named));
+    return Object.fromEntries(await fetchProject(this.#vault, { directory, environment: options.environment }));
   }
 
   #fetch(realm: string, key?: string): Promise<Variables> {

@@ -5,6 +5,7 @@ import { EnvyError } from "../base/errors";
 import type { Variables } from "../base/names";
 import { type OuterRun, outerRun, withItsVariables } from "../exec/outer-run";
 import { callerOutside, decide, type Source } from "../realms/launch";
+import { getKeys } from "../store/variables";
 import type { Selection } from "../vault/select";
 import type { Caller } from "../vault/selected";
 import { openSelected } from "../vault/values";
@@ -47,10 +48,18 @@ export async function settleEnvironment(
 
 /** Throws NOT_FOUND where there is no link, or the project has no such environment. */
 export async function openProject(vault: Vault, asked: Asked): Promise<Required<Source>> {
-  const run = await settleEnvironment(vault, asked);
+  return openEnvironment(vault, asked.directory, await settleEnvironment(vault, asked));
+}
+
+/** For an environment that has been settled. */
+export async function openEnvironment(
+  vault: Vault,
+  directory: string,
+  run: NonNullable<Source["run"]>,
+): Promise<Required<Source>> {
   let realms: string[] = [];
   const select = (db: Database): Selection[] => {
-    realms = requireLink(db, asked.directory, run.environment).link.realms;
+    realms = requireLink(db, directory, run.environment).link.realms;
     return realms.map((realm) => ({ realm }));
   };
   return { selected: await openSelected(vault, select, true), realms, run };
@@ -59,6 +68,15 @@ export async function openProject(vault: Vault, asked: Asked): Promise<Required<
 /** The merged and resolved variables. None of them gives way to the caller's, as it would under `run`. */
 export async function fetchProject(vault: Vault, asked: Asked): Promise<Variables> {
   return decide(await openProject(vault, asked), { yields: false }).variables;
+}
+
+/** The keys alone, each with an empty value. It does not unlock the store. */
+export async function fetchProjectKeys(vault: Vault, asked: Asked): Promise<Variables> {
+  const { environment } = await settleEnvironment(vault, asked);
+  const keys = vault.read((db) =>
+    requireLink(db, asked.directory, environment).link.realms.flatMap((realm) => getKeys(db, realm)),
+  );
+  return new Map(keys.map((key) => [key, ""]));
 }
 
 /**

@@ -3,6 +3,7 @@ import type { Variables } from "../base/names";
 import { hasReferences } from "../base/value";
 import { identity, inheritedAmong } from "../exec/environment";
 import { describeRun, IN_A_FILE, type OuterRun, type RunKind } from "../exec/outer-run";
+import type { UnresolvedError } from "../formats/references/resolve";
 import type { Caller, Selected } from "../vault/selected";
 import { callerVariable } from "../vault/values";
 import type { Vault } from "../vault/vault";
@@ -23,6 +24,8 @@ export interface Wishes {
   clean?: boolean;
   /** Whether the caller's variables win over the stored ones. */
   yields: boolean;
+  /** Takes the error of a key whose references cannot be resolved, which is then left out. */
+  onUnresolved?: (error: UnresolvedError, key: string) => void;
 }
 
 export interface Decided {
@@ -41,14 +44,22 @@ export function callerOutside(outer: OuterRun | undefined): Caller {
   return (name) => (outer?.keys.has(identity(name)) ? undefined : callerVariable(name));
 }
 
+/** The caller's values for these keys. */
+export function callersAmong(keys: string[], outer: OuterRun | undefined, clean = false): Variables {
+  return inheritedAmong(
+    keys.filter((key) => !outer?.keys.has(identity(key))),
+    clean,
+  );
+}
+
 export function decide({ selected, run }: Source, wishes: Wishes): Decided {
   const { assigned = new Map<string, string>(), clean = false, yields } = wishes;
   const keys = selected.winners.map(([{ key }]) => key);
   const files = [...(wishes.files ?? []), ...(run?.outer?.files.filter((key) => keys.includes(key)) ?? [])];
-  const kept = inheritedAmong(yields ? keys.filter((key) => !run?.outer?.keys.has(identity(key))) : [], clean);
+  const kept = callersAmong(yields ? keys : [], run?.outer, clean);
   // What this very command line asks for beats what it has inherited.
   for (const key of [...assigned.keys(), ...files]) kept.delete(key);
-  const variables = selected.resolve(callerOutside(run?.outer), new Map([...kept, ...assigned]));
+  const variables = selected.resolve(callerOutside(run?.outer), new Map([...kept, ...assigned]), wishes.onUnresolved);
   return { variables, kept, files, differing: [...kept.keys()].filter((key) => kept.get(key) !== variables.get(key)) };
 }
 

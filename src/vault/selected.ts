@@ -38,7 +38,7 @@ export class Selected {
   resolve(
     caller: Caller,
     overriding: Variables = new Map(),
-    onUnresolved?: (error: UnresolvedError) => void,
+    onUnresolved?: (error: UnresolvedError, key: string) => void,
   ): Variables {
     const variables: Variables = new Map();
     let resolver: Resolver | undefined;
@@ -53,7 +53,7 @@ export class Selected {
       } catch (error) {
         if (!(error instanceof UnresolvedError) || !(overriding.has(key) || onUnresolved)) throw error;
         if (overriding.has(key)) variables.set(key, overriding.get(key) as string);
-        else onUnresolved?.(error);
+        else onUnresolved?.(error, key);
       }
     }
     return variables;

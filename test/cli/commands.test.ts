@@ -231,7 +231,9 @@ describe("usage", () => {
     m.write(m.store, "broken");
     const page = await m.ok("-h");
     expect(page).toStartWith("envy: a tool");
-    expect(page.split("\n").length).toBeLessThan(60);
+    expect(page.split("\n").length).toBeLessThanOrEqual(24);
+    expect(page.split("\n").filter((line) => line.length > 80)).toEqual([]);
+    expect(await m.ok(/`envy (help --\w+)`/.exec(page)[1])).toMatch(/ {2}status [\s\S]* {2}backup [\s\S]*ENVY_DIR/);
     expect([await m.ok("--help"), await m.ok("help")]).toEqual([page, page]);
     for (const name of ["add", "exec", "import", "key", "key add"]) {
       expect(await m.ok(`${name} -h`)).toBe(await m.ok(`help ${name}`));
@@ -251,7 +253,7 @@ describe("usage", () => {
     ["--nope", 1, "unknown flag --nope"],
     ["get --no-n dev", 1, "unknown flag --no-n"],
     ["get -n=maybe dev", 1, "=true or =false"],
-    ["get", 1, "missing realm"],
+    ["get", 1, "missing key"],
     ["drop a b", 1, "one too many"],
     ["write dev", 1, "missing file"],
     ["exec dev", 1, "missing command"],

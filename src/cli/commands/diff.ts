@@ -1,7 +1,10 @@
+import type { Variables } from "../../base/names";
+import { currentDirectory } from "../../project/place";
+import { fetchProject, fetchProjectKeys } from "../../project/variables";
 import { type Difference, differences, fetchSide } from "../../realms/diff";
 import { command, UsageError } from "../command";
 import { INPUT_FLAGS, readVariables } from "../files/input";
-import { JSON_FLAG } from "../shared/flags";
+import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
 import { showJson, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
 
@@ -11,8 +14,10 @@ function renderDifference({ action, key, before, after }: Difference, withValues
 }
 
 export default command({
-  meta: { name: "diff", description: "compare two realms, or a realm and a file" },
+  meta: { name: "diff", description: "compare two environments or realms, or one with a file" },
   args: {
+    ...PROJECT_FLAGS,
+    env: { ...PROJECT_FLAGS.env, multiple: true, description: "an environment to compare" },
     d: { type: "boolean", description: "show the values too" },
     keys: { type: "boolean", description: "compare only which keys there are" },
     json: JSON_FLAG,
@@ -20,26 +25,37 @@ export default command({
       type: "string",
       valueHint: "FILE",
       completes: "file",
-      description: "compare with this file instead of a second realm",
+      description: "compare with this file instead of a second side",
     },
     ...INPUT_FLAGS,
-    realm: { type: "positional", valueHint: "A", completes: "layers" },
+    realm: { type: "positional", valueHint: "A", completes: "layers", required: false },
     other: { type: "positional", valueHint: "B", completes: "layers", required: false },
   },
   details: [
     "- is a key that only A has, + one that only B or the file has, and ~ one whose values differ. The status is 1 if there is any difference. With --file, a realm that does not exist yet counts as empty.",
+    "A single -e is compared with the environment that `envy run` would use, and so is --file alone.",
   ],
-  examples: ["envy diff staging prod", "envy diff --keys dev --file .env.example"],
+  examples: [
+    "envy diff -e development -e production",
+    "envy diff staging prod",
+    "envy diff --keys dev --file .env.example",
+  ],
   async action(args, open) {
-    if ((args.file === undefined) === (args.other === undefined)) {
-      throw new UsageError("give either a second realm or --file");
+    const realms = [args.realm, args.other].filter((word) => word !== undefined);
+    if (realms.length > 0 && args.env.length > 0) throw new UsageError("give realms or -e, not both");
+    const sides = realms.length + args.env.length + Number(args.file !== undefined);
+    if (sides !== 2 && (sides !== 1 || realms.length > 0)) {
+      throw new UsageError("give two sides: -e A -e B, two realms, or one of those and --file", "missing-argument");
     }
     const vault = open();
     const keysOnly = args.keys && !args.d;
-    const first = await fetchSide(vault, args.realm, { keysOnly, mayBeNew: Boolean(args.file) });
-    const second = args.file
-      ? await readVariables(vault, args.file, args)
-      : await fetchSide(vault, args.other as string, { keysOnly });
+    const names = realms.length > 0 ? realms : sides === 1 ? [undefined, ...args.env] : args.env;
+    const fetch = (name: string | undefined): Promise<Variables> =>
+      realms.length > 0
+        ? fetchSide(vault, name as string, { keysOnly, mayBeNew: Boolean(args.file) })
+        : (keysOnly ? fetchProjectKeys : fetchProject)(vault, { directory: currentDirectory(), environment: name });
+    const first = await fetch(names[0]);
+    const second = await (args.file ? readVariables(vault, args.file, args) : fetch(names[1]));
     const found = differences(first, second).filter(({ action }) => !args.keys || action !== "changed");
     if (args.json) {
       showJson(

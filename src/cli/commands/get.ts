@@ -1,24 +1,52 @@
+import { EnvyError } from "../../base/errors";
+import { currentDirectory } from "../../project/place";
 import { resolvePath, type Selection } from "../../vault/select";
 import { fetchSelected } from "../../vault/values";
+import type { Vault } from "../../vault/vault";
 import { command } from "../command";
+import { PROJECT_FLAGS } from "../shared/flags";
 import { show } from "../terminal/output";
 
+async function fromProject(vault: Vault, key: string, environment?: string): Promise<string> {
+  return (await import("../../project/get")).getFromProject(vault, { directory: currentDirectory(), environment }, key);
+}
+
+async function fromRealm(vault: Vault, path: string): Promise<string> {
+  let selection: Selection | undefined;
+  const variables = await fetchSelected(vault, (db) => {
+    selection = resolvePath(db, path);
+    return [selection];
+  });
+  if (selection?.key !== undefined) return variables.get(selection.key) as string;
+  if (/^[A-Z_]/.test(path)) (await import("../hints/set-slips")).noteRealmBeforeKey(vault, path);
+  return (await import("../../formats/json")).formatJson(variables);
+}
+
+async function fromEither(vault: Vault, word: string): Promise<string> {
+  try {
+    return await fromRealm(vault, word);
+  } catch (error) {
+    const isNoRealm = error instanceof EnvyError && ["no-such-realm", "bad-realm-name"].includes(error.reason ?? "");
+    if (!isNoRealm) throw error;
+    const { findProject, keysHere } = await import("../../project/here");
+    if (word.includes("/") ? !keysHere(vault).includes(word) : !findProject(vault)) throw error;
+    return fromProject(vault, word);
+  }
+}
+
 export default command({
-  meta: { name: "get", description: "print a value, or a realm as JSON" },
+  meta: { name: "get", description: "print a value" },
   args: {
+    ...PROJECT_FLAGS,
     n: { type: "boolean", description: "no newline at the end" },
-    realm: { type: "positional", valueHint: "realm[/key]", completes: "path" },
+    key: { type: "positional", valueHint: "KEY|realm[/key]", completes: "key-or-path" },
   },
-  examples: ["envy get dev", "token=$(envy get -n dev/TOKEN)"],
-  async action(args, open) {
-    let selection: Selection | undefined;
-    const variables = await fetchSelected(open(), (db) => {
-      selection = resolvePath(db, args.realm);
-      return [selection];
-    });
-    const key = selection?.key;
-    const text =
-      key === undefined ? (await import("../../formats/json")).formatJson(variables) : (variables.get(key) as string);
-    show(args.n ? text : `${text}\n`);
+  details: [
+    "For a KEY, it prints the value that `envy run` would give. Without -e, a realm of that name comes first, and is printed as JSON.",
+  ],
+  examples: ["envy get PORT", "envy get -e production DATABASE_URL", "token=$(envy get -n dev/TOKEN)"],
+  async action({ env, n, key }, open) {
+    const text = await (env === undefined ? fromEither(open(), key) : fromProject(open(), key, env));
+    show(n ? text : `${text}\n`);
   },
 });
