@@ -21,6 +21,7 @@ export const GROUPS: Record<string, Loaders> = {
     set: lazy(() => import("./commands/set")),
     unset: lazy(() => import("./commands/unset")),
     get: async () => get,
+    status: lazy(() => import("./commands/status")),
     edit: lazy(() => import("./commands/edit")),
     diff: lazy(() => import("./commands/diff")),
     undo: lazy(() => import("./commands/undo")),

@@ -31,12 +31,17 @@ export function writeExample(directory: string, keys: Set<string>): number {
   return lines.length;
 }
 
-/** The keys of the nearest example from `start` up to `top`, in its order. */
-export async function readExample(start: string, top: string): Promise<{ path: string; keys: string[] }> {
-  const path = upwardsFrom(start)
+/** The nearest example from `start` up to `top`. */
+export function findExample(start: string, top: string): string | undefined {
+  return upwardsFrom(start)
     .filter((directory) => directory.length >= top.length)
     .map((directory) => join(directory, EXAMPLE))
     .find(isThere);
+}
+
+/** The keys of the nearest example, in its order. */
+export async function readExample(start: string, top: string): Promise<{ path: string; keys: string[] }> {
+  const path = findExample(start, top);
   if (!path) {
     const hint = "write one with a line KEY= for each key that the project needs";
     throw new EnvyError("NOT_FOUND", `${top}: has no ${EXAMPLE}`, hint);

@@ -1,0 +1,128 @@
+/** What an environment consists of: each key with the layer that it comes from, and what is missing. */
+import { relative } from "node:path";
+import { EnvyError } from "../base/errors";
+import { byBytes } from "../base/names";
+import { hasReferences } from "../base/value";
+import { callersAmong, decide } from "../realms/launch";
+import { teamOfRealm } from "../store/teams";
+import { getKeys } from "../store/variables";
+import type { Vault } from "../vault/vault";
+import { describeProject } from "./describe";
+import { findExample, readExample } from "./example";
+import { hintIfMoved } from "./gone";
+import { type ListedProject, listProjects } from "./listing";
+import { type NamedLayer, nameLayers } from "./named-layers";
+import { findStored, requireLink } from "./place";
+import { type Asked, openEnvironment, settleEnvironment } from "./variables";
+
+export interface KeyStatus {
+  key: string;
+  /** The layers that have it, the winner first. */
+  layers: NamedLayer[];
+  /** The caller has set it, so `run` gives none of those. */
+  isCallers: boolean;
+  /** The rest is there only if values were asked for. */
+  value?: string;
+  /** The text of a value that has references. */
+  references?: string;
+  /** Why it has no value. */
+  fault?: string;
+}
+
+export interface ProjectStatus {
+  name: string | undefined;
+  directory: string;
+  environment: string;
+  environments: string[];
+  /** The later wins. */
+  layers: (NamedLayer & { team: string | undefined })[];
+  /** The layers of all environments, by realm. */
+  named: Map<string, NamedLayer>;
+  keys: KeyStatus[];
+  /** The example's keys that no layer has. Undefined without an example. */
+  missing: string[] | undefined;
+  /** Whether a team has any of its layers. */
+  hasTeam: boolean;
+  /** Relative to the project. */
+  packages: string[];
+  /** Where this project was before it moved, if that is still linked. */
+  former: ListedProject[];
+}
+
+/** The page is still worth having without one of its parts. */
+export async function orNotice<T>(vault: Vault, what: string, part: () => Promise<T>): Promise<T | undefined> {
+  try {
+    return await part();
+  } catch (error) {
+    if (!(error instanceof EnvyError)) throw error;
+    vault.ui.notice(`${what}: ${error.message}`);
+    return undefined;
+  }
+}
+
+export function isInProject(vault: Vault, directory: string): boolean {
+  return vault.read((db) => findStored(db, directory)) !== undefined;
+}
+
+export function projectsOf(vault: Vault): ListedProject[] {
+  return vault.read(listProjects);
+}
+
+/** The store is unlocked only for the values. */
+export async function statusOfProject(vault: Vault, asked: Asked, withValues: boolean): Promise<ProjectStatus> {
+  const { directory } = asked;
+  const run = await settleEnvironment(vault, asked);
+  const { home, description, named, layers, holders } = vault.read((db) => {
+    const { place, link } = requireLink(db, directory, run.environment);
+    const description = describeProject(db, directory);
+    const named = nameLayers(description);
+    const layers = link.realms.map((realm) => named.get(realm) as NamedLayer);
+    const pairs = layers.toReversed().flatMap((layer) => getKeys(db, layer.realm).map((key) => ({ key, layer })));
+    return { home: place.home, description, named, layers, holders: Map.groupBy(pairs, ({ key }) => key) };
+  });
+  const callers = callersAmong([...holders.keys()], run.outer);
+  const keys = new Map<string, KeyStatus>();
+  for (const [key, pairs] of [...holders].sort(([a], [b]) => byBytes(a, b))) {
+    keys.set(key, { key, layers: pairs.map(({ layer }) => layer), isCallers: callers.has(key) });
+  }
+  if (withValues) {
+    const source = await openEnvironment(vault, directory, run);
+    const faults = new Map<string, string>();
+    const { variables, kept } = decide(source, {
+      yields: true,
+      onUnresolved: (error, key) => faults.set(key, error.message),
+    });
+    for (const [{ key }, stored] of source.selected.winners) {
+      const references = hasReferences(stored) && !kept.has(key) ? stored.references : undefined;
+      Object.assign(keys.get(key) ?? {}, {
+        value: kept.get(key) ?? variables.get(key),
+        references,
+        fault: faults.get(key),
+      });
+    }
+  }
+  const wanted = await orNotice(vault, "the example was left out", async () =>
+    findExample(directory, description.directory) ? readExample(directory, description.directory) : undefined,
+  );
+  const teamOf = (realm: string): string | undefined => vault.read((db) => teamOfRealm(db, realm));
+  const projects = projectsOf(vault);
+  return {
+    name: description.name,
+    directory: description.directory,
+    environment: run.environment,
+    environments: [...description.environments.keys()],
+    layers: layers.map((layer) => ({ ...layer, team: teamOf(layer.realm) })),
+    named,
+    keys: [...keys.values()],
+    missing: wanted?.keys.filter((key) => !keys.has(key)),
+    hasTeam: [...named.keys()].some(teamOf),
+    packages:
+      projects.find((project) => project.directory === home)?.packages.map((path) => relative(home, path)) ?? [],
+    former: projects.filter(({ name, state }) => name !== undefined && name === description.name && state === "gone"),
+  };
+}
+
+/** What a directory that is in no project may be, or how it becomes one. */
+export function hintOutside(vault: Vault, directory: string): string {
+  return vault.read((db) => hintIfMoved(db, directory)) ?? "`envy init` moves its .env files in";
+}
