@@ -25,9 +25,10 @@ function realDirectory(path: string): string | undefined {
   }
 }
 
-/** The name under which a directory is linked. One that has links of its own need not exist any more. */
+/** The name under which a directory is linked. One that has links of its own need not exist, or may be made up. */
 export function directoryNamed(vault: Vault, path: string): string {
-  const directory = vault.read((db) => getLinksOf(db, resolve(path))).length > 0 ? resolve(path) : realDirectory(path);
+  const hasLinks = (name: string): boolean => vault.read((db) => getLinksOf(db, name)).length > 0;
+  const directory = [resolve(path), path].find(hasLinks) ?? realDirectory(path);
   if (directory) return directory;
   throw new EnvyError("NOT_FOUND", `${mention(path)}: no such directory`, "`envy link --all` lists the linked ones");
 }

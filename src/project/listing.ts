@@ -30,7 +30,7 @@ export function listProjects(db: Database): ListedProject[] {
     const now = all.find((other) => other.name === project?.name && !isGone(other.directory));
     const advice = {
       present: undefined,
-      restored: `in its directory, ${takeUp}`,
+      restored: `in its directory, ${takeUp}; if you no longer have one, ${forget} forgets it`,
       gone: now
         ? `it is in ${now.directory} now; ${forget} forgets the old place`
         : `if it has moved, ${takeUp} there; if it was deleted, ${forget} forgets it`,
