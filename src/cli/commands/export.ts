@@ -5,7 +5,11 @@ import { formatJson } from "../../formats/json";
 import { formatOfName, INPUT_FORMATS, OUTPUT_FORMATS, type OutputFormat } from "../../formats/names";
 import { dissenters } from "../../formats/write/dotenv";
 import { WRITERS } from "../../formats/write/writers";
+import { findProject } from "../../project/here";
+import { currentDirectory } from "../../project/place";
+import { fetchProject } from "../../project/variables";
 import { storeHasAll } from "../../realms/kept-files";
+import { realmExists } from "../../vault/listing";
 import { resolveRealmFirst } from "../../vault/select";
 import { fetchLayers } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
@@ -41,7 +45,7 @@ async function isEarlierExport(
 }
 
 export default command({
-  meta: { name: "read", description: "take a realm OUT of envy, to a file or stdout" },
+  meta: { name: "read", description: "take variables OUT of envy, to a file or stdout" },
   args: {
     format: { type: "string", valueHint: "FORMAT", choices: OUTPUT_FORMATS, description: OUTPUT_FORMATS.join(", ") },
     q: { type: "boolean", description: "in JSON, embed values that are JSON objects or arrays" },
@@ -52,30 +56,39 @@ export default command({
     file: { type: "positional", completes: "file", required: false },
   },
   details: [
+    "Without a realm, it gives this project's merged variables. A file then needs -e before it.",
     "The format is JSON, unless --format says otherwise or the file is named like .env or *.yaml. Without a file, or with -, it goes to stdout. A file is replaced atomically, with mode 0600; `envy undo --file` brings back what it held.",
     "--files writes every file of the project and its packages, or with -e those of one environment, with their comments and references, as the project's loader reads them.",
     "With --to, the result is an armoured age file that is safe to send or commit. The recipient gets theirs from `envy key public`, and opens the file with `envy import`.",
     "Do not append secrets to $GITHUB_ENV with --format github: the runner prints that environment in the log of every later step. Use `envy exec --mask=secrets` in each step instead.",
   ],
   examples: [
+    "envy export -e production --format dotenv",
     "envy export dev .env",
     "envy export --files",
     'eval "$(envy export --format shell base,dev)"',
     "envy export --to team.txt dev dev.age",
   ],
-  async action({ format: chosen, q, to, files, env, realm, file = "-" }, open) {
+  async action({ format: chosen, q, to, files, env, ...words }, open) {
     if (files) {
-      if (chosen || q || to.length > 0 || realm !== undefined) throw new UsageError("--files takes only -e and -C");
+      if (chosen || q || to.length > 0 || words.realm !== undefined)
+        throw new UsageError("--files takes only -e and -C");
       return (await import("../files/write-back")).writeFilesBack(open(), env);
     }
-    if (realm === undefined || env !== undefined) throw new UsageError("give a realm, or --files");
+    // With -e there is no realm, so the only word is the file.
+    const [realm, file = "-"] = env === undefined ? [words.realm, words.file] : [undefined, words.realm];
+    if (env !== undefined && (words.file !== undefined || realmExists(open(), file.split(",")[0] as string))) {
+      throw new UsageError("give a realm or -e, not both; for a file of that name, write ./ before it");
+    }
     const format = chosen ?? (q || to.length > 0 ? undefined : formatOfName(file)) ?? "json";
     if (q && format !== "json") throw new UsageError("-q is for JSON only");
     const recipients = to.length > 0 ? await (await import("../files/age")).readRecipients(to) : undefined;
     const vault = open();
-    const variables = await fetchLayers(vault, realm, resolveRealmFirst);
-    const write = (given: Variables): string =>
-      q ? `${formatJson(given, true)}\n` : WRITERS[format](given, realm.split(",").at(-1) as string);
+    const variables = await (realm === undefined
+      ? fetchProject(vault, { directory: currentDirectory(), environment: env })
+      : fetchLayers(vault, realm, resolveRealmFirst));
+    const name = realm?.split(",").at(-1) ?? findProject(vault)?.name ?? "env";
+    const write = (given: Variables): string => (q ? `${formatJson(given, true)}\n` : WRITERS[format](given, name));
     if (recipients) {
       const { encrypt, toArmor } = await import("../../keys/age");
       await writeOutput(vault, {
@@ -91,8 +104,8 @@ export default command({
     }
     if (file === "-") return;
     if ((variables.has(file) || /^[A-Z][A-Z\d_]+$/.test(file)) && replacedPath(file) !== undefined) {
-      showNotice(`warning: wrote the whole realm to a file named ${mention(file)}`);
-      showHint(`for one value, delete that file and use \`envy get ${realm}/KEY\``);
+      showNotice(`warning: wrote the whole ${realm ? "realm" : "environment"} to a file named ${mention(file)}`);
+      showHint(`for one value, delete that file and use \`envy get ${realm ? `${realm}/` : `-e ${env} `}KEY\``);
     } else showDone(`exported ${count(variables.size, "key")} to ${file}`);
   },
 });
