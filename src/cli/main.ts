@@ -24,7 +24,7 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
       // The first two have just talked to the team, and the others have said more.
       if (
         vault?.written === "variables" &&
-        !["sync", "team", "undo", "set", "unset", "check"].includes(path[0] as string)
+        !["sync", "team", "undo", "set", "unset", "check", "edit"].includes(path[0] as string)
       )
         (await import("./hints/teams")).tipOfSync(vault);
       if (vault?.written) (await import("./hints/reminder")).remindOfRecovery(vault);

@@ -10,7 +10,9 @@ import { currentDirectory } from "../../project/place";
 import { type Editing, editRealm, type Saved } from "../../realms/edit";
 import { command, UsageError } from "../command";
 import { beforeExit } from "../exit";
+import { tipOfSync } from "../hints/teams";
 import { PROJECT_FLAGS } from "../shared/flags";
+import { noteHidden, showWrites } from "../shared/writes";
 import { runEditor } from "../terminal/editor";
 import { showDone, showError, showHint, showNotice, showTable } from "../terminal/output";
 import { confirm } from "../terminal/prompt";
@@ -55,6 +57,14 @@ export default command({
     }
     if (edits.length > 0) for (const warning of warnings) showNotice(`warning: ${warning}`);
     showTable(edits.map(({ action, key, heading }) => `${SIGNS[action]} ${key}${heading ? ` (${heading})` : ""}`));
+    if (realm === undefined) await showWrites(vault, edits);
+    else if (edits.length > 0) {
+      noteHidden(
+        vault,
+        edits.filter(({ action }) => action !== "dropped"),
+      );
+      tipOfSync(vault);
+    }
     if (commented.length > 0) {
       showDone(`kept the comments and order of ${listed(commented.map(({ heading, realm }) => heading ?? realm))}`);
     }
