@@ -104,15 +104,14 @@ function renderTeam(news: News, named: Map<string, NamedLayer>, width: number): 
   return [...paragraph(`Team ${news.name}: ${renderAge(news.synced)}${calm}.`, width), ...todo];
 }
 
-function renderSummary({ environment, environments, keys, layers }: ProjectStatus): string {
+function renderSummary({ environment, keys, layers }: ProjectStatus): string {
   const winners = Map.groupBy(keys, (status) => sourcesOf(status).from);
   const shares = [...layers.map(({ name }) => name), SHELL].flatMap((name) =>
     winners.has(name) ? [`${winners.get(name)?.length} from ${name}`] : [],
   );
-  const others = environments.filter((name) => name !== environment);
   const has =
     keys.length > 0 ? `${count(keys.length, "key")}: ${shares.join(", ")}.` : "no keys. `envy set KEY` stores one.";
-  return `${environment} has ${has}${others.length > 0 ? ` Other environments (-e): ${listed(others)}.` : ""}`;
+  return `${environment} has ${has}`;
 }
 
 export function renderProject(status: ProjectStatus, teams: News[], withValues: boolean): Line[] {
@@ -120,6 +119,7 @@ export function renderProject(status: ProjectStatus, teams: News[], withValues: 
   const width = pageWidth();
   const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;
   const wants = `${EXAMPLE} also wants ${listed(missing ?? [])}. \`envy check${flag} --fill\` asks for the values.`;
+  const others = status.environments.filter((name) => name !== environment);
   const callers = keys.filter(({ isCallers }) => isCallers).map(({ key }) => key);
   const winning = `Your shell has set ${listed(callers)}, and wins. \`envy run --override\` ignores that.`;
   return [
@@ -127,6 +127,7 @@ export function renderProject(status: ProjectStatus, teams: News[], withValues: 
     [],
     ...(keys.length > 0 ? [...renderKeys(keys, withValues, width), []] : []),
     ...paragraph(renderSummary(status), width),
+    ...(others.length > 0 ? paragraph(`Other environments (-e): ${listed(others)}.`, width) : []),
     ...(packages.length > 0 ? paragraph(`Packages (-C): ${listed(packages)}.`, width) : []),
     ...(callers.length > 0 ? paragraph(winning, width, "yellow") : []),
     ...(missing?.length ? paragraph(wants, width, "red") : []),
