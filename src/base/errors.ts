@@ -18,6 +18,7 @@ export type ErrorCode =
 export type Reason =
   | "missing-argument"
   | "extra-argument"
+  | "unknown-flag"
   | "unreadable-file"
   | "bad-realm-name"
   | "no-such-realm"

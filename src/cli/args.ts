@@ -41,7 +41,7 @@ export function findFlag(
 export function unknownFlag(word: string, position: number, mayBeValue = false): UsageError {
   const name = word.split("=")[0] as string;
   const safe = !mayBeValue && /^--?[a-z][a-z-]{0,19}$|^-[A-Z]$/.test(name);
-  return new UsageError(safe ? `unknown flag ${name}` : `argument ${position}: unknown flag`);
+  return new UsageError(safe ? `unknown flag ${name}` : `argument ${position}: unknown flag`, "unknown-flag");
 }
 
 function checkChoice(label: string, { choices }: Argument, word: string): string {

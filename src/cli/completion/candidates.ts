@@ -60,6 +60,12 @@ async function offerFor(argument: Argument | undefined, typed: string, earlier: 
 
 /** `done` are the complete words after `envy`, and `typed` is the one under the cursor. */
 async function offerAll(done: string[], typed: string): Promise<Offer> {
+  if (done[0] === "-C") {
+    if (done[1] === undefined) return "files";
+    enterIfThere(done[1]);
+    const rest = await offerAll(done.slice(2), typed);
+    return typeof rest === "object" && "commandAt" in rest ? { commandAt: rest.commandAt + 2 } : rest;
+  }
   const { command, path } = await findCommand(done);
   if (command.subCommands) return { words: path.length === done.length ? subCommandNames(command) : [] };
   const positionals = positionalsOf(command.args).map(([, argument]) => argument);

@@ -4,14 +4,18 @@
  */
 import { statSync } from "node:fs";
 import type { Reason } from "../../base/errors";
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { mention, shellWord } from "../../base/text";
 import { NO_UI } from "../../base/ui";
+import type { Description } from "../../project/describe";
+import { findProject, keysHere } from "../../project/here";
 import { currentDirectory } from "../../project/place";
 import { environmentsHere } from "../../project/variables";
 import { listKeys, realmExists } from "../../vault/listing";
 import { isFlag } from "../args";
 import { defaultVault } from "../session";
 import { howToJoin } from "../shared/team-news";
+import { flagMeant } from "./set-slips";
 
 interface Attempt {
   /** The command's name, as it was typed. */
@@ -106,7 +110,7 @@ const commandBeforeRealm: Guess = [
 const onlyAssignments: Guess = [
   ["no-such-command"],
   ({ words, program }) =>
-    /^\w+=/.test(program) && program === words.at(-1) && "a command must follow KEY=value; `envy add` stores a value",
+    /^\w+=/.test(program) && program === words.at(-1) && "a command must follow KEY=value; `envy set` stores a value",
 ];
 
 const shellLine: Guess = [
@@ -142,17 +146,71 @@ const packageScript: Guess = [
     "a script or a tool of package.json needs its package manager: envy run npm run SCRIPT, or envy run npx TOOL",
 ];
 
+const inProject = (): Description | undefined => findProject(defaultVault(NO_UI));
+
+/** `-e production` for `production` or `prod`, in a project that has it. */
+function environmentFlag(word = ""): string | undefined {
+  const project = inProject();
+  return project && word !== "local" ? flagMeant(project, word) : undefined;
+}
+
+const addForSet: Guess = [
+  ["bad-realm-name", "missing-argument", "unknown-flag"],
+  ({ words: [first], flags }) => {
+    const flag = flags.find((flag) => /^(-e|--env|--local|--expand)$/.test(flag));
+    const isSlip = flag || (flags.length === 0 && (first === undefined || first.includes("=")));
+    const words = flag ? `${flag}${/^--?e(nv)?$/.test(flag) ? " ENV" : ""} ` : "";
+    return Boolean(isSlip && inProject()) && `in a project, set needs no realm: envy set ${words}KEY=value`;
+  },
+];
+
+const dropForUnset: Guess = [
+  NO_REALM,
+  ({ words: [key = ""] }) =>
+    keysHere(defaultVault(NO_UI)).includes(key) && `in a project, unset needs no realm: envy unset ${shellWord(key)}`,
+];
+
+const environmentAsWord: Guess = [
+  ["extra-argument", "missing-argument", ...NO_REALM],
+  ({ name, words }) => {
+    const flags = words.flatMap((word) => (isRealm(word) ? [] : (environmentFlag(word.split("/")[0]) ?? [])));
+    if (flags.length === 0) return false;
+    const meant = name === "list" ? "status" : name;
+    return `an environment needs its flag: envy ${meant} ${flags.slice(0, name === "diff" ? 2 : 1).join(" ")}${name === "get" ? " KEY" : ""}`;
+  },
+];
+
+const fileWithoutEnvironment: Guess = [
+  NO_REALM,
+  ({ name, words: [file = "", more] }) =>
+    more === undefined &&
+    /^\.|\.(env|json|ya?ml)$/.test(file) &&
+    inProject() !== undefined &&
+    `\`envy ${name} --files\` writes the project's files back; for all layers in one file: envy ${name} -e ${DEFAULT_ENVIRONMENT} ${shellWord(file)}`,
+];
+
+const setOutside: Guess = [
+  ["no-link"],
+  ({ name, words: [first = ""] }) =>
+    isRealm(first) &&
+    `${name} is for a project; for a realm, use: envy ${name === "set" ? `add ${first} KEY` : `drop ${first}/KEY`}`,
+];
+
 const notInvited: Guess = [["no-link"], () => howToJoin(defaultVault(NO_UI), currentDirectory()) ?? false];
 
 const GUESSES: Record<string, Guess[]> = {
   write: [fileWithoutRealm, fileBeforeRealm],
-  read: [fileBeforeRealm],
-  get: [keyApart],
-  list: [keyApart],
-  drop: [keyApart],
+  read: [environmentAsWord, fileWithoutEnvironment, fileBeforeRealm],
+  get: [keyApart, environmentAsWord],
+  list: [keyApart, environmentAsWord],
+  drop: [keyApart, dropForUnset],
   history: [keyApart],
-  add: [pairBeforeRealm, fileAsPair, valueApart],
-  diff: [fileWithoutFlag],
+  status: [environmentAsWord],
+  check: [environmentAsWord],
+  set: [setOutside],
+  unset: [setOutside],
+  add: [addForSet, pairBeforeRealm, fileAsPair, valueApart],
+  diff: [environmentAsWord, fileWithoutFlag],
   exec: [maskApart, commandBeforeRealm, onlyAssignments, shellLine],
   run: [maskApart, environmentWithoutFlag, realmForRun, shellLine, onlyAssignments, packageScript],
 };
