@@ -33,13 +33,17 @@ function destinationOf(db: Database, source: Selection, path: string): Selection
   return { realm: found.realm, key: checkKey(found.key ?? source.key) };
 }
 
-/** One change. Modified times go with the values, and a realm is merged into one that exists. Links and comments follow a realm. */
+/**
+ * One change. Modified times go with the values, and a realm is merged into one that exists. Comments follow a realm,
+ * and so do links, unless it is among `staying`.
+ */
 export async function transfer(
   vault: Vault,
   command: "copy" | "move",
   from: string,
   to: string,
   force: boolean,
+  staying: string[] = [],
 ): Promise<{ keys: number; from: string; target: Selection }> {
   const resolve = command === "move" ? resolveUnambiguous : resolvePath;
   vault.read((db) => resolve(db, from));
@@ -62,7 +66,7 @@ export async function transfer(
     const comments = await planComments(db, key, outline.length > 0 ? [[target.realm, outline]] : []);
     return () => {
       const draft = { put, comments, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) };
-      if (command === "move" && source.key === undefined) {
+      if (command === "move" && source.key === undefined && !staying.includes(source.realm)) {
         draft.links = getLinksRenamed(db, source.realm, target.realm);
         renameImports(db, source.realm, target.realm, hasRealm(db, target.realm));
       }

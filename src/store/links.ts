@@ -64,6 +64,16 @@ export function getLinksBefore(db: Database, change: number): Link[] {
   return rows.filter((row) => linkedRealms(db, row) === row.later).map(({ later: _, ...row }) => toLink(row));
 }
 
+/** The links that a move changed, and nothing since, as they were before it. */
+export function getLinksBeforeMoves(db: Database): (Link & { later: string[] })[] {
+  const select = `
+    SELECT directory, environment, earlier AS realms, later
+    FROM link_edits JOIN changes ON id = change JOIN links USING (directory, environment)
+    WHERE command = 'move' AND links.realms = later`;
+  const rows = query<LinkRow & { later: string }>(db, select).all();
+  return rows.map((row) => ({ ...toLink(row), later: split(row.later) }));
+}
+
 /** The links that name realm `from`, as they must read once it is called `to`. */
 export function getLinksRenamed(db: Database, from: string, to: string): Link[] {
   return getLinks(db)

@@ -1,22 +1,23 @@
 /** What only an admin does. These entries leave the values as the team has them, and the store's as they are. */
+
 import { EnvyError } from "../base/errors";
 import { suggest } from "../base/suggest";
 import type { Vault } from "../vault/vault";
 import { membersFault, VERSION } from "./format/header";
 import { formatToken, type Invite, idFault, newMemberKeys } from "./format/invites";
-import { checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
+import { adminsOf, checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
 import type { State } from "./format/state";
 import type { Team } from "./record";
 import { amend } from "./sync/exchange";
+import { remarked, takesMark, withName } from "./sync/marks";
 import { withTeam } from "./with-team";
 
 export function requireRole(team: Team, state: State, needed: Exclude<Role, "reader">, deed: string): void {
   if (hasRole(state.members, team.keys.id, needed)) return;
-  const admins = state.members.filter(({ role }) => role === "admin").map(({ name }) => name);
   throw new EnvyError(
     "INVALID",
     `only ${needed === "admin" ? "an admin" : "a writer"} can ${deed}`,
-    `ask ${admins.join(" or ")}`,
+    `ask ${adminsOf(state.members)}`,
   );
 }
 
@@ -63,7 +64,7 @@ export async function addToken(vault: Vault, teamName: string, name: string, rol
   return formatToken((await addMember(vault, teamName, { name, id: keys.id, role })).invite, keys);
 }
 
-/** Marks every value that the member could read, and resolves to those. */
+/** Marks every secret that the member could read, and resolves to those. */
 export async function removeMember(vault: Vault, teamName: string, name: string): Promise<Team["marked"]> {
   const team = await changeMembers(vault, teamName, (state) => {
     const members = state.members.filter((member) => member.name !== name);
@@ -72,14 +73,9 @@ export async function removeMember(vault: Vault, teamName: string, name: string)
       const hint = suggest(name, names) ?? `\`envy team list ${teamName}\` shows the members`;
       throw new EnvyError("NOT_FOUND", `member${MEMBER_NAME.test(name) ? ` ${name}` : ""}: not found`, hint);
     }
-    const realms: State["realms"] = new Map();
-    for (const [realm, keys] of state.realms) {
-      const marked = Array.from(
-        keys,
-        ([key, item]) => [key, { ...item, mark: [...new Set(item.mark).add(name)] }] as const,
-      );
-      realms.set(realm, new Map(marked));
-    }
+    const realms = remarked(state.realms, ({ key }, { value, mark }) =>
+      takesMark(key, value) ? withName(mark, name) : mark,
+    );
     return { ...state, members, realms };
   });
   return team.marked.filter(({ mark }) => mark.includes(name));

@@ -1,12 +1,9 @@
-/** This store's own way into a team, and out of it. */
+/** This store's own way into a team. */
 
-import type { Edit } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { randomHex, shellWord } from "../base/text";
 import { now } from "../store/changes";
-import { scrub } from "../store/erase";
-import { requireIntact } from "../store/integrity";
-import { deleteTeam, getTeam, getTeamNames } from "../store/teams";
+import { getTeam, getTeamNames } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { type Commit, readEntry } from "./format/chain";
 import { nextEntry } from "./format/entry";
@@ -18,8 +15,7 @@ import { parseRemote } from "./git/url";
 import { ownId, ownKeys } from "./member-keys";
 import { newTeam, type Team } from "./record";
 import { checkShareable, proposeSharing, share } from "./sharing";
-import { statusOf } from "./status";
-import { loadTeam, requireTeam } from "./stored";
+import { loadTeam } from "./stored";
 import { reconcile } from "./sync/reconcile";
 import type { Report } from "./sync/report";
 import { inTeamsTurn, withMirror } from "./with-team";
@@ -152,33 +148,5 @@ export async function join(vault: Vault, text: string): Promise<Report> {
     return withNewMirror(vault, team, (mirror) =>
       reconcile(vault, team, mirror, { isJoining: !known, isToken: Boolean(tokenKeys) }),
     );
-  });
-}
-
-function refuseIfLastAdmin({ name, members, keys }: Team): void {
-  const others = members.filter(({ id }) => id !== keys.id);
-  if (others.length === 0 || others.some(({ role }) => role === "admin")) return;
-  const hint = `make another first, with \`envy team invite ${name} NAME ID --role admin\`; if the team is gone for good, --force`;
-  throw new EnvyError(
-    "CONFLICT",
-    `team ${name}: this store is its last admin, and nobody could change its members`,
-    hint,
-  );
-}
-
-/** Forgets the team, with its keys and its mirror. The realms stay, and so does the member on the branch. Resolves to what was unsent. */
-export function leave(vault: Vault, name: string, force: boolean): Promise<Edit[]> {
-  vault.read((db) => requireTeam(db, name));
-  return inTeamsTurn(vault, name, async () => {
-    const team = force ? await loadTeam(vault, name).catch(() => undefined) : await loadTeam(vault, name);
-    const status = await statusOf(vault, name).catch(() => undefined);
-    if (team && !force) refuseIfLastAdmin(team);
-    await vault.write(async (db) => () => {
-      requireIntact(db);
-      deleteTeam(db, name);
-      scrub(db);
-    });
-    if (team) deleteMirror(vault, team.id);
-    return status?.unsent ?? [];
   });
 }

@@ -8,7 +8,7 @@ import type { MemberKeys } from "./format/invites";
 import type { NamedMember } from "./format/names";
 import type { Mark } from "./format/state";
 import type { Remote } from "./git/url";
-import type { Hold, Snapshot } from "./sync/merge";
+import type { Hold, Shown, Snapshot } from "./sync/merge";
 
 /** A new field needs only a default. Raise this when an older envy would misread the record. */
 const VERSION = 1;
@@ -51,6 +51,11 @@ export type Team = Readonly<{
   writers: readonly string[];
   /** By `markKey`, also for values that have left the team's state. */
   marks: ReadonlyMap<string, Mark>;
+  /** The last entry that may have had each value, by `markKey`, and the first that may have had each member, by id. */
+  seen: ReadonlyMap<string, number>;
+  since: ReadonlyMap<string, number>;
+  /** The team's side of what is held, as it was when it was last shown. */
+  shown: Shown;
   pending: readonly Pending[];
   /** The rest is as at the last contact, for `team list` and `doctor`. */
   members: readonly NamedMember[];
@@ -66,7 +71,14 @@ export type Team = Readonly<{
 
 export function newTeam(fields: Pick<Team, "name" | "id" | "remote" | "keys" | "pin">): Team {
   const lists = { pending: [], members: [], marked: [], held: [], twins: [], writers: [] };
-  const maps = { base: new Map(), ties: new Map(), marks: new Map() };
+  const maps = {
+    base: new Map(),
+    ties: new Map(),
+    marks: new Map(),
+    seen: new Map(),
+    since: new Map(),
+    shown: new Map(),
+  };
   return { ...lists, ...maps, format: 1, hashKey: randomHex(32), synced: null, revision: 0, ...fields };
 }
 
@@ -111,6 +123,7 @@ const isStored = fields({
   twins: list(map(map(text))),
   writers: list(text),
   exposed: map(list(text)),
+  ...{ seen: maybe(map(whole)), since: maybe(map(whole)), shown: maybe(map(text)) },
   pending: list(fields({ hash: text, number: whole, sent: map(maybe(map(maybe(text)))), change: whole })),
   members: list(fields({ name: text, id: text, role: text })),
   marked: list(fields({ realm: text, key: text, replace: list(text) })),

@@ -16,7 +16,10 @@ import type { Team } from "./record";
 import { requireTeam, saveTeam } from "./stored";
 import { exchange, type Step } from "./sync/exchange";
 import { readLocal } from "./sync/local";
+import { planUnshare } from "./sync/plan";
 import { type Proposal, propose } from "./sync/propose";
+import { reconcile } from "./sync/reconcile";
+import type { Report } from "./sync/report";
 import { withTeam } from "./with-team";
 
 export function checkShareable(db: Database, teamName: string, realms: string[]): void {
@@ -67,14 +70,16 @@ export function share(vault: Vault, name: string, realms: string[]): Promise<unk
   );
 }
 
-export function unshare(vault: Vault, name: string, realms: string[]): Promise<unknown> {
+/** The report has what came in first. Its `error` is set if the realms are still in the team. */
+export function unshare(vault: Vault, name: string, realms: string[]): Promise<Report> {
   return withTeam(vault, name, (start, mirror) =>
-    exchange(vault, start, mirror, async (team, { state }) => {
+    reconcile(vault, start, mirror, {}, undefined, (team, branch, local) => {
+      const { state } = branch;
       requireRole(team, state, "writer", "take realms out");
       const missing = realms.find((realm) => !state.realms.has(realm));
       if (missing)
         throw new EnvyError("NOT_FOUND", `it has no realm ${missing}`, suggest(missing, [...state.realms.keys()]));
-      return { team, proposal: propose(team, state, new Map(), { send: [], unshare: realms }, 0) };
+      return planUnshare(team, branch, local, realms);
     }),
   );
 }

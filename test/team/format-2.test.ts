@@ -3,9 +3,7 @@ import { expect } from "bun:test";
 import { NO_UI } from "../../src/base/ui";
 import { decrypt } from "../../src/keys/age";
 import { applyDraft } from "../../src/store/changes";
-import { readEntry } from "../../src/team/format/chain";
 import { nextEntry } from "../../src/team/format/entry";
-import { sha256 } from "../../src/team/format/header";
 import { parseState } from "../../src/team/format/state";
 import { Vault } from "../../src/vault/vault";
 import { refer } from "../support/references";
@@ -83,8 +81,7 @@ test("a writer keeps the fields that it does not know", async () => {
 test("an entry that members would pass over is never made", async () => {
   using crew = await Crew.start();
   const keys = await crew.keys("writer", "writer");
-  const files = crew.files();
-  const last = await readEntry({ id: crew.tip(), files: { ...files, state: sha256(files["state.age"]) } });
+  const last = await crew.lastEntry();
   const plain = await plainState(crew, keys);
   const after = (change) => {
     const state = parseState(plain, last.header);

@@ -125,7 +125,7 @@ test("private values that an undo or a restore brings back into a shared realm a
 test("a realm that was taken out and shared again is a new one, and a key's flag outranks its realm's", async () => {
   using crew = await Crew.start();
   const m = await crew.member("mate");
-  await send(m, "add app A=rotated B=private NEW=1");
+  await m.ok("add app A=rotated B=private NEW=1");
   await crew.admin.ok("team unshare shop app");
   await crew.admin.ok("team share shop app");
   expect(await held(m, "-d")).toContain('shop:   A: mine "rotated", theirs "a0"');

@@ -21,7 +21,7 @@ const POLICY = {
 const side = (keys) => new Map(keys ? [["app", new Map(Object.entries(keys).filter(([, hash]) => hash))]] : []);
 
 function merged(base, mine, theirs, policy = {}, twins = []) {
-  const sides = { base: side(base), mine: side(mine), theirs: side(theirs), twins: twins.map(side) };
+  const sides = { base: side(base), mine: side(mine), theirs: side(theirs), twins: twins.map(side), shown: new Map() };
   return merge(sides, { ...POLICY, ...policy });
 }
 

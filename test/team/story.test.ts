@@ -54,15 +54,15 @@ test("a second laptop joins, and changes and drops go both ways", async () => {
 });
 
 test("a revoked teammate gets nothing more, and what they could read is marked until it changes", async () => {
-  using crew = await Crew.start({ A: "long-value-a", B: "long-value-b" });
+  using crew = await Crew.start({ A: "tok_9fK2xQ7La", B: "tok_9fK2xQ7Lb" });
   const [mate, stays] = [await crew.member("mate"), await crew.member("stays")];
-  await mate.ok("add app C=c1");
+  await mate.ok("add app C=tok_9fK2xQ7Lc");
   await mate.ok("sync");
   expect(await mate.fails("team revoke shop first")).toContain("only an admin");
   expect(await crew.admin.ok("team revoke shop mate")).toBe("app/A\napp/B\napp/C\n");
   await crew.admin.ok("add app A=replaced");
   await crew.admin.ok("move app/B app/RENAMED");
-  await crew.admin.ok("sync");
+  await succeeds(crew.admin, "sync");
   await stays.ok("sync");
   for (const m of [crew.admin, stays]) {
     expect((await status(m)).replace.map(({ key, knownTo }) => `${key} ${knownTo}`).sort()).toEqual([
@@ -73,14 +73,14 @@ test("a revoked teammate gets nothing more, and what they could read is marked u
       expect.objectContaining({ check: "teams", message: expect.stringContaining("app/RENAMED") }),
     );
   }
-  await crew.admin.ok("add app A=long-value-a");
-  await crew.admin.ok("sync");
+  await crew.admin.ok("add app A=tok_9fK2xQ7La");
+  await succeeds(crew.admin, "sync");
   expect((await status(crew.admin)).replace.map(({ key }) => key)).toContain("A");
   await mate.ok("add app C=after");
   expect(await mate.fails("sync")).toContain("has been removed from the team");
   expect((await succeeds(mate, "team leave shop")).stderr).toContain("has not got ~app/C");
   expect([await mate.realm("app"), await mate.ok("team list"), readdirSync(`${mate.directory}/teams`)]).toEqual([
-    { A: "long-value-a", B: "long-value-b", C: "after" },
+    { A: "tok_9fK2xQ7La", B: "tok_9fK2xQ7Lb", C: "after" },
     "",
     [],
   ]);
@@ -103,7 +103,7 @@ test("CI joins with a token on an empty machine, and runs a command", async () =
 });
 
 test("a lost laptop is replaced through an admin token on paper", async () => {
-  using crew = await Crew.start();
+  using crew = await Crew.start({ PASSWORD: "a0", PORT: "3000" });
   const [{ fix }] = (await problems(crew.admin)).filter(({ check }) => check === "teams");
   const paper = (await crew.admin.sh(fix)).stdout;
   expect((await problems(crew.admin)).filter(({ check }) => check === "teams")).toEqual([]);
@@ -117,13 +117,13 @@ test("a lost laptop is replaced through an admin token on paper", async () => {
   ]);
   const steps =
     'envy team join "$(envy team invite shop new "$(envy team id)" --role admin)"; envy team revoke shop first';
-  expect(await m.sh(`set -e; ${steps}`)).toEqual(printed("app/A\napp/B\n"));
+  expect(await m.sh(`set -e; ${steps}`)).toEqual(printed("app/PASSWORD\n"));
   expect((await status(m)).members).toMatchObject([
     { name: "paper", self: false },
     { name: "new", self: true },
   ]);
   expect([await m.realm("app"), await crew.admin.fails("sync")]).toEqual([
-    { A: "a0", B: "b0" },
+    { PASSWORD: "a0", PORT: "3000" },
     expect.stringContaining("removed"),
   ]);
 });
@@ -198,7 +198,7 @@ test("a rotation keeps the team and unsent changes, the mirror may go, and a bac
   const { identity, seed } = JSON.parse(member[0]);
   expect([teams.length, readFileSync(m.store).includes(seed)]).toEqual([1, false]);
   const other = crew.machine();
-  await m.ok(["backup", "--to", (await other.ok("key public")).trim(), other.path("b.age")]);
+  await succeeds(m, ["backup", "--to", (await other.ok("key public")).trim(), other.path("b.age")]);
   await other.ok("restore b.age");
   expect(JSON.stringify(decode(other, { keyFile: other.read(other.keyFiles()[0]).trim() }))).not.toContain(identity);
   expect(await other.ok(`team join ${await crew.invite(other, "restored")}`)).toBe("shop: now in the team: app\n");

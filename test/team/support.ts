@@ -1,4 +1,5 @@
 import { decrypt } from "../../src/keys/age";
+import { readEntry } from "../../src/team/format/chain";
 import { sealEntry } from "../../src/team/format/entry";
 import { sha256 } from "../../src/team/format/header";
 import { parseInvite } from "../../src/team/format/invites";
@@ -66,6 +67,11 @@ export class Crew {
     );
   }
 
+  lastEntry() {
+    const files = this.files();
+    return readEntry({ id: this.tip(), files: { ...files, state: sha256(files["state.age"]) } });
+  }
+
   /** Commits these files, as anyone with push access could. */
   commit(files, parents = [this.tip()]) {
     const id = (output) => output.toString().trim();
@@ -101,6 +107,9 @@ export async function held(m, flags = "") {
   if (status !== 1) throw new Error(`envy sync ${flags}: status ${status}, output: ${stdout}${stderr}`);
   return stdout;
 }
+
+/** The arguments of the last envy command that a message quotes. */
+export const hinted = (stderr) => [...stderr.matchAll(/`envy ([^`]+)`/g)].at(-1)[1];
 
 export const status = async (m) => JSON.parse(await m.ok("team list --json shop"))[0];
 

@@ -5,7 +5,7 @@ import { syncEach } from "../../team/sync/sync";
 import { command, UsageError } from "../command";
 import { JSON_FLAG } from "../shared/flags";
 import { TEAM } from "../shared/team-arguments";
-import { reportAsJson, showReport } from "../shared/team-output";
+import { noteStrayedLinks, reportAsJson, showReport } from "../shared/team-output";
 import { showDone, showError, showJson, showNotice } from "../terminal/output";
 
 const SIDE_FLAG = { type: "string", valueHint: "REALM[/KEY]", multiple: true, completes: "path" } as const;
@@ -35,6 +35,7 @@ export default command({
     for await (const report of syncEach(open(), team, { dryRun, mine, theirs })) {
       reports.push(report);
       if (!json) showReport(report, { d, dryRun });
+      if (!dryRun) noteStrayedLinks(open(), report);
       if (report.error instanceof EnvyError) showError(report.error);
       else if (report.error) throw report.error;
       else if (isEmpty(report)) showDone(`${report.team}: up to date`);

@@ -22,6 +22,7 @@ export default command({
     share: lazy(() => import("./team/share")),
     unshare: lazy(() => import("./team/unshare")),
     revoke: lazy(() => import("./team/revoke")),
+    dismiss: lazy(() => import("./team/dismiss")),
     list: lazy(() => import("./team/list")),
     leave: lazy(() => import("./team/leave")),
     upgrade: lazy(() => import("./team/upgrade")),

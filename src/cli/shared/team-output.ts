@@ -5,9 +5,11 @@ import { renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
 import { hasReferences, textOf, type Value } from "../../base/value";
 import { upgradeHint } from "../../team/format/names";
+import { strayedLinks } from "../../team/status";
 import type { Danger } from "../../team/sync/consent";
 import { type Hold, renderHeld } from "../../team/sync/merge";
 import type { HeldKey, Report } from "../../team/sync/report";
+import type { Vault } from "../../vault/vault";
 import { showHint, showNotice, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
 
@@ -70,14 +72,30 @@ export function linesOfReport(report: Report, { d = false, dryRun = false } = {}
 }
 
 export function showReport(report: Report, options: { d?: boolean; dryRun?: boolean } = {}): void {
-  const { team, held, risky } = report;
+  const { team, held, risky, overtaken, marked } = report;
   showTable(linesOfReport(report, options));
   for (const [danger, taken] of Map.groupBy(risky, ({ danger }) => danger)) {
     showNotice(`warning: took ${listed(taken.map(renderAddress))}, which can ${DANGERS[danger]}`);
+  }
+  for (const { mark, ...address } of marked) {
+    showNotice(
+      `warning: ${renderAddress(address)} has a value again that ${mark.join(", ")} could read before being removed`,
+    );
+  }
+  if (overtaken.length > 0) {
+    showNotice(
+      `${listed(overtaken.map(renderHeld))}: still held, because the team's side has changed since you saw it`,
+    );
   }
   if (held.some(({ reason }) => reason === "format")) showHint(upgradeHint(team));
   if (held.some(({ reason }) => reason !== "format"))
     showHint(
       "`envy sync -d` shows the values; `--theirs REALM[/KEY]` takes the team's, and `--mine` sends yours to everyone",
     );
+}
+
+/** After a sync, for the realms that it has brought, or brought back. */
+export function noteStrayedLinks(vault: Vault, { joined, received }: Report): void {
+  const realms = [...joined, ...received.map(({ realm }) => realm)];
+  for (const { message, fix } of strayedLinks(vault, realms)) showNotice(`warning: ${message}; \`${fix}\` mends that`);
 }

@@ -1,5 +1,6 @@
 import { count } from "../../base/text";
 import { transfer } from "../../realms/copy";
+import { takenNames } from "../../team/status";
 import { renderSelection } from "../../vault/select";
 import { type Command, command } from "../command";
 import { noteForTeams } from "../hints/teams";
@@ -21,9 +22,12 @@ export function transferCommand(name: "copy" | "move", description: string, exam
     examples,
     async action({ force, source, destination }, open) {
       const vault = open();
-      const { keys, from, target } = await transfer(vault, name, source, destination, force);
+      // Such a realm makes way for the team's, which the links are to get.
+      const taken = name === "move" ? await takenNames(vault) : [];
+      const { keys, from, target } = await transfer(vault, name, source, destination, force, taken);
       showDone(`${name === "copy" ? "copied" : "moved"} ${count(keys, "key")} to ${renderSelection(target)}`);
       if (name === "move") noteForTeams(vault, "remove", [from]);
+      if (taken.includes(from)) vault.ui.tip(`links still name ${from}; \`envy sync\` now brings the team's`);
     },
   });
 }

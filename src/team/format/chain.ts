@@ -20,12 +20,17 @@ export interface Entry {
   header: Header;
 }
 
+export interface Moved {
+  url: string;
+  author: string;
+}
+
 export interface Chain {
   /** The pinned entry, and those that follow it. Empty if the branch lacks the pinned one. */
   entries: Entry[];
   passedOver: { commit: string; why: string }[];
   /** The word that the team has left this remote, unless an entry has come after it. */
-  moved?: { url: string; author: string };
+  moved?: Moved;
 }
 
 /** The entry in a commit, if it is whole and signed by whom it names; or else why not. */
@@ -61,7 +66,7 @@ export function successionFault({ hash, header: last }: Entry, next: Header): st
  */
 export async function verifyChain(pinned: string, commits: AsyncIterable<Commit> | Iterable<Commit>): Promise<Chain> {
   const { entries, passedOver }: Chain = { entries: [], passedOver: [] };
-  let moved: Chain["moved"];
+  let moved: Moved | undefined;
   /** For each commit, the number of the latest entry that it holds or descends from. */
   const reached = new Map<string, number>();
   for await (const commit of commits) {
@@ -101,7 +106,7 @@ export async function verifyChain(pinned: string, commits: AsyncIterable<Commit>
     if (rival?.hash === entry.hash) reached.set(commit.id, Math.max(above, number));
     else if (before && above < number && !successionFault(before, entry.header)) {
       // A removed member can sign a rival to the entry that removed them. In a merge, nothing shows which came first.
-      const hint = "have a member who is up to date delete the branch and run `envy team repair`";
+      const hint = "have an admin who is up to date delete the branch and run `envy team repair`";
       throw new EnvyError(
         "CONFLICT",
         `nothing was changed: the branch has two different entries with number ${number}`,

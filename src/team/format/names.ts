@@ -34,3 +34,8 @@ export function checkMemberName(name: string, hint: string): void {
 export function upgradeHint(name: string): string {
   return `once every member and CI job has envy 0.3.0 or later, an admin can run \`envy team upgrade ${name}\``;
 }
+
+/** For a hint, as in "ask laptop or desktop". */
+export function adminsOf(members: readonly NamedMember[]): string {
+  return members.flatMap(({ name, role }) => (role === "admin" ? [name] : [])).join(" or ");
+}

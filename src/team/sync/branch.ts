@@ -1,10 +1,10 @@
 /** From fetched commits to the team's present state. It needs no store. */
 import { EnvyError } from "../../base/errors";
-import { count } from "../../base/text";
+import { count, shellWord } from "../../base/text";
 import type { Ui } from "../../base/ui";
-import { type Chain, type Entry, verifyChain } from "../format/chain";
+import { type Chain, type Entry, type Moved, verifyChain } from "../format/chain";
 import { openState } from "../format/entry";
-import { hasRole } from "../format/names";
+import { adminsOf, hasRole } from "../format/names";
 import type { State } from "../format/state";
 import type { Ancestry, Mirror } from "../git/mirror";
 import type { Team } from "../record";
@@ -33,13 +33,25 @@ function warn(ui: Ui, { name }: Team, passedOver: Chain["passedOver"], warned: S
     ui.notice(`warning: team ${name}: and ${count(fresh.length - MAX_WARNINGS, "commit")} more`);
 }
 
-function lacksPin({ name, revision }: Team, hasBranch: boolean): EnvyError {
+function lacksPin({ name, revision, members, keys }: Team, hasBranch: boolean): EnvyError {
   const what = hasBranch
     ? `the branch envy/${name} was rolled back or rewritten`
     : `the remote has no branch envy/${name}`;
   const lacks = revision > 0 ? "the last entry that this store verified" : "the entry that the invite names";
-  const hint = `find out why; \`envy team repair ${name}\`, run by a member who is up to date, puts the history back`;
+  const mend = `\`envy team repair ${name}\` puts the history back`;
+  const hint = hasRole(members, keys.id, "admin")
+    ? `find out why; if the team has not moved, ${mend}`
+    : `ask ${adminsOf(members) || "an admin"}: the team may have moved, or else an admin's ${mend}`;
   return new EnvyError("CONFLICT", `nothing was changed: ${what}, so it lacks ${lacks}`, hint);
+}
+
+export function hasMoved({ name, members, revision }: Team, { url, author }: Moved): EnvyError {
+  const signer = members.find(({ id }) => id === author)?.name ?? "a member";
+  const hint =
+    revision > 0
+      ? `\`envy team repair ${name} ${shellWord(url)}\` follows it`
+      : "ask an admin for a new invite or token";
+  return new EnvyError("CONFLICT", `nothing was changed: ${signer} has moved the team to ${url}`, hint);
 }
 
 function noMember({ name, keys, revision }: Team, entries: Entry[]): EnvyError {
@@ -59,10 +71,11 @@ export async function readBranch(
   ancestry: Ancestry[],
   warned: Set<string> = new Set(),
 ): Promise<Branch> {
-  const { entries, passedOver } = await verifyChain(team.pin.hash, mirror.commits(ancestry));
+  const { entries, passedOver, moved } = await verifyChain(team.pin.hash, mirror.commits(ancestry));
   const last = entries.at(-1);
   if (!last || last.header.team !== team.id) throw lacksPin(team, ancestry.length > 0);
   if (!hasRole(last.header.members, team.keys.id, "reader")) throw noMember(team, entries);
+  if (moved) throw hasMoved(team, moved);
   const open = async ({ commit, header }: Entry): Promise<State | string> =>
     openState(team.keys, header, await mirror.state(commit));
 

@@ -1,5 +1,7 @@
 /** What a record must note of the entries that have come since its pin, before any value is merged. */
+
 import type { Entry } from "../format/chain";
+import type { Member } from "../format/names";
 import type { State } from "../format/state";
 import type { Pending, Team } from "../record";
 import type { Branch } from "./branch";
@@ -22,17 +24,23 @@ export function confirmed(team: Team, { sent, change, number }: Pending): Team {
   return { ...team, base, ties };
 }
 
-export function pinned(team: Team, pin: Team["pin"], state: State): Team {
-  return { ...team, ...marksAt(team, state), pin, format: state.version, members: state.members };
+/** `from` is the number of the entry that the record has last looked at. */
+export function pinned(team: Team, from: number, pin: Required<Team["pin"]>, state: State): Team {
+  return { ...marksAt(team, state, from, pin.number), pin, format: state.version };
 }
 
 export async function catchUp(before: Team, { entries, current, state, open }: Branch): Promise<Team> {
-  let team = before;
+  let [team, from] = [before, (entries[0] as Entry).header.number];
+  const staying = new Set(state.members.map(({ id }) => id));
   const [writers, twins] = [new Set(team.writers), [...team.twins]];
   for (const [i, entry] of entries.slice(1).entries()) {
-    const { author, members } = entry.header;
+    const { author, members, number } = entry.header;
     const pending = team.pending.find(({ hash }) => hash === entry.hash);
     if (pending) team = confirmed(team, pending);
+    // Someone who came and went in the meantime could read the values that this store had then.
+    const isVisitor = ({ id }: Member): boolean => !staying.has(id) && !team.members.some((known) => known.id === id);
+    const visited = team.base.size > 0 && members.some(isVisitor) && (await open(entry));
+    if (typeof visited === "object") [team, from] = [marksAt(team, visited, from, number), number];
     // An entry that changes members changes no value.
     if (pending || !Bun.deepEquals(members, entries[i]?.header.members)) continue;
     writers.add(author);
@@ -45,5 +53,5 @@ export async function catchUp(before: Team, { entries, current, state, open }: B
   const base = new Map([...team.base].filter(([realm]) => isSameRealm(realm)));
   const pending = team.pending.filter(({ number }) => number > (entries.at(-1) as Entry).header.number);
   const pin = { hash: current.hash, commit: current.commit, number: current.header.number };
-  return pinned({ ...team, base, pending, writers: [...writers], twins }, pin, state);
+  return pinned({ ...team, base, pending, writers: [...writers], twins }, from, pin, state);
 }

@@ -26,6 +26,7 @@ export function describe(team: Team, state: State, local: Values, sides: Sides, 
     received: merged.receive.map((edit) => ({ ...edit, by: sharedAt(state, edit)?.by ?? dropper })),
     sent: merged.send,
     held: merged.held.map((hold) => ({ ...hold, differences: differencesOf(hold) })),
+    overtaken: merged.overtaken,
     joined: [...merged.base.keys()].filter((realm) => !team.base.has(realm)),
     left: [...team.base.keys()].filter((realm) => !merged.base.has(realm)),
   };

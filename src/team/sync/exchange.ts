@@ -64,7 +64,12 @@ export async function exchange<S extends Step>(
     const commit = await mirror.commit(branch.tip, entry);
     const error = await mirror.push(commit);
     if (!error) {
-      const next = pinned({ ...confirmed(team, pending), pending: [] }, { hash: entry.hash, commit, number }, state);
+      const next = pinned(
+        { ...confirmed(team, pending), pending: [] },
+        number - 1,
+        { hash: entry.hash, commit, number },
+        state,
+      );
       return { ...step, team: await saveTeam(vault, next) };
     }
     failed = { error, tip: branch.tip, hash: entry.hash, step };

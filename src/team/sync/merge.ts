@@ -1,7 +1,7 @@
 /** The three-way merge of a sync. It sees only keyed hashes, and no clock. */
 
 import type { Edit } from "../../base/change";
-import { type Address, byBytes } from "../../base/names";
+import { type Address, byBytes, sorted } from "../../base/names";
 import { actionBetween, differences } from "../../realms/diff";
 import type { Danger } from "./consent";
 
@@ -22,6 +22,9 @@ export function renderHeld({ realm, key }: Hold): string {
   return key === null ? realm : `${realm}/${key}`;
 }
 
+/** The team's side of each hold: a key's hash by `realm\nkey`, or a whole realm's by `realm\n`. */
+export type Shown = ReadonlyMap<string, string>;
+
 export interface Sides {
   /** As at the last sync. It has the realms that are the team's here. */
   base: Snapshot;
@@ -29,6 +32,7 @@ export interface Sides {
   theirs: Snapshot;
   /** What the team had when a copy of this store sent entries that this one knows nothing of. */
   twins: readonly Snapshot[];
+  shown: Shown;
 }
 
 export interface MergePolicy {
@@ -57,6 +61,8 @@ export interface MergeResult {
   unshare: string[];
   /** Realms that were held as a whole until now, or are new here. */
   adopted: string[];
+  /** The holds that were not decided as the user said, because the team's side is no longer the one that they saw. */
+  overtaken: Hold[];
 }
 
 /** Equals no value's hash, so that both sides count as changed. */
@@ -72,16 +78,33 @@ export function editsBetween(realm: string, from: Hashes, to: Hashes): Edit[] {
   return differences(from, to).map(({ key, action }) => ({ realm, key, action }));
 }
 
+function sideOf(remote: Hashes, key: string | null): string {
+  return key === null ? Bun.SHA256.hash(JSON.stringify(sorted(remote)), "hex") : (remote.get(key) ?? "");
+}
+
+export function shownOf(held: Hold[], theirs: Snapshot): Shown {
+  return new Map(held.map(({ realm, key }) => [`${realm}\n${key ?? ""}`, sideOf(theirs.get(realm) ?? NOTHING, key)]));
+}
+
+/** Whether the team's side of a key, or of the realm, is not the one that was shown. Undefined if none was. */
+function hasChanged({ shown, theirs }: Sides, realm: string, key: string | null): boolean | undefined {
+  const seen = shown.get(`${realm}\n${key ?? ""}`);
+  return seen === undefined ? undefined : seen !== sideOf(theirs.get(realm) ?? NOTHING, key);
+}
+
 /** `wasHeld` says that the whole realm was, so that the user's word counts for any of its keys. */
 function mergeKeys(
   realm: string,
   base: Hashes,
   wasHeld: boolean,
-  { mine, theirs, twins }: Sides,
+  sides: Sides,
   policy: MergePolicy,
   merged: MergeResult,
 ): void {
+  const { mine, theirs, twins, shown } = sides;
   const [local, remote] = [mine.get(realm) ?? NOTHING, theirs.get(realm) ?? NOTHING];
+  const realmHasChanged = hasChanged(sides, realm, null);
+  const isAnyShown = shown.keys().some((name) => name.startsWith(`${realm}\n`));
   const next = new Map(remote);
   for (const { key } of editsBetween(realm, local, remote)) {
     const [ours, others] = [local.get(key), remote.get(key)];
@@ -90,6 +113,11 @@ function mergeKeys(
     const since =
       ours === common || wasHeld ? [] : twins.flatMap((twin) => (twin.has(realm) ? [twin.get(realm)?.get(key)] : []));
     if (since.some((hash) => hash !== common)) common = since.includes(ours) ? ours : UNKNOWN;
+    const keyHasChanged = wasHeld ? false : (hasChanged(sides, realm, key) ?? realmHasChanged);
+    // Where the team has gone back to the common value, the value that the user meant to give up would be sent.
+    if (keyHasChanged && ours !== common && others === common) {
+      if ((policy.decide(realm, key) ?? policy.decide(realm, null)) === "theirs") common = UNKNOWN;
+    }
 
     let reason: Hold["reason"] | undefined;
     if (ours === common) reason = policy.dangerOf({ realm, key });
@@ -97,7 +125,11 @@ function mergeKeys(
     else if (!policy.canWrite || policy.wasReaders({ realm, key })) reason = "reader";
     else if (!policy.fits({ realm, key })) reason = "format";
     const word = reason || wasHeld ? policy.decide(realm, key) : undefined;
-    const side = word ?? (reason ? policy.decide(realm, null) : ours === common ? "theirs" : "mine");
+    const wish = word ?? (reason ? policy.decide(realm, null) : ours === common ? "theirs" : "mine");
+    // A word on the realm is about the holds that were shown, if any were.
+    const isOvertaken = reason && wish && (keyHasChanged ?? (!word && isAnyShown));
+    if (isOvertaken) merged.overtaken.push({ realm, key, reason: reason as Hold["reason"] });
+    const side = isOvertaken ? undefined : wish;
 
     if (side === "theirs") merged.receive.push(editFrom({ realm, key }, ours, others));
     else if (side === "mine" && policy.canWrite && policy.fits({ realm, key }))
@@ -123,12 +155,24 @@ function realmHold(realm: string, { base, mine, theirs }: Sides, policy: MergePo
 
 /** A realm that the team no longer has is left as it is, and leaves the base. */
 export function merge(sides: Sides, policy: MergePolicy): MergeResult {
-  const merged: MergeResult = { receive: [], send: [], held: [], base: new Map(), unshare: [], adopted: [] };
+  const merged: MergeResult = {
+    receive: [],
+    send: [],
+    held: [],
+    base: new Map(),
+    unshare: [],
+    adopted: [],
+    overtaken: [],
+  };
   for (const [realm, remote] of [...sides.theirs].sort(([a], [b]) => byBytes(a, b))) {
     const [common, local] = [sides.base.get(realm), sides.mine.get(realm)];
     const reason = realmHold(realm, sides, policy);
     const wish = reason && reason !== "other-team" ? policy.decide(realm, null) : undefined;
-    const side = wish === "mine" && !policy.canWrite ? undefined : wish;
+    // Taking a dropped realm out must not discard changes that this store has yet to receive.
+    const wouldDiscard = wish === "mine" && common && !local && editsBetween(realm, common, remote).length > 0;
+    const isOvertaken = wish && (wouldDiscard || hasChanged(sides, realm, null));
+    if (reason && isOvertaken) merged.overtaken.push({ realm, key: null, reason });
+    const side = isOvertaken || (wish === "mine" && !policy.canWrite) ? undefined : wish;
     if (!reason) {
       mergeKeys(realm, common ?? local ?? NOTHING, false, sides, policy, merged);
     } else if (side === "theirs") {

@@ -1,5 +1,6 @@
 /** A sync as a pure function: from the record, the branch and the store's values to all that is to be done. */
 
+import { EnvyError } from "../../base/errors";
 import { type Address, renderAddress } from "../../base/names";
 import type { NewValue } from "../../vault/update";
 import { type Shared, sharedAt } from "../format/state";
@@ -8,10 +9,10 @@ import type { Branch } from "./branch";
 import { dangerIn } from "./consent";
 import { describe } from "./describe";
 import { type Local, snapshotOf } from "./local";
-import { merge } from "./merge";
+import { editsBetween, merge, shownOf } from "./merge";
 import { ownNames, policyFor } from "./merge-policy";
 import { type Proposal, propose } from "./propose";
-import { type Report, type SyncOptions, settledAt } from "./report";
+import { emptyReport, type Report, type SyncOptions, settledAt } from "./report";
 
 export interface SyncPlan {
   /** The record once the store has been written, and before `proposal` has arrived. */
@@ -33,8 +34,8 @@ export function planSync(
   time: number,
 ): SyncPlan {
   const { values, change } = local;
-  const { base, twins } = team;
-  const sides = { base, twins, mine: snapshotOf(team, values), theirs: snapshotOf(team, state.realms) };
+  const { base, twins, shown } = team;
+  const sides = { base, twins, shown, mine: snapshotOf(team, values), theirs: snapshotOf(team, state.realms) };
   const decided = new Set<string>();
   const dangerOf = dangerIn(state.realms, ownNames(team, local));
   const merged = merge(sides, policyFor(team, state, local, options, dangerOf, decided));
@@ -56,15 +57,54 @@ export function planSync(
     const danger = !decided.has(renderAddress(edit)) && dangerOf(edit);
     return danger ? [{ ...edit, danger }] : [];
   });
+  const proposal = isToSend ? propose(team, state, values, merged, change) : undefined;
+  const marked = send.flatMap(({ realm, key }) => {
+    const mark = proposal && sharedAt(proposal.state, { realm, key })?.mark;
+    return mark ? [{ realm, key, mark }] : [];
+  });
   return {
-    team: { ...team, base: merged.base, ties, held, twins: [], writers: [], synced: time, settled },
+    team: {
+      ...team,
+      base: merged.base,
+      ties,
+      held,
+      shown: shownOf(held, sides.theirs),
+      twins: [],
+      writers: [],
+      synced: time,
+      settled,
+    },
     put: receive.flatMap((edit) =>
       edit.action === "dropped" ? [] : [{ ...edit, ...(sharedAt(state, edit) as Shared) }],
     ),
     drop: receive.filter(({ action }) => action === "dropped"),
     addRealms: realms,
-    proposal: isToSend ? propose(team, state, values, merged, change) : undefined,
-    report: { ...describe(team, state, values, sides, merged), decided, risky },
+    proposal,
+    report: { ...describe(team, state, values, sides, merged), decided, risky, marked },
     unshared: unshare,
+  };
+}
+
+/** Takes realms out of the team, once this store has all that the team has of them. It leaves the others alone. */
+export function planUnshare(
+  team: Team,
+  { state, tip }: Pick<Branch, "state" | "tip">,
+  local: Local,
+  realms: string[],
+): SyncPlan {
+  const part = new Map([...state.realms].filter(([realm]) => realms.includes(realm)));
+  const plan = planSync(team, { state: { ...state, realms: part }, tip }, local, {}, 0);
+  for (const [realm, theirs] of snapshotOf(team, part)) {
+    const received = plan.team.base.get(realm);
+    if (received && editsBetween(realm, received, theirs).length === 0) continue;
+    const hint = `\`envy sync ${team.name}\` shows them; decide them first`;
+    throw new EnvyError("CONFLICT", `nothing was changed: the team has changes to ${realm} that are held here`, hint);
+  }
+  const held = team.held.filter(({ realm }) => !part.has(realm));
+  return {
+    ...plan,
+    team: { ...team, base: new Map([...team.base, ...plan.team.base]), ties: plan.team.ties, held, settled: undefined },
+    proposal: propose(team, state, local.values, { send: [], unshare: realms }, local.change),
+    report: { ...emptyReport(team), received: plan.report.received },
   };
 }

@@ -2,7 +2,7 @@ import type { Address } from "../../base/names";
 import { type State, sharedAt, stateTime } from "../format/state";
 import { hashValue, type Pending, type Team } from "../record";
 import type { Values } from "./local";
-import { markKey } from "./marks";
+import { markOf } from "./marks";
 
 /** The next entry. */
 export interface Proposal extends Pick<Pending, "sent" | "change"> {
@@ -29,7 +29,7 @@ export function propose(team: Team, state: State, local: Values, outgoing: Outgo
     const item = local.get(realm)?.get(key);
     if (item) {
       const { value, modified } = item;
-      const mark = team.marks.get(markKey(team, address, value));
+      const mark = markOf(team, address, value);
       realms.get(realm)?.set(key, { ...sharedAt(state, address), value, modified: stateTime(modified), by, mark });
     } else realms.get(realm)?.delete(key);
     sent.set(realm, (sent.get(realm) ?? new Map()).set(key, item ? hashValue(team, item.value) : null));

@@ -14,6 +14,7 @@ import { type Local, readLocal } from "./local";
 import { ownNames } from "./merge-policy";
 import { planSync, type SyncPlan } from "./plan";
 import { followedBy, type Report, type SyncOptions } from "./report";
+import { noteShown, withShown } from "./shown";
 
 type Planner = (team: Team, branch: Branch, local: Local) => SyncPlan;
 
@@ -21,13 +22,15 @@ async function preview(vault: Vault, team: Team, branch: Branch, plan: Planner):
   const key = await vault.unlock();
   return vault.read(async (db) => {
     const local = await readLocal(vault, db, key, branch.state.realms.keys());
-    return { ...plan(team, branch, local), proposal: undefined };
+    const planned = plan(team, branch, local);
+    if (planned.team.shown.size > 0) noteShown(vault, team, new Map([...team.shown, ...planned.team.shown]));
+    return { ...planned, proposal: undefined };
   });
 }
 
 async function store(vault: Vault, team: Team, branch: Branch, plan: Planner): Promise<SyncPlan> {
   await vault.create();
-  return vault.writeSealed(async (db, key) => {
+  const stored = await vault.writeSealed(async (db, key) => {
     const planned = plan(team, branch, await readLocal(vault, db, key, branch.state.realms.keys()));
     const { put } = await sealValues(vault, db, key, planned.put, "overwrite");
     const save = await planSave(db, key, planned.team);
@@ -36,6 +39,8 @@ async function store(vault: Vault, team: Team, branch: Branch, plan: Planner): P
       return { ...planned, team: save() };
     };
   });
+  noteShown(vault, team);
+  return stored;
 }
 
 /** A token takes what needs consent as its own entry had it. The sync that follows holds what has changed since. */
@@ -71,11 +76,11 @@ export async function reconcile(
     return carryOut(first.team, branch, plan);
   };
   try {
-    const { unshared } = await exchange(vault, start, mirror, step, fetched);
+    const { unshared } = await exchange(vault, withShown(vault, start), mirror, step, fetched);
     return { ...(report as Report), left: [...(report as Report).left, ...unshared] };
   } catch (error) {
     // What has come in is stored, and must be told of, whatever became of the push.
     if (!report) throw error;
-    return { ...report, sent: [], error };
+    return { ...report, sent: [], marked: [], error };
   }
 }

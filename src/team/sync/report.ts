@@ -35,6 +35,10 @@ export interface Report {
   left: string[];
   /** What needs consent, and was taken without being named. */
   risky: (Address & { danger: Danger })[];
+  /** Holds that `mine` or `theirs` did not decide, because the team's side is not the one that was shown. */
+  overtaken: Hold[];
+  /** What was sent although a removed member knows it. */
+  marked: Team["marked"];
   /** The paths of `mine` and `theirs` that decided something. */
   decided: Set<string>;
   /** What went wrong after the store had been written. */
@@ -42,7 +46,18 @@ export interface Report {
 }
 
 export function emptyReport({ name }: Pick<Team, "name">): Report {
-  return { team: name, received: [], sent: [], held: [], joined: [], left: [], risky: [], decided: new Set() };
+  return {
+    team: name,
+    received: [],
+    sent: [],
+    held: [],
+    joined: [],
+    left: [],
+    risky: [],
+    overtaken: [],
+    marked: [],
+    decided: new Set(),
+  };
 }
 
 /** One report of two rounds: what came in adds up, and the later round says what is sent and held. */

@@ -1,4 +1,4 @@
-import { leave } from "../../../team/membership";
+import { leave } from "../../../team/leave";
 import { command } from "../../command";
 import { TEAM } from "../../shared/team-arguments";
 import { renderEdits } from "../../shared/team-output";
@@ -7,10 +7,10 @@ import { showDone, showNotice } from "../../terminal/output";
 export default command({
   meta: { name: "leave", description: "forget a team here, and keep its realms" },
   args: {
-    force: { type: "boolean", description: "leave even as the last admin, or if what is known of it is damaged" },
+    force: { type: "boolean", description: "leave without telling the team, even as its last admin" },
     team: TEAM,
   },
-  details: ["The team is not told: this store stays a member until an admin revokes it."],
+  details: ["This store stays a member until an admin revokes it. An admin who leaves becomes a writer."],
   examples: ["envy team leave shop"],
   async action({ force, team }, open) {
     const unsent = await leave(open(), team, force);

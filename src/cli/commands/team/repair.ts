@@ -5,13 +5,20 @@ import { showDone } from "../../terminal/output";
 
 export default command({
   meta: { name: "repair", description: "put the verified history back on the remote, or on a new one" },
-  args: { team: TEAM, url: { type: "positional", valueHint: "URL", completes: "file", required: false } },
+  args: {
+    force: { type: "boolean", description: "go on although this store may have missed a removal or a move" },
+    team: TEAM,
+    url: { type: "positional", valueHint: "URL", completes: "file", required: false },
+  },
   details: [
-    "It adds the entries that the branch lacks, from this machine's mirror, and never forces a push. With a URL, that becomes the team's remote here; each other member then runs the same command.",
+    "It adds the entries that the branch lacks, from this machine's mirror, and never forces a push. With a URL, that becomes the team's remote here; the old one gets a signed word of the move, which tells each other member to run the same command.",
   ],
   examples: ["envy team repair shop", "envy team repair shop git@example.com:acme/secrets.git"],
-  async action({ team, url }, open) {
-    const repaired = await repair(open(), team, url);
-    showDone(`team ${team} is whole at ${repaired.url}; entries put back: ${repaired.entries}`);
+  async action({ force, team, url }, open) {
+    const { url: now, entries, isAnnounced } = await repair(open(), team, url, force);
+    showDone(`team ${team} is whole at ${now}; entries put back: ${entries}`);
+    if (isAnnounced) showDone("keep the old branch: it tells members where the team went. CI needs new tokens");
+    else if (isAnnounced === false)
+      showDone("the old remote does not say where the team went, so tell the other members");
   },
 });

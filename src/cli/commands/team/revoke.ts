@@ -9,7 +9,7 @@ export default command({
   meta: { name: "revoke", description: "remove a member, and list the values that they could read" },
   args: { team: TEAM, name: { type: "positional", valueHint: "NAME" } },
   details: [
-    "They get no later value, but keep those that they had. Each of these stays marked in `envy team list` and `envy doctor` until it changes.",
+    "They get no later value, but keep those that they had. Each of these stays marked in `envy team list` and `envy doctor` until it changes, or `envy team dismiss` takes the mark off. Settings such as PORT get no mark.",
   ],
   examples: ["envy team revoke shop laptop"],
   async action({ team, name }, open) {

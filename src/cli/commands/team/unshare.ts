@@ -2,16 +2,19 @@ import { unshare } from "../../../team/sharing";
 import { realmOf } from "../../../vault/select";
 import { command } from "../../command";
 import { REALMS, TEAM } from "../../shared/team-arguments";
-import { showDone } from "../../terminal/output";
+import { linesOfReport } from "../../shared/team-output";
+import { showDone, showNotice } from "../../terminal/output";
 
 export default command({
   meta: { name: "unshare", description: "take realms out of a team" },
   args: { team: TEAM, realm: REALMS },
-  details: ["Each member keeps their copy as it is, and so does this store. Sync first, to have the latest values."],
+  details: ["This store first receives the team's latest values of them. Each other member keeps their copy as it is."],
   examples: ["envy team unshare shop shop:staging"],
   async action({ team, realm }, open) {
     const realms = realm.map(realmOf);
-    await unshare(open(), team, realms);
+    const report = await unshare(open(), team, realms);
+    for (const line of linesOfReport(report)) showNotice(line);
+    if (report.error) throw report.error;
     showDone(`took ${realms.join(", ")} out of team ${team}; members keep their copies`);
   },
 });
