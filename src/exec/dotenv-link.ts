@@ -9,7 +9,7 @@ import { readInput } from "../base/files";
 import { inTurn } from "../base/one-at-a-time";
 import { sizeIfRegular } from "../base/system";
 import { mention } from "../base/text";
-import { childEnvironment } from "./environment";
+import { startJanitor } from "./janitor";
 import { isPrivateDirectory, PrivateDirectory, removeIfAbandoned, sweepAll } from "./private-directory";
 import { selfCommand } from "./spawn/trampoline";
 
@@ -39,18 +39,6 @@ function removeIfUnused(path: string): Promise<void> {
 export async function tidy(path: string): Promise<undefined> {
   await removeIfUnused(path);
   sweepAll();
-}
-
-/** Waits, outside the process group, for envy's end of a pipe to close. Without it the next run tidies up. */
-function startJanitor(path: string): Bun.Subprocess | undefined {
-  if (process.platform === "win32") return undefined;
-  try {
-    const command = ["/bin/sh", "-c", 'read -r _; exec "$@"', "envy-janitor", ...selfCommand(), TIDY_COMMAND, path];
-    const { variables: env } = childEnvironment();
-    return Bun.spawn(command, { argv0: "sh", env, cwd: "/", stdio: ["pipe", "ignore", "ignore"], detached: true });
-  } catch {
-    return undefined;
-  }
 }
 
 /** What the command has done to the path. */
@@ -120,7 +108,7 @@ export class DotenvLink {
 
   /** Call `close` afterwards, also if this throws. */
   open(content: string): void {
-    this.#janitor = startJanitor(this.#path);
+    this.#janitor = startJanitor([...selfCommand(), TIDY_COMMAND, this.#path]);
     for (let i = 0; i < MAX_ATTEMPTS; i++) {
       const isOpen = attempt(
         this.#label,

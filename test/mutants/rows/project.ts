@@ -138,7 +138,7 @@ export default [
   row(
     "a killed run leaves its --dotenv file",
     "exec/dotenv-link.ts",
-    "this.#janitor = startJanitor(this.#path);",
+    "this.#janitor = startJanitor([...selfCommand(), TIDY_COMMAND, this.#path]);",
     "",
     "dotenv",
     "kill -9",
