@@ -30,8 +30,19 @@ export interface Choice {
   notice?: string;
 }
 
-function hashesOf(db: Database, { realms }: Link): Map<string, string> {
-  return new Map(realms.flatMap((realm) => getMetadata(db, realm).map(({ key, hash }) => [key, hash] as const)));
+/** A project's environments. Both are asked for only when the choice depends on them. */
+export interface Environments {
+  links(): Link[];
+  /** Equal for realms that give equal values. */
+  valuesOf(realms: string[]): Map<string, unknown>;
+}
+
+export function storedEnvironments(db: Database, place: Place | undefined): Environments {
+  return {
+    links: () => (place ? linksAt(db, place) : []),
+    valuesOf: (realms) =>
+      new Map(realms.flatMap((realm) => getMetadata(db, realm).map(({ key, hash }) => [key, hash] as const))),
+  };
 }
 
 /**
@@ -40,8 +51,7 @@ function hashesOf(db: Database, { realms }: Link): Map<string, string> {
  * hand it production's secrets.
  */
 export function chooseEnvironment(
-  db: Database,
-  place: Place | undefined,
+  known: Environments,
   named: string | undefined,
   caller: Caller,
   outer: OuterRun | undefined,
@@ -49,7 +59,7 @@ export function chooseEnvironment(
   const asked = named ?? (caller("ENVY_ENV") || undefined);
   if (asked !== undefined) return { environment: checkEnvironment(asked), kind: "named" };
   const isSaid = outer?.kind === "named" || FRAMEWORK_VARIABLES.some((variable) => caller(variable));
-  const links = place && isSaid ? linksAt(db, place) : [];
+  const links = isSaid ? known.links() : [];
   const linkFor = (name: string | undefined): Link | undefined => links.find((link) => link.environment === name);
   const said = FRAMEWORK_VARIABLES.flatMap((variable) => {
     const word = caller(variable)?.toLowerCase();
@@ -72,7 +82,8 @@ export function chooseEnvironment(
     };
   }
   const other = said.find(
-    ({ link }) => link && link !== chosen && !Bun.deepEquals(hashesOf(db, link), hashesOf(db, chosen)),
+    ({ link }) =>
+      link && link !== chosen && !Bun.deepEquals(known.valuesOf(link.realms), known.valuesOf(chosen.realms)),
   );
   const name = other?.link?.environment;
   return other

@@ -10,7 +10,7 @@ import type { Selection } from "../vault/select";
 import type { Caller } from "../vault/selected";
 import { openSelected } from "../vault/values";
 import type { Vault } from "../vault/vault";
-import { chooseEnvironment } from "./choice";
+import { chooseEnvironment, storedEnvironments } from "./choice";
 import { currentDirectory, findPlace, findStored, requireLink } from "./place";
 
 export function environmentsHere(vault: Vault): string[] {
@@ -41,7 +41,9 @@ export async function settleEnvironment(
   const place = vault.read((db) => findStored(db, directory));
   const outer = place && (await findOuter(vault));
   const caller: Caller = (name) => assigned?.get(name) ?? callerOutside(outer)(name);
-  const { notice, ...choice } = vault.read((db) => chooseEnvironment(db, place, environment, caller, outer));
+  const { notice, ...choice } = vault.read((db) =>
+    chooseEnvironment(storedEnvironments(db, place), environment, caller, outer),
+  );
   if (notice) vault.ui.notice(notice);
   return { ...choice, outer };
 }
@@ -81,13 +83,19 @@ export async function fetchProjectKeys(vault: Vault, asked: Asked): Promise<Vari
 
 /**
  * For `run`. Resolves to undefined where the command is to run as it is: with `optional` where there is no link, and
- * inside a run that has fetched this very environment by token.
+ * inside a run that has fetched this very environment by token. Before those, `byToken` stands in for a link.
  */
-export async function openForRun(vault: Vault, asked: Asked, optional: boolean): Promise<Source | undefined> {
+export async function openForRun(
+  vault: Vault,
+  asked: Asked,
+  optional: boolean,
+  byToken?: () => Promise<Source>,
+): Promise<Source | undefined> {
   try {
     return await openProject(vault, asked);
   } catch (error) {
     if (!(error instanceof EnvyError && error.reason === "no-link")) throw error;
+    if (byToken) return byToken();
     const outer = outerRun();
     if (outer?.kind === "token") {
       const wanted = asked.environment ?? outer.environment;

@@ -71,6 +71,8 @@ export async function describeForInner(
   assigned: Variables,
 ): Promise<string | undefined> {
   if (!run) return undefined;
+  // There is no store whose key could hash them, and an inner run leaves them as they are.
+  if (run.kind === "token") return describeRun(run.environment, run.kind, []);
   const own = selected.winners.filter(([{ key }]) => !decided.kept.has(key) && !assigned.has(key));
   const dataKey = own.some(([, value]) => hasReferences(value)) ? await vault.unlock() : undefined;
   const hashes = own.map(async ([{ key, hash }, value]): Promise<[string, string]> => {

@@ -9,6 +9,7 @@ import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { PROJECT_FLAGS } from "../shared/flags";
 import { COMMAND_ARGUMENT, RUN_FLAGS, runWith } from "../shared/running";
+import { clearProgress } from "../terminal/output";
 
 export default command({
   meta: { name: "run", description: "run a command with this project's variables" },
@@ -24,6 +25,7 @@ export default command({
     "It works in any subdirectory or git worktree of a project that `envy init` has moved in. Options go before the command.",
     "The environment is that of -e, else of ENVY_ENV, else test if NODE_ENV, RAILS_ENV, APP_ENV or their like says so, else development.",
     "As with dotenv, a variable that the caller has set wins, and a notice names those whose stored value differs. What an outer `envy run` has set is replaced.",
+    "Where no project is linked, as in CI, the variables come from the teams whose tokens are in ENVY_TOKEN. That needs no store, and the command does not get the tokens.",
   ],
   examples: [
     "envy run npm start",
@@ -36,7 +38,12 @@ export default command({
     const asked = { directory: currentDirectory(), environment: args.env };
     const find = async (vault: Vault, assigned: Variables): Promise<Source | undefined> => {
       if (args.sync) await (await import("../shared/team-news")).syncFirst(vault, asked.directory);
-      const source = await openForRun(vault, { ...asked, assigned }, args.optional);
+      const token = process.env.ENVY_TOKEN;
+      const byToken = async (): Promise<Source> => {
+        const { openByToken } = await import("../../team/token/source");
+        return openByToken(vault.ui, token as string, { ...asked, assigned }).finally(clearProgress);
+      };
+      const source = await openForRun(vault, { ...asked, assigned }, args.optional, token ? byToken : undefined);
       if (!args.sync && isTerminal(2) && source?.realms.some((realm) => teamOf(vault, realm))) {
         await (await import("../shared/team-news")).tellNews(vault, asked.directory, source.realms);
       }

@@ -14,7 +14,7 @@ import { Repository } from "./repository";
 import type { Remote } from "./url";
 
 export const FETCHED = "refs/envy/fetched";
-const FETCH_OPTIONS = ["--progress", "--no-tags", "--no-prune", "--no-recurse-submodules"];
+export const FETCH_OPTIONS = ["--progress", "--no-tags", "--no-prune", "--no-recurse-submodules"];
 /** git's words for a ref that another push is just updating. */
 const LOCKED = /(cannot|failed to|unable to) lock |unable to create '[^']*\.lock'/i;
 const MAX_COMMITS = 1_000_000;
@@ -42,6 +42,8 @@ export function deleteMirror(home: Home, teamId: string): void {
 
 export class Mirror {
   protected readonly repository: Repository;
+  /** Then `commits` gives an empty hash for a state that is not here. */
+  protected readonly mayLackStates: boolean = false;
   readonly #ui: Ui;
   readonly #remote: Remote;
   readonly #name: string;
@@ -73,13 +75,19 @@ export class Mirror {
   }
 
   /** The branch's commits, parents first, less those before the commit `from`. Empty if there is no such branch. */
-  async fetch(from?: string): Promise<Ancestry[]> {
+  fetch(from?: string): Promise<Ancestry[]> {
+    return this.fetchBy((url) => ["fetch", ...FETCH_OPTIONS, "--", url], from);
+  }
+
+  /** `command` gives git's arguments, up to the branch. */
+  protected async fetchBy(command: (url: string) => string[], from?: string): Promise<Ancestry[]> {
     const refspec = `+${this.#branch}:${FETCHED}`;
-    const why = await this.reach("fetching", (url) => ["fetch", ...FETCH_OPTIONS, "--", url, refspec]);
+    const why = await this.reach("fetching", (url) => [...command(url), refspec]);
     if (why && /couldn't find remote ref/i.test(why)) return [];
     if (why) {
       const hint = `nothing is lost; check that \`git ls-remote ${shellWord(this.#remote.url)}\` works, and try again`;
-      throw new EnvyError("IO", `cannot fetch from ${this.#remote.url}: ${why}`, hint);
+      const reason = /not support shallow/.test(why) ? "no-shallow" : undefined;
+      throw new EnvyError("IO", `cannot fetch from ${this.#remote.url}: ${why}`, hint, reason);
     }
     // It spares a process where nothing has changed. Nothing ever packs the mirror's refs.
     return from !== undefined && readRef(join(this.repository.path, FETCHED))?.commit === from
@@ -108,12 +116,14 @@ export class Mirror {
     const wanted: string[] = [];
     const plans = ancestry.map((_, i) => {
       const blobs = FILES.map((file, j) => [file, ...(found[3 * i + j] as string).split(" ")] as const);
-      for (const [file, , type, size] of blobs) {
+      const isLacking = this.mayLackStates && blobs[2]?.[2] === "missing";
+      for (const [file, , type, size] of isLacking ? blobs.slice(0, 2) : blobs) {
         if (type !== "blob") return `it has no file ${file}`;
         if (Number(size) > LIMITS[file]) return `its ${file} is too large`;
       }
       const ids = blobs.map(([, id]) => id) as [string, string, string];
-      wanted.push(...(hashes.has(ids[2]) ? ids.slice(0, 2) : ids));
+      wanted.push(...(isLacking || hashes.has(ids[2]) ? ids.slice(0, 2) : ids));
+      if (isLacking) return { state: "" };
       hashes.set(ids[2], "");
       return { state: ids[2] };
     });
@@ -148,7 +158,7 @@ export class Mirror {
         await next((piece) => hasher.update(piece));
         hashes.set(plan.state, hasher.digest("hex"));
       }
-      yield { id, parents, files: { header, signature, state: hashes.get(plan.state) as string } };
+      yield { id, parents, files: { header, signature, state: hashes.get(plan.state) ?? "" } };
     }
   }
 

@@ -1,0 +1,74 @@
+/** From the teams of a job's tokens to the layers of an environment. */
+import { existsSync } from "node:fs";
+import { join, sep } from "node:path";
+import { EnvyError } from "../../base/errors";
+import { listed } from "../../base/text";
+import { isRepository } from "../../exec/git";
+import type { Part } from "../../project/layout";
+import { upwardsFrom } from "../../project/place";
+import type { SharedProject } from "../format/project";
+import type { State } from "../format/state";
+import type { Fetched } from "./fetch";
+
+export type Moment = "made" | "now";
+
+/** Outside a clone, as in an image, the top is where most of the packages are. Undefined if none is there. */
+function topOf({ path = "", parts }: SharedProject, directory: string): string | undefined {
+  const above = upwardsFrom(directory);
+  const packagesIn = (top: string): number => parts.slice(1).filter(({ path }) => existsSync(join(top, path))).length;
+  const clone = above.find(isRepository);
+  if (clone && packagesIn(join(clone, path)) > 0) return join(clone, path);
+  const counts = above.map(packagesIn);
+  return counts.some(Boolean) ? above[counts.indexOf(Math.max(...counts))] : undefined;
+}
+
+/** The innermost package that `directory` is in, or else the project's top. */
+function partAt(project: SharedProject, directory: string): Part {
+  const top = topOf(project, directory);
+  const around = project.parts.filter(({ path }) => top && join(directory, sep).startsWith(join(top, path, sep)));
+  return around.sort((a, b) => b.path.length - a.path.length)[0] ?? (project.parts[0] as Part);
+}
+
+/** A project has packages, and `directory` shows nothing of where they are. */
+export function lacksPackages({ project }: State, directory: string): boolean {
+  return project !== undefined && project.parts.length > 1 && !topOf(project, directory);
+}
+
+/**
+ * The realms of each environment, without the personal ones. A team that was for one environment when its token was
+ * made decides that one alone, and only it may name another team's realms. So a writer of the wider team cannot change
+ * what production is made of, nor link its secrets elsewhere.
+ */
+export function linksOf(teams: Fetched[], moment: Moment, directory: string): Map<string, string[]> {
+  const links = new Map<string, string[]>();
+  const onlyOf = (team: Fetched): string | undefined => team.made.project?.environment;
+  const decided = teams.map(onlyOf);
+  for (const team of teams) {
+    const { project, realms: own } = team[moment];
+    const only = onlyOf(team);
+    for (const { environment, realms } of project ? partAt(project, directory).links : []) {
+      const shared = realms.filter((realm) => own.has(realm) || !realm.endsWith(":local"));
+      const mayLink = only
+        ? environment === only
+        : !decided.includes(environment) && shared.every((realm) => own.has(realm));
+      if (!mayLink) continue;
+      if (links.has(environment) && !Bun.deepEquals(links.get(environment), shared)) {
+        const message = `the teams ${listed(teams.map(({ name }) => name))} have different links for ${environment}`;
+        throw new EnvyError("CONFLICT", message, "give ENVY_TOKEN only the tokens of one project");
+      }
+      links.set(environment, shared);
+    }
+  }
+  return links;
+}
+
+/** The one team that has a realm. Were a second allowed, its writers could stand in for the first's values. */
+export function ownerOf(teams: Fetched[], moment: Moment, realm: string): Fetched | undefined {
+  const owners = teams.filter((team) => team[moment].realms.has(realm));
+  if (owners.length <= 1) return owners[0];
+  const message = `realm ${realm} is in the teams ${listed(
+    owners.map(({ name }) => name),
+    " and ",
+  )}`;
+  throw new EnvyError("CONFLICT", message, "find out why, and have a member run `envy team unshare` for one of them");
+}

@@ -1,0 +1,167 @@
+/** The variables of `envy run` from ENVY_TOKEN alone. No store is opened or made. */
+import { EnvyError, within } from "../../base/errors";
+import { listed, mention } from "../../base/text";
+import type { Ui } from "../../base/ui";
+import type { StoredVariables } from "../../base/value";
+import { Resolver, UnresolvedError } from "../../formats/references/resolve";
+import { chooseEnvironment } from "../../project/choice";
+import type { Asked } from "../../project/variables";
+import type { Source } from "../../realms/launch";
+import type { VariableRow } from "../../store/variables";
+import { type Caller, Selected } from "../../vault/selected";
+import { callerVariable } from "../../vault/values";
+import { parseInvite } from "../format/invites";
+import type { Shared } from "../format/state";
+import { admitted } from "../sync/consent";
+import { runsCode } from "../sync/guarded";
+import { lacksPackages, linksOf, type Moment, ownerOf } from "./environments";
+import { type Fetched, fetchTeam, type Token } from "./fetch";
+
+const MAX_TOKENS = 16;
+
+async function parseTokens(text: string): Promise<Token[]> {
+  const words = text.split(/(?=envytoken_)/).map((word) => word.replace(/[\s,]+$/, ""));
+  const distinct = [...new Set(words.filter(Boolean))];
+  if (distinct.length > MAX_TOKENS) throw new EnvyError("INVALID", `has more than ${MAX_TOKENS} tokens`);
+  const tokens: Token[] = [];
+  for (const word of distinct.length > 0 ? distinct : [text]) {
+    const { invite, keys } = await parseInvite(word);
+    if (!keys)
+      throw new EnvyError("INVALID", "this is an invite, not a token", "an admin makes one with `envy team token`");
+    if (tokens.some((token) => token.invite.team === invite.team)) {
+      throw new EnvyError("INVALID", `has two tokens for team ${invite.name}`, "keep the newer");
+    }
+    tokens.push({ invite, keys });
+  }
+  return tokens;
+}
+
+function requireLinks({ name, now }: Fetched): void {
+  if (now.project) return;
+  const first = now.version === 1 ? `\`envy team upgrade ${name}\`` : `\`envy team share ${name}\``;
+  const instead = `\`printenv ENVY_TOKEN | envy team join -\` and then \`envy exec REALM COMMAND\``;
+  throw new EnvyError(
+    "NOT_FOUND",
+    `team ${name} has no links, so its token does not say which realms to use: it has ${listed([...now.realms.keys()])}`,
+    `an admin adds them with ${first} in the project; until then, use ${instead}`,
+  );
+}
+
+function layerOf(keys: Map<string, Shared> | undefined): StoredVariables {
+  return new Map(Array.from(keys ?? [], ([key, { value }]) => [key, value]));
+}
+
+function layersAt(teams: Fetched[], moment: Moment, realms: string[]): StoredVariables[] {
+  return realms.map((realm) => layerOf(ownerOf(teams, moment, realm)?.[moment].realms.get(realm)));
+}
+
+/** Resolves the keys of these layers, and gives undefined for any other and for one that fails. */
+function readerOf(layers: StoredVariables[], caller: Caller): Caller {
+  const resolver = new Resolver(layers, caller);
+  return (key) => {
+    try {
+      return layers.some((layer) => layer.has(key)) ? resolver.get(key) : undefined;
+    } catch (error) {
+      if (error instanceof UnresolvedError) return undefined;
+      throw error;
+    }
+  };
+}
+
+/**
+ * A key that runs code can also change through its references, or with the links. This puts each such key of `layers`
+ * back to what it came to when the tokens were made, and returns those keys.
+ */
+function holdGuarded(layers: StoredVariables[], made: StoredVariables[], caller: Caller): string[] {
+  const [readNow, readMade] = [readerOf(layers, caller), readerOf(made, caller)];
+  const held = [...new Set(layers.flatMap((layer) => [...layer.keys()]))].filter((key) => {
+    const value = readNow(key);
+    return runsCode(key, value ?? "?") && value !== readMade(key);
+  });
+  for (const key of held) {
+    const earlier = readMade(key);
+    for (const layer of layers) layer.delete(key);
+    if (earlier !== undefined) layers.at(-1)?.set(key, earlier);
+  }
+  return held;
+}
+
+/** The layers of a link as the tokens may take them, and the keys that stay as they were. */
+function admittedLayers(
+  teams: Fetched[],
+  realms: string[],
+  realmsThen: string[],
+  caller: Caller,
+): {
+  layers: StoredVariables[];
+  held: string[];
+} {
+  const held: string[] = [];
+  const allowed = teams.map((team) => {
+    const others = teams.flatMap((other) => (other === team ? [] : [...other.now.realms.values()]));
+    const isOwn = (name: string): boolean => caller(name) !== undefined || others.some((keys) => keys.has(name));
+    const taken = admitted(team.made, team.now, isOwn);
+    held.push(...taken.held.flatMap(({ realm, key }) => (realms.includes(realm) ? [key] : [])));
+    return { ...team, now: { ...team.now, realms: taken.realms } };
+  });
+  const layers = layersAt(allowed, "now", realms);
+  held.push(...holdGuarded(layers, layersAt(teams, "made", realmsThen), caller));
+  return { layers, held: [...new Set(held)] };
+}
+
+function selectedOf(realms: string[], layers: StoredVariables[]): Selected {
+  const unsealed = { modified: 0, size: 0, hash: "", sealed: new Uint8Array() };
+  const rows = layers.flatMap((layer, i) =>
+    Array.from(layer, ([key, value]) => {
+      const row: VariableRow = { realm: realms[i] as string, key, ...unsealed };
+      return [key, [row, value] as Selected["winners"][number]] as const;
+    }),
+  );
+  return new Selected([...new Map(rows).values()], layers);
+}
+
+/** `text` has one token for each team, with spaces, commas or line ends between them. */
+export async function openByToken(
+  ui: Ui,
+  text: string,
+  { directory, environment: named, assigned }: Asked,
+): Promise<Source> {
+  const teams: Fetched[] = [];
+  for (const token of await within("ENVY_TOKEN", () => parseTokens(text))) {
+    teams.push(await within(`team ${token.invite.name}`, () => fetchTeam(ui, token)));
+  }
+  if (!teams.some(({ now }) => now.project)) teams.forEach(requireLinks);
+  const links = linksOf(teams, "now", directory);
+  const caller: Caller = (name) => assigned?.get(name) ?? callerVariable(name);
+  const known = {
+    links: () => Array.from(links, ([environment, realms]) => ({ directory, environment, realms })),
+    valuesOf: (realms: string[]) => new Map(layersAt(teams, "now", realms).flatMap((layer) => [...layer])),
+  };
+  const { environment, notice } = chooseEnvironment(known, named, caller, undefined);
+  const realms = links.get(environment);
+  const another = "if another team has it, add that team's token to ENVY_TOKEN, after a space";
+  if (!realms) {
+    const message = `ENVY_TOKEN gives no environment ${mention(environment)}, only ${listed([...links.keys()]) || "realms"}`;
+    throw new EnvyError("NOT_FOUND", message, `choose one with -e; ${another}`);
+  }
+  const missing = realms.find((realm) => !ownerOf(teams, "now", realm));
+  if (missing)
+    throw new EnvyError("NOT_FOUND", `${environment} needs realm ${missing}, which ENVY_TOKEN does not give`, another);
+
+  const { layers, held } = admittedLayers(
+    teams,
+    realms,
+    linksOf(teams, "made", directory).get(environment) ?? [],
+    caller,
+  );
+  if (notice) ui.notice(notice);
+  if (teams.some(({ now }) => lacksPackages(now, directory))) {
+    ui.notice("none of the project's packages is at its path here, so the command gets only the root's variables");
+  }
+  if (held.length > 0) {
+    ui.notice(
+      `held ${listed(held)}: changed since the token was made, and could run code or read this job's variables; a new token takes that`,
+    );
+  }
+  return { selected: selectedOf(realms, layers), realms, run: { environment, kind: "token", outer: undefined } };
+}
