@@ -45,6 +45,12 @@ test("every module has a row, and imports only from its own folder or from rows 
   expect([wrong, GRAPH.get("main").map(({ target }) => target)]).toEqual([[], ["cli/main"]]);
 });
 
+test("the command line does not touch the store, not even for a type", () => {
+  const imports = [...GRAPH].filter(([module]) => folderOf(module) === "cli").flatMap(([, imports]) => imports);
+  const folders = new Set(imports.map(({ target }) => folderOf(target)));
+  expect([folders.has("vault"), folders.has("store")]).toEqual([true, false]);
+});
+
 test("no modules import each other in a circle", () => {
   const circles = [];
   const done = new Set();
