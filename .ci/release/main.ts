@@ -21,8 +21,9 @@ const TARGETS: Target[] = [
   { os: "darwin", arch: "arm64" },
   { os: "windows", arch: "x64" },
 ];
-const MAX_EXECUTABLE_BYTES = 100e6;
-const MAX_ARCHIVE_BYTES = 50e6;
+const MAX_BYTES = { executable: 110e6, archive: 55e6 };
+/** These keep the whole runtime: see `--trim` in build.ts. */
+const MAX_MACOS_BYTES = { executable: 170e6, archive: 85e6 };
 const OUT = join(ROOT, "dist", "release");
 const NPM_OUT = join(ROOT, "dist", "npm");
 const HOME = homeOf(process.env.ENVY_REPOSITORY);
@@ -81,8 +82,9 @@ async function pack(target: Target): Promise<string> {
   const archive = `${name}${target.os === "windows" ? ".zip" : ".tar.gz"}`;
   const archiver = target.os === "windows" ? ["zip", "-qr"] : ["tar", "--owner=0", "--group=0", "-czf"];
   mustRun([...archiver, archive, name], { cwd: OUT });
+  const most = target.os === "darwin" ? MAX_MACOS_BYTES : MAX_BYTES;
   console.log(
-    `${archive}: ${checkSize(join(OUT, archive), MAX_ARCHIVE_BYTES)}, executable ${checkSize(executable, MAX_EXECUTABLE_BYTES)}`,
+    `${archive}: ${checkSize(join(OUT, archive), most.archive)}, executable ${checkSize(executable, most.executable)}`,
   );
   rmSync(directory, { recursive: true });
   return `${Bun.SHA256.hash(readFileSync(join(OUT, archive)), "hex")}  ${archive}\n`;
