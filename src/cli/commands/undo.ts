@@ -1,6 +1,10 @@
+import type { Edit } from "../../base/change";
 import { listed, shellWord } from "../../base/text";
+import type { Description } from "../../project/describe";
+import { findProject } from "../../project/here";
 import { removedFiles } from "../../project/imports";
-import { touchedBy } from "../../realms/history";
+import { nameLayers } from "../../project/named-layers";
+import { touchedBy, variableEdits } from "../../realms/history";
 import { undo } from "../../realms/undo";
 import { prepareReturn } from "../../realms/undo-file";
 import type { Vault } from "../../vault/vault";
@@ -8,13 +12,20 @@ import { command, UsageError } from "../command";
 import { writeOutput } from "../files/output";
 import { noteForTeams } from "../hints/teams";
 import { showNotice, showTable } from "../terminal/output";
-import { renderTouched } from "../terminal/table";
+import { renderTouched, SIGNS } from "../terminal/table";
 
 async function bringBack(vault: Vault, named: string, wanted: number | undefined): Promise<undefined> {
   const { path, number, content, from, kept } = await prepareReturn(vault, named, wanted);
   await writeOutput(vault, { path, data: content, isReproducible: () => true });
   const what = from ? `${from} as ${path}` : path;
   showTable([`brought back version ${number} of ${what}${kept ? `; what it held is version ${kept}` : ""}`]);
+}
+
+/** `~PORT (local)`, for a change that was made without a realm's name. Undefined if it is not all this project's. */
+function renderByLayer(project: Description, edits: Edit[]): string[] | undefined {
+  const layers = nameLayers(project);
+  if (!edits.every(({ realm }) => layers.has(realm))) return undefined;
+  return variableEdits(edits).map(({ action, realm, key }) => `${SIGNS[action]}${key} (${layers.get(realm)?.name})`);
 }
 
 export default command({
@@ -41,8 +52,10 @@ export default command({
     const wanted = number === undefined ? undefined : Number(number);
     const vault = open();
     if (file !== undefined) return bringBack(vault, file, wanted);
+    const project = findProject(vault);
     const { target, edits } = await undo(vault, wanted, force);
-    const reverted = listed(renderTouched(touchedBy(edits)), " ") || "nothing was left to revert";
+    const byLayer = project && ["set", "unset"].includes(target.command) ? renderByLayer(project, edits) : undefined;
+    const reverted = listed(byLayer ?? renderTouched(touchedBy(edits)), " ") || "nothing was left to revert";
     showTable([`undid change ${target.id} (${target.command}): ${reverted}`]);
     const realms = edits.map(({ realm }) => realm);
     const gone = target.command === "init" ? removedFiles(vault, realms) : [];
