@@ -86,7 +86,8 @@ export function parseArguments(args: Arguments, words: string[]): Values<Argumen
       return "help";
     } else {
       const found = findFlag(args, word);
-      if (!found) throw unknownFlag(word, i + 1, filled > 0 && "pairs" in args);
+      const afterPair = "pairs" in args && (filled > 0 || (values.pairs as string[]).length > 0);
+      if (!found) throw unknownFlag(word, i + 1, afterPair);
       const label = flagName(found.name);
       if (found.flag.type === "boolean") {
         const { attached = "true", flag } = found;
@@ -103,7 +104,7 @@ export function parseArguments(args: Arguments, words: string[]): Values<Argumen
   for (const [name, { required }] of positionals) {
     const value = values[name];
     if (required !== false && (value === undefined || (Array.isArray(value) && value.length === 0))) {
-      throw new UsageError(`missing ${name}`, "missing-argument");
+      throw new UsageError(`missing ${name === "pairs" ? "key" : name}`, "missing-argument");
     }
   }
   return values as Values<Arguments>;

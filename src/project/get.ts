@@ -11,7 +11,9 @@ import { type Asked, openProject } from "./variables";
 
 function notSet(vault: Vault, directory: string, environment: string, key: string, keys: string[]): EnvyError {
   const hint = vault.read((db) => {
-    const having = [...describeProject(db, directory).environments].flatMap(([name, layers]) =>
+    const { environments } = describeProject(db, directory);
+    if (environments.has(key)) return `\`envy status -d -e ${key}\` shows that environment`;
+    const having = [...environments].flatMap(([name, layers]) =>
       layers.some(({ realm }) => hasVariable(db, { realm, key })) ? [name] : [],
     );
     if (having.length > 0) return `it is set in ${listed(having)}: envy get -e ${having[0]} ${shellWord(key)}`;

@@ -1,5 +1,5 @@
 /** What an environment consists of: each key with the layer that it comes from, and what is missing. */
-import { relative } from "node:path";
+import { relative, sep } from "node:path";
 import { EnvyError } from "../base/errors";
 import { byBytes } from "../base/names";
 import { hasReferences } from "../base/value";
@@ -124,5 +124,8 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
 
 /** What a directory that is in no project may be, or how it becomes one. */
 export function hintOutside(vault: Vault, directory: string): string {
-  return vault.read((db) => hintIfMoved(db, directory)) ?? "`envy init` moves its .env files in";
+  // The home directory is not a project that was in it.
+  const isAbove = projectsOf(vault).some((project) => project.directory?.startsWith(directory + sep));
+  const moved = isAbove ? undefined : vault.read((db) => hintIfMoved(db, directory));
+  return moved ?? "`envy init` moves its .env files in";
 }

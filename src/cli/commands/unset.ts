@@ -10,7 +10,7 @@ export default command({
   meta: { name: "unset", description: "remove keys from this project" },
   args: {
     ...AIM_FLAGS,
-    keys: { type: "positional", valueHint: "KEY", completes: "project-key", multiple: true },
+    key: { type: "positional", valueHint: "KEY", completes: "project-key", multiple: true },
   },
   details: [
     "A key is dropped from the layer that development gets it from, unless a flag names another. A notice says if a lower layer now shows through, or if the key was not there. `envy undo` brings it back.",
@@ -19,7 +19,7 @@ export default command({
   async action(args, open) {
     const aim = aimOf("unset", args);
     const vault = open();
-    const { edits, absent } = await unsetVariables(vault, aim, [...new Set(args.keys.map(checkKey))]);
+    const { edits, absent } = await unsetVariables(vault, aim, [...new Set(args.key.map(checkKey))]);
     await showWrites(vault, edits);
     for (const { key, hint } of absent) {
       showNotice(`nothing to unset: ${mention(key)} is not there`);
