@@ -18,6 +18,8 @@ import { findStored } from "./place";
 /** Another layer that has the same key, in some environments of the project at `top`. */
 export interface Rival {
   layer: NamedLayer;
+  /** The layer that was written to, as that project knows it. */
+  written: NamedLayer;
   environments: string[];
   top: string;
 }
@@ -49,10 +51,10 @@ function directoriesUsing(db: Database, realms: string[]): string[] {
   return [...new Set(links.map(({ directory }) => directory))].filter((directory) => !isGone(directory));
 }
 
-function addRival(rivals: Rival[], layer: NamedLayer, environment: string, top: string): void {
-  const known = rivals.find((rival) => rival.layer.realm === layer.realm);
-  if (!known) rivals.push({ layer, environments: [environment], top });
-  else if (known.top === top) known.environments.push(environment);
+function addRival(rivals: Rival[], rival: Rival): void {
+  const known = rivals.find(({ layer }) => layer.realm === rival.layer.realm);
+  if (!known) rivals.push(rival);
+  else if (known.top === rival.top) known.environments.push(...rival.environments);
 }
 
 /** This needs no key. */
@@ -76,12 +78,14 @@ export function effectsOf(vault: Vault, directory: string | undefined, addresses
         for (const effect of effects) {
           const at = layers.findLastIndex(({ realm }) => realm === effect.realm);
           if (at < 0) continue;
+          const written = named.get(effect.realm) as NamedLayer;
+          const scene = { written, environments: [environment], top: project.directory };
           const rival = layers.findLastIndex(({ realm }, i) => i !== at && keysOf(realm).has(effect.key));
           const layer = named.get(layers[rival]?.realm ?? "");
-          if (layer && rival > at) addRival(effect.above, layer, environment, project.directory);
+          if (layer && rival > at) addRival(effect.above, { ...scene, layer });
           else if (project === here) {
             effect.seenBy.push(environment);
-            if (layer) addRival(effect.below, layer, environment, project.directory);
+            if (layer) addRival(effect.below, { ...scene, layer });
           }
         }
       }

@@ -44,7 +44,7 @@ export async function transfer(
   to: string,
   force: boolean,
   staying: string[] = [],
-): Promise<{ keys: number; from: string; target: Selection }> {
+): Promise<{ keys: string[]; from: string; target: Selection }> {
   const resolve = command === "move" ? resolveUnambiguous : resolvePath;
   vault.read((db) => resolve(db, from));
   return vault.writeSealed(async (db, key) => {
@@ -71,7 +71,7 @@ export async function transfer(
         renameImports(db, source.realm, target.realm, hasRealm(db, target.realm));
       }
       applyDraft(db, command, draft);
-      return { keys: rows.length, from: source.realm, target };
+      return { keys: entries.map((entry) => entry.key), from: source.realm, target };
     };
   });
 }

@@ -3,14 +3,14 @@ import { rmSync } from "node:fs";
 import { ENVY } from "../support/machine";
 import { Terminal } from "../support/terminal";
 import { onTerminal, said, shop } from "./shop";
-import { TOKEN } from "./support";
+import { TOKEN, Workshop } from "./support";
 
 test("set changes a key where it comes from, and puts a new one in the base, as one change", async () => {
   using m = await shop();
   await m.ok("set NEW=1 PASS=2 PORT=5000");
   expect(await m.realm("shop")).toEqual({ HOST: "localhost", NEW: "1", PASS: "2", PORT: "3000" });
   expect(await m.realm("shop:local")).toEqual({ PORT: "5000" });
-  await m.ok("undo");
+  expect(await m.ok("undo")).toBe("undid change 2 (set): ~PASS (base) ~PORT (local) -NEW (base)\n");
   expect(await m.seen("PORT NEW")).toBe("4000 -");
 });
 
@@ -55,13 +55,15 @@ test("only the command line says where a write goes", async () => {
 test("a hidden write says so, also from add and from elsewhere, and its hint reaches the value", async () => {
   using m = await shop();
   expect(await said(m, "set HOST=x")).toBe(
-    "envy: HOST: hidden in production by the production layer; `envy set -e production HOST` changes it there\n",
+    "envy: HOST: hidden in production by the production layer\nhint: to change it there, use `envy set -e production HOST`\n",
   );
   expect(await said(m, "set --base PORT=1")).toContain("hidden in development, production by the local layer");
   const notice = await said(m, "add shop PORT=2", { in: "." });
   expect(notice).toContain("hidden in development, production of shop by the local layer");
   await m.ok(/`envy (.*)`/.exec(notice)[1], { in: ".", stdin: "7" });
   expect(await m.seen("PORT")).toBe("7");
+  expect(await said(m, "copy --force shop/PASS shop/HOST")).toContain("HOST: hidden in");
+  expect(await said(m, "import shop -", { stdin: "PORT=8\n" })).toContain("PORT: hidden in");
 });
 
 test("on a terminal, set asks without echo and says where the value went", async () => {
@@ -122,6 +124,7 @@ test("the slips of set store nothing, and repeat no value", async () => {
   expect(await m.fails("set shop:local KEY=1")).toContain("`envy set --local KEY`");
   expect(await m.fails(`set KEY ${TOKEN}`)).toMatch(/^envy: pair 2: looks like a value without its key\n[^_]*$/);
   expect(await m.fails("set A=1", { in: "." })).toContain("`envy init`");
+  expect(await m.fails("set KEY -hunter", { status: 1 })).not.toContain("hunter");
   expect(JSON.parse(await m.ok("history --json"))).toHaveLength(1);
 });
 
@@ -130,4 +133,33 @@ test("with links made by hand, a key is changed where it is, and a new one goes 
   m.project("other");
   for (const line of ["add aws REGION=eu", "add app A=1", "link aws,app", "set REGION=us B=2"]) await m.ok(line);
   expect([await m.realm("aws"), await m.realm("app")]).toEqual([{ REGION: "us" }, { A: "1", B: "2" }]);
+});
+
+test("the hint for a hidden production value keeps it out of development", async () => {
+  using m = await shop({ "package.json": '{"dependencies":{"next":"15"}}' });
+  const notice = await said(m, "set -e production PORT=80");
+  expect(notice).toContain("hidden in production by the local layer");
+  await m.ok(/`envy (.*)`/.exec(notice)[1], { stdin: "80" });
+  expect([await m.seen("PORT"), await m.seen("PORT", "-e production")]).toEqual(["4000", "80"]);
+});
+
+test("in a package, a key of the root is changed there, and --base gives the package its own", async () => {
+  using m = new Workshop();
+  m.project("mono", {
+    "package.json": '{"workspaces":["apps/*"]}',
+    ".env": "LOG=info\n",
+    ...Object.fromEntries(
+      ["web", "api"].flatMap((name) => [
+        [`apps/${name}/package.json`, "{}"],
+        [`apps/${name}/.env`, "A=1\n"],
+      ]),
+    ),
+  });
+  await said(m, "init --recursive --remove");
+  const seen = () => Promise.all(["web", "api"].map((name) => m.seen("LOG NEW", `-C apps/${name}`)));
+  await m.ok("set -C apps/web LOG=warn NEW=1");
+  expect(await seen()).toEqual(["warn 1", "warn -"]);
+  await m.ok("set -C apps/web --base LOG=debug");
+  expect(await said(m, "set LOG=error")).toMatch(/hidden in .* of apps.web by the base layer/);
+  expect(await seen()).toEqual(["debug 1", "error -"]);
 });

@@ -55,9 +55,6 @@ export default command({
     if (keys.length > 0) showDone(`${verb} ${count(keys.length, "key")} in ${realm}${renderTally(edits)}`);
     const isSlip = noteSetMeant(vault, realm, keys, made);
     if (keys.length === 0 && !isSlip) sayNoKey(vault, realm, made);
-    noteHidden(
-      vault,
-      keys.map((key) => ({ realm, key })),
-    );
+    noteHidden(vault, realm, keys);
   },
 });

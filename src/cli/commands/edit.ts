@@ -8,6 +8,7 @@ import { decodeText } from "../../formats/encoding";
 import { editProject } from "../../project/edit";
 import { currentDirectory } from "../../project/place";
 import { type Editing, editRealm, type Saved } from "../../realms/edit";
+import { realmOf } from "../../vault/select";
 import { command, UsageError } from "../command";
 import { beforeExit } from "../exit";
 import { tipOfSync } from "../hints/teams";
@@ -61,7 +62,8 @@ export default command({
     else if (edits.length > 0) {
       noteHidden(
         vault,
-        edits.filter(({ action }) => action !== "dropped"),
+        realmOf(realm),
+        edits.flatMap(({ key, action }) => (action === "dropped" ? [] : [key])),
       );
       tipOfSync(vault);
     }

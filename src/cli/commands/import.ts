@@ -8,6 +8,7 @@ import { putVariables } from "../../vault/update";
 import { command } from "../command";
 import { INPUT_FLAGS, loadInput, showWarnings } from "../files/input";
 import { renderTally } from "../shared/tally";
+import { noteHidden } from "../shared/writes";
 import { showDone } from "../terminal/output";
 
 export default command({
@@ -38,5 +39,6 @@ export default command({
     showWarnings(input);
     const edits = await putVariables(vault, "write", realm, input.variables, args.clear);
     showDone(`imported ${count(input.variables.size, "key")} into ${realm}${renderTally(edits)}`);
+    noteHidden(vault, realm, input.variables.keys());
   },
 });

@@ -6,6 +6,7 @@ import { type Command, command } from "../command";
 import { noteForTeams } from "../hints/teams";
 import { showDone } from "../terminal/output";
 import { FORCE_FLAG } from "./flags";
+import { noteHidden } from "./writes";
 
 /** `copy` and `move` differ only in whether the source stays. */
 export function transferCommand(name: "copy" | "move", description: string, examples: string[]): Command {
@@ -25,7 +26,9 @@ export function transferCommand(name: "copy" | "move", description: string, exam
       // Such a realm makes way for the team's, which the links are to get.
       const taken = name === "move" ? await takenNames(vault) : [];
       const { keys, from, target } = await transfer(vault, name, source, destination, force, taken);
-      showDone(`${name === "copy" ? "copied" : "moved"} ${count(keys, "key")} to ${renderSelection(target)}`);
+      showDone(`${name === "copy" ? "copied" : "moved"} ${count(keys.length, "key")} to ${renderSelection(target)}`);
+      // A realm that is moved takes its links along, so nothing hides it that did not before.
+      if (name === "copy" || target.key !== undefined) noteHidden(vault, target.realm, keys);
       if (name === "move") noteForTeams(vault, "remove", [from]);
       if (taken.includes(from)) vault.ui.tip(`links still name ${from}; \`envy sync\` now brings the team's`);
     },

@@ -1,45 +1,84 @@
 /** What a write to a project says: where it went, who sees it, and what hides it. */
-import type { Edit } from "../../base/change";
+import type { Action, Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { type Address, renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
-import { type Effect, type Effects, effectsOf, type Rival, readersOf } from "../../project/effects";
+import { type Effect, effectsOf, type Rival, readersOf } from "../../project/effects";
 import { directoryIfAny } from "../../project/here";
-import { commandFor, pathFrom, phraseOf, type Standpoint } from "../../project/named-layers";
+import { commandFor, type NamedLayer, pathFrom, phraseOf, type Standpoint } from "../../project/named-layers";
 import { currentDirectory } from "../../project/place";
 import { variableEdits } from "../../realms/history";
 import type { Vault } from "../../vault/vault";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
-const keysOf = (items: { key: string }[]): string => listed(items.map(({ key }) => key));
+const PREPOSITIONS: Record<Action, string> = { added: "to", changed: "in", dropped: "from" };
+
+type Rivalry = Rival & { keys: string[] };
 
 /** Keys that have the same rival in the same environments share a line. */
-function byRival(effects: Effect[], side: "above" | "below"): (Rival & { keys: string[] })[] {
+function rivalries(effects: Effect[], side: "above" | "below"): Rivalry[] {
   const pairs = effects.flatMap((effect) => effect[side].map((rival) => ({ ...rival, key: effect.key })));
-  const groups = Map.groupBy(pairs, ({ layer, environments }) => `${layer.realm} ${environments}`);
+  const groups = Map.groupBy(
+    pairs,
+    ({ layer, written, environments }) => `${layer.realm} ${written.realm} ${environments}`,
+  );
   return Array.from(groups.values(), (group) => ({ ...(group[0] as Rival), keys: group.map(({ key }) => key) }));
 }
 
+function setCommand(layer: NamedLayer, [key = "", another]: string[], from: Standpoint): string {
+  return commandFor("set", layer, another === undefined ? key : "KEY", from);
+}
+
 function sayHidden(effects: Effect[], from: Standpoint): void {
-  for (const { layer, environments, top, keys } of byRival(effects, "above")) {
+  for (const { layer, written, environments, top, keys } of rivalries(effects, "above")) {
     const where = `${listed(environments)}${top === from.top ? "" : ` of ${pathFrom(from.directory, top)}`}`;
-    const command = commandFor("set", layer, keys.length === 1 ? (keys[0] as string) : "KEY", from);
-    showNotice(`${listed(keys)}: hidden in ${where} by ${phraseOf(layer)}; ${command} changes it there`);
+    // A value that was meant for production must not be sent to a layer that development has too.
+    const environment = layer.environment ?? written.environment;
+    const command = setCommand({ ...layer, environment, isBase: layer.isBase && !environment }, keys, from);
+    showNotice(`${listed(keys)}: hidden in ${where} by ${phraseOf(layer)}`);
+    showHint(`to change it there, use ${command}`);
   }
 }
 
-/** For a write to a realm by its name, from any directory, even one that is gone. */
-export function noteHidden(vault: Vault, addresses: Address[]): void {
+/** After a write to a realm by its name, from any directory. */
+export function noteHidden(vault: Vault, realm: string, keys: Iterable<string>): void {
   const directory = directoryIfAny();
-  const { top, effects } = effectsOf(vault, directory, addresses);
+  const { top, effects } = effectsOf(
+    vault,
+    directory,
+    Array.from(keys, (key) => ({ realm, key })),
+  );
   sayHidden(effects, { directory: directory ?? "/", top });
 }
 
-function renderPlace({ realm, layer, seenBy, team }: Effect, { hasTeam }: Effects): string {
-  const audience = seenBy.length > 0 ? `, for ${listed(seenBy)}` : "";
-  const packages = layer?.owner === "root" && seenBy.length > 0 ? " in every package" : "";
+/** For keys that went to one layer. Without an action, they held their value already. */
+function renderWrite(group: Effect[], action: Action | undefined, hasTeam: boolean): string {
+  const { realm, layer, seenBy, team } = group[0] as Effect;
+  const keys = listed(group.map(({ key }) => key));
+  const place = `${layer ? phraseOf(layer) : `realm ${realm}`}${seenBy.length > 0 ? `, for ${listed(seenBy)}` : ""}`;
+  if (!action) return `${keys} had this value already in ${place}`;
+  const packages = layer?.owner === "root" ? "; the other packages have that layer too" : "";
   const sharing = team ? `; \`envy sync\` sends this to team ${team}` : hasTeam ? "; no team gets this" : "";
-  return `${layer ? phraseOf(layer) : `realm ${realm}`}${audience}${packages}${sharing}`;
+  return `${action} ${keys} ${PREPOSITIONS[action]} ${place}${packages}${sharing}`;
+}
+
+function sayWhatRemains(dropped: Effect[], top: string | undefined): void {
+  for (const { layer, environments, keys } of rivalries(dropped, "below")) {
+    showNotice(`${listed(keys)}: ${phraseOf(layer)} now shows through in ${listed(environments)}`);
+  }
+  for (const { layer, environments, keys, ...rival } of rivalries(dropped, "above")) {
+    if (rival.top === top) showNotice(`${listed(keys)}: still set in ${listed(environments)} by ${phraseOf(layer)}`);
+  }
+}
+
+/** In a package, `set -e production` may well have been meant for the root's production. */
+function tipOfRoot(vault: Vault, added: Effect[], from: Standpoint): void {
+  for (const { layer, written, keys } of rivalries(added, "below")) {
+    if (layer.owner !== "root" || !layer.environment || !written.environment) continue;
+    vault.ui.tip(
+      `the other packages keep the value of ${phraseOf(layer)}; ${setCommand(layer, keys, from)} changes that`,
+    );
+  }
 }
 
 async function sayReaders(vault: Vault, directory: string, effects: Effect[]): Promise<void> {
@@ -67,40 +106,19 @@ export async function showWrites(
   addresses: Address[] = variableEdits(edits),
 ): Promise<void> {
   const directory = currentDirectory();
-  const all = effectsOf(vault, directory, addresses);
+  const { top, hasTeam, effects } = effectsOf(vault, directory, addresses);
   const actions = new Map(edits.map((edit) => [renderAddress(edit), edit.action]));
-  const actionOf = (effect: Effect): Edit["action"] | undefined => actions.get(renderAddress(effect));
-  for (const group of Map.groupBy(all.effects, (one) => `${actionOf(one)} ${one.realm} ${one.seenBy}`).values()) {
-    const first = group[0] as Effect;
-    const action = actionOf(first);
-    const place = renderPlace(
-      action ? first : { ...first, team: undefined },
-      action ? all : { ...all, hasTeam: false },
-    );
-    if (action)
-      showDone(`${action} ${keysOf(group)} ${{ added: "to", changed: "in", dropped: "from" }[action]} ${place}`);
-    else showDone(`${keysOf(group)} had this value already in ${place}`);
+  const actionOf = (effect: Effect): Action | undefined => actions.get(renderAddress(effect));
+  for (const group of Map.groupBy(effects, (one) => `${actionOf(one)} ${one.realm} ${one.seenBy}`).values()) {
+    showDone(renderWrite(group, actionOf(group[0] as Effect), hasTeam));
   }
-  const from = { directory, top: all.top };
-  const stored = all.effects.filter((one) => actionOf(one) !== "dropped");
+  const stored = effects.filter((one) => actionOf(one) !== "dropped");
+  const added = stored.filter((one) => actionOf(one) === "added");
   // A key that was moved to another layer is expected to be there.
   const storedKeys = new Set(stored.map(({ key }) => key));
-  const dropped = all.effects.filter(({ key }) => !storedKeys.has(key));
-  sayHidden(stored, from);
-  for (const { layer, environments, keys } of byRival(dropped, "below")) {
-    showNotice(`${listed(keys)}: ${phraseOf(layer)} now shows through in ${listed(environments)}`);
-  }
-  const own = dropped.map((effect) => ({ ...effect, above: effect.above.filter(({ top }) => top === all.top) }));
-  for (const { layer, environments, keys } of byRival(own, "above")) {
-    showNotice(`${listed(keys)}: still set in ${listed(environments)} by ${phraseOf(layer)}`);
-  }
-  for (const { layer, keys } of byRival(
-    stored.filter((one) => actionOf(one) === "added"),
-    "below",
-  )) {
-    if (layer.owner !== "root" || layer.isBase) continue;
-    const command = commandFor("set", layer, keys.length === 1 ? (keys[0] as string) : "KEY", from);
-    vault.ui.tip(`the other packages keep the value of ${phraseOf(layer)}; ${command} changes that`);
-  }
-  await sayReaders(vault, directory, all.effects.filter(actionOf));
+  const dropped = effects.filter(({ key }) => !storedKeys.has(key));
+  sayHidden(stored, { directory, top });
+  sayWhatRemains(dropped, top);
+  tipOfRoot(vault, added, { directory, top });
+  await sayReaders(vault, directory, effects.filter(actionOf));
 }
