@@ -1,26 +1,23 @@
 import { EnvyError } from "../base/errors";
 import type { Command } from "./command";
-import exec from "./commands/exec";
-import get from "./commands/get";
-import run from "./commands/run";
 
 type Loaders = Record<string, () => Promise<Command>>;
 
-export function lazy(load: () => Promise<{ default: Command }>): () => Promise<Command> {
+export function lazy(load: () => Promise<{ default: Command }> | { default: Command }): () => Promise<Command> {
   return async () => (await load()).default;
 }
 
 /**
- * Every command, under the heading it has in `envy help --all`. Only the one in use is loaded, but for the three that
- * scripts repeat, which are spared the cost of a first `import()`.
+ * Every command, under the heading it has in `envy help --all`. Only the one in use is loaded. The three that scripts
+ * repeat use `require`, which spares them the cost of a first `import()`.
  */
 export const GROUPS: Record<string, Loaders> = {
   Everyday: {
     init: lazy(() => import("./commands/init")),
-    run: async () => run,
+    run: lazy(() => require("./commands/run")),
     set: lazy(() => import("./commands/set")),
     unset: lazy(() => import("./commands/unset")),
-    get: async () => get,
+    get: lazy(() => require("./commands/get")),
     status: lazy(() => import("./commands/status")),
     edit: lazy(() => import("./commands/edit")),
     diff: lazy(() => import("./commands/diff")),
@@ -34,7 +31,7 @@ export const GROUPS: Record<string, Loaders> = {
   },
   "Realms by name, also outside a project": {
     add: lazy(() => import("./commands/add")),
-    exec: async () => exec,
+    exec: lazy(() => require("./commands/exec")),
     list: lazy(() => import("./commands/list")),
     drop: lazy(() => import("./commands/drop")),
     copy: lazy(() => import("./commands/copy")),

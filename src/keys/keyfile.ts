@@ -4,7 +4,6 @@
  */
 
 import { basename, join } from "node:path";
-import { takeOverCommand } from "../base/advice";
 import { EnvyError, systemCode } from "../base/errors";
 import { readInput, withFile } from "../base/files";
 import { type Environment, ifKnown, namedKeyFile, stateDirectory } from "../base/paths";
@@ -74,6 +73,7 @@ function readContent(path: string): string {
     return readInput(path, MAX_KEY_FILE_BYTES).toString("latin1");
   } catch (error) {
     const { code, message } = error as EnvyError;
+    const { takeOverCommand } = require("../base/advice") as typeof import("../base/advice");
     const hint = `run envy as its owner, or make it yours: ${takeOverCommand(path, "file")}`;
     throw new EnvyError("KEY_UNAVAILABLE", `key file: ${message}`, code === "IO" && isThere(path) ? hint : undefined);
   }

@@ -1,11 +1,12 @@
 /** A project's environments. One without a stored link is derived from the project's realms whenever it is read. */
 import type { Database } from "bun:sqlite";
+import type { Link } from "../store/links";
 import { getFilesOfRealm, getMaking } from "../store/projects";
 import { teamOfRealm } from "../store/teams";
 import { getRealms, hasRealm } from "../store/variables";
 import { BASE, environmentOf, isLayer, realmFor, STANDARD_ENVIRONMENTS } from "./layers";
 import { layersOf } from "./loaders/table";
-import { type Project, rootOf } from "./project";
+import { type Project, projectAt, rootOf } from "./project";
 
 /** The commands whose user does not type the names of the realms that they make. */
 const BRINGING = ["sync", "restore", "migrate"];
@@ -70,4 +71,11 @@ export function environmentsOfProject(db: Database, recorded: Project): Map<stri
     environments.set(environment, stored ?? realmsInOrder(project, root, environment));
   }
   return environments;
+}
+
+/** A link for each environment of the project at `directory`. None if it has no project. */
+export function linksOfProject(db: Database, directory: string): Link[] {
+  const project = projectAt(db, directory);
+  const environments = project ? environmentsOfProject(db, project) : [];
+  return Array.from(environments, ([environment, realms]) => ({ directory, environment, realms }));
 }

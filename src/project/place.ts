@@ -8,11 +8,12 @@ import { realPath } from "../base/system";
 import { listed, mention, shellWord } from "../base/text";
 import { getLinksOf, type Link } from "../store/links";
 import { hasRealm } from "../store/variables";
-import { environmentsOfProject } from "./environments";
-import { hintIfMoved } from "./gone";
 import { isEnvironment, linkCommand } from "./layers";
-import { projectAt } from "./project";
 import { mainCheckoutOf } from "./worktree";
+
+/** Loaded on first use, since most runs find a stored link. */
+const environments = (): typeof import("./environments") => require("./environments");
+const gone = (): typeof import("./gone") => require("./gone");
 
 export const MAKE_A_LINK =
   "in the project's directory, `envy init` moves its .env files in, and `envy link REALM` uses a realm that you have";
@@ -72,9 +73,7 @@ export function findStored(db: Database, start: string): Place | undefined {
 
 /** A link for each environment that the place has, stored or derived. */
 export function linksAt(db: Database, { home, stored }: Place): Link[] {
-  const project = projectAt(db, home);
-  const environments = project ? environmentsOfProject(db, project) : [];
-  const derived = Array.from(environments, ([environment, realms]) => ({ directory: home, environment, realms }));
+  const derived = environments().linksOfProject(db, home);
   return [...new Map([...derived, ...stored].map((link) => [link.environment, link])).values()];
 }
 
@@ -86,7 +85,7 @@ export function findPlace(db: Database, start: string): (Place & { links: Link[]
 export function requirePlace(db: Database, start: string): Place {
   const place = findStored(db, start);
   if (place) return place;
-  const moved = hintIfMoved(db, start);
+  const moved = gone().hintIfMoved(db, start);
   const hint = moved ? `${moved}; otherwise, \`envy init\` makes a new project` : MAKE_A_LINK;
   throw new EnvyError("NOT_FOUND", `no project is linked to ${start}`, hint, "no-link");
 }
@@ -107,7 +106,7 @@ export function requireLink(db: Database, start: string, environment: string): {
     const hint =
       (longer && `did you mean ${longer}?`) ??
       suggest(environment, names) ??
-      (projectAt(db, place.home)
+      (environments().linksOfProject(db, place.home).length > 0
         ? `\`envy set -e ${name} KEY\` makes it`
         : `${there}\`${linkCommand(name)} REALM[,…]\` makes one`);
     throw new EnvyError("NOT_FOUND", `${place.directory}: has no environment ${name}, only ${listed(names)}`, hint);

@@ -1,6 +1,5 @@
-import { COMMENTS, type Edit } from "../base/change";
+import { COMMENTS, type Edit, WHOLE_REALM } from "../base/change";
 import { renderAddress } from "../base/names";
-import { WHOLE_REALM } from "../store/changes";
 import { type ChangeRow, getChanges, getEdits, keyHasHistory, realmHasHistory } from "../store/history";
 import { hasRealm, hasVariable } from "../store/variables";
 import { type Names, resolvePath } from "../vault/select";

@@ -1,10 +1,10 @@
 /** Undo puts sealed rows back as they were, times included, so it needs no data key. */
 import type { Database } from "bun:sqlite";
-import { COMMENTS, type Edit, HISTORY_DAYS } from "../base/change";
+import { COMMENTS, type Edit, HISTORY_DAYS, WHOLE_REALM } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 import { listed } from "../base/text";
-import { applyDraft, type Draft, type NewComments, WHOLE_REALM } from "../store/changes";
+import { applyDraft, type Draft, type NewComments } from "../store/changes";
 import { getComments, hasComments } from "../store/comments";
 import {
   type ChangeRow,

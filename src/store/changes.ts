@@ -1,6 +1,6 @@
 /** Writing variables. Every write is recorded as a change, and keeps what it replaced. */
 import type { Database } from "bun:sqlite";
-import { type Action, COMMENTS, type Edit, HISTORY_DAYS } from "../base/change";
+import { type Action, COMMENTS, type Edit, HISTORY_DAYS, WHOLE_REALM } from "../base/change";
 import type { Address } from "../base/names";
 import { hasComments, replaceComments } from "./comments";
 import { type Link, putLink } from "./links";
@@ -17,8 +17,6 @@ import {
 } from "./variables";
 
 export const HISTORY_SECONDS: number = HISTORY_DAYS * 24 * 60 * 60;
-/** The key of an edit that adds or drops the realm itself. No variable can have it. */
-export const WHOLE_REALM = "";
 
 /** What made a change, as history stores and shows it. `write` is `import`, by its first name. */
 export type ChangeCommand =

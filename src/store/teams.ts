@@ -1,7 +1,7 @@
 /** The teams that this store is in, and its keys as a member. Only their names and their realms' are in the clear. */
 import type { Database } from "bun:sqlite";
-import { COMMENTS } from "../base/change";
-import { type ChangeCommand, WHOLE_REALM } from "./changes";
+import { COMMENTS, WHOLE_REALM } from "../base/change";
+import type { ChangeCommand } from "./changes";
 import { queryOfFormat } from "./format";
 
 const query = queryOfFormat(2);

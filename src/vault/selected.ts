@@ -2,10 +2,13 @@
 import type { Database } from "bun:sqlite";
 import type { Variables } from "../base/names";
 import { hasReferences, type StoredVariables, type Value } from "../base/value";
-import { Resolver, UnresolvedError } from "../formats/references/resolve";
-import { namesIn } from "../formats/references/syntax";
+import type { Resolver, UnresolvedError } from "../formats/references/resolve";
 import type { VariableRow } from "../store/variables";
 import type { Vault } from "./vault";
+
+/** Loaded on first use, since most runs have no references. */
+const resolving = (): typeof import("../formats/references/resolve") => require("../formats/references/resolve");
+const syntax = (): typeof import("../formats/references/syntax") => require("../formats/references/syntax");
 
 /** Layers of rows, the later winning. */
 export type Stack = VariableRow[][];
@@ -47,11 +50,11 @@ export class Selected {
         variables.set(key, value);
         continue;
       }
-      resolver ??= new Resolver([...this.#layers, overriding], caller);
+      resolver ??= new (resolving().Resolver)([...this.#layers, overriding], caller);
       try {
         variables.set(key, resolver.get(key, this.#layers.length) as string);
       } catch (error) {
-        if (!(error instanceof UnresolvedError) || !(overriding.has(key) || onUnresolved)) throw error;
+        if (!(error instanceof resolving().UnresolvedError) || !(overriding.has(key) || onUnresolved)) throw error;
         if (overriding.has(key)) variables.set(key, overriding.get(key) as string);
         else onUnresolved?.(error, key);
       }
@@ -83,7 +86,7 @@ async function openStack(
     for (const [row, value] of fresh) {
       const layer = layers.findLastIndex((rows) => rows.get(row.key) === row);
       opened[layer]?.set(row.key, value);
-      for (const name of namesIn(value)) {
+      for (const name of syntax().namesIn(value)) {
         const read = layers.findLast((rows, i) => rows.has(name) && (name !== row.key || i < layer))?.get(name);
         if (!read) isShort = true;
         else if (seen.size < seen.add(read).size) wanted.push(read);

@@ -6,7 +6,6 @@ import type { Value } from "../base/value";
 import type { Access } from "../keys/access";
 import { DataKey, damagedValue } from "../keys/seal";
 import { LockedError, unlock } from "../keys/unlock";
-import { getLastChange, now } from "../store/changes";
 import { getFormat } from "../store/format";
 import { clearMissed, getKeyId, getMissedSlots, getSlots, type SlotRow } from "../store/slots";
 import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "../store/store";
@@ -60,6 +59,7 @@ export class Vault {
   async create(): Promise<void> {
     if (this.exists()) return;
     const { publishStore, whileAbsent } = await import("../store/create");
+    const { now } = await import("../store/changes");
     const { makeFirstSlot } = await import("../keys/enroll");
     const { discardSecret } = await import("../keys/discard");
     await whileAbsent(this.path, this.#sayWaiting, async () => {
@@ -199,6 +199,7 @@ export class Vault {
 
   /** One transaction that needs no data key. */
   async write<T>(plan: Plan<T>): Promise<T> {
+    const { getLastChange } = await import("../store/changes");
     const { eraseExpired } = await import("../store/erase");
     const marks = (db: Database): [number, number] => [getLastChange(db), getFormat(db)];
     const [result, before, after] = await this.#transact(async (db) => {

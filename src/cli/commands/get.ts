@@ -1,5 +1,4 @@
 import { EnvyError } from "../../base/errors";
-import { currentDirectory } from "../../project/place";
 import { resolvePath, type Selection } from "../../vault/select";
 import { fetchSelected } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
@@ -8,6 +7,7 @@ import { PROJECT_FLAGS } from "../shared/flags";
 import { show } from "../terminal/output";
 
 async function fromProject(vault: Vault, key: string, environment?: string): Promise<string> {
+  const { currentDirectory } = await import("../../project/place");
   return (await import("../../project/get")).getFromProject(vault, { directory: currentDirectory(), environment }, key);
 }
 
