@@ -30,6 +30,23 @@ async function withShop() {
   return m;
 }
 
+test("after restore and init, a project gives the same values, and has its comments", async () => {
+  using old = await withShop();
+  expect((await backUp(old)).stderr).toBe("");
+  expect(await documentOf(old)).toMatchObject({ version: 2, projects: [{ name: "shop" }] });
+  expect(JSON.stringify(await documentOf(old))).not.toContain("envy-test-");
+
+  using m = new Workshop();
+  m.project("code/anywhere");
+  const [, hinted] = /project shop: in its directory, run `envy (.*)`/.exec((await restore(m, old)).stderr);
+  await succeeds(m, hinted);
+  expect(await m.links()).toEqual(await old.links());
+  expect(await m.seen("HOST PORT SHARED")).toBe("base 2 yes");
+  expect((await restore(m, old)).stderr).toBe("");
+  await backUp(m);
+  expect((await documentOf(m)).comments).toEqual({ shop: expect.stringContaining("# the database") });
+});
+
 test("a project that is here keeps its layers, and restore says so", async () => {
   using m = await withShop();
   await backUp(m);
