@@ -126,3 +126,13 @@ test("where a $ was stored as text and the file is gone, doctor's command has --
   await succeeds(m, /envy (init( --\w+)+)/.exec(fix)[1]);
   expect(await m.seen("URL")).toBe("db://local");
 });
+
+test("nobody is sent to --reread for a reference that init has stored as plain text on purpose", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "H=root\n", "api/.env": "K=${H}k\n", "api/package.json": NEXT });
+  expect((await succeeds(m, "init --recursive --remove")).stderr).not.toContain("--reread");
+  expect([await m.seen("K", "", { in: "shop/api" }), (await m.ok("doctor")).includes("--reread")]).toEqual([
+    "k",
+    false,
+  ]);
+});

@@ -129,6 +129,7 @@ test("a renamed monorepo is taken up whole by the hint, and its old place can be
   m.project("store");
   const hinted = Array.from((await m.fails("run true")).matchAll(/run `envy ([^`]+)`/g), (found) => found[1]);
   expect(hinted).toEqual(["init shop"]);
+  expect(await m.fails("run true", { in: "store/apps/api" })).toContain("`envy init shop` in its top directory");
   await m.ok(hinted[0]);
   m.write("store/apps/api/.env", "D=new\n");
   await succeeds(m, "init --recursive");

@@ -1,5 +1,5 @@
 import { examine, mendIndexes } from "../../custody/doctor";
-import { examineKept } from "../../project/init/kept";
+import { examineKept } from "../../project/init/reminder";
 import { examineLinks } from "../../project/links";
 import { examineTeams } from "../../team/status";
 import { command } from "../command";

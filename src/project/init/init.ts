@@ -3,34 +3,29 @@ import type { Database } from "bun:sqlite";
 import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import type { Edit } from "../../base/change";
-import { EnvyError, within } from "../../base/errors";
+import { EnvyError } from "../../base/errors";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { listed } from "../../base/text";
-import type { StoredVariables } from "../../base/value";
-import { callerVariable, fetchStored } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { type Advice, type Advised, adviceFor } from "../advice/advice";
 import { environmentsOfProject } from "../environments";
 import { keysOfRealms, writeExample } from "../example";
 import { hintIfMoved } from "../gone";
 import { homeOf } from "../imports";
-import { findLayouts, MAX_PACKAGES, projectsOf } from "../layout";
+import { MAX_PACKAGES } from "../layout";
 import { findStored } from "../place";
-import { getProjects, type Project } from "../project";
-import { type Survey, survey } from "../survey";
-import { findMissed, type Reminder, reminderOf } from "./kept";
+import { getProjects } from "../project";
 import { linksTo } from "./leftovers";
 import { type Manner, type Moving, moveIn, movingOf } from "./move-in";
-import { findRoot, MAX_DIRECTORIES, pathFrom, searchBelow } from "./packages";
-import type { Part, Plan, Planned, Request } from "./plan";
+import { MAX_DIRECTORIES, pathFrom, searchBelow } from "./packages";
+import type { Part, Plan, Planned } from "./plan";
+import { findReminder, type Reminder } from "./reminder";
 import { confirmStored } from "./removal";
+import { makeRequest, type Reading } from "./request";
 
-export interface InitOptions extends Manner {
-  name: string | undefined;
+export interface InitOptions extends Manner, Reading {
   /** The user means this very directory, even if it has no files and lies inside a project. */
   isMeant: boolean;
-  /** A `$` starts a reference, whatever is known of the loader. */
-  expand: boolean;
   recursive: boolean;
 }
 
@@ -50,52 +45,6 @@ export interface MovedIn extends Plan {
   /** What `--reread` would bring back. */
   missed: Reminder[];
   advice: Advice[];
-}
-
-/** By their directories: the projects that there are, and those that `top` is about to take up under `name`. */
-function knownProjects(db: Database, top: string, name: string | undefined): Map<string, Project> {
-  const known = new Map(getProjects(db).map((project) => [project.directory, project]));
-  const layout = name === undefined ? undefined : findLayouts(db).get(name)?.layout;
-  for (const coming of layout ? projectsOf(layout, homeOf(top)) : []) {
-    if (known.get(coming.directory)?.name !== coming.name) known.set(coming.directory, coming);
-  }
-  return known;
-}
-
-async function surveyPart(
-  vault: Vault,
-  directory: string,
-  known: Project | undefined,
-  root: Survey | undefined,
-  options: InitOptions,
-): Promise<Part> {
-  const imported = new Map<string, StoredVariables>();
-  for (const [file, realm] of known?.realms ?? []) imported.set(file, await fetchStored(vault, realm));
-  const missed = known && options.reread ? await findMissed(vault, known, directory) : undefined;
-  const expand = options.expand || Boolean(missed?.wereExpanded);
-  const found = await survey(directory, {
-    expand,
-    caller: callerVariable,
-    imported,
-    loader: known?.loader,
-    root,
-    kept: missed?.files,
-  });
-  return { directory, survey: found };
-}
-
-async function makeRequest(vault: Vault, top: string, packages: string[], options: InitOptions): Promise<Request> {
-  const { name } = options;
-  const known = vault.read((db) => knownProjects(db, top, name));
-  const read = (directory: string, root?: Survey): Promise<Part> =>
-    surveyPart(vault, directory, known.get(homeOf(directory)), root, options);
-  const root = vault.read((db) => findRoot(db, top));
-  const above = root && known.has(homeOf(root)) ? (await read(root)).survey : undefined;
-  const parts: Request["parts"] = [await read(top, above)];
-  for (const directory of packages) {
-    parts.push(await within(pathFrom(top, directory), () => read(directory, root ? above : parts[0].survey)));
-  }
-  return { parts, root, name };
 }
 
 /** A link to a removed file would lead nowhere, and whatever reads it would lose those values. */
@@ -155,7 +104,7 @@ export async function initProject(vault: Vault, top: string, options: InitOption
   const examples = moved.parts.map((part) => addExample(vault, part));
   const missed: Reminder[] = [];
   for (const { directory, project } of options.reread ? [] : moved.parts) {
-    const reminder = reminderOf(await findMissed(vault, project, directory));
+    const reminder = await findReminder(vault, project, directory);
     if (reminder) missed.push(reminder);
   }
   const isEmpty = advised.every(({ keys }) => keys.length === 0);

@@ -2,10 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { HISTORY_DAYS } from "../../base/change";
 import { EnvyError } from "../../base/errors";
-import { type Finding, finding } from "../../base/finding";
-import { listed, shellWord } from "../../base/text";
 import { hasReferences, type Value } from "../../base/value";
 import type { DataKey } from "../../keys/seal";
 import { lacksComments, outlineOfContent } from "../../realms/comments";
@@ -14,10 +11,9 @@ import { getFiles } from "../../store/files";
 import { getChange, getLaterChanges } from "../../store/history";
 import { getVariable, hasRealm } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { isGone } from "../gone";
 import { readAs } from "../loaders/read";
 import { UNKNOWN } from "../loaders/table";
-import { getProjects, type Project } from "../project";
+import type { Project } from "../project";
 
 /** The commands that set no value of the user's choosing. */
 const CARRYING = ["init", "move", "undo"];
@@ -53,11 +49,9 @@ export async function asImported(
 export interface Missed {
   files: Map<string, Buffer>;
   /** The keys that are stored as plain text, and had references. */
-  references: string[];
+  references: { file: string; key: string }[];
   /** Some were resolved once, so the user knew the project's loader to expand them. */
   wereExpanded: boolean;
-  /** Some were stored as text, and nothing says whether the loader expands them. */
-  mayBeText: boolean;
   /** The files with comments. */
   comments: string[];
   /** When the oldest of the files was kept. */
@@ -78,7 +72,7 @@ export async function findMissed(vault: Vault, project: Project, directory: stri
     files: new Map(),
     references: [],
     wereExpanded: false,
-    mayBeText: false,
+
     comments: [],
     since: Infinity,
   };
@@ -101,53 +95,11 @@ export async function findMissed(vault: Vault, project: Project, directory: stri
       const wasExpanded = stored !== literal.get(name);
       // Text such as pa$sword is no reference, and a file that is still there has had its warning from init.
       if (!wasExpanded && (!stored.includes("${") || existsSync(join(directory, file)))) continue;
-      missed.references.push(name);
+      missed.references.push({ file, key: name });
       missed.wereExpanded ||= wasExpanded && project.loader === UNKNOWN;
-      missed.mayBeText ||= !wasExpanded;
     }
     if (vault.read((db) => lacksComments(db, realm, outlineOfContent(kept.content, literal))))
       missed.comments.push(file);
   }
   return missed;
-}
-
-export interface Reminder {
-  message: string;
-  command: string;
-  /** Empty, or a clause that goes after the command. */
-  condition: string;
-}
-
-/** Undefined if nothing is missed. */
-export function reminderOf({ references, comments, mayBeText, wereExpanded, since }: Missed): Reminder | undefined {
-  const parts = [
-    ...(references.length > 0 ? [`the references of ${listed([...new Set(references)])}`] : []),
-    ...(comments.length > 0 ? [`the comments of ${listed(comments)}`] : []),
-  ];
-  if (parts.length === 0) return undefined;
-  const until = new Date((since + HISTORY_DAYS * 24 * 60 * 60) * 1000).toISOString().slice(0, 10);
-  const message = `${parts.join(" and ")} are only in the files that envy keeps until ${until}`;
-  return mayBeText && !wereExpanded
-    ? {
-        message,
-        command: "envy init --reread --expand",
-        condition: " (leave out --expand if your app does not expand $VAR)",
-      }
-    : { message, command: "envy init --reread", condition: "" };
-}
-
-/** For `doctor`. What cannot be read has its finding already. */
-export async function examineKept(vault: Vault): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  try {
-    for (const project of vault.read(getProjects).filter(({ directory }) => !isGone(directory))) {
-      const reminder = reminderOf(await findMissed(vault, project, project.directory));
-      if (!reminder) continue;
-      const fix = `in ${shellWord(project.directory)}, ${reminder.command}${reminder.condition}`;
-      findings.push(finding("links", "warning", `project ${project.name}: ${reminder.message}`, fix));
-    }
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-  }
-  return findings;
 }

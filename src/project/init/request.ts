@@ -1,0 +1,67 @@
+/** Reading the files of a project and its packages, each against what is stored and against its root. */
+import type { Database } from "bun:sqlite";
+import { within } from "../../base/errors";
+import type { StoredVariables } from "../../base/value";
+import { callerVariable, fetchStored } from "../../vault/values";
+import type { Vault } from "../../vault/vault";
+import { homeOf } from "../imports";
+import { findLayouts, projectsOf } from "../layout";
+import { getProjects, type Project } from "../project";
+import { type Survey, survey } from "../survey";
+import { findMissed } from "./kept";
+import { findRoot, pathFrom } from "./packages";
+import type { Part, Request } from "./plan";
+
+export interface Reading {
+  name: string | undefined;
+  /** A `$` starts a reference, whatever is known of the loader. */
+  expand: boolean;
+  /** The kept files count as being there. */
+  reread: boolean;
+}
+
+/** By their directories: the projects that there are, and those that `top` is about to take up under `name`. */
+function knownProjects(db: Database, top: string, name: string | undefined): Map<string, Project> {
+  const known = new Map(getProjects(db).map((project) => [project.directory, project]));
+  const layout = name === undefined ? undefined : findLayouts(db).get(name)?.layout;
+  for (const coming of layout ? projectsOf(layout, homeOf(top)) : []) {
+    if (known.get(coming.directory)?.name !== coming.name) known.set(coming.directory, coming);
+  }
+  return known;
+}
+
+async function surveyPart(
+  vault: Vault,
+  directory: string,
+  known: Project | undefined,
+  root: Survey | undefined,
+  options: Reading,
+): Promise<Part> {
+  const imported = new Map<string, StoredVariables>();
+  for (const [file, realm] of known?.realms ?? []) imported.set(file, await fetchStored(vault, realm));
+  const missed = known && options.reread ? await findMissed(vault, known, directory) : undefined;
+  const expand = options.expand || Boolean(missed?.wereExpanded);
+  const found = await survey(directory, {
+    expand,
+    caller: callerVariable,
+    imported,
+    loader: known?.loader,
+    root,
+    kept: missed?.files,
+  });
+  return { directory, survey: found };
+}
+
+export async function makeRequest(vault: Vault, top: string, packages: string[], options: Reading): Promise<Request> {
+  const { name } = options;
+  const known = vault.read((db) => knownProjects(db, top, name));
+  const read = (directory: string, root?: Survey): Promise<Part> =>
+    surveyPart(vault, directory, known.get(homeOf(directory)), root, options);
+  const root = vault.read((db) => findRoot(db, top));
+  const above = root && known.has(homeOf(root)) ? (await read(root)).survey : undefined;
+  const parts: Request["parts"] = [await read(top, above)];
+  for (const directory of packages) {
+    parts.push(await within(pathFrom(top, directory), () => read(directory, root ? above : parts[0].survey)));
+  }
+  return { parts, root, name };
+}
