@@ -16,7 +16,7 @@ const PADDED = /[AEIMQUYcgkosw048]=$|[AQgw]==$/;
 const REMEDY = "join the lines, or put quotes around them; `openssl base64 -A` and `base64 -w0` do not wrap";
 
 /** In one case, or made of words of three letters or more on average, as in apiBaseURL. */
-function looksLikeName(text: string): boolean {
+export function looksLikeName(text: string): boolean {
   if (/[+/]|^\d/.test(text)) return false;
   const words = text.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])/g) ?? [];
   return !/[a-z]/.test(text) || !/[A-Z]/.test(text) || words.length * 3 <= text.replace(/\d/g, "").length;

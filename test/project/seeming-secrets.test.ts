@@ -1,0 +1,47 @@
+import { expect, test } from "bun:test";
+import { isSetting } from "../../src/match/settings";
+import { seemingSecrets } from "../../src/project/seeming-secrets";
+import { TOKEN } from "./support";
+
+const pairOf = (line) => [line.slice(0, line.indexOf("=")), line.slice(line.indexOf("=") + 1)];
+
+test.each([
+  "KERNEL_CLASS=App\\Kernel",
+  "DATABASE_URL=sqlite:///%kernel.project_dir%/var/data.db",
+  "COMPOSE_PROFILES=database,mailcatcher,observability",
+  "DATABASE_URL=postgres://localhost:5432/shop?sslmode=disable&serverVersion=16",
+  "DATABASE_URL=postgres://app:${DB_PASS}@db/shop",
+  "DATABASE_URL=postgres://[USER]:[PASSWORD]@db/shop",
+  "DB_PASSWORD=${OTHER_PASSWORD}",
+  "CORS_ALLOW_ORIGIN=^https?://(localhost|127\\.0\\.0\\.1)(:[0-9]+)?$",
+  "GREETING=Welcome to the shop, it's open!",
+  "HANDLER=App\\Messenger\\OrderConfirmationHandler",
+  "JWT_SECRET_KEY=%kernel.project_dir%/config/jwt/private.pem",
+  "NEXT_PUBLIC_STRIPE_KEY=pk_live_4eC39HqLyjWDarjtT1zdp7dc",
+  'FLAGS={"checkout": true}',
+])("%s is no secret", (line) => {
+  expect(seemingSecrets([pairOf(line)], false)).toEqual([]);
+});
+
+test.each([
+  `STRIPE=${TOKEN}`,
+  "DB_PASSWORD=correct horse battery",
+  "APP_SECRET=2ca64f8d83b9e89f5f19d672841d6bb8",
+  "SESSION=2ca64f8d83b9e89f5f19d672841d6bb8",
+  "DATABASE_URL=postgres://app:h7Gq2@db.example.com/shop",
+  "DSN=app:h7Gq2LmPz9@tcp(db:3306)/shop",
+  "DB=Server=db;User Id=app;Password=h7Gq2LmP",
+  "FEED=https://feeds.test/all?api_key=h7Gq2LmP",
+  "HOOK=https://hooks.test/services/T01/B02/h7Gq2LmPz9XbWk3RtYv8NcJd",
+  'ACCOUNT={"client_secret": "h7Gq2LmP"}',
+  "NEXT_PUBLIC_CLIENT_SECRET=h7Gq2LmPz9",
+  "PEM=-----BEGIN PRIVATE KEY-----\nMC4CAQAwBQYDK2VwBCIEIh7Gq2LmPz9XbWk3",
+])("%s seems a secret, and is masked", (line) => {
+  const [key, value] = pairOf(line);
+  expect([seemingSecrets([[key, value]], false), isSetting(key, value)]).toEqual([[key], false]);
+});
+
+test("in an example, a password of words is a placeholder, and masking still hides it", () => {
+  const pair = pairOf("DB_PASSWORD=database_user_password");
+  expect([seemingSecrets([pair], true), isSetting(...pair)]).toEqual([[], false]);
+});
