@@ -9,7 +9,7 @@ BUN := $(CURDIR)/.tools/bun-$(BUN_VERSION)/bun
 endif
 export PATH := $(dir $(BUN)):$(PATH)
 
-.PHONY: all demo test sh-test windows-test musl-test keepassxc-test frameworks-test lint format install clean crash-test mutants package-test bench release release-test
+.PHONY: all demo test sh-test windows-test musl-test keepassxc-test loaders loaders-test frameworks-test lint format install clean crash-test mutants package-test bench release release-test
 
 # Always built: it takes seconds, and the stamped version depends on git as well as on the files.
 all: node_modules/.installed
@@ -56,6 +56,16 @@ crash-test: all
 
 mutants: node_modules/.installed
 	"$(BUN)" test/mutants/main.ts "$(ONLY)"
+
+# The real loaders, which are too heavy for the root package.
+loaders: .tools/loaders/.installed
+
+.tools/loaders/.installed: $(addprefix test/loaders/tools/,install package.json bun.lock) node_modules/.installed
+	test/loaders/tools/install $(@D)
+	touch $@
+
+loaders-test: all loaders
+	"$(BUN)" test/loaders/main.ts
 
 keepassxc-test: all
 	"$(BUN)" test --timeout 120000 ./test/keys/keepassxc.check.ts

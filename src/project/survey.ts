@@ -10,8 +10,8 @@ import type { Lookup } from "../formats/read/expand";
 import { BASE, environmentOf, environmentsOf, isExample, isLayer, LOCAL, STANDARD_ENVIRONMENTS } from "./layers";
 import { compare } from "./loaders/compare";
 import { readingOf, readSource, type Source, sourceOf } from "./loaders/read";
-import { loaderShownBy, readSigns, type Signs } from "./loaders/signs";
-import type { Site } from "./loaders/stack";
+import { loaderShownBy, readSigns } from "./loaders/signs";
+import { newSite, type Site } from "./loaders/stack";
 import { type Loader, layersOf, UNKNOWN } from "./loaders/table";
 import { translateFiles } from "./loaders/translate";
 import { seemingSecrets } from "./seeming-secrets";
@@ -39,7 +39,6 @@ export interface Survey {
   mayExpand: boolean;
   /** For the surveys of its packages. */
   site: Site;
-  signs: Signs;
 }
 
 export interface SurveyOptions {
@@ -118,7 +117,7 @@ function noteStaying({ notices, remarks }: Survey, name: string, why: string, fi
 
 export async function survey(directory: string, options: SurveyOptions = {}): Promise<Survey> {
   const { expand, caller = () => undefined, imported = new Map(), kept = new Map(), root } = options;
-  const signs = readSigns(directory, root?.signs);
+  const signs = readSigns(directory, root?.site.signs);
   const loader = loaderShownBy(signs) ?? options.loader ?? UNKNOWN;
   const reading = readingOf(loader, expand ? caller : undefined);
   const here = listFiles(directory);
@@ -126,15 +125,10 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
   const rank = (name: string): number => (name === BASE ? 0 : name === LOCAL ? 1 : 2);
   const names = [...new Set([...here.keys(), ...kept.keys()])].sort((a, b) => rank(a) - rank(b) || (a < b ? -1 : 1));
   const environments = [...new Set([...environmentsOf([...names, ...imported.keys()]), ...STANDARD_ENVIRONMENTS])];
-  const site: Site = {
-    reading,
-    files: new Map(),
-    unread: new Set(),
-    moved: new Map(),
-    gone: new Set(),
+  const site = {
+    ...newSite(reading, root?.site, signs),
+    onDisk: new Set(here.keys()),
     known: new Set(imported.keys()),
-    root: root?.site,
-    inheritsRoot: root?.loader.dialect === "dotenv-cli" || signs.has("script:dotenv -e ../"),
   };
   const found: Survey = {
     loader,
@@ -144,7 +138,6 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     notices: [],
     mayExpand: false,
     site,
-    signs,
   };
 
   for (const name of names) {

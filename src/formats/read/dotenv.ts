@@ -24,6 +24,8 @@ export interface Assignment extends Position {
   written: Written;
   /** By envy's own rules. */
   value: string;
+  /** What follows the value on its line. */
+  rest: string;
   context: Context;
 }
 
@@ -99,8 +101,8 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
       script,
       expanding: Boolean(scope),
     };
-    for (const doubt of judge({ line, key, sign, written, value, context })) parsed.warn(line, key, doubt);
-    cursor.takeLine();
+    const rest = cursor.takeLine();
+    for (const doubt of judge({ line, key, sign, written, value, rest, context })) parsed.warn(line, key, doubt);
   }
   return parsed;
 }

@@ -15,6 +15,8 @@ const MAX_TRACED = 1000;
 interface Difference {
   key: string;
   why: string;
+  /** Named where the reason alone would not say it. */
+  environment?: string;
   files: Source[];
   /** It comes from a file that is still there, and ends with that file. */
   isReread: boolean;
@@ -26,8 +28,8 @@ const storedOf = (site: Site, file: Source): StoredVariables => siteOf(site, fil
 const nameOf = (site: Site, file: Source): string =>
   siteOf(site, file) === site ? file.name : `the root's ${file.name}`;
 
-function isRead(file: Source, { reading, gone }: Site): boolean {
-  return !reading.loader.onlyBase || file.name === BASE || gone.has(file);
+function isRead(file: Source, { reading, gone, signs }: Site): boolean {
+  return !reading.loader.onlyBase || file.name === BASE || gone.has(file) || signs.has(`script:reads ${file.name}`);
 }
 
 /** References must give the same whether the caller sets the names that no file has, or not. */
@@ -85,7 +87,8 @@ function explain(site: Site, environment: string, key: string, after: Load[], st
     const loader = siteOf(site, unread[0] as Source).reading.loader.name;
     return found(`\`envy run\` uses this file, but ${loader} reads only .env unless it is told otherwise`, unread);
   }
-  if (!stored) return found(`in ${environment}, a file that stays will get other values for its references`, involved);
+  if (!stored)
+    return { ...found("is in a file that stays, and its references will get other values", involved), environment };
   const first = site.root && site.inheritsRoot ? winnerIn(filesOf(site.root, environment), key) : undefined;
   const winner = (first ?? winnerIn(files, key))?.file;
   if (winner && winner !== stored) {
@@ -103,7 +106,7 @@ function explain(site: Site, environment: string, key: string, after: Load[], st
         : `${name} will change the value that envy gives it for as long as ${holder.name} has the key; take it out there`;
     return found(why, [stored], true);
   }
-  return found(`in ${environment}, its references may give another value than they did with ${name}`, [stored]);
+  return { ...found(`its references may give another value than they did with ${name}`, [stored]), environment };
 }
 
 function differences(site: Site, environment: string, stays: (file: Source) => boolean): Difference[] {
@@ -112,7 +115,7 @@ function differences(site: Site, environment: string, stays: (file: Source) => b
   const keys = new Set(own.flatMap(({ entries }) => [...entries.keys()]));
   const realms = realmsOf(site, environment);
   const isLeft = (file: Source, at: Site): boolean =>
-    isRead(file, at) && !at.gone.has(file) && (!at.moved.has(file) || stays(file));
+    isRead(file, at) && at.onDisk.has(file.name) && (!at.moved.has(file) || stays(file));
   const staying = own.filter((file) => isLeft(file, siteOf(site, file)));
   const found = new Map<string, Difference>();
   for (const caller of callersOf(site, all)) {
@@ -138,16 +141,29 @@ function differences(site: Site, environment: string, stays: (file: Source) => b
 
 /** What follows from a file that stays, and whose content is not known. */
 function besideUnread(site: Site, environment: string): Difference[] {
-  const { loader, dialect } = site.reading;
-  const order = [loader.defaults, ...(loader.onlyBase ? [BASE] : layersOf(loader, environment))];
-  const unread = order.findLast((name) => name && site.unread.has(name));
-  if (!unread || !loader.dialect) return [];
-  const why = `may depend on ${unread}, which ${loader.name} reads and envy could not`;
+  const { dialect } = site.reading;
+  // What dotenv-cli has read at the root wins over all the files here.
+  const order = [site, ...(site.root && site.inheritsRoot ? [site.root] : [])].flatMap((at) => {
+    const own = at.reading.loader;
+    const names = [own.defaults, ...(own.onlyBase ? [BASE] : layersOf(own, environment))];
+    return own.dialect ? names.map((name = "") => ({ at, name })) : [];
+  });
+  const unread = order.findLastIndex(({ at, name }) => at.unread.has(name));
+  if (unread < 0) return [];
+  const why = `may depend on ${order[unread]?.name}, which ${order[unread]?.at.reading.loader.name} reads and envy could not`;
   return filesOf(site, environment).flatMap((file) => {
-    const isHidden = order.indexOf(file.name) < order.indexOf(unread);
+    const isHidden = order.findIndex(({ name }) => name === file.name) < unread;
     return [...file.entries.values()]
-      .filter(({ plain, reads }) => isHidden || reads.size > 0 || (dialect?.references && plain.includes("$")))
-      .map(({ key }) => ({ key, why, files: [file], isReread: false }));
+      .filter(
+        ({ plain, reads }) =>
+          (isHidden && site.moved.has(file)) || reads.size > 0 || (dialect?.references && plain.includes("$")),
+      )
+      .map(({ key }) => ({
+        key,
+        why,
+        files: site.moved.has(file) ? [file] : realmsOf(site, environment),
+        isReread: false,
+      }));
   });
 }
 
@@ -170,10 +186,13 @@ function choosers(site: Site, environment: string): Difference[] {
 
 /** One line for each reason. Every key is named, however many there are. */
 function linesOf(found: Difference[]): string[] {
-  const keysOf = (same: Difference[]): string => [...new Set(same.map(({ key }) => key))].join(", ");
+  const all = (words: (string | undefined)[]): string => [...new Set(words)].join(", ");
   return Array.from(
     Map.groupBy(found, ({ why }) => why),
-    ([why, same]) => `${keysOf(same)}: ${why}`,
+    ([why, same]) => {
+      const where = all(same.map(({ environment }) => environment));
+      return `${all(same.map(({ key }) => key))}: ${why}${where && ` (in ${where})`}`;
+    },
   );
 }
 
@@ -186,18 +205,16 @@ export function compare(site: Site, environments: string[]): string[] {
     sitesOf(site).flatMap((one) => [...one.moved.keys()].filter((file) => file.warnings.length > 0)),
   );
   const isHere = (file: Source): boolean => siteOf(site, file).moved.has(file) && !siteOf(site, file).gone.has(file);
-  const fixed = environments.flatMap((environment) => [
-    ...besideUnread(site, environment),
-    ...choosers(site, environment),
-  ]);
-  let found: Difference[] = [];
-  for (let size = -1; size < stays.size; ) {
-    size = stays.size;
-    found = [
-      ...fixed,
-      ...environments.flatMap((environment) => differences(site, environment, (file) => stays.has(file))),
-    ];
+  const differing = (isThere: (file: Source) => boolean): Difference[] =>
+    environments.flatMap((environment) => differences(site, environment, isThere));
+  let found = [
+    ...environments.flatMap((environment) => [...besideUnread(site, environment), ...choosers(site, environment)]),
+    ...differing(() => false),
+  ];
+  for (let size = 0; ; size = stays.size) {
     for (const { files } of found) for (const file of files.filter(isHere)) stays.add(file);
+    if (stays.size === size) break;
+    found = [...found, ...differing((file) => stays.has(file))];
   }
   for (const file of stays) {
     // A line that has its own warning needs no second one.
@@ -207,6 +224,6 @@ export function compare(site: Site, environments: string[]): string[] {
   if (!site.reading.dialect?.references?.rereads) return [];
   const named = new Set(found.map(({ key }) => key));
   const why = `until its file is removed, ${site.reading.loader.name} expands the $ in it once more`;
-  const meanwhile = environments.flatMap((environment) => differences(site, environment, () => true));
+  const meanwhile = differing(() => true);
   return linesOf(meanwhile.filter(({ key, isReread }) => isReread && !named.has(key)).map((one) => ({ ...one, why })));
 }

@@ -15,6 +15,8 @@ export interface Dialect {
   escapes: Record<string, Record<string, string>>;
   /** Tried on a value as it is written, with its quotes. */
   unsure?: RegExp;
+  /** Tried on the line's outline, with K for the key and V for a value that is not empty: `export K="V" # note`. */
+  unsureLine?: RegExp;
   /** Without quotes, a # starts a comment even in the middle of a word. */
   cutsAtHash?: boolean;
   /** It takes `KEY: value`. */
@@ -65,7 +67,8 @@ const LOOSE_OPERATORS = { ":-": ":-", "-": ":-", ":+": ":+", "+": ":+" } as cons
 function ruby(escapes: Record<string, string>, unsure: RegExp): Dialect {
   return {
     escapes: { "": DOLLAR, "'": {}, '"': { ...DOLLAR, '\\"': '"', ...escapes } },
-    unsure: new RegExp(String.raw`\n|^(?!').*(?:\$[(\d]|\\\\|\$\w+\})|${unsure.source}|#.*["'].`, "s"),
+    unsure: new RegExp(String.raw`\n|^(?!').*(?:\$[(\d]|\\\\|\$\w+\})|${unsure.source}`, "s"),
+    unsureLine: /=(["'])V?\1.*\1/,
     cutsAtHash: true,
     takesColon: true,
     references: { notIn: "'", operators: {}, ways: [["above", "earlier"]], garbles: /\$\(|\$$/ },
@@ -76,7 +79,14 @@ function symfony(...ways: Sight[][]): Dialect {
   return {
     escapes: { "": DOLLAR, "'": {}, '"': { ...BREAKS, ...DOLLAR, '\\"': '"' } },
     unsure: /^(?!').*(?:\$\(|\\\\|\$_[\d_]|\$_(?!\w)|\$\{_[^A-Za-z]|\$\w+:[-=])|^[^"'].*["']/s,
-    references: { notIn: "'", operators: { ":-": ":-" }, ways, garbles: /\\\\|\\$/ },
+    references: {
+      notIn: "'",
+      operators: { ":-": ":-" },
+      ways,
+      garbles: /\\/,
+      ownName: "unsure",
+      rescans: ways.includes(LATE),
+    },
   };
 }
 
@@ -94,7 +104,7 @@ const TABLE = {
       ...RESCANNING,
       operators: { ":-": ":-", ":+": ":+" },
       ownName: "unsure",
-      rereads: { values: /\$[\w{(]|\\\$|^$/ },
+      rereads: { values: /\$\(|\\\$|^$/ },
     },
   },
   "dotenv-cli": {
@@ -110,6 +120,7 @@ const TABLE = {
     ...NODE_EXPANDING,
     // Newer versions leave the parsing to Node, which knows less.
     unsure: /^".*\\["r]/s,
+    unsureLine: /^export K=\s*(?:#|$)/,
     takesColon: false,
     keepsMark: true,
     references: { ...RESCANNING, operators: LOOSE_OPERATORS, ownName: "nothing" },
@@ -136,12 +147,14 @@ const TABLE = {
       '"': { ...C_LIKE, "\\'": "'", "\\a": "\x07", "\\b": "\b", "\\f": "\f", "\\v": "\v" },
     },
     unsure: /^[^"'].*\s#/s,
+    unsureLine: /K=\s*#/,
     keepsMark: true,
     references: { notIn: "", needsBraces: true, operators: { ":-": "-" }, ways: [IN_ORDER] },
   },
   compose: {
     escapes: { "": { $$: "$" }, "'": {}, '"': { ...C_LIKE, ...DOLLAR, $$: "$" } },
     unsure: /^".*\\[^nrt"\\$]|^[^"'].*\\\$/s,
+    unsureLine: /K=(?:\s*|V\s*\t)#/,
     takesColon: true,
     references: { notIn: "'", operators: SAME, nests: true, ways: [IN_ORDER] },
   },

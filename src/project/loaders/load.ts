@@ -65,8 +65,12 @@ export class Load {
       this.#inherited(key),
       winnerIn(this.#files, key),
     ];
-    if (inherited === undefined || !rule?.values.test(inherited)) return false;
-    return entry ? inherited !== "" || entry.plain !== "" : Boolean(rule.all);
+    if (inherited === undefined || !rule) return false;
+    if (!entry) return Boolean(rule.all) && rule.values.test(inherited);
+    // It takes a value that is just what its file has for the file's own.
+    return entry.plain === inherited
+      ? entry.reads.size > 0 || (inherited !== "" && rule.values.test(inherited))
+      : rule.values.test(inherited);
   }
 
   #valueOf(entry: Entry): string {
@@ -120,17 +124,15 @@ export class Load {
   }
 
   /** Whether a loader that pastes in a value as it is written may stumble over this one. */
-  #stumbles(from: Entry, target: Entry, next: Part | undefined): boolean {
+  #stumbles(from: Entry, target: Entry, isEmpty: boolean, next: Part | undefined): boolean {
     if (target.reads.size === 0) return false;
     const last = target.parts.at(-1);
-    const runsOn =
-      typeof last === "object" &&
-      last.bare &&
-      next !== undefined &&
-      !/^[^\w}:]/.test(typeof next === "string" ? next : "a");
+    const mayExtendName = typeof next === "object" || /^[\w}:]/.test(next ?? "");
+    const runsOn = typeof last === "object" && last.bare === true && mayExtendName;
+    // It stops as soon as its result is the very text that it has pasted in.
     const mayStopEarly =
       !this.#rules.references?.prefersDefault && from.parts.every((part) => typeof part !== "string");
-    return Boolean(runsOn) || mayStopEarly || target.reads.has(target.key);
+    return runsOn || mayStopEarly || isEmpty || target.reads.has(target.key);
   }
 
   #follow(from: Entry, reference: Reference, isOdd: boolean, next?: Part, inWord = false): string {
@@ -145,7 +147,7 @@ export class Load {
       (isOdd ||
         isUnsure(value) ||
         garbles?.test(value) ||
-        (rescans && ((inWord && /[{}\\]/.test(value)) || (target && this.#stumbles(from, target, next)))));
+        (rescans && ((inWord && /[{}\\]/.test(value)) || (target && this.#stumbles(from, target, isAbsent, next)))));
     if (isGarbled) return `${UNSURE}${target?.file.name} ${name} ${value}`;
     if (isAbsent && operator.endsWith("?")) return `${UNSURE}${name}`;
     return tookWord ? this.#join(from, word, true) : operator.endsWith("+") ? "" : (value as string);

@@ -64,18 +64,27 @@ export function referencesIn(parts: Part[]): Reference[] {
 }
 
 /** Gives each operator the meaning that it has for the loader. False if the loader lacks one of the forms. */
-function adoptOperators(parts: Part[], { operators, nests }: References, strict: boolean): boolean {
+function adoptOperators(
+  parts: Part[],
+  { operators, nests, rescans }: References,
+  key: string,
+  strict: boolean,
+): boolean {
   const isOdd = (part: Part): boolean => (typeof part === "string" ? strict && /[\\{}$"']/.test(part) : !nests);
   return referencesIn(parts).every((reference) => {
     if (reference.name.includes(".")) return false;
     if (!reference.operator) return true;
     reference.operator = operators[reference.operator];
+    const last = reference.word?.at(-1);
+    // Once the braces are gone, a name at the end of the word runs on into what follows.
+    if (rescans && typeof last === "object" && last.bare) return false;
+    if (rescans && reference.name === key && reference.operator?.endsWith("+")) return false;
     return reference.operator && !reference.word?.some(isOdd);
   });
 }
 
 /** Undefined if it has a `${…}` that the loader does not know, or a lone `$` that may get in a reference's way. */
-function partsFrom(source: string, quote: string, dialect: Dialect): Part[] | undefined {
+function partsFrom(key: string, source: string, quote: string, dialect: Dialect): Part[] | undefined {
   const [escapes = {}, { references }] = [dialect.escapes[quote], dialect];
   const expands = references && !(quote && references.notIn.includes(quote));
   const starts = references?.needsBraces ? /\{/ : /[A-Za-z_{]/;
@@ -90,7 +99,7 @@ function partsFrom(source: string, quote: string, dialect: Dialect): Part[] | un
     const parts = parseReferences(text);
     if (!references || referencesIn(parts).length === 0) return parts;
     const isClear = !(hasLoneDollar && references.rescans);
-    return isClear && adoptOperators(parts, references, dialect !== DIALECTS.envy) ? parts : undefined;
+    return isClear && adoptOperators(parts, references, key, dialect !== DIALECTS.envy) ? parts : undefined;
   } catch (error) {
     if (error instanceof EnvyError) return undefined;
     throw error;
@@ -128,7 +137,7 @@ class Follower {
   }
 
   #asLoader(assignment: Assignment): { parts: Part[] | undefined; reasons: WarningReason[] } {
-    const { line, key, sign, written, context } = assignment;
+    const { line, key, sign, written, rest, context } = assignment;
     const [dialect, { quote }] = [this.#dialect, written];
     const isCut = !quote && Boolean(dialect.cutsAtHash) && written.source.includes("#");
     const source = isCut ? (written.source.split("#")[0] as string) : written.source;
@@ -139,15 +148,15 @@ class Follower {
       (line === 1 && this.#mark && dialect.keepsMark) ||
       (this.#hasCarriageReturns && source.includes("\n")) ||
       (quote && context.followedBy === "#") ||
-      (!quote && !dialect.cutsAtHash && source === "" && context.followedBy === "#");
+      dialect.unsureLine?.test(`${context.exported ? "export " : ""}K=${quote}${source && "V"}${quote}${rest}`);
     const parts =
-      this.#isLost || isOdd || !isSure(source, quote, dialect) ? undefined : partsFrom(source, quote, dialect);
+      this.#isLost || isOdd || !isSure(source, quote, dialect) ? undefined : partsFrom(key, source, quote, dialect);
     return { parts, reasons: parts ? (isCut ? ["cut-at-hash"] : []) : ["unsure"] };
   }
 
-  #asEnvy({ written, context }: Assignment): { parts: Part[]; reasons: WarningReason[] } {
+  #asEnvy({ key, written, context }: Assignment): { parts: Part[]; reasons: WarningReason[] } {
     const parts =
-      written.value === undefined ? partsFrom(written.source, written.quote, this.#dialect) : [written.value];
+      written.value === undefined ? partsFrom(key, written.source, written.quote, this.#dialect) : [written.value];
     if (!parts) throw new InputError("a reference that cannot be kept");
     return { parts, reasons: doubts(written, { ...context, expanding: true }) };
   }

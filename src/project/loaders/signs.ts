@@ -45,6 +45,10 @@ function npmSigns(text: string | undefined, root: Signs | undefined): string[] {
     ...(workspaces ? ["workspaces"] : []),
     ...(flags.length > 0 ? ["script:dotenv"] : []),
     ...(flags.some((words) => / -c\b/.test(words)) ? ["script:dotenv -c"] : []),
+    // Of several files, the first wins, so one that comes after .env is not read in envy's order.
+    ...flags
+      .flatMap((words) => found(words.split(/ -e +\.env(?!\S)/)[0], / -e +(\S+)/g))
+      .map(([, file]) => `script:reads ${file}`),
     ...(flags.some((words) => / -e +\.\.\//.test(words)) ? ["script:dotenv -e ../"] : []),
   ];
 }

@@ -5,11 +5,14 @@ import { BASE } from "../layers";
 import { DIALECTS } from "./dialects";
 import { Load, type Rules, winnerIn } from "./load";
 import type { Reading, Source } from "./read";
+import type { Signs } from "./signs";
 import { layersOf } from "./table";
 
 /** A directory's files. */
 export interface Site {
   reading: Reading;
+  signs: Signs;
+  onDisk: Set<string>;
   /** Those that could be read, and those that have moved in and are gone. */
   files: Map<string, Source>;
   /** Those that stay, and that envy could not read. */
@@ -28,6 +31,18 @@ export interface Site {
 export const NOTHING: Lookup = () => undefined;
 
 const DOTENV_CLI: Rules = { references: DIALECTS["dotenv-cli"].references, way: ["above", "own", "below"] };
+
+/** A directory with no files yet. */
+export function newSite(reading: Reading, root: Site | undefined, signs: Signs = new Map()): Site {
+  const inheritsRoot = root?.reading.loader.dialect === "dotenv-cli" || signs.has("script:dotenv -e ../");
+  const sets = {
+    onDisk: new Set<string>(),
+    unread: new Set<string>(),
+    gone: new Set<Source>(),
+    known: new Set<string>(),
+  };
+  return { reading, signs, files: new Map(), moved: new Map(), ...sets, root, inheritsRoot };
+}
 
 /** The root, if there is one, and then the site itself. */
 export function sitesOf(site: Site): Site[] {

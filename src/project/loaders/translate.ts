@@ -49,12 +49,15 @@ function translate(holder: Entry, views: View[], site: Site): Translation {
   const changes: Translation["changes"] = [];
   let room = MAX_COPIED;
 
+  const own = views.filter(({ realms }) => realms.includes(holder.file));
+  const storedIn = ({ realms }: View, name: string): Entry | undefined =>
+    winnerIn(name === holder.key ? realms.slice(0, realms.indexOf(holder.file)) : realms, name);
+
   const casesOf = (reference: Reference): Case[] =>
-    views.flatMap(({ load, realms }) => {
-      const binding = load.bindings.get(reference);
-      if (!binding || winnerIn(realms, holder.key) === undefined || !realms.includes(holder.file)) return [];
-      const visible = reference.name === holder.key ? realms.slice(0, realms.indexOf(holder.file)) : realms;
-      return [{ ...binding, stored: winnerIn(visible, reference.name) }];
+    own.flatMap((view) => {
+      const binding = view.load.bindings.get(reference);
+      // A circle is named later, and is best stored as it was written.
+      return binding && binding.target !== holder ? [{ ...binding, stored: storedIn(view, reference.name) }] : [];
     });
 
   const copy = ({ parts }: Entry): Part[] => {
@@ -89,11 +92,8 @@ function translate(holder: Entry, views: View[], site: Site): Translation {
       return first.tookWord ? rewrite(word) : first.target && yieldsValue ? copy(first.target) : [];
     }
     if (operator) return [{ name, operator, word: rewrite(word) }];
-    if (cases.length > 0 && cases.every(({ stored }) => stored)) return [reference];
-    if (cases.length === 0 && views.every(({ realms }) => !realms.includes(holder.file) || winnerIn(realms, name))) {
-      if (name !== holder.key) return [reference];
-    }
-    const isOutside = cases.every(({ stored, target }) => !stored && !target);
+    if (own.every((view) => storedIn(view, name))) return [reference];
+    const isOutside = own.every((view) => !storedIn(view, name)) && cases.every(({ target }) => !target);
     // `init --expand` has always taken the caller's value of that moment.
     const fallback = isOutside ? site.reading.caller?.(name) : undefined;
     if (isOutside && fallback === undefined && cases.length > 0) changes.push(["outside", reference]);

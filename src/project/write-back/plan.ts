@@ -20,7 +20,7 @@ import type { Vault } from "../../vault/vault";
 import { type Description, describeProject, type Layer } from "../describe";
 import { BASE } from "../layers";
 import { readingOf } from "../loaders/read";
-import { NOTHING, type Site } from "../loaders/stack";
+import { NOTHING, newSite, type Site } from "../loaders/stack";
 import { layersOf } from "../loaders/table";
 import { requireLink, requirePlace } from "../place";
 import { getProjects } from "../project";
@@ -134,8 +134,7 @@ async function siteOf({ directory, loader, environments }: Description, sheets: 
     const source = await sourceIfReadable(name, readInput(path), reading);
     if (source) files.set(name, source);
   }
-  const inheritsRoot = root?.reading.loader.dialect === "dotenv-cli";
-  return { reading, files, unread: new Set(), moved: new Map(), gone: new Set(), known: new Set(), root, inheritsRoot };
+  return { ...newSite(reading, root), files };
 }
 
 function noticesOn(path: string, { loader }: Description, { variables, name }: Sheet, composed: Composed): string[] {
