@@ -7,6 +7,7 @@ import { membersFault, VERSION } from "./format/header";
 import { formatToken, type Invite, idFault, newMemberKeys } from "./format/invites";
 import { adminsOf, checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
 import type { State } from "./format/state";
+import { withProject } from "./project/clone";
 import type { Team } from "./record";
 import { amend } from "./sync/exchange";
 import { remarked, takesMark, withName } from "./sync/marks";
@@ -39,7 +40,7 @@ export async function addMember(
   teamName: string,
   { name, id, role }: Omit<NamedMember, "role"> & { role: Role | undefined },
 ): Promise<{ invite: Invite; role: Role }> {
-  checkMemberName(name, "the name comes right after the team's");
+  checkMemberName(name, "the name comes before the id");
   const fault = idFault(id);
   if (fault)
     throw new EnvyError("INVALID", `the member id ${fault}`, "it is what `envy team id` prints on their machine");
@@ -81,11 +82,13 @@ export async function removeMember(vault: Vault, teamName: string, name: string)
   return team.marked.filter(({ mark }) => mark.includes(name));
 }
 
-/** Moves the team to the latest format. */
-export function upgrade(vault: Vault, name: string): Promise<Team> {
+/** Moves the team to the latest format, and gives it the links of its project if that is in `directory`. */
+export function upgrade(vault: Vault, name: string, directory: string): Promise<Team> {
   const raised = (team: Team, state: State): State | undefined => {
     requireRole(team, state, "admin", "change the team's format");
-    return state.version < VERSION ? { ...state, version: VERSION } : undefined;
+    const latest = state.version === VERSION ? state : { ...state, version: VERSION };
+    const next = state.project ? latest : withProject(vault, latest, directory);
+    return next === state ? undefined : next;
   };
   return withTeam(vault, name, (team, mirror) => amend(vault, team, mirror, raised));
 }

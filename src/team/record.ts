@@ -6,6 +6,7 @@ import { randomHex } from "../base/text";
 import { hasReferences, textOf, type Value } from "../base/value";
 import type { MemberKeys } from "./format/invites";
 import type { NamedMember } from "./format/names";
+import type { SharedProject } from "./format/project";
 import type { Mark } from "./format/state";
 import type { Remote } from "./git/url";
 import type { Hold, Shown, Snapshot } from "./sync/merge";
@@ -56,6 +57,8 @@ export type Team = Readonly<{
   since: ReadonlyMap<string, number>;
   /** The team's side of what is held, as it was when it was last shown. */
   shown: Shown;
+  /** The project as it was at the last merge, with only the realms that were the team's here. */
+  project?: SharedProject;
   pending: readonly Pending[];
   /** The rest is as at the last contact, for `team list` and `doctor`. */
   members: readonly NamedMember[];
@@ -123,6 +126,7 @@ const isStored = fields({
   twins: list(map(map(text))),
   writers: list(text),
   exposed: map(list(text)),
+  project: maybe(fields({ name: text, parts: list(fields({ path: text })) })),
   ...{ seen: maybe(map(whole)), since: maybe(map(whole)), shown: maybe(map(text)) },
   pending: list(fields({ hash: text, number: whole, sent: map(maybe(map(maybe(text)))), change: whole })),
   members: list(fields({ name: text, id: text, role: text })),

@@ -12,8 +12,12 @@ import type { Vault } from "../vault/vault";
 import { upgradeHint } from "./format/names";
 import type { State } from "./format/state";
 import { requireRole } from "./members";
+import { followProject, withProject } from "./project/clone";
+import { confined } from "./project/incoming";
+import { localProject, sharedProject, usualRealms } from "./project/outgoing";
 import type { Team } from "./record";
-import { requireTeam, saveTeam } from "./stored";
+import { loadTeam, requireTeam, saveTeam } from "./stored";
+import type { Branch } from "./sync/branch";
 import { exchange, type Step } from "./sync/exchange";
 import { readLocal } from "./sync/local";
 import { planUnshare } from "./sync/plan";
@@ -53,21 +57,49 @@ export async function proposeSharing(vault: Vault, team: Team, state: State, rea
   return propose(team, { ...state, version }, values, { send, share: realms }, change);
 }
 
-export function share(vault: Vault, name: string, realms: string[]): Promise<unknown> {
-  vault.read((db) => requireTeam(db, name) && checkShareable(db, name, realms));
-  return withTeam(vault, name, (start, mirror) =>
-    exchange(vault, start, mirror, async (team, { state }): Promise<Step> => {
-      requireRole(team, state, "writer", "share realms");
-      const taken = realms.find((realm) => state.realms.has(realm) && !team.base.has(realm));
-      if (taken)
-        throw new EnvyError("CONFLICT", `it has a realm ${taken} already`, "`envy sync -d` shows how the two differ");
-      const fresh = realms.filter((realm) => !state.realms.has(realm));
-      if (fresh.length === 0) return { team: await saveTeam(vault, team) };
-      // One that someone has just taken out starts afresh.
-      const base = new Map([...team.base].filter(([realm]) => !fresh.includes(realm)));
-      return { team: { ...team, base }, proposal: await proposeSharing(vault, team, state, fresh) };
-    }),
+/** What the team lacks of its project: the realms that it would usually have, and links. Undefined outside that project. */
+export async function unsharedAt(
+  vault: Vault,
+  name: string,
+  directory: string,
+): Promise<{ realms: string[]; hasLinks: boolean } | undefined> {
+  const { base, project: shared, format } = await loadTeam(vault, name);
+  const project = vault.read((db) => localProject(db, directory));
+  const own = new Set(base.keys());
+  const wanted = project && sharedProject(project, own, shared);
+  if (!project || wanted?.name !== project.name) return undefined;
+  const realms = vault.read((db) =>
+    usualRealms(db, project, wanted.environment).filter((realm) => !teamOfRealm(db, realm)),
   );
+  return { realms, hasLinks: format > 1 && !Bun.deepEquals(confined(wanted, own), shared) };
+}
+
+/** The links of the project in `directory` go too, if they are the team's and its format carries them. Resolves to whether anything was sent. */
+export function share(vault: Vault, name: string, realms: string[], directory: string): Promise<boolean> {
+  vault.read((db) => requireTeam(db, name) && checkShareable(db, name, realms));
+  const step = async (team: Team, { state }: Branch): Promise<Step> => {
+    requireRole(team, state, "writer", "share realms");
+    const taken = realms.find((realm) => state.realms.has(realm) && !team.base.has(realm));
+    if (taken)
+      throw new EnvyError("CONFLICT", `it has a realm ${taken} already`, "`envy sync -d` shows how the two differ");
+    const fresh = realms.filter((realm) => !state.realms.has(realm));
+    const proposal = await proposeSharing(vault, team, state, fresh);
+    const next = withProject(vault, proposal.state, directory);
+    const isBehind = team.project && !Bun.deepEquals(confined(state.project, new Set(team.base.keys())), team.project);
+    if (isBehind && next !== proposal.state) {
+      const why = "nothing was shared: the team's links have changed since the last sync";
+      throw new EnvyError("CONFLICT", why, `run \`envy sync ${name}\` first`);
+    }
+    if (fresh.length === 0 && next === proposal.state) return { team: await saveTeam(vault, team) };
+    // One that someone has just taken out starts afresh.
+    const base = new Map([...team.base].filter(([realm]) => !fresh.includes(realm)));
+    return { team: { ...team, base }, proposal: { ...proposal, state: next } };
+  };
+  return withTeam(vault, name, async (start, mirror) => {
+    const { team, proposal } = await exchange(vault, start, mirror, step);
+    if (proposal?.state.project) await followProject(vault, team, proposal.state);
+    return proposal !== undefined;
+  });
 }
 
 /** The report has what came in first. Its `error` is set if the realms are still in the team. */

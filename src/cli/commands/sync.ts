@@ -1,10 +1,12 @@
 import { EnvyError } from "../../base/errors";
+import { isTerminal } from "../../base/system";
 import { mention } from "../../base/text";
 import type { Report } from "../../team/sync/report";
 import { syncEach } from "../../team/sync/sync";
 import { command, UsageError } from "../command";
+import { tipOfSharing } from "../hints/teams";
 import { JSON_FLAG } from "../shared/flags";
-import { TEAM } from "../shared/team-arguments";
+import { TEAM, teamIfAny } from "../shared/team-arguments";
 import { noteStrayedLinks, reportAsJson, showReport } from "../shared/team-output";
 import { showDone, showError, showJson, showNotice } from "../terminal/output";
 
@@ -21,24 +23,25 @@ export default command({
     d: { type: "boolean", description: "show both values of each held key" },
     mine: { ...SIDE_FLAG, description: "for this held realm or key, send what is here" },
     theirs: { ...SIDE_FLAG, description: "for this held realm or key, take the team's" },
-    team: { ...TEAM, required: false },
+    ...TEAM,
   },
   details: [
     "It fetches, merges key by key, and pushes. What comes in is one change, which `envy undo` reverts.",
     "Where a side would lose something, both stay as they are and the rest syncs. That is named as held, and the status is 1 until --mine or --theirs decides.",
   ],
   examples: ["envy sync", "envy sync --theirs shop/API_KEY"],
-  async action({ "dry-run": dryRun, json, d, mine, theirs, team }, open) {
+  async action({ "dry-run": dryRun, json, d, mine, theirs, team, env }, open) {
     if (mine.some((path) => theirs.includes(path))) throw new UsageError("--mine and --theirs name the same path");
     if (team?.includes("/")) throw new UsageError("give --mine or --theirs again for each key");
     const reports: Report[] = [];
-    for await (const report of syncEach(open(), team, { dryRun, mine, theirs })) {
+    for await (const report of syncEach(open(), teamIfAny(open(), { team, env }), { dryRun, mine, theirs })) {
       reports.push(report);
       if (!json) showReport(report, { d, dryRun });
       if (!dryRun) noteStrayedLinks(open(), report);
       if (report.error instanceof EnvyError) showError(report.error);
       else if (report.error) throw report.error;
       else if (isEmpty(report)) showDone(`${report.team}: up to date`);
+      if (!report.error && isTerminal(2)) await tipOfSharing(open(), report.team);
     }
     if (json) showJson(reports.map((report) => reportAsJson(report, d)));
     if (reports.some(({ error }) => error)) return 255;

@@ -6,13 +6,9 @@ export default command({
   args: {},
   details: [
     "A team is some realms and members, kept encrypted and signed on one branch of any git repository. A reader gets values, a writer also changes them, and an admin also changes members.",
+    "In a project, the team's name may be left out.",
   ],
-  examples: [
-    "envy team create shop git@example.com:acme/shop.git shop",
-    "envy team id",
-    "envy team invite shop laptop ID --role admin",
-    "envy team join INVITE",
-  ],
+  examples: ["envy team create", "envy team id", "envy team invite teammate ID", "envy team join INVITE"],
   subCommands: {
     create: lazy(() => import("./team/create")),
     id: lazy(() => import("./team/id")),
@@ -24,6 +20,7 @@ export default command({
     revoke: lazy(() => import("./team/revoke")),
     dismiss: lazy(() => import("./team/dismiss")),
     list: lazy(() => import("./team/list")),
+    log: lazy(() => import("./team/log")),
     leave: lazy(() => import("./team/leave")),
     upgrade: lazy(() => import("./team/upgrade")),
     repair: lazy(() => import("./team/repair")),

@@ -1,7 +1,10 @@
+import { listed } from "../../base/text";
+import { currentDirectory } from "../../project/place";
 import { sharedInLastChange, teamOf } from "../../team/shared-realms";
 import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
 import { showNotice } from "../terminal/output";
+import { isDue } from "./reminder";
 
 /** After a change whose effect on a team is easy to miss. */
 export function noteForTeams(vault: Vault, deed: "undo" | "erase" | "remove", realms: string[]): void {
@@ -34,4 +37,15 @@ export function warnOfPersonal(realms: string[]): void {
   for (const realm of realms.filter((name) => name.endsWith(":local"))) {
     showNotice(`warning: by its name, members will take ${realm} for their own, and put personal values in it`);
   }
+}
+
+const AGAIN_AFTER_MS = 7 * 24 * 60 * 60 * 1000;
+
+/** A sync sends no new realm and no link by itself. Some are meant to stay here, so this is not said each time. */
+export async function tipOfSharing(vault: Vault, team: string): Promise<void> {
+  const { unsharedAt } = await import("../../team/sharing");
+  const { realms = [], hasLinks } = (await unsharedAt(vault, team, currentDirectory())) ?? {};
+  const lacking = listed([...realms, ...(hasLinks ? ["the links as they are here"] : [])]);
+  if (!lacking || !isDue(`${vault.path}\nshare ${team}`, AGAIN_AFTER_MS, Bun.hash(lacking).toString())) return;
+  vault.ui.tip(`team ${team} does not have ${lacking}; \`envy team share ${team}\` sends that`);
 }

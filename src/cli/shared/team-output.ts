@@ -42,10 +42,12 @@ export function reportAsJson({ team, received, sent, held, joined, left, error }
   return { team, received, sent, held: holds, joined, left, error: error ? (error as Error).message : null };
 }
 
+export function renderValue(value: Value | null): string {
+  return value === null ? "none" : JSON.stringify(textOf(value)) + (hasReferences(value) ? " with references" : "");
+}
+
 function renderSides({ by, mine, theirs }: HeldKey, withValues: boolean): string {
-  const shown = (value: Value | null): string =>
-    value === null ? "none" : JSON.stringify(textOf(value)) + (hasReferences(value) ? " with references" : "");
-  if (withValues) return `mine ${shown(mine)}, theirs ${shown(theirs)}`;
+  if (withValues) return `mine ${renderValue(mine)}, theirs ${renderValue(theirs)}`;
   if (mine === null) return `only the team has it, from ${by}`;
   return theirs === null ? "only here" : `the team's is from ${by}`;
 }

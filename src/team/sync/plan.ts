@@ -4,6 +4,7 @@ import { EnvyError } from "../../base/errors";
 import { type Address, renderAddress } from "../../base/names";
 import type { NewValue } from "../../vault/update";
 import { type Shared, sharedAt } from "../format/state";
+import { confined } from "../project/incoming";
 import type { Team } from "../record";
 import type { Branch } from "./branch";
 import { dangerIn } from "./consent";
@@ -33,7 +34,10 @@ export function planSync(
   options: SyncOptions,
   time: number,
 ): SyncPlan {
-  const { values, change } = local;
+  const { change } = local;
+  const values = new Map(
+    [...local.values].filter(([realm, keys]) => keys.size > 0 || !options.vacant?.includes(realm)),
+  );
   const { base, twins, shown } = team;
   const sides = { base, twins, shown, mine: snapshotOf(team, values), theirs: snapshotOf(team, state.realms) };
   const decided = new Set<string>();
@@ -50,6 +54,7 @@ export function planSync(
     const adopted = merged.adopted.includes(realm) ? change + Number(receiving.has(realm)) : ties.get(realm)?.adopted;
     ties.set(realm, { entry: state.shared.get(realm) as number, adopted: adopted ?? change, merged: change });
   }
+  const project = confined(state.project, new Set(realms));
   const isToSend = send.length + unshare.length > 0;
   const isQuiet = !isToSend && receive.length + held.length === 0 && realms.every((realm) => values.has(realm));
   const settled = isQuiet && tip === team.pin.commit ? settledAt(tip, change) : undefined;
@@ -73,6 +78,7 @@ export function planSync(
       writers: [],
       synced: time,
       settled,
+      project,
     },
     put: receive.flatMap((edit) =>
       edit.action === "dropped" ? [] : [{ ...edit, ...(sharedAt(state, edit) as Shared) }],

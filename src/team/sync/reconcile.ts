@@ -5,6 +5,7 @@ import { sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import type { Entry } from "../format/chain";
 import type { Ancestry, Mirror } from "../git/mirror";
+import { planClones } from "../project/incoming";
 import type { Team } from "../record";
 import { planSave } from "../stored";
 import type { Branch } from "./branch";
@@ -35,7 +36,9 @@ async function store(vault: Vault, team: Team, branch: Branch, plan: Planner): P
     const { put } = await sealValues(vault, db, key, planned.put, "overwrite");
     const save = await planSave(db, key, planned.team);
     return () => {
-      applyDraft(db, "sync", { put, drop: planned.drop, addRealms: planned.addRealms });
+      const links = planClones(db, planned.team, team.project);
+      const addRealms = [...planned.addRealms, ...links.addRealms];
+      applyDraft(db, "sync", { ...links, put, drop: planned.drop, addRealms });
       return { ...planned, team: save() };
     };
   });

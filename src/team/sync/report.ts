@@ -11,6 +11,8 @@ export interface SyncOptions {
   isJoining?: boolean;
   /** It is taken only as it was at the pinned entry, which made the token. */
   isToken?: boolean;
+  /** Empty realms that count as not being here, so that the team's take their place. */
+  vacant?: string[];
   /** Realms and keys for which that side wins, where they would be held. */
   mine?: string[];
   theirs?: string[];

@@ -82,7 +82,7 @@ export default [
   },
   {
     name: "an old invite takes the pin back",
-    file: "team/membership.ts",
+    file: "team/join.ts",
     from: "{ ...known, keys }",
     to: "{ ...known, pin: { hash: invite.header }, keys }",
     caughtBy: REPAIRED,

@@ -2,16 +2,17 @@ import { renderAddress } from "../../../base/names";
 import { listed } from "../../../base/text";
 import { dismiss } from "../../../team/dismiss";
 import { command } from "../../command";
-import { TEAM } from "../../shared/team-arguments";
+import { TEAM, teamAndRest } from "../../shared/team-arguments";
 import { showDone } from "../../terminal/output";
 
 export default command({
   meta: { name: "dismiss", description: "take the mark to replace off values that are no secret" },
-  args: { team: TEAM, key: { type: "positional", valueHint: "KEY", multiple: true, completes: "path" } },
+  args: { ...TEAM, key: { type: "positional", valueHint: "KEY", multiple: true, completes: "path" } },
   details: ["The mark goes for all members. REALM/KEY names one key, and a realm all of its keys."],
-  examples: ["envy team dismiss shop STRIPE_PUBLISHABLE_KEY"],
-  async action({ team, key }, open) {
-    const keys = await dismiss(open(), team, key);
+  examples: ["envy team dismiss STRIPE_PUBLISHABLE_KEY"],
+  async action({ key, ...named }, open) {
+    const [team, paths] = teamAndRest(open(), named, key);
+    const keys = await dismiss(open(), team, paths);
     showDone(`took the mark off ${listed(keys.map(renderAddress))}`);
   },
 });

@@ -1,14 +1,14 @@
 import { formatInvite } from "../../../team/format/invites";
 import { addMember } from "../../../team/members";
 import { command } from "../../command";
-import { ROLE_FLAG, TEAM } from "../../shared/team-arguments";
+import { ROLE_FLAG, TEAM, teamForMember } from "../../shared/team-arguments";
 import { showDone, showLines } from "../../terminal/output";
 
 export default command({
   meta: { name: "invite", description: "add a member, and print their invite" },
   args: {
     role: ROLE_FLAG,
-    team: TEAM,
+    ...TEAM,
     name: { type: "positional", valueHint: "NAME" },
     id: { type: "positional", valueHint: "ID" },
   },
@@ -16,8 +16,9 @@ export default command({
     "ID is what `envy team id` prints on their machine. The role is writer by default. The invite is no secret: only that store can use it.",
     "For a member that the team has, it prints a new invite, and --role changes their role.",
   ],
-  examples: ["envy team invite shop laptop ID --role admin"],
-  async action({ role, team, name, id }, open) {
+  examples: ["envy team invite teammate ID", "envy team invite -e production laptop ID --role admin"],
+  async action({ role, name, id, ...named }, open) {
+    const team = teamForMember(open(), named, name);
     const added = await addMember(open(), team, { name, id: id.trim(), role });
     showLines([formatInvite(added.invite)]);
     showDone(`${name} is in team ${team} as ${added.role}; on their machine, run \`envy team join INVITE\``);

@@ -1,16 +1,30 @@
 import { EnvyError } from "../../../base/errors";
 import { isTerminal } from "../../../base/system";
+import { currentDirectory } from "../../../project/place";
 import { isToken } from "../../../team/format/invites";
-import { join } from "../../../team/membership";
+import { join } from "../../../team/join";
+import type { Placed } from "../../../team/project/clone";
 import { command } from "../../command";
 import { readText } from "../../files/key-text";
+import { PROJECT_FLAGS } from "../../shared/flags";
 import { showReport } from "../../shared/team-output";
-import { showDone } from "../../terminal/output";
+import { showDone, showHint, showNotice } from "../../terminal/output";
+
+function showPlaced({ project, outcome, directory }: Placed): void {
+  if (outcome === "linked") showDone(`linked ${directory} to project ${project}`);
+  else if (outcome === "elsewhere")
+    showHint(`this is no clone of project ${project}; to link one, run the same join there`);
+  else if (outcome === "baseless")
+    showHint(`this team has only one environment, so join the team of project ${project} too`);
+  else
+    showNotice(`${directory} is linked to other realms, and stays so; after \`envy link --remove\` there, join again`);
+}
 
 export default command({
-  meta: { name: "join", description: "join a team by an invite or a token, and sync" },
-  args: { invite: { type: "positional", valueHint: "INVITE|-" } },
+  meta: { name: "join", description: "join a team by an invite or a token, sync, and link this clone" },
+  args: { C: PROJECT_FLAGS.C, invite: { type: "positional", valueHint: "INVITE|-" } },
   details: [
+    "In a clone of the team's project, it also links the clone, and gives you a :local realm. Run it again to link another clone.",
     "With -, it is read from stdin or asked for without echo. A token is a secret, and is taken only that way.",
     "A realm here that has the name of one of the team's, and differs from it, is held: the status is then 1.",
   ],
@@ -23,10 +37,11 @@ export default command({
     const vault = open();
     const read = (): Promise<string | undefined> =>
       isTerminal(0) ? vault.ui.askSecret("Invite or token: ") : readText("-", "stdin");
-    const report = await join(vault, invite === "-" ? ((await read()) ?? "") : invite);
+    const report = await join(vault, invite === "-" ? ((await read()) ?? "") : invite, currentDirectory());
     showReport(report);
     if (report.error) throw report.error;
     showDone(`joined team ${report.team}; \`envy sync\` keeps it in step`);
+    if (report.placed) showPlaced(report.placed);
     return report.held.length > 0 ? 1 : 0;
   },
 });

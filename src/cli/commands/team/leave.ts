@@ -1,6 +1,6 @@
 import { leave } from "../../../team/leave";
 import { command } from "../../command";
-import { TEAM } from "../../shared/team-arguments";
+import { TEAM, teamMeant } from "../../shared/team-arguments";
 import { renderEdits } from "../../shared/team-output";
 import { showDone, showNotice } from "../../terminal/output";
 
@@ -8,11 +8,12 @@ export default command({
   meta: { name: "leave", description: "forget a team here, and keep its realms" },
   args: {
     force: { type: "boolean", description: "leave without telling the team, even as its last admin" },
-    team: TEAM,
+    ...TEAM,
   },
   details: ["This store stays a member until an admin revokes it. An admin who leaves becomes a writer."],
   examples: ["envy team leave shop"],
-  async action({ force, team }, open) {
+  async action({ force, ...named }, open) {
+    const team = teamMeant(open(), named);
     const unsent = await leave(open(), team, force);
     if (unsent.length > 0) showNotice(`the team has not got ${renderEdits(unsent)}`);
     showDone(`left team ${team}; its realms stay here`);

@@ -3,7 +3,7 @@ import { type Status, statusOfEach } from "../../../team/status";
 import { renderHeld } from "../../../team/sync/merge";
 import { command } from "../../command";
 import { JSON_FLAG } from "../../shared/flags";
-import { TEAM } from "../../shared/team-arguments";
+import { TEAM, teamIfAny } from "../../shared/team-arguments";
 import { REASONS, renderEdits } from "../../shared/team-output";
 import { showJson, showTable } from "../../terminal/output";
 import { renderColumns, renderTime } from "../../terminal/table";
@@ -33,11 +33,11 @@ function statusAsJson(status: Status): object {
 
 export default command({
   meta: { name: "list", description: "show members, realms, unsent changes and values to replace" },
-  args: { json: JSON_FLAG, team: { ...TEAM, required: false } },
+  args: { json: JSON_FLAG, ...TEAM },
   details: ["It works offline, and shows the team as it was at the last contact."],
   examples: ["envy team list", "envy team list --json shop"],
-  async action({ json, team }, open) {
-    const statuses = await statusOfEach(open(), team);
+  async action({ json, ...named }, open) {
+    const statuses = await statusOfEach(open(), teamIfAny(open(), named));
     if (json) showJson(statuses.map(statusAsJson));
     else showTable(statuses.flatMap((status, i) => [...(i > 0 ? [""] : []), ...renderStatus(status)]));
   },

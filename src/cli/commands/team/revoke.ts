@@ -2,17 +2,18 @@ import { renderAddress } from "../../../base/names";
 import { count } from "../../../base/text";
 import { removeMember } from "../../../team/members";
 import { command } from "../../command";
-import { TEAM } from "../../shared/team-arguments";
+import { TEAM, teamMeant } from "../../shared/team-arguments";
 import { showDone, showTable } from "../../terminal/output";
 
 export default command({
   meta: { name: "revoke", description: "remove a member, and list the values that they could read" },
-  args: { team: TEAM, name: { type: "positional", valueHint: "NAME" } },
+  args: { ...TEAM, name: { type: "positional", valueHint: "NAME" } },
   details: [
     "They get no later value, but keep those that they had. Each of these stays marked in `envy team list` and `envy doctor` until it changes, or `envy team dismiss` takes the mark off. Settings such as PORT get no mark.",
   ],
-  examples: ["envy team revoke shop laptop"],
-  async action({ team, name }, open) {
+  examples: ["envy team revoke laptop"],
+  async action({ name, ...named }, open) {
+    const team = teamMeant(open(), named);
     const marked = await removeMember(open(), team, name);
     showTable(marked.map(renderAddress));
     showDone(

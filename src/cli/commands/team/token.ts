@@ -2,17 +2,18 @@ import { EnvyError } from "../../../base/errors";
 import { addToken } from "../../../team/members";
 import { command } from "../../command";
 import { stdoutIsDiscarded } from "../../shared/slot-inputs";
-import { ROLE_FLAG, TEAM } from "../../shared/team-arguments";
+import { ROLE_FLAG, TEAM, teamForMember } from "../../shared/team-arguments";
 import { showDone, showLines } from "../../terminal/output";
 
 export default command({
   meta: { name: "token", description: "add a member for CI or for paper, and print its secret token" },
-  args: { role: ROLE_FLAG, team: TEAM, name: { type: "positional", valueHint: "NAME" } },
+  args: { role: ROLE_FLAG, ...TEAM, name: { type: "positional", valueHint: "NAME" } },
   details: [
     "The role is reader by default. The token holds the member's keys, and is shown only once. `envy team join -` takes it.",
   ],
-  examples: ["envy team token shop ci", "envy team token shop paper --role admin"],
-  async action({ role = "reader", team, name }, open) {
+  examples: ["envy team token ci", "envy team token paper --role admin"],
+  async action({ role = "reader", name, ...named }, open) {
+    const team = teamForMember(open(), named, name);
     if (stdoutIsDiscarded())
       throw new EnvyError("INVALID", "nothing was changed: the token would be thrown away with stdout");
     showLines([await addToken(open(), team, name, role)]);

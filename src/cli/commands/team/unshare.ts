@@ -1,17 +1,18 @@
 import { unshare } from "../../../team/sharing";
 import { realmOf } from "../../../vault/select";
 import { command } from "../../command";
-import { REALMS, TEAM } from "../../shared/team-arguments";
+import { REALMS, TEAM, teamAndRest } from "../../shared/team-arguments";
 import { linesOfReport } from "../../shared/team-output";
 import { showDone, showNotice } from "../../terminal/output";
 
 export default command({
   meta: { name: "unshare", description: "take realms out of a team" },
-  args: { team: TEAM, realm: REALMS },
+  args: { ...TEAM, realm: REALMS },
   details: ["This store first receives the team's latest values of them. Each other member keeps their copy as it is."],
-  examples: ["envy team unshare shop shop:staging"],
-  async action({ team, realm }, open) {
-    const realms = realm.map(realmOf);
+  examples: ["envy team unshare shop:staging"],
+  async action({ realm, ...named }, open) {
+    const [team, words] = teamAndRest(open(), named, realm);
+    const realms = words.map(realmOf);
     const report = await unshare(open(), team, realms);
     for (const line of linesOfReport(report)) showNotice(line);
     if (report.error) throw report.error;

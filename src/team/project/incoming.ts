@@ -1,0 +1,146 @@
+/** Linking a member's clones as the team's project says. A team's word grants no realm but its own. */
+import type { Database } from "bun:sqlite";
+import { realmsInOrder, realmsNamedAfter, withOwnRealms } from "../../project/environments";
+import { BASE, isLocal, LOCAL, realmFor } from "../../project/layers";
+import { type Part, projectsOf, unplacedOf } from "../../project/layout";
+import { draftOf, getProjects, type Project, projectAt, storedId, storedLinks } from "../../project/project";
+import { relink } from "../../project/relink";
+import type { Draft } from "../../store/changes";
+import { getLinks } from "../../store/links";
+import { teamOfRealm } from "../../store/teams";
+import { getKeys } from "../../store/variables";
+import type { SharedProject } from "../format/project";
+
+type LinksDraft = Required<Pick<Draft, "links" | "projects" | "addRealms" | "dropRealms">>;
+
+/** A team's project, `confined` to its realms, and the parts of it that the clones here have already followed. */
+export interface Arriving {
+  project: SharedProject;
+  realms: ReadonlySet<string>;
+  /** Left out where a person asks for this very directory to be linked. */
+  followed?: Part[];
+}
+
+/** The project without what names any other realm than these. Undefined if nothing is left of its top. */
+export function confined(project: SharedProject | undefined, realms: ReadonlySet<string>): SharedProject | undefined {
+  if (!project) return undefined;
+  const { name, environment, origin, path } = project;
+  const parts = project.parts.flatMap(({ path, loader, files, links }): Part[] => {
+    // In one environment's team, a base realm only says which part is meant.
+    const own = files
+      .filter(
+        ({ file, realm }) => (file === BASE && environment !== undefined) || (realms.has(realm) && !isLocal(file)),
+      )
+      .map(({ file, realm }) => ({ file, realm }));
+    const linked = links
+      .map((link) => ({ environment: link.environment, realms: link.realms.filter((realm) => realms.has(realm)) }))
+      .filter((link) => link.realms.length > 0);
+    return own.some(({ file }) => file === BASE) ? [{ path, loader, files: own, links: linked }] : [];
+  });
+  return parts[0]?.path === "" ? { name, parts, environment, origin, path } : undefined;
+}
+
+/** The team's realms in its order, the project's others where the loader puts them, and those linked by hand. */
+function linkFor(
+  project: Project,
+  root: Project | undefined,
+  { environment, realms: list }: Part["links"][number],
+  realms: ReadonlySet<string>,
+): string[] {
+  const present = project.links.get(environment) ?? [];
+  if (present.filter((realm) => realms.has(realm)).join() === list.join()) return present;
+  const others = new Set(realmsInOrder(project, root, environment).filter((realm) => !realms.has(realm)));
+  const fitted = relink({ ...project, links: new Map([[environment, list]]) }, root, others, [environment]);
+  const all = fitted.links.get(environment) as string[];
+  // One that was linked by hand stays above all that it was above.
+  for (const [i, realm] of present.entries()) {
+    if (all.includes(realm) || realms.has(realm)) continue;
+    all.splice(Math.max(-1, ...present.slice(0, i).map((other) => all.indexOf(other))) + 1, 0, realm);
+  }
+  return all;
+}
+
+/** As a hurried `init` leaves them: without variables, and in no team. */
+export function areVacant(db: Database, realms: Iterable<string>): boolean {
+  return [...realms].every((realm) => getKeys(db, realm).length === 0 && teamOfRealm(db, realm) === undefined);
+}
+
+/** Links the clone at `directory`. Undefined where that is linked to something else. */
+export function planClone(
+  db: Database,
+  directory: string,
+  { project, realms, followed }: Arriving,
+): LinksDraft | undefined {
+  const [planned, replaced, addRealms] = [[] as Project[], [] as Project[], [] as string[]];
+  const hasBase = project.environment === undefined;
+  for (const [i, given] of projectsOf(project, directory).entries()) {
+    const part = project.parts[i] as Part;
+    const present = projectAt(db, given.directory);
+    const same = present?.name === given.name ? withOwnRealms(db, present) : undefined;
+    const isFree = (): boolean =>
+      areVacant(
+        db,
+        [...storedLinks(db, given.directory).values(), present?.realms.values() ?? []].flatMap((list) => [...list]),
+      );
+    if (!same && !(hasBase && isFree())) {
+      if (i === 0) return undefined;
+      continue;
+    }
+    if (!same) replaced.push(present ?? given);
+    const earlier = same && followed?.find(({ path }) => path === part.path);
+    const isNew = hasBase && !earlier;
+    const personal = new Map([...(isNew ? realmsNamedAfter(db, given.name) : [])].filter(([file]) => isLocal(file)));
+    if (isNew && i === 0) {
+      personal.set(LOCAL, same?.realms.get(LOCAL) ?? realmFor(given.name, LOCAL));
+      addRealms.push(personal.get(LOCAL) as string);
+    }
+    const [root] = planned;
+    const next: Project = {
+      ...(same ?? { ...given, links: new Map() }),
+      loader: same && storedId(same.loader) ? same.loader : given.loader,
+      root: root?.directory ?? same?.root,
+      // What a file stands for here stays, so that a team cannot have a member's writes go to a realm of its own.
+      realms: new Map([...given.realms, ...personal, ...(same?.realms ?? [])]),
+    };
+    const links = new Map(next.links);
+    for (const link of part.links.filter((link) => !earlier?.links.some((old) => Bun.deepEquals(old, link)))) {
+      links.set(link.environment, linkFor(next, root, link, realms));
+    }
+    planned.push(relink({ ...next, links }, root, new Set([...addRealms, ...personal.values()]), []));
+  }
+  const gone = replaced.map((old) => old.directory);
+  const inUse = new Set([
+    ...realms,
+    ...addRealms,
+    ...getLinks(db).flatMap((link) => (gone.includes(link.directory) ? [] : link.realms)),
+  ]);
+  const dropRealms = replaced.flatMap((old) => [...old.made]).filter((realm) => !inUse.has(realm));
+  return {
+    ...draftOf(db, planned, [...gone, ...(followed ? [] : unplacedOf(db, project.name))]),
+    addRealms,
+    dropRealms,
+  };
+}
+
+/** For a sync: every clone that already runs with one of the team's realms follows what has changed since `before`. */
+export function planClones(
+  db: Database,
+  { project, base }: { project?: SharedProject; base: ReadonlyMap<string, unknown> },
+  before: SharedProject | undefined,
+): LinksDraft {
+  const drafts: LinksDraft[] = [];
+  if (project && !Bun.deepEquals(project, before)) {
+    const arriving = { project, realms: new Set(base.keys()), followed: before?.parts ?? [] };
+    for (const { name, links, directory } of getProjects(db)) {
+      const isClone = name === project.name && [...links.values()].flat().some((realm) => base.has(realm));
+      const draft = isClone && planClone(db, directory, arriving);
+      if (draft) drafts.push(draft);
+    }
+  }
+  return {
+    links: drafts.flatMap(({ links }) => links),
+    projects: drafts.flatMap(({ projects }) => projects),
+    addRealms: drafts.flatMap(({ addRealms }) => addRealms),
+    dropRealms: drafts.flatMap(({ dropRealms }) => dropRealms),
+  };
+}
