@@ -16,15 +16,20 @@ import { fullyEscaped, quoteDotenv } from "./write/dotenv";
 
 const MARK = "expand";
 const HEADING = /^\s*\[(.*?)\]\s*(?:#.*)?$/;
+const ORDER_NOTE = "# A later section wins.";
+const REFERENCES_NOTE = `# A $ is plain text, unless the line starts with ${MARK}, as in: ${MARK} URL=db://\${HOST}`;
 /** The lines that envy itself writes, which are nobody's comments. */
-const OWN_LINE =
-  /^# (?:(?:Realm \S+|Environment \S+)\. Save and quit to apply.*|.* cannot be shown here, and stays as it is|no variables)$|^#: /;
+const OWN_LINES = [
+  /^# (?:Realm|Environment) \S+\. Save and quit to apply; deleting a line drops its key\.$/,
+  new RegExp(`^${RegExp.escape(ORDER_NOTE)}(?: You may add(?: \\[\\S+\\])+)?$`),
+  new RegExp(`^${RegExp.escape(REFERENCES_NOTE)}$`),
+  /^# .* cannot be shown here, and stays as it is$/,
+  /^# no variables$/,
+];
 const ESCAPED: Record<string, string> = { "\n": "n", "\r": "r", "\t": "t", '"': '"' };
 const UNESCAPED: Record<string, string> = { n: "\n", r: "\r", t: "\t", '"': '"' };
 
 const OFFER: Offer = (flags) => (flags === "--expand" ? `the word ${MARK} before the key` : undefined);
-
-export const REFERENCES_NOTE = `A $ is plain text, unless the line starts with ${MARK}, as in: ${MARK} URL=db://\${HOST}`;
 
 export interface Contents {
   variables: StoredVariables;
@@ -59,9 +64,16 @@ export function formatContents({ variables, outline }: Contents): string {
   });
 }
 
-export function formatIntroduction(subject: `${"Realm" | "Environment"} ${string}`, notes: string[]): string {
-  const first = `# ${subject}. Save and quit to apply; deleting a line drops its key.\n`;
-  return first + notes.map((note) => `#: ${note}\n`).join("");
+const firstLine = (subject: string): string => `# ${subject}. Save and quit to apply; deleting a line drops its key.\n`;
+
+export function introduceRealm(realm: string, { variables }: Contents): string {
+  return firstLine(`Realm ${realm}`) + ([...variables.values()].some(hasReferences) ? `${REFERENCES_NOTE}\n` : "");
+}
+
+/** `further` are the headings of the sections that are not there yet. */
+export function introduceSections(environment: string, further: string[]): string {
+  const offer = further.length > 0 ? ` You may add ${further.map((heading) => `[${heading}]`).join(" ")}` : "";
+  return `${firstLine(`Environment ${environment}`)}${ORDER_NOTE}${offer}\n${REFERENCES_NOTE}\n`;
 }
 
 export function formatHeading(heading: string, note: string): string {
@@ -104,7 +116,9 @@ function parseStatements(statements: Statement[], dotenv = dotenvOf(statements))
     const { key = "", line, isMarked } = statement;
     if (isMarked && parsed.lineOf(key) === line) variables.set(key, markedValue(statement));
   }
-  const outline = outlineOf(statements.filter(({ text }) => !OWN_LINE.test(text.trimEnd())));
+  const outline = outlineOf(
+    statements.filter(({ key, text }) => key || !OWN_LINES.some((own) => own.test(text.trimEnd()))),
+  );
   return { variables, outline: fitted(outline, variables.keys()), warnings: parsed.warningsWith(OFFER) };
 }
 

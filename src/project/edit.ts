@@ -2,13 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { listed } from "../base/text";
-import {
-  type Contents,
-  formatHeading,
-  formatIntroduction,
-  parseSections,
-  REFERENCES_NOTE,
-} from "../formats/editor-text";
+import { type Contents, formatHeading, introduceSections, parseSections } from "../formats/editor-text";
 import { type Editing, openSection, type Section, saveSections } from "../realms/edit";
 import type { Draft } from "../store/changes";
 import { teamOfRealm } from "../store/teams";
@@ -17,8 +11,9 @@ import type { Vault } from "../vault/vault";
 import { describeProject, labelOf } from "./describe";
 import { environmentOf, isLocal } from "./layers";
 import { layersOf } from "./loaders/table";
+import { type NamedLayer, nameLayers, phraseOf } from "./named-layers";
 import { requireLink } from "./place";
-import { planLayer, planLayers, type Wanted } from "./target";
+import { planLayer, planLayers, type Target, type Wanted } from "./target";
 import { type Asked, settleEnvironment } from "./variables";
 
 interface Slot {
@@ -31,9 +26,9 @@ interface Slot {
   isShown: boolean;
 }
 
-function noteOn(db: Database, realm: string, environments: string[], isOwn: boolean): string {
+function noteOn(db: Database, realm: string, environments: string[], isPersonal: boolean): string {
   const team = teamOfRealm(db, realm);
-  const whom = team === undefined ? (isOwn ? "; only for you" : "") : `; shared with team ${team}`;
+  const whom = team === undefined ? (isPersonal ? "; only for you" : "") : `; shared with team ${team}`;
   return `for ${listed(environments)}${whom}`;
 }
 
@@ -41,16 +36,11 @@ function noteOn(db: Database, realm: string, environments: string[], isOwn: bool
 function slotsOf(db: Database, directory: string, environment: string, isNamed: boolean): Slot[] {
   requireLink(db, directory, environment);
   const project = describeProject(db, directory);
-  const layers = new Map(project.environments.get(environment)?.map((layer) => [layer.realm, layer]));
-  const slots = Array.from(layers.values(), (layer): Slot => {
-    const { realm } = layer;
-    const seeing = [...project.environments].filter(([, all]) => all.some((other) => other.realm === realm));
-    const note = noteOn(
-      db,
-      realm,
-      seeing.map(([name]) => name),
-      layer.isLocal,
-    );
+  const named = nameLayers(project);
+  const realms = new Set(project.environments.get(environment)?.map(({ realm }) => realm));
+  const slots = Array.from(realms, (realm): Slot => {
+    const layer = named.get(realm) as NamedLayer;
+    const note = `${phraseOf(layer)}, ${noteOn(db, realm, layer.environments, layer.isLocal)}`;
     return { realm, heading: labelOf(project, layer), note, isShown: true };
   });
   const files = project.name === undefined ? [] : layersOf(project.loader, environment);
@@ -59,7 +49,7 @@ function slotsOf(db: Database, directory: string, environment: string, isNamed: 
     const wanted = { environment: environmentOf(file) && environment, local: isLocal(file) };
     const target = vacantLayer(db, directory, wanted);
     if (target?.file !== file) continue;
-    const note = noteOn(db, target.realm, target.environments, wanted.local);
+    const note = `a new layer, ${noteOn(db, target.realm, target.environments, wanted.local)}`;
     const isShown = isNamed && wanted.environment !== undefined && !wanted.local;
     const next = slots.findIndex(({ heading }) => files.indexOf(heading) > i);
     slots.splice(next < 0 ? slots.length : next, 0, { realm: target.realm, heading: file, note, wanted, isShown });
@@ -68,7 +58,7 @@ function slotsOf(db: Database, directory: string, environment: string, isNamed: 
 }
 
 /** Undefined where the layer cannot be made, or its realm exists and was left out of the environment. */
-function vacantLayer(db: Database, directory: string, wanted: Wanted): ReturnType<typeof planLayer> | undefined {
+function vacantLayer(db: Database, directory: string, wanted: Wanted): Target | undefined {
   try {
     const target = planLayer(db, directory, wanted);
     return hasRealm(db, target.realm) ? undefined : target;
@@ -85,8 +75,7 @@ export async function editProject(vault: Vault, asked: Asked): Promise<Editing> 
   const sections = new Map<Slot, Section>();
   for (const slot of slots) sections.set(slot, await openSection(vault, slot.realm, slot.heading));
 
-  const further = slots.flatMap(({ heading, isShown }) => (isShown ? [] : `[${heading}]`));
-  const order = `A later section wins.${further.length > 0 ? ` You may add ${listed(further, " ")}` : ""}`;
+  const further = slots.flatMap(({ heading, isShown }) => (isShown ? [] : heading));
   const body = Array.from(sections, ([{ heading, note, isShown }, { text }]) =>
     isShown ? formatHeading(heading, note) + text : "",
   );
@@ -111,6 +100,6 @@ export async function editProject(vault: Vault, asked: Asked): Promise<Editing> 
     const warnings = [...found.values()].flatMap((contents) => contents.warnings);
     return { ...(await saveSections(vault, edited, newLayers)), warnings };
   };
-  const text = formatIntroduction(`Environment ${environment}`, [order, REFERENCES_NOTE]) + body.join("");
+  const text = introduceSections(environment, further) + body.join("");
   return { name: environment, text, save };
 }

@@ -4,14 +4,8 @@ import type { Edit } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { byBytes } from "../base/names";
 import { listed } from "../base/text";
-import { hasReferences, type StoredVariables, sameValue } from "../base/value";
-import {
-  type Contents,
-  formatContents,
-  formatIntroduction,
-  parseContents,
-  REFERENCES_NOTE,
-} from "../formats/editor-text";
+import { type StoredVariables, sameValue } from "../base/value";
+import { type Contents, formatContents, introduceRealm, parseContents } from "../formats/editor-text";
 import { commentsOf, fitted, formatOutline, type Outline } from "../formats/outline/outline";
 import type { DataKey } from "../keys/seal";
 import { applyDraft, type Draft, type NewComments } from "../store/changes";
@@ -155,7 +149,6 @@ export async function saveSections(
 export async function editRealm(vault: Vault, name: string, isScript: boolean): Promise<Editing> {
   const realm = vault.read((db) => realmToCreate(db, name));
   const section = await openSection(vault, realm);
-  const notes = [...section.shown.variables.values()].some(hasReferences) ? [REFERENCES_NOTE] : [];
   const save: Editing["save"] = async (text) => {
     if (text.trim() === "") {
       throw new EnvyError("INVALID", "the file is empty", "to drop every key, leave a comment line in it");
@@ -169,5 +162,5 @@ export async function editRealm(vault: Vault, name: string, isScript: boolean): 
     }
     return { ...(await saveSections(vault, [[section, edited]])), warnings };
   };
-  return { name: realm, text: formatIntroduction(`Realm ${realm}`, notes) + section.text, save };
+  return { name: realm, text: introduceRealm(realm, section.shown) + section.text, save };
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
-import { formatContents, parseContents } from "../../src/formats/editor-text";
+import { formatContents, introduceSections, parseContents } from "../../src/formats/editor-text";
 import { parseDotenv } from "../../src/formats/read/dotenv";
 import { valueFrom } from "../../src/formats/references/syntax";
 import { SEEDED } from "../support/arbitrary";
@@ -37,4 +37,10 @@ test("a value with references comes back as it was", () => {
     expect(parseContents(formatContents({ variables, outline: [] })).variables).toEqual(variables);
   };
   fc.assert(fc.property(text, text, text, survives), { ...SEEDED, numRuns: 1000 });
+});
+
+test("envy's own lines are no comments, and those that only look like them are", () => {
+  const mine = ["#: documented", "# Realm dev. Mine.", "# A later section wins. Mine."];
+  const { outline } = parseContents(`${introduceSections("test", [".env.test"])}${mine.join("\n")}`);
+  expect(outline.map(({ comment }) => comment)).toEqual(mine);
 });

@@ -10,5 +10,5 @@ export function editing(m, source) {
 
 /** A realm as `edit` shows it, without envy's own first lines. */
 export async function shown(m, realm) {
-  return (await m.ok(["edit", realm], editing(m, "show()"))).replace(/^.*\n(#: .*\n)*/, "");
+  return (await m.ok(["edit", realm], editing(m, "show()"))).replace(/^.*\n(# A \$ is .*\n)?/, "");
 }
