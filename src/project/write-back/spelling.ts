@@ -29,7 +29,7 @@ function candidates(value: Value, { escapes }: Dialect): string[] {
   };
   const bare = between("");
   const isNeat = (text: string): boolean => hasReferences(value) && NEEDS_NO_QUOTES.test(text);
-  const quotes = hasReferences(value) ? ['"', "'", "`"] : ["'", '"', "`"];
+  const quotes = hasReferences(value) || value.includes("\n") ? ['"', "'", "`"] : ["'", '"', "`"];
   return [...new Set([...bare.filter(isNeat), ...quotes.flatMap(between), ...bare])];
 }
 
