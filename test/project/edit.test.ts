@@ -18,19 +18,19 @@ test("shows a section for each layer of the environment, named by its file", asy
   await m.ok("edit", editing(m, `change("or 1", () => "or 1\\nexpand URL=db://\${HOST}")`));
   const text = await m.ok(["edit", "-C", m.path("shop"), "-e", "production"], { ...editing(m, "show()"), in: "." });
   expect(
-    text.replace(/^#: .*\n/gm, ""),
+    text.replace(/^# A .*\n/gm, ""),
   ).toBe(`# Environment production. Save and quit to apply; deleting a line drops its key.
 
-[.env]  # for development, test, production
+[.env]  # the base layer, for development, test, production
 # Database
 HOST=localhost
 DEBUG=0 # or 1
 expand URL=db://\${HOST}
 
-[.env.local]  # for development, production; only for you
+[.env.local]  # the local layer, for development, production; only for you
 MINE=1
 
-[.env.production]  # for production
+[.env.production]  # the production layer, for production
 HOST=prod
 `);
   expect(await m.seen("URL", "-e production")).toBe("db://prod");
@@ -44,7 +44,9 @@ test("moves a key to another section and makes new layers, as one change", async
     "- DEBUG (.env)\n+ DEBUG (.env.test)\n+ T (.env.test.local)\n",
   );
   expect([await m.seen("DEBUG T", "-e test"), await m.seen("DEBUG T")]).toEqual(["0 1", "- -"]);
-  expect(await m.ok("edit -e test", editing(m, "show()"))).toContain("[.env.test]  # for test\nDEBUG=0 # or 1\n");
+  expect(await m.ok("edit -e test", editing(m, "show()"))).toContain(
+    "[.env.test]  # the test layer, for test\nDEBUG=0 # or 1\n",
+  );
   await m.ok("undo");
   expect([await m.seen("DEBUG T"), await m.links()]).toEqual(["0 -", links]);
 });
@@ -71,4 +73,18 @@ test("a conflict in one section stops them all", async () => {
   const source = `Bun.spawnSync(["envy", "add", "shop:local", "MINE=theirs"]); change("MINE=1", "MINE=2"); change("localhost", "x")`;
   expect(await m.fails("edit", editing(m, source))).toContain("changed by someone else meanwhile: MINE in .env.local");
   expect(await m.seen("HOST MINE")).toBe("localhost theirs");
+});
+
+test("says when a higher layer hides a write, and when a word was taken for a realm", async () => {
+  using m = await shop();
+  const { stderr } = await m.envy("edit", editing(m, `change("localhost", "other")`));
+  expect(stderr).toContain("HOST: hidden in production by the production layer");
+  for (const [word, meant] of [
+    ["production", "edit -e production"],
+    [".env", "edit"],
+  ]) {
+    const { stderr } = await m.envy(["edit", word], editing(m, `append("A=1")`));
+    expect(stderr).toContain(`\`envy undo\` takes that back, and \`envy ${meant}\` edits the project`);
+  }
+  expect(await m.fails("edit", { in: "." })).toContain("`envy edit REALM` edits a realm");
 });

@@ -8,9 +8,11 @@ import { decodeText } from "../../formats/encoding";
 import { editProject } from "../../project/edit";
 import { currentDirectory } from "../../project/place";
 import { type Editing, editRealm, type Saved } from "../../realms/edit";
+import { realmExists } from "../../vault/listing";
 import { realmOf } from "../../vault/select";
 import { command, UsageError } from "../command";
 import { beforeExit } from "../exit";
+import { noteEditMeant } from "../hints/set-slips";
 import { tipOfSync } from "../hints/teams";
 import { PROJECT_FLAGS } from "../shared/flags";
 import { noteHidden, showWrites } from "../shared/writes";
@@ -49,6 +51,7 @@ export default command({
     if (realm !== undefined && env !== undefined) throw new UsageError("give a realm or -e, not both");
     const inheritance = captureInheritance();
     const vault = open();
+    const isNew = realm !== undefined && !realmExists(vault, realm);
     const editing = await (realm === undefined
       ? editProject(vault, { directory: currentDirectory(), environment: env })
       : editRealm(vault, realm, !isTerminal(0)));
@@ -67,6 +70,7 @@ export default command({
       );
       tipOfSync(vault);
     }
+    if (isNew) noteEditMeant(vault, realm);
     if (commented.length > 0) {
       showDone(`kept the comments and order of ${listed(commented.map(({ heading, realm }) => heading ?? realm))}`);
     }

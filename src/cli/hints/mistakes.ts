@@ -196,6 +196,8 @@ const setOutside: Guess = [
     `${name} is for a project; for a realm, use: envy ${name === "set" ? `add ${first} KEY` : `drop ${first}/KEY`}`,
 ];
 
+const editOutside: Guess = [["no-link"], () => "`envy edit REALM` edits a realm, and `envy init` makes this a project"];
+
 const notInvited: Guess = [["no-link"], () => howToJoin(defaultVault(NO_UI), currentDirectory()) ?? false];
 
 const GUESSES: Record<string, Guess[]> = {
@@ -209,6 +211,7 @@ const GUESSES: Record<string, Guess[]> = {
   check: [environmentAsWord],
   set: [setOutside],
   unset: [setOutside],
+  edit: [editOutside],
   add: [addForSet, pairBeforeRealm, fileAsPair, valueApart],
   diff: [environmentAsWord, fileWithoutFlag],
   exec: [maskApart, commandBeforeRealm, onlyAssignments, shellLine],

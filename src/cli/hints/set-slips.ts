@@ -39,6 +39,16 @@ export function noteSetMeant(vault: Vault, realm: string, keys: string[], made: 
   return true;
 }
 
+/** After `edit production` or `edit .env`, where that realm was not there before. */
+export function noteEditMeant(vault: Vault, realm: string): void {
+  const project = findProject(vault);
+  const flag = project && (flagMeant(project, realm.replace(/^\.env\./, "")) ?? (realm.startsWith(".env") && ""));
+  if (typeof flag !== "string") return;
+  showNotice(`${realm} was taken for a realm, which this project does not use`);
+  const back = realmExists(vault, realm) ? "`envy undo` takes that back, and " : "";
+  showHint(`${back}\`envy edit${flag.startsWith("-e") ? ` ${flag}` : ""}\` edits the project`);
+}
+
 /** The realm that `add KEY` has made stands in the way of `get KEY`. */
 export function noteRealmBeforeKey(vault: Vault, word: string): void {
   if (!keysHere(vault).includes(word)) return;
