@@ -98,6 +98,13 @@ test("damage is reported, stops a move, and spares the values", async () => {
   await m.ok("move shop other");
 });
 
+test("run, exec and get never read them", async () => {
+  using m = await shop();
+  m.sql("DROP TABLE comments");
+  const given = [await m.seen("A"), await m.ok(["exec", "shop", ...m.shows("A")]), await m.ok("get shop/A")];
+  expect(given).toEqual(["1", "1\n", "1\n"]);
+});
+
 test("drop --forever erases a key's commented-out lines and its value, also in history", async () => {
   const leaked = "Zq81hLm04xWv7Tr2";
   using m = await shop(`${FILE}# was ${leaked} until May\nB=2\n`);
