@@ -54,7 +54,7 @@ format: node_modules/.installed
 crash-test: all
 	ENVY_CRASH_ROUNDS=1000 "$(BUN)" test --timeout 3600000 test/store/crash.test.ts
 
-mutants: node_modules/.installed
+mutants: loaders
 	"$(BUN)" test/mutants/main.ts "$(ONLY)"
 
 # The real loaders, which are too heavy for the root package.

@@ -99,6 +99,7 @@ const CASES = {
     { A: "" },
     { "+.env": "A=x", ".env.local": "A=" },
   ],
+  "Node may read on after a blank": ["vite", "named", { A: "B=1" }, { ".env": "A= \nB=1" }],
   "a command is not run": ["rails", "named", { A: "z" }, { ".env": "A=$(echo z)" }],
   "Vite expands what it pastes in": ["vite", "named", { URL: "db://ab" }, { ".env": 'PW="ab\\$cd"\nURL=db://$PW' }],
   "a package has the root's variables": [
@@ -106,6 +107,18 @@ const CASES = {
     "whole",
     { URL: "db://live" },
     { ".env": "HOST=dev", ".env.production": "HOST=live", "apps/web/.env": "URL=db://${HOST}" },
+  ],
+  "a package reads the root's tracked file": [
+    "dotenv-cli-next",
+    "whole",
+    { URL: "db://db" },
+    { "+.env": "HOST=db", "apps/web/.env": "URL=db://${HOST}" },
+  ],
+  "a local secret is not copied to a shared layer": [
+    "symfony",
+    "named",
+    { URL: "db://mine" },
+    { "+.env": "", ".env.local": "PW=mine", ".env.prod": "URL=db://$PW", ".env.prod.local": "PW=live" },
   ],
   "the root won over a package": [
     "dotenv-cli-next",

@@ -31,7 +31,8 @@ function judge({ files, tracked }, { before, init, given, after }, isThere) {
     Object.keys({ ...was, ...after[i] }).filter((key) => !OWN.test(key) && was[key] !== after[i][key]),
   );
   const named = namedIn(init.stderr, isThere);
-  const keys = [...new Set(differing)].filter((key) => !named.includes(key));
+  // A loader may have taken a byte-order mark into the name.
+  const keys = [...new Set(differing)].filter((key) => !named.includes(key.trimStart()));
   return { outcome: keys.length > 0 ? "silent" : differing.length > 0 ? "named" : stayed ? "cautious" : "whole", keys };
 }
 

@@ -1,6 +1,6 @@
 // `make mutants`, or `make mutants ONLY=text` for the rows whose file or name holds that text.
 // Each row breaks one guard in a scratch copy. The run fails if its tests still pass, or if it no longer applies.
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { ROOT } from "../support/machine";
@@ -17,6 +17,8 @@ const PACKAGES = {
   mkfifo: "coreutils",
   namespaces: "util-linux",
   node: "nodejs",
+  php: "php-cli php-symfony-dotenv",
+  ruby: "ruby-dotenv",
   setpriv: "util-linux",
   "systemd-socket-activate": "systemd",
 };
@@ -30,6 +32,8 @@ class Scratch {
       cpSync(join(ROOT, name), join(this.directory, name), { recursive: true });
     }
     symlinkSync(join(ROOT, "node_modules"), join(this.directory, "node_modules"));
+    mkdirSync(join(this.directory, ".tools"));
+    symlinkSync(join(ROOT, ".tools/loaders"), join(this.directory, ".tools/loaders"));
   }
 
   async bun(args, CI = "true") {

@@ -24,6 +24,8 @@ export interface Assignment extends Position {
   written: Written;
   /** By envy's own rules. */
   value: string;
+  /** There are blanks after the sign. */
+  isSpaced: boolean;
   /** What follows the value on its line. */
   rest: string;
   context: Context;
@@ -101,8 +103,9 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
       script,
       expanding: Boolean(scope),
     };
-    const rest = cursor.takeLine();
-    for (const doubt of judge({ line, key, sign, written, value, rest, context })) parsed.warn(line, key, doubt);
+    const [isSpaced, rest] = [isBlank(text[at + head.length]), cursor.takeLine()];
+    for (const doubt of judge({ line, key, sign, written, value, isSpaced, rest, context }))
+      parsed.warn(line, key, doubt);
   }
   return parsed;
 }

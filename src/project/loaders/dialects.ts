@@ -19,6 +19,8 @@ export interface Dialect {
   unsureLine?: RegExp;
   /** Without quotes, a # starts a comment even in the middle of a word. */
   cutsAtHash?: boolean;
+  /** After `KEY= ` with only blanks, it may take the next line for the value. */
+  readsOn?: boolean;
   /** It takes `KEY: value`. */
   takesColon?: boolean;
   /** A byte-order mark becomes part of the first key. */
@@ -121,6 +123,7 @@ const TABLE = {
     // Newer versions leave the parsing to Node, which knows less.
     unsure: /^".*\\["r]/s,
     unsureLine: /^export K=\s*(?:#|$)/,
+    readsOn: true,
     takesColon: false,
     keepsMark: true,
     references: { ...RESCANNING, operators: LOOSE_OPERATORS, ownName: "nothing" },

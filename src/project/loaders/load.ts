@@ -65,6 +65,9 @@ export class Load {
       this.#inherited(key),
       winnerIn(this.#files, key),
     ];
+    // An empty one does not keep it from expanding its file's value, which may never end.
+    if (inherited === "" && entry && this.#rules.references?.ownName === "nothing")
+      return isUnsure(this.#valueOf(entry));
     if (inherited === undefined || !rule) return false;
     if (!entry) return Boolean(rule.all) && rule.values.test(inherited);
     // It takes a value that is just what its file has for the file's own.

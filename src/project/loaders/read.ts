@@ -18,7 +18,7 @@ const INIT_FLAGS: Offer = (flags) =>
   flags === "--expand" ? flags : flags.startsWith("--format ") ? `\`envy import ${flags}\`` : undefined;
 const PLAIN_KEY = /^[A-Za-z_][\w.]*$/;
 /** A dialect's patterns take more than linear time, so a longer value must be free of what they look for. */
-const MAX_SPECIAL_LENGTH = 64 * 1024;
+const MAX_SPECIAL_LENGTH = 16 * 1024;
 
 /** One assignment. */
 export interface Entry {
@@ -85,6 +85,7 @@ function adoptOperators(
 
 /** Undefined if it has a `${…}` that the loader does not know, or a lone `$` that may get in a reference's way. */
 function partsFrom(key: string, source: string, quote: string, dialect: Dialect): Part[] | undefined {
+  if (!/[\\$]/.test(source)) return [source];
   const [escapes = {}, { references }] = [dialect.escapes[quote], dialect];
   const expands = references && !(quote && references.notIn.includes(quote));
   const starts = references?.needsBraces ? /\{/ : /[A-Za-z_{]/;
@@ -127,6 +128,7 @@ class Follower {
   readonly #mark: string | undefined;
   readonly #hasCarriageReturns: boolean;
   #isLost: boolean;
+  #isAfterBlank = false;
 
   constructor(file: Source, dialect: Dialect, content: Buffer) {
     this.#file = file;
@@ -137,18 +139,22 @@ class Follower {
   }
 
   #asLoader(assignment: Assignment): { parts: Part[] | undefined; reasons: WarningReason[] } {
-    const { line, key, sign, written, rest, context } = assignment;
+    const { line, key, sign, written, isSpaced, rest, context } = assignment;
     const [dialect, { quote }] = [this.#dialect, written];
     const isCut = !quote && Boolean(dialect.cutsAtHash) && written.source.includes("#");
     const source = isCut ? (written.source.split("#")[0] as string) : written.source;
     this.#isLost ||= isDisputed(assignment, dialect);
+    const isBlank = Boolean(dialect.readsOn) && isSpaced && !quote && source === "";
     const isOdd =
+      isBlank ||
+      this.#isAfterBlank ||
       !PLAIN_KEY.test(key) ||
       (sign === ":" && (!dialect.takesColon || written.source === "")) ||
       (line === 1 && this.#mark && dialect.keepsMark) ||
       (this.#hasCarriageReturns && source.includes("\n")) ||
       (quote && context.followedBy === "#") ||
       dialect.unsureLine?.test(`${context.exported ? "export " : ""}K=${quote}${source && "V"}${quote}${rest}`);
+    this.#isAfterBlank = isBlank;
     const parts =
       this.#isLost || isOdd || !isSure(source, quote, dialect) ? undefined : partsFrom(key, source, quote, dialect);
     return { parts, reasons: parts ? (isCut ? ["cut-at-hash"] : []) : ["unsure"] };

@@ -2,10 +2,12 @@
  * From a file's references to envy's. A loader may look for a name elsewhere than envy does, and takes a name that is
  * not set as empty, so some references must be written differently to give the same value.
  */
+import { EnvyError } from "../../base/errors";
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { listed } from "../../base/text";
-import type { Value } from "../../base/value";
-import { type Part, type Reference, valueFrom } from "../../formats/references/syntax";
+import { textOf, type Value } from "../../base/value";
+import { type Part, partsOf, type Reference, valueFrom } from "../../formats/references/syntax";
+import { isLocal } from "../layers";
 import { type Binding, type Load, type Rules, winnerIn } from "./load";
 import type { Entry, Source } from "./read";
 import { filesOf, lastResortOf, loadsOf, NOTHING, realmsOf, rulesOf, type Site } from "./stack";
@@ -22,8 +24,10 @@ interface Translation {
 }
 
 interface View {
-  load: Load;
+  loads: Load[];
   realms: Source[];
+  /** The root's files, if dotenv-cli reads them first. */
+  inherited: Source[];
 }
 
 /** What one environment makes of a reference. */
@@ -32,20 +36,19 @@ interface Case extends Binding {
   stored: Entry | undefined;
 }
 
-class TooLarge extends Error {}
+class CannotCopy extends Error {}
 
 function viewsOf(site: Site, environments: string[]): View[] {
   return environments.map((environment) => {
     const [files, realms] = [filesOf(site, environment), realmsOf(site, environment)];
     const lastResort = lastResortOf(site, environment);
     const loads = loadsOf(site, environment, { ...(rulesOf(site)[0] as Rules), lastResort }, () => true, NOTHING);
-    const load = loads.at(-1) as Load;
-    for (const file of files) for (const key of file.entries.keys()) load.get(key);
-    return { load, realms };
+    for (const file of files) for (const key of file.entries.keys()) loads.at(-1)?.get(key);
+    return { loads, realms, inherited: site.root && site.inheritsRoot ? filesOf(site.root, environment) : [] };
   });
 }
 
-function translate(holder: Entry, views: View[], site: Site): Translation {
+function translate(holder: Entry, views: View[], site: Site, isLastTry = false): Translation {
   const changes: Translation["changes"] = [];
   let room = MAX_COPIED;
 
@@ -55,25 +58,24 @@ function translate(holder: Entry, views: View[], site: Site): Translation {
 
   const casesOf = (reference: Reference): Case[] =>
     own.flatMap((view) => {
-      const binding = view.load.bindings.get(reference);
+      const binding = view.loads.map(({ bindings }) => bindings.get(reference)).find(Boolean);
       // A circle is named later, and is best stored as it was written.
-      return binding && binding.target !== holder ? [{ ...binding, stored: storedIn(view, reference.name) }] : [];
+      if (!binding || binding.target === holder) return [];
+      const target = binding.target ?? winnerIn(view.inherited, reference.name);
+      return [{ ...binding, target, stored: storedIn(view, reference.name) }];
     });
 
-  const copy = ({ parts }: Entry): Part[] => {
+  const copy = ({ parts, file }: Entry): Part[] => {
     room -= parts.length + 1;
-    if (room < 0) throw new TooLarge();
+    // A team never gets a local file's values, and must not get them this way.
+    if (room < 0 || (isLocal(file.name) && !isLocal(holder.file.name))) throw new CannotCopy();
     return rewrite(parts);
   };
 
   const rewriteOne = (reference: Reference): Part[] => {
     const { name, operator, word = [] } = reference;
     const cases = casesOf(reference);
-    // Under dotenv-cli, the loader inherits the root's value, which envy has too.
-    const differing = cases.filter(
-      ({ target, stored }) =>
-        target !== stored && !(!target && site.inheritsRoot && stored && !site.moved.has(stored.file)),
-    );
+    const differing = cases.filter(({ target, stored }) => target !== stored);
     const [first] = differing;
     const isLikeFirst = ({ target, tookWord }: Case): boolean =>
       target === first?.target && tookWord === first?.tookWord;
@@ -105,12 +107,20 @@ function translate(holder: Entry, views: View[], site: Site): Translation {
 
   try {
     const value = valueFrom(rewrite(holder.parts));
-    if (Buffer.byteLength(typeof value === "string" ? value : value.references) <= MAX_VALUE_BYTES)
-      return { value, changes };
+    // This throws if the copies have taken it past a limit of references.
+    partsOf(value);
+    if (Buffer.byteLength(textOf(value)) <= MAX_VALUE_BYTES) return { value, changes };
   } catch (error) {
-    if (!(error instanceof TooLarge)) throw error;
+    if (!(error instanceof CannotCopy || error instanceof EnvyError)) throw error;
   }
-  return { value: holder.plain, changes: [] };
+  if (isLastTry) return { value: holder.plain, changes: [] };
+  // Without the loader's findings nothing is copied, and the comparison names the key.
+  return translate(
+    holder,
+    views.map((view) => ({ ...view, loads: [] })),
+    site,
+    true,
+  );
 }
 
 function wordsFor(change: Change, { name, bare }: Reference, loader: string): string {
@@ -126,6 +136,7 @@ export function translateFiles(site: Site, environments: string[]): string[] {
   let views: View[] | undefined;
   const keysByWords = new Map<string, Set<string>>();
   for (const [file, variables] of site.moved) {
+    const mayBeText = new Set<string>();
     for (const [key, entry] of site.gone.has(file) ? [] : file.entries) {
       if (!entry.sure || entry.reads.size === 0) {
         variables.set(key, valueFrom(entry.parts));
@@ -136,14 +147,15 @@ export function translateFiles(site: Site, environments: string[]): string[] {
       variables.set(key, value);
       for (const [change, reference] of changes) {
         if (change === "outside" && reference.bare && !/^(?:[A-Z_]+$|npm_)/.test(reference.name)) {
-          const warning = `${key}: its $ starts a reference to a variable that is not set; if it is text, write \\$`;
-          if (!file.warnings.includes(warning)) file.warnings.push(warning);
+          mayBeText.add(key);
           continue;
         }
         const words = wordsFor(change, reference, site.reading.loader.name);
         keysByWords.set(words, (keysByWords.get(words) ?? new Set<string>()).add(key));
       }
     }
+    const why = "its $ starts a reference to a variable that is not set; if it is text, write \\$";
+    if (mayBeText.size > 0) file.warnings.push(`${[...mayBeText].join(", ")}: ${why}`);
   }
   return Array.from(keysByWords, ([words, keys]) => `${listed([...keys])}: ${words}`);
 }
