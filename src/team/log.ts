@@ -109,7 +109,8 @@ export function readLog(vault: Vault, name: string, path: string | undefined, li
         (edit) => path === undefined || [edit.key, edit.realm, renderAddress(edit)].includes(path),
       );
       if (path !== undefined && edits.length === 0) return;
-      entries.unshift({ ...found, edits, time: found.time || ((await mirror.times([entry.commit]))[0] as number) });
+      const time = found.time || ((await mirror.times([entry.commit]))[0] as number);
+      entries.unshift({ ...found, time, edits, ...(path !== undefined && { members: [], other: [] }) });
     };
     let later: [Entry, State] | undefined;
     for (const [i, entry] of history.toReversed().entries()) {
