@@ -1,4 +1,4 @@
-/** A team's branch as a release has written it must open for ever. fixtures/team-1 is never made again. */
+/** A team's branch as a release has written it must open for ever. fixtures/team-1 and team-2 are never made again. */
 import { expect } from "bun:test";
 import { createHash, createHmac, createPublicKey, verify } from "node:crypto";
 import { readFileSync } from "node:fs";
@@ -9,12 +9,12 @@ import { succeeds } from "../support/results";
 import { Crew } from "./support";
 
 const test = needs("git", "age");
-const fixture = (name) => join(FIXTURES, "team-1", name);
-const known = JSON.parse(readFileSync(fixture("known.json"), "utf8"));
+const fixture = (version, name) => join(FIXTURES, `team-${version}`, name);
+const [known, known2] = [1, 2].map((version) => JSON.parse(readFileSync(fixture(version, "known.json"), "utf8")));
 
-async function frozenCrew() {
+async function frozenCrew(version = 1) {
   const crew = new Crew();
-  await crew.host.start(["git", "clone", "-q", "--bare", fixture("branch.bundle"), crew.url]).done;
+  await crew.host.start(["git", "clone", "-q", "--bare", fixture(version, "branch.bundle"), crew.url]).done;
   return crew;
 }
 
@@ -27,11 +27,12 @@ function partsOf(word) {
 }
 
 /** Follows docs/team-format.md, with none of envy's code. */
-async function readBranch(crew, token) {
+async function readBranch(crew, token, version = 1) {
   const [, identity, , ...body] = partsOf(token);
-  const [name, team, pin] = Buffer.from(body.join("_"), "base64url").toString().split(" ");
+  const [name, team, start] = Buffer.from(body.join("_"), "base64url").toString().split(" ");
+  const [pin] = start.split(":");
   const entries = [];
-  let passedOver = 0;
+  let [passedOver, moved] = [0, undefined];
   for (const commit of crew.git(`rev-list --topo-order --reverse envy/${name}`).toString().trim().split("\n")) {
     const files = crew.files(commit);
     const header = JSON.parse(files.header);
@@ -66,13 +67,15 @@ async function readBranch(crew, token) {
       "members",
       "roster",
       "state",
+      ...(header.moved ? ["moved"] : []),
     ]);
     expect([files.header.toString(), header.format, header.version]).toEqual([
       `${JSON.stringify(header)}\n`,
       "envy-team",
-      1,
+      version,
     ]);
-    entries.push({ header, hash: sha256(files.header), files });
+    moved = header.moved;
+    if (!moved) entries.push({ header, hash: sha256(files.header), files });
   }
 
   const { header, files } = entries.at(-1);
@@ -87,7 +90,7 @@ async function readBranch(crew, token) {
   );
   const valuesOf = (keys) => Object.fromEntries(Object.entries(keys).map(([key, { value }]) => [key, value]));
   const realms = Object.fromEntries(Object.entries(state.realms).map(([realm, keys]) => [realm, valuesOf(keys)]));
-  return { realms, state, passedOver };
+  return { realms, state, passedOver, moved };
 }
 
 test("node:crypto and age verify and open a version 1 branch, from its description alone", async () => {
@@ -108,4 +111,43 @@ test("envy joins it by its token, and what it adds reads by the same description
   await m.ok("sync");
   await m.ok("team token shop later");
   expect((await readBranch(crew, known.token)).realms).toEqual({ ...known.realms, empty: { NEW: "1" } });
+});
+
+const STATE_2 = {
+  names: known2.names,
+  later: { kept: true },
+  realms: {
+    shop: {
+      NAME: { value: "é" },
+      PASSWORD: { value: "tok_9fK2xQ7Lm", replace: ["gone"] },
+      PORT: { value: "3000", later: 1 },
+      URL: { value: "db://app:${PASSWORD}@host:${PORT:-1}", references: true },
+    },
+  },
+  time: expect.any(Number),
+  project: { name: "shop", origin: "example.com/acme/shop" },
+};
+
+test("node:crypto and age verify and open a version 2 branch, and the word that it has moved", async () => {
+  using crew = await frozenCrew(2);
+  const { state, passedOver, moved } = await readBranch(crew, known2.token, 2);
+  expect([state, passedOver, moved]).toMatchObject([STATE_2, 0, known2.movedTo]);
+  expect(state.project.parts[0].links).toContainEqual({ environment: "test", realms: ["shop", "shop:test"] });
+});
+
+test("envy joins that one too, and what it adds reads by the same description, without any comment", async () => {
+  using crew = await frozenCrew(2);
+  const m = crew.machine();
+  m.write(".gitconfig", `[url "${crew.url}"]\ninsteadOf = ${known2.url}\n`);
+  expect(await m.fails("team join -", { stdin: known2.token })).toContain(`has moved the team to ${known2.movedTo}`);
+  crew.git("update-ref refs/heads/envy/shop envy/shop~");
+  m.write("shop/.env.staging", "# a private remark\nPORT=5000\n");
+  await succeeds(m, "team join -C shop -", { stdin: known2.token });
+  expect(await m.ok("get -C shop -e test URL")).toBe("db://app:tok_9fK2xQ7Lm@host:4000\n");
+  expect((await m.sh("cd shop && envy init && envy team share && EDITOR=cat envy edit shop:staging")).stdout).toContain(
+    "remark",
+  );
+  const { state } = await readBranch(crew, known2.token, 2);
+  expect(state).toMatchObject({ ...STATE_2, shared: { "shop:staging": state.number } });
+  expect(JSON.stringify(state)).not.toContain("remark");
 });
