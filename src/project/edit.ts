@@ -40,7 +40,8 @@ function slotsOf(db: Database, directory: string, environment: string, isNamed: 
   const realms = new Set(project.environments.get(environment)?.map(({ realm }) => realm));
   const slots = Array.from(realms, (realm): Slot => {
     const layer = named.get(realm) as NamedLayer;
-    const note = `${phraseOf(layer)}, ${noteOn(db, realm, layer.environments, layer.isLocal)}`;
+    const reach = layer.owner === "root" ? ", which every package has" : "";
+    const note = `${phraseOf(layer)}${reach}, ${noteOn(db, realm, layer.environments, layer.isLocal)}`;
     return { realm, heading: labelOf(project, layer), note, isShown: true };
   });
   const files = project.name === undefined ? [] : layersOf(project.loader, environment);
