@@ -32,6 +32,9 @@ const SETUPS = {
     `git config http.extraheader "X-Note: it's here"
      export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=http.extraheader GIT_CONFIG_VALUE_0='${HEADER}'`,
   ],
+  "a hook's variables, which name the checkout": [
+    `git config http.extraheader '${HEADER}'; export GIT_DIR=.git GIT_OBJECT_DIRECTORY=$PWD/.git/objects`,
+  ],
   "a global push.pushOption": [`git config --global push.pushOption ci.skip; git config http.extraheader '${HEADER}'`],
 };
 

@@ -9,7 +9,7 @@ export default command({
   meta: { name: "token", description: "add a member for CI or for paper, and print its secret token" },
   args: { role: ROLE_FLAG, ...TEAM, name: { type: "positional", valueHint: "NAME" } },
   details: [
-    "The role is reader by default. The token holds the member's keys, and is shown only once. `envy team join -` takes it.",
+    "The role is reader by default. The token holds the member's keys, and is shown only once. In CI, `envy run` takes it from ENVY_TOKEN; on a new laptop, `envy team join -` takes it.",
   ],
   examples: ["envy team token ci", "envy team token paper --role admin"],
   async action({ role = "reader", name, ...named }, open) {
