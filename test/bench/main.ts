@@ -1,6 +1,7 @@
 // `make bench`, or `make bench ONLY=startup`. It needs hyperfine, GNU time, script and gnome-keyring.
 import { cpus } from "node:os";
 import { imports } from "./imports";
+import { job } from "./job";
 import { packages } from "./packages";
 import { references } from "./references";
 import { startup } from "./startup";
@@ -14,7 +15,7 @@ const missing = ["hyperfine", "time", "script", "gnome-keyring-daemon", "secret-
 if (missing.length > 0) throw new Error(`the benchmark needs ${missing.join(", ")}`);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Bun ${Bun.version}`);
-for (const [name, run] of Object.entries({ startup, packages, years, references, streams, imports, teams })) {
+for (const [name, run] of Object.entries({ startup, packages, years, references, streams, imports, teams, job })) {
   if (process.argv[2] && process.argv[2] !== name) continue;
   console.log(name);
   await run();
