@@ -30,9 +30,11 @@ await Bun.write(Bun.stdout, JSON.stringify(Object.fromEntries(pairs)));`;
 const READERS = {
   "docker compose": async (m) => {
     m.write("docker-compose.yml", 'version: "3"\nservices:\n  a:\n    image: x\n    env_file: vars.env\n');
-    // Its YAML is of a kind that only its own library reads back.
+    // Compose 2's YAML loses a leading line break. Compose 1 has no JSON, and only its own library reads its YAML back.
     const toJson = "import json, sys, yaml; print(json.dumps(yaml.load(sys.stdin, yaml.BaseLoader)))";
-    const { stdout } = await m.sh(`docker-compose config | /usr/bin/python3 -c '${toJson}'`);
+    const { stdout } = await m.sh(
+      `docker-compose config --format json || docker-compose config | /usr/bin/python3 -c '${toJson}'`,
+    );
     const { environment } = JSON.parse(stdout).services.a;
     // It prints a Compose file, in which a dollar sign is doubled.
     return Object.fromEntries(Object.entries(environment).map(([key, value]) => [key, value.split("$$").join("$")]));
