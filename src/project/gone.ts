@@ -34,7 +34,7 @@ export function hintIfMoved(db: Database, here: string): string | undefined {
     const command = project ? `envy init ${project.name}` : `${linkCommand(link.environment)} ${link.realms.join(",")}`;
     const where = dirname(directory) === dirname(here) ? "" : " in its top directory";
     return isUnplaced(directory)
-      ? `project ${project?.name} was restored, and has no directory yet; if this is its top, run \`${command}\``
+      ? `project ${project?.name} has no directory yet; if this is its top, run \`${command}\``
       : `${directory} is linked, but is not there; if it has moved here, run \`${command}\`${where}`;
   });
   return hints.length > 0 ? hints.join("; ") : undefined;

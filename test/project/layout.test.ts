@@ -44,7 +44,7 @@ test("a layout without a directory is kept, and is no link that anyone sees", as
   expect(reading(m, getLayouts)).toEqual([LAYOUT]);
   expect(reading(m, listProjects)).toMatchObject([{ name: "shop", directory: undefined, state: "restored" }]);
   expect([await m.ok("link --all"), (await m.ok("doctor")).includes("links")]).toEqual(["", false]);
-  expect(await m.fails("run true")).toContain("project shop was restored, and has no directory yet");
+  expect(await m.fails("run true")).toContain("project shop has no directory yet");
   await m.ok(/`envy (link [^`]+)`/.exec(reading(m, listProjects)[0].advice)[1]);
   expect(reading(m, listProjects)).toEqual([]);
 });
