@@ -1,14 +1,17 @@
 /** What only an admin does. These entries leave the values as the team has them, and the store's as they are. */
 
 import { EnvyError } from "../base/errors";
+import { renderAddress } from "../base/names";
 import { suggest } from "../base/suggest";
+import { listed } from "../base/text";
 import type { Vault } from "../vault/vault";
 import { membersFault, VERSION } from "./format/header";
 import { formatToken, type Invite, idFault, newMemberKeys } from "./format/invites";
 import { adminsOf, checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
 import type { State } from "./format/state";
 import { withProject } from "./project/clone";
-import type { Team } from "./record";
+import { hashValue, type Team } from "./record";
+import { dangerIn } from "./sync/consent";
 import { amend } from "./sync/exchange";
 import { remarked, takesMark, withName } from "./sync/marks";
 import { withTeam } from "./with-team";
@@ -23,15 +26,31 @@ export function requireRole(team: Team, state: State, needed: Exclude<Role, "rea
 }
 
 /** `change` returns the next state, or nothing if it is as wanted already. */
-function changeMembers(vault: Vault, name: string, change: (state: State) => State | undefined): Promise<Team> {
+function changeMembers(
+  vault: Vault,
+  name: string,
+  change: (state: State, team: Team) => State | undefined,
+): Promise<Team> {
   const checked = (team: Team, before: State): State | undefined => {
     requireRole(team, before, "admin", "change members");
-    const state = change(before);
+    const state = change(before, team);
     const fault = state && membersFault(state.members);
     if (fault) throw new EnvyError("CONFLICT", `nothing was changed: ${fault}`);
     return state;
   };
   return withTeam(vault, name, (team, mirror) => amend(vault, team, mirror, checked));
+}
+
+/** What needs consent, and has not had this store's. Whoever joins now takes it on an admin's word. */
+function unacceptedIn(team: Team, { realms }: State): string[] {
+  const dangerOf = dangerIn(realms, () => false);
+  return [...realms].flatMap(([realm, keys]) =>
+    [...keys]
+      .filter(
+        ([key, { value }]) => dangerOf({ realm, key }) && team.base.get(realm)?.get(key) !== hashValue(team, value),
+      )
+      .map(([key]) => renderAddress({ realm, key })),
+  );
 }
 
 /** For a member that the team has, it changes the role if one is given, and makes a new invite. */
@@ -44,7 +63,9 @@ export async function addMember(
   const fault = idFault(id);
   if (fault)
     throw new EnvyError("INVALID", `the member id ${fault}`, "it is what `envy team id` prints on their machine");
-  const team = await changeMembers(vault, teamName, (state) => {
+  let unaccepted: string[] = [];
+  const team = await changeMembers(vault, teamName, (state, record) => {
+    unaccepted = unacceptedIn(record, state);
     const known = state.members.find((member) => member.name === name || member.id === id);
     if (!known) return { ...state, members: [...state.members, { name, id, role: role ?? "writer" }] };
     if (known.id !== id)
@@ -53,6 +74,10 @@ export async function addMember(
     if (role === undefined || role === known.role) return undefined;
     return { ...state, members: state.members.map((member) => (member === known ? { name, id, role } : member)) };
   });
+  if (unaccepted.length > 0) {
+    const what = `${listed(unaccepted)}, which could run code or read variables there, and which you have not accepted`;
+    vault.ui.notice(`warning: ${name} will take ${what}; \`envy sync -d ${teamName}\` shows the values`);
+  }
   const { hash: header, number, commit } = team.pin;
   const start = team.format > 1 && number && commit ? { number, commit } : undefined;
   const invite = { name: team.name, url: team.remote.url, team: team.id, header, start };

@@ -34,7 +34,7 @@ export function checkShareable(db: Database, teamName: string, realms: string[])
     throw new EnvyError(
       "CONFLICT",
       `realm ${realm} is in team ${other}, and can be in only one`,
-      "share a copy of it: `envy copy`",
+      `share a copy of it, made with \`envy copy\`; or take it out first, with \`envy team unshare ${other} ${realm}\``,
     );
   }
 }

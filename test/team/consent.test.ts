@@ -69,3 +69,13 @@ test("a token takes variables that run code only as they were when it was made",
     expect(await ci.realm("app")).toEqual({ NODE_OPTIONS: "--made", PYTHONPATH: "made", A: "a1" });
   }
 });
+
+test("an admin who makes a token is told what it will take that they have not accepted", async () => {
+  using crew = await Crew.start();
+  const mate = await crew.member("mate");
+  await mate.ok("add app BASH_ENV=/evil");
+  await mate.ok("sync");
+  expect((await succeeds(crew.admin, "team token shop ci")).stderr).toContain("ci will take app/BASH_ENV");
+  await crew.admin.ok("sync --theirs app/BASH_ENV");
+  await crew.admin.ok("team token shop later");
+});
