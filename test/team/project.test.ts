@@ -57,7 +57,9 @@ test("create, invite and join need no names, and the teammate has the environmen
   expect(await shown(mate, "envy get WHO; envy get -e test WHO", "checkout")).toEqual(["mate", "test"]);
   expect(await shown(crew.admin, "envy sync >&2; envy run printenv WHO NEW MINE")).toEqual(["base", "1", "private"]);
   expect(await run(crew.admin, "envy team token ci; envy team revoke ci; envy team log NEW")).toContain("+shop/NEW");
-  expect(await crew.admin.fails("team token -C shop shop", { status: 1 })).toContain("missing name");
+  for (const command of ["token", "unshare", "dismiss"]) {
+    expect(await crew.admin.fails(`team ${command} -C shop shop`, { status: 1 })).toContain(`${command}: missing`);
+  }
   expect(await crew.admin.fails("team revoke mate", { status: 1 })).toContain("the team's name (shop) comes first");
 });
 

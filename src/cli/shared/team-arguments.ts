@@ -49,9 +49,8 @@ export function teamAndRest(vault: Vault, { team, env }: Named, rest: string[]):
   return here ? [here, [team, ...rest]] : [teamMeant(vault, { team, env }), rest];
 }
 
-/** For a command that adds a member: in `token shop`, it is the member's name that is missing. */
-export function teamForMember(vault: Vault, named: Named, member: string): string {
-  if (named.team === undefined && listTeams(vault).includes(member))
-    throw new UsageError("missing name", "missing-argument");
-  return teamMeant(vault, named);
+/** In `unshare shop`, the word is the team's name, and not the realm of the same name. */
+export function refuseTeamAlone(vault: Vault, { team }: Named, [word]: string[], missing: string): void {
+  if (team !== undefined || !listTeams(vault).includes(word as string)) return;
+  throw new UsageError(`missing ${missing}`, "missing-argument");
 }

@@ -2,7 +2,7 @@ import { renderAddress } from "../../../base/names";
 import { listed } from "../../../base/text";
 import { dismiss } from "../../../team/dismiss";
 import { command } from "../../command";
-import { TEAM, teamAndRest } from "../../shared/team-arguments";
+import { refuseTeamAlone, TEAM, teamAndRest } from "../../shared/team-arguments";
 import { showDone } from "../../terminal/output";
 
 export default command({
@@ -11,6 +11,7 @@ export default command({
   details: ["The mark goes for all members. REALM/KEY names one key, and a realm all of its keys."],
   examples: ["envy team dismiss STRIPE_PUBLISHABLE_KEY"],
   async action({ key, ...named }, open) {
+    refuseTeamAlone(open(), named, key, "key");
     const [team, paths] = teamAndRest(open(), named, key);
     const keys = await dismiss(open(), team, paths);
     showDone(`took the mark off ${listed(keys.map(renderAddress))}`);

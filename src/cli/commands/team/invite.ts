@@ -1,7 +1,7 @@
 import { formatInvite } from "../../../team/format/invites";
 import { addMember } from "../../../team/members";
 import { command } from "../../command";
-import { ROLE_FLAG, TEAM, teamForMember } from "../../shared/team-arguments";
+import { ROLE_FLAG, refuseTeamAlone, TEAM, teamMeant } from "../../shared/team-arguments";
 import { showDone, showLines } from "../../terminal/output";
 
 export default command({
@@ -18,7 +18,8 @@ export default command({
   ],
   examples: ["envy team invite teammate ID", "envy team invite -e production laptop ID --role admin"],
   async action({ role, name, id, ...named }, open) {
-    const team = teamForMember(open(), named, name);
+    refuseTeamAlone(open(), named, [name], "name");
+    const team = teamMeant(open(), named);
     const added = await addMember(open(), team, { name, id: id.trim(), role });
     showLines([formatInvite(added.invite)]);
     showDone(`${name} is in team ${team} as ${added.role}; on their machine, run \`envy team join INVITE\``);

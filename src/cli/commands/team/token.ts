@@ -2,7 +2,7 @@ import { EnvyError } from "../../../base/errors";
 import { addToken } from "../../../team/members";
 import { command } from "../../command";
 import { stdoutIsDiscarded } from "../../shared/slot-inputs";
-import { ROLE_FLAG, TEAM, teamForMember } from "../../shared/team-arguments";
+import { ROLE_FLAG, refuseTeamAlone, TEAM, teamMeant } from "../../shared/team-arguments";
 import { showDone, showLines } from "../../terminal/output";
 
 export default command({
@@ -13,7 +13,8 @@ export default command({
   ],
   examples: ["envy team token ci", "envy team token paper --role admin"],
   async action({ role = "reader", name, ...named }, open) {
-    const team = teamForMember(open(), named, name);
+    refuseTeamAlone(open(), named, [name], "name");
+    const team = teamMeant(open(), named);
     if (stdoutIsDiscarded())
       throw new EnvyError("INVALID", "nothing was changed: the token would be thrown away with stdout");
     showLines([await addToken(open(), team, name, role)]);

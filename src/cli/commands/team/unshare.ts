@@ -1,7 +1,7 @@
 import { unshare } from "../../../team/sharing";
 import { realmOf } from "../../../vault/select";
 import { command } from "../../command";
-import { REALMS, TEAM, teamAndRest } from "../../shared/team-arguments";
+import { REALMS, refuseTeamAlone, TEAM, teamAndRest } from "../../shared/team-arguments";
 import { linesOfReport } from "../../shared/team-output";
 import { showDone, showNotice } from "../../terminal/output";
 
@@ -11,6 +11,7 @@ export default command({
   details: ["This store first receives the team's latest values of them. Each other member keeps their copy as it is."],
   examples: ["envy team unshare shop:staging"],
   async action({ realm, ...named }, open) {
+    refuseTeamAlone(open(), named, realm, "realm");
     const [team, words] = teamAndRest(open(), named, realm);
     const realms = words.map(realmOf);
     const report = await unshare(open(), team, realms);
