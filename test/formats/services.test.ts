@@ -32,8 +32,9 @@ const READERS = {
     m.write("docker-compose.yml", 'version: "3"\nservices:\n  a:\n    image: x\n    env_file: vars.env\n');
     // Compose 2's YAML loses a leading line break. Compose 1 has no JSON, and only its own library reads its YAML back.
     const toJson = "import json, sys, yaml; print(json.dumps(yaml.load(sys.stdin, yaml.BaseLoader)))";
+    const isOld = (await m.sh("docker-compose version --short")).stdout.startsWith("1.");
     const { stdout } = await m.sh(
-      `docker-compose config --format json || docker-compose config | /usr/bin/python3 -c '${toJson}'`,
+      `docker-compose config ${isOld ? `| /usr/bin/python3 -c '${toJson}'` : "--format json"}`,
     );
     const { environment } = JSON.parse(stdout).services.a;
     // It prints a Compose file, in which a dollar sign is doubled.
