@@ -2,6 +2,7 @@
 import { expect } from "bun:test";
 import { needs } from "../support/needs";
 import { basic, serve, snapshot } from "./host";
+import { releasedMember, withRelease } from "./released";
 import { Crew, test } from "./support";
 
 const HEADER = `Authorization: ${basic("me:hunter2")}`;
@@ -12,7 +13,10 @@ const PASSWORD_FOR_ME = helper("grep -qx username=me && echo password=hunter2");
 const SETUPS = {
   "a user name in the URL, and a helper": [PASSWORD_FOR_ME, "http://me@$ADDRESS/remote.git"],
   "a checkout's extraheader": [`git config http.$HOST/.extraheader '${HEADER}'`],
-  "a global extraheader, which is sent once": [`git config --global http.extraheader '${HEADER}'`],
+  "a global extraheader, which is sent once": [
+    `git config --global http.extraheader '${HEADER}'; git config url.$HOST/.insteadOf work:`,
+    "work:remote.git",
+  ],
   "a checkout's insteadOf": ["git config url.http://me:hunter2@$ADDRESS/.insteadOf git@work:", "git@work:remote.git"],
   "includeIf gitdir": [
     `git config -f ~/work http.extraheader '${HEADER}'; git config --global 'includeIf.gitdir:~/code/.path' '~/work'`,
@@ -29,11 +33,16 @@ const SETUPS = {
      mkdir deep; cd deep`,
   ],
   "a header from the environment beside a checkout's own": [
-    `git config http.extraheader "X-Note: it's here"
+    `git config http.extraheader "X-Note: it's here"; git config url.$HOST/.insteadOf work:
      export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=http.extraheader GIT_CONFIG_VALUE_0='${HEADER}'`,
+    "work:remote.git",
   ],
   "a hook's variables, which name the checkout": [
     `git config http.extraheader '${HEADER}'; export GIT_DIR=.git GIT_OBJECT_DIRECTORY=$PWD/.git/objects`,
+  ],
+  "a checkout's core.sshCommand": [
+    `echo 'for last; do :; done; cd $SERVED; eval "$last"' > ~/ssh; git config core.sshCommand 'sh ~/ssh'`,
+    "git@work:remote.git",
   ],
   "a global push.pushOption": [`git config --global push.pushOption ci.skip; git config http.extraheader '${HEADER}'`],
 };
@@ -43,7 +52,7 @@ for (const [name, [setup, url = "$HOST/remote.git"]] of Object.entries(SETUPS)) 
     using crew = new Crew();
     await crew.host.sh("git init -q --bare remote.git");
     using server = serve(crew, "hunter2");
-    const m = crew.machine({ HOST: server.host, ADDRESS: `127.0.0.1:${server.port}` });
+    const m = crew.machine({ HOST: server.host, SERVED: crew.host.home, ADDRESS: `127.0.0.1:${server.port}` });
     await m.put("app", { A: "1" });
     m.write("bin/git", `#!/bin/sh\necho "$@" >> ~/arguments; exec '${Bun.which("git")}' "$@"`, 0o755);
     const { status, stdout, stderr } = await m.sh(`set -e; git init -q -b main code; cd code; ${setup}
@@ -69,6 +78,16 @@ test("a user name alone may be a token, which no argument and no message shows",
   expect([m.read("trace").includes("remote-http"), m.read("trace").includes("secret-")]).toEqual([true, false]);
 });
 
+test("a checkout's header for its own repository does not shut out the user's helper", async () => {
+  using crew = await Crew.start();
+  using server = serve(crew, "hunter2");
+  const { stderr } =
+    await crew.admin.sh(`git init -q code; cd code; ${helper("echo username=me; echo password=hunter2")}
+    git config http.extraheader 'Authorization: ${basic("job:other")}'
+    envy add more A=1; envy team create second ${server.host}/remote.git more`);
+  expect([stderr, crew.git("rev-list --count envy/second").toString()]).toEqual(["", "1\n"]);
+});
+
 test("a member without an SSH key reaches the team as their clone does, but never through a fork", async () => {
   using crew = new Crew();
   await crew.host.sh("git init -q --bare remote.git");
@@ -87,6 +106,10 @@ test("a member without an SSH key reaches the team as their clone does, but neve
   expect(Object.values(snapshot(mate.path("remote")))).toEqual(Object.values(snapshot(mate.path("remote.before"))));
 });
 
+const SIGNING = `ssh-keygen -q -t ed25519 -N '' -f key; git init -q code; cd code; git config gpg.format ssh
+    git config user.name Laptop; git config user.email laptop@example.invalid
+    git config user.signingKey ~/key; git config commit.gpgSign true`;
+
 needs(
   "git",
   "bash",
@@ -94,9 +117,7 @@ needs(
 )("a host that wants signed commits gets them, once the member does as the hint says", async () => {
   using crew = await Crew.start();
   const [m, mate] = [crew.admin, await crew.member("mate")];
-  await m.sh(`ssh-keygen -q -t ed25519 -N '' -f key; git init -q code; cd code; git config gpg.format ssh
-    git config user.name Laptop; git config user.email laptop@example.invalid
-    git config user.signingKey ~/key; git config commit.gpgSign true`);
+  await m.sh(SIGNING);
   const signers = crew.host.write("signers", `laptop@example.invalid ${m.read("key.pub")}`);
   crew.git(`config gpg.ssh.allowedSignersFile ${signers}`);
   const rule = "#!/bin/sh\nread old new ref; git verify-commit $new 2> /dev/null || { echo sign it >&2; exit 1; }";
@@ -114,6 +135,14 @@ needs(
   await m.sh("cd code; envy team repair shop");
   expect(log()).toEqual([OWN, OWN, OWN]);
   expect(await mate.ok("sync")).toBe("");
+});
+
+withRelease("a member on 0.2.0 takes an entry that was committed and signed as its author", async () => {
+  using crew = await Crew.start();
+  const old = await releasedMember(crew, "old");
+  await crew.admin.sh(`${SIGNING}; git config envy.ownIdentity true; envy add app A=a1; envy sync`);
+  expect(crew.git("cat-file commit envy/shop").toString()).toMatch(/author Laptop.*gpgsig .*\[skip ci\]/s);
+  expect(await old.ok("sync")).toBe("shop: from first: ~app/A\n");
 });
 
 test("a SHA-256 remote is refused by that name, and a SHA-256 checkout is no obstacle", async () => {

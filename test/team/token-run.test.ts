@@ -143,6 +143,19 @@ test("a job fetches no state but the token's and the last, also after a repair h
   expect(await statesFetchedBy(old)).toBeGreaterThan(5);
 });
 
+test("a job also reads a repository that is served as plain files", async () => {
+  using crew = await start();
+  const runner = await withToken(crew);
+  crew.git("update-server-info");
+  const answer = async ({ url }) => {
+    const file = Bun.file(crew.url + new URL(url).pathname);
+    return (await file.exists()) ? new Response(file) : new Response(null, { status: 404 });
+  };
+  using server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: answer });
+  await runner.sh(`git config --global url.${server.url}.insteadOf ${crew.url}`);
+  expect(await runner.ok("run printenv A")).toBe("base\n");
+});
+
 const setting = (value) => (state) => state.realms.get("shop").set("A", { value, modified: 1, by: "writer" });
 
 test("a removed writer cannot mislead a job with a copy of its pinned entry", async () => {

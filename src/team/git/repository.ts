@@ -12,11 +12,15 @@ import { type Remote, twinsAmong } from "./url";
 const ANSWERED = /couldn't find remote ref|\[(remote )?rejected\]/i;
 const OTHER_HASH = /mismatched algorithms|not support this repository's (hash algorithm|object format)/i;
 
-type Route = NonNullable<GitOptions["route"]>;
+/** Settings by which a checkout may stand in the way of another repository, as with a header that is only for itself. */
+const OF_ACCESS = /^(http\.|url\.|credential\.|core\.sshcommand)/;
+
+type Way = Required<Pick<GitOptions, "route">> & Pick<GitOptions, "setup">;
 
 /** A user name alone may be a token. So it is tried without a password first, as git does, and then with the helpers. */
-function routesTo(remote: Remote): Route[] {
-  return remote.login?.password === "" ? [remote, { ...remote, asksPassword: true }] : [remote];
+function waysTo(remote: Remote, setup: Checkout | undefined): Way[] {
+  const routes = remote.login?.password === "" ? [remote, { ...remote, asksPassword: true }] : [remote];
+  return routes.map((route) => ({ route, setup }));
 }
 
 export class Repository {
@@ -24,7 +28,7 @@ export class Repository {
   readonly #remote: Remote;
   readonly #prefersCheckout: boolean;
   #checkout: Promise<Checkout | undefined> | undefined;
-  #routes: Route[] | undefined;
+  #ways: Way[] | undefined;
 
   /**
    * A checkout may have the same repository under another URL, such as HTTPS for SSH. That is tried too: first if
@@ -68,23 +72,30 @@ export class Repository {
     return (await this.run(args, { stdin })).toString().split("\n").slice(0, -1);
   }
 
-  /** Runs a command against the remote. Resolves to undefined on success, or else to git's reason. */
-  async reach(argsFor: (url: string) => string[], options: GitOptions): Promise<string | undefined> {
+  async #findWays(): Promise<Way[]> {
     const setup = await this.checkout();
     const twins = twinsAmong(setup?.urls ?? [], this.#remote);
-    this.#routes ??= (this.#prefersCheckout ? [...twins, this.#remote] : [this.#remote, ...twins]).flatMap(routesTo);
+    const remotes = this.#prefersCheckout ? [...twins, this.#remote] : [this.#remote, ...twins];
+    const withoutCheckout = setup?.settings.some(([key]) => OF_ACCESS.test(key)) ? waysTo(this.#remote, undefined) : [];
+    return [...remotes.flatMap((remote) => waysTo(remote, setup)), ...withoutCheckout];
+  }
+
+  /** Runs a command against the remote. Resolves to undefined on success, or else to git's reason. */
+  async reach(argsFor: (url: string) => string[], options: GitOptions): Promise<string | undefined> {
+    this.#ways ??= await this.#findWays();
     const reasons = new Map<string, string>();
-    for (const [i, route] of this.#routes.entries()) {
+    for (const [i, { route, setup }] of this.#ways.entries()) {
       const why = await startGit(this.path, argsFor(route.url), { ...options, setup, route }).failure;
       if (why && OTHER_HASH.test(why)) {
         const message = `${route.url} is a SHA-256 repository, and a team needs one that uses SHA-1`;
         throw new EnvyError("INVALID", message, "give the team a repository of its own, made with the default format");
       }
       if (!why || ANSWERED.test(why)) {
-        this.#routes = this.#routes.slice(i);
+        this.#ways = this.#ways.slice(i);
         return why;
       }
-      reasons.set(route.url, why);
+      // The reason to give is the one that `git ls-remote` would.
+      if (setup === this.#ways[0]?.setup) reasons.set(route.url, why);
     }
     return Array.from(reasons, ([url, why]) => (url === this.#remote.url ? why : `as ${url}: ${why}`)).join("; ");
   }
