@@ -38,3 +38,10 @@ test("check --fill keeps a member's answers from the team", async () => {
   await terminal.answer("MY_TOKEN:", "mine");
   expect([await terminal.status, await m.realm("shop:local")]).toEqual([0, { MY_TOKEN: "mine", PORT: "4000" }]);
 });
+
+test("a write to a new layer says how the team gets it", async () => {
+  using m = await shared();
+  const [, advice] = /no team gets this until you run `envy (.*)`/.exec(await onTerminal(m, "set -e test A=1"));
+  await succeeds(m, advice);
+  expect(await onTerminal(m, "set -e test A=2")).toContain("sends this to team crew");
+});

@@ -29,7 +29,7 @@ export function checkStdin(realm: string | undefined, bare: string[], pairs: num
   // `add new - < .env` is `import` by another name.
   const isFileName = key === "-" || (key?.includes(".env") && existsSync(key));
   if ((key !== undefined && !isFileName) || !stdinIsUnreadVariables()) return;
-  const [all, one] = realm ? [`import ${realm} FILE`, `add ${realm}`] : ["edit", "set"];
+  const [all, one] = realm ? [`import ${realm} FILE`, `add ${realm}`] : ["init", "set"];
   const hint = `\`envy ${all}\` stores its variables, and \`envy ${one} KEY < FILE\` the file as one value`;
   if (pairs > 0 && key === undefined) showNotice(`warning: stdin was not read; ${hint}`);
   else throw new EnvyError("INVALID", "nothing was stored: stdin is a file, and no key was given for it", hint);

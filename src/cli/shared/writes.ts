@@ -58,7 +58,9 @@ function renderWrite(group: Effect[], action: Action | undefined, hasTeam: boole
   const place = `${layer ? phraseOf(layer) : `realm ${realm}`}${seenBy.length > 0 ? `, for ${listed(seenBy)}` : ""}`;
   if (!action) return `${keys} had this value already in ${place}`;
   const packages = layer?.owner === "root" ? "; the other packages have that layer too" : "";
-  const sharing = team ? `; \`envy sync\` sends this to team ${team}` : hasTeam ? "; no team gets this" : "";
+  const isShareable = layer && layer.owner !== "linked" && !layer.isLocal && layer.environment !== "production";
+  const unshared = `; no team gets this${isShareable ? " until you run `envy team share`" : ""}`;
+  const sharing = team ? `; \`envy sync\` sends this to team ${team}` : hasTeam ? unshared : "";
   return `${action} ${keys} ${PREPOSITIONS[action]} ${place}${packages}${sharing}`;
 }
 
