@@ -30,9 +30,10 @@ function describeVersion(): string {
   return described === tag ? tag : `${tag}+${described.replace(/^v.*-g|^v.*-(?=dirty)/, "")}`;
 }
 
-export function mustRun(command: string[], options: { cwd?: string; env?: Record<string, string> } = {}): void {
+export function mustRun(command: string[], options: { cwd?: string; env?: Record<string, string> } = {}): string {
   const { success, stdout, stderr } = Bun.spawnSync(command, { cwd: ROOT, ...options });
   if (!success) throw new Error(`${command.join(" ")} failed:\n${stdout}${stderr}`);
+  return `${stdout}${stderr}`;
 }
 
 /** What is compiled. Ahead of time, the code that the `hot` command lines run is kept together. */
@@ -49,9 +50,9 @@ const ENVY: Program = {
   hot: ["exec dev true", "run true", "get -n dev/A"],
 };
 
-function bunBuild({ entry }: Program, target: Target, outfile: string, flags: string[]): void {
+function bunBuild({ entry }: Program, target: Target, outfile: string, flags: string[]): string {
   const addon = `${target.os === "windows" ? "win32" : target.os}${target.musl ? "musl" : ""}-${target.arch}`;
-  mustRun([
+  return mustRun([
     ...[process.execPath, "build", entry, "--outfile", outfile, "--compile", "--splitting", ...flags],
     // Trimming the runtime is experimental in Bun, so only the systems on which it has been run get it.
     ...(target.os === "darwin" ? [] : ["--trim"]),
@@ -87,7 +88,10 @@ function compileAheadOfTime(program: Program, target: Target, outfile: string): 
       mustRun([built, ...args.split(" ")], { env });
       return order;
     });
-    bunBuild(program, target, built, [...flags, `--aot-order=${orders.slice(program.setUp.length).join(",")}`]);
+    const order = `--aot-order=${orders.slice(program.setUp.length).join(",")}`;
+    if (bunBuild(program, target, built, [...flags, order, "--explain=trim"]).includes("blocked by dynamic-import")) {
+      console.warn("warning: --trim kept most of Bun, so envy is larger and slower; look for a property named require");
+    }
     // Written in one piece, as an installed copy is, it is cached in larger pages and starts sooner.
     rmSync(outfile, { force: true });
     writeFileSync(outfile, readFileSync(built), { mode: 0o755 });

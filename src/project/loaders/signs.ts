@@ -8,6 +8,8 @@ const MAX_MANIFEST_BYTES = 8 * 1024 * 1024;
 const PYTHON = ["pyproject.toml", "requirements.txt", "requirements/base.txt", "Pipfile", "setup.py", "setup.cfg"];
 const COMPOSE = ["compose.yaml", "compose.yml", "docker-compose.yaml", "docker-compose.yml"];
 const OTHER_APPS = ["go.mod", "Cargo.toml", "pom.xml", "build.gradle", "build.gradle.kts", "mix.exs", "deno.json"];
+/** A pattern, because a property of that name makes `--trim` keep all of Bun, as if it were the function. */
+const COMPOSER_LISTS = /^require(-dev)?$/;
 /** In a script, up to the command that it starts. */
 const DOTENV_COMMAND = /(?<![\w/.-])dotenv((?: +(?!-- )[^\s&|;]+){1,16}| +--)/g;
 
@@ -64,12 +66,14 @@ function lockedVersions(composer: string | undefined, gems: string | undefined):
 export function readSigns(directory: string, root?: Signs): Signs {
   const read = (name: string): string | undefined => readText(join(directory, name));
   const has = (name: string): boolean => read(name) !== undefined;
-  const composer = fieldsOf(read("composer.json"));
+  const composer = Object.entries(fieldsOf(read("composer.json")));
   const python = PYTHON.map(read).join("\n").replace(/#.*/g, "");
   const names = [
     ...npmSigns(read("package.json"), root),
     ...(has("pnpm-workspace.yaml") ? ["workspaces"] : []),
-    ...keysOf(composer.require, composer["require-dev"]).map((name) => `composer:${name}`),
+    ...keysOf(...composer.flatMap(([field, list]) => (COMPOSER_LISTS.test(field) ? [list] : []))).map(
+      (name) => `composer:${name}`,
+    ),
     ...found(read("Gemfile"), /^[ \t]*gem[ (]+["']([\w-]+)/gm).map(([, name]) => `gem:${name}`),
     ...found(python.toLowerCase().replaceAll("_", "-"), /[a-z][a-z\d-]*/g).map(([name]) => `pypi:${name}`),
     ...(COMPOSE.some(has) ? ["compose"] : []),
