@@ -9,7 +9,7 @@ import { askGit, isInRepository } from "../exec/git";
 import type { Lookup } from "../formats/read/expand";
 import { BASE, environmentOf, environmentsOf, isExample, isLayer, LOCAL, STANDARD_ENVIRONMENTS } from "./layers";
 import { compare } from "./loaders/compare";
-import { readingOf, readSource, type Source, sourceOf } from "./loaders/read";
+import { guessedSource, readingOf, readSource, type Source, sourceOf } from "./loaders/read";
 import { loaderShownBy, readSigns } from "./loaders/signs";
 import { newSite, type Site } from "./loaders/stack";
 import { type Loader, layersOf, UNKNOWN } from "./loaders/table";
@@ -146,8 +146,10 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     const contentOf = (): Buffer => (here.has(name) ? readInput(join(directory, name)) : kept.get(name));
     if (why) {
       // A link is never followed: it may lead to another project's secrets.
-      const file = isRegular ? await unlessRefused(() => readSource(name, contentOf(), reading)) : undefined;
-      file ? site.files.set(name, file) : site.unread.add(name);
+      const content = isRegular ? await unlessRefused(async () => contentOf()) : undefined;
+      const file = content && (await unlessRefused(() => readSource(name, content, reading)));
+      if (!content) site.unread.add(name);
+      else if (file || loader.dialect) site.files.set(name, file ?? guessedSource(name, content));
       noteStaying(found, name, why, file);
       continue;
     }

@@ -1,8 +1,9 @@
 import { expect, test } from "bun:test";
+import { symlinkSync } from "node:fs";
 import { textOf } from "../../src/base/value";
 import { survey } from "../../src/project/survey";
 import { Workshop } from "../project/support";
-import { needs } from "../support/needs";
+import { needs, notOnWindows } from "../support/needs";
 import { succeeds } from "../support/results";
 
 const npm = (names, more = {}) =>
@@ -113,6 +114,19 @@ test("a new file refers to one that has gone, wherever the loader would have loo
   const imported = new Map([[".env", new Map([["HOST", "db"]])]]);
   const { values, warnings } = await surveyed({ ...NEXT, ".env.local": "URL=db://${HOST}" }, { imported });
   expect([values, warnings]).toEqual([{ URL: "db://${HOST}" }, []]);
+});
+
+test("defaults that are nested as deep as they may be are kept", async () => {
+  const text = `${"${N:-".repeat(60)}x${"}".repeat(60)}`;
+  expect((await surveyed({ ...NEXT, ".env": `A=${text}` })).values).toEqual({ A: text });
+});
+
+notOnWindows("symbolic links need a privilege")("a symbolic link may have what wins over a key", async () => {
+  using m = new Workshop();
+  m.project("shop", { ...VITE, ".env": "A=1", ".env.test.local": "B=1", shared: "A=2" });
+  symlinkSync("shared", m.path("shop/.env.local"));
+  const { moving } = await survey(m.path("shop"));
+  expect(moving.map(({ warnings }) => warnings)).toEqual([[expect.stringMatching(/^A: may depend on .env.local/)], []]);
 });
 
 needs("git")("after the advice about a $ that Next.js expands again, the file moves in", async () => {

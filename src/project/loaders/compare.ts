@@ -32,7 +32,7 @@ function isRead(file: Source, { reading, gone, signs }: Site): boolean {
   return !reading.loader.onlyBase || file.name === BASE || gone.has(file) || signs.has(`script:reads ${file.name}`);
 }
 
-/** References must give the same whether the caller sets the names that no file has, or not. */
+/** References must give the same if the caller sets no name, and, second, if it sets all that no file has. */
 function callersOf({ reading }: Site, files: Source[]): Lookup[] {
   const hasReferences = files.some(({ entries }) => entries.values().some(({ reads }) => reads.size > 0));
   const callers: Lookup[] = hasReferences ? [reading.caller ?? NOTHING, (name) => `<${name}>`] : [NOTHING];
@@ -40,7 +40,7 @@ function callersOf({ reading }: Site, files: Source[]): Lookup[] {
 }
 
 /** What `run` passes on. A value that cannot be resolved would stop every command, so it is stored as plain text. */
-function resolved(site: Site, realms: Source[], caller: Lookup): Lookup {
+function resolved(site: Site, realms: Source[], caller: Lookup, setsAll: boolean): Lookup {
   const layers = realms.map((file) => storedOf(site, file));
   const [resolver, values] = [new Resolver(layers, caller), new Map<string, string | undefined>()];
   let isWhole = true;
@@ -50,13 +50,13 @@ function resolved(site: Site, realms: Source[], caller: Lookup): Lookup {
     } catch (error) {
       if (!(error instanceof UnresolvedError)) throw error;
       const entry = winnerIn(realms, key);
-      if (!entry || error.fault === "missing") continue;
+      if (!entry || (error.fault === "missing" && !setsAll)) continue;
       storedOf(site, entry.file).set(key, entry.plain);
       entry.sure = false;
       isWhole = false;
     }
   }
-  return isWhole ? (name) => values.get(name) ?? caller(name) : resolved(site, realms, caller);
+  return isWhole ? (name) => values.get(name) ?? caller(name) : resolved(site, realms, caller, setsAll);
 }
 
 /** The key, and all that its value may be made from. */
@@ -118,8 +118,8 @@ function differences(site: Site, environment: string, stays: (file: Source) => b
     isRead(file, at) && at.onDisk.has(file.name) && (!at.moved.has(file) || stays(file));
   const staying = own.filter((file) => isLeft(file, siteOf(site, file)));
   const found = new Map<string, Difference>();
-  for (const caller of callersOf(site, all)) {
-    const fromEnvy = resolved(site, realms, caller);
+  for (const [i, caller] of callersOf(site, all).entries()) {
+    const fromEnvy = resolved(site, realms, caller, i > 0);
     for (const rules of rulesOf(site)) {
       const before = loadsOf(
         site,
@@ -131,7 +131,15 @@ function differences(site: Site, environment: string, stays: (file: Source) => b
       const after = loadsOf(site, environment, rules, isLeft, fromEnvy);
       for (const key of keys) {
         const [was, is] = [before, after].map((loads) => loads.at(-1)?.get(key));
-        const isPromised = was === is && !(isUnsure(is) && winnerIn(realms, key));
+        // What envy cannot tell stays the same only if no part of it moves.
+        const isPromised =
+          was === is &&
+          !(
+            isUnsure(is) &&
+            sourcesOf(key, all)
+              .values()
+              .some((name) => winnerIn(realms, name))
+          );
         if (!isPromised && !found.has(key)) found.set(key, explain(site, environment, key, after, staying));
       }
     }
@@ -150,7 +158,7 @@ function besideUnread(site: Site, environment: string): Difference[] {
   });
   const unread = order.findLastIndex(({ at, name }) => at.unread.has(name));
   if (unread < 0) return [];
-  const why = `may depend on ${order[unread]?.name}, which ${order[unread]?.at.reading.loader.name} reads and envy could not`;
+  const why = `may depend on ${order[unread]?.name}, which your loader reads and envy does not`;
   return filesOf(site, environment).flatMap((file) => {
     const isHidden = order.findIndex(({ name }) => name === file.name) < unread;
     return [...file.entries.values()]

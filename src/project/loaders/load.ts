@@ -32,16 +32,13 @@ export interface Rules {
   lastResort?: (from: Entry, name: string) => Entry | undefined;
 }
 
-/**
- * Two loads give the same text for a key only if the app gets the same value from both. Where envy cannot tell the
- * value, the text says what it was made from.
- */
 export class Load {
   readonly bindings = new Map<Reference, Binding>();
   readonly #rules: Rules;
   readonly #files: Source[];
   readonly #inherited: Lookup;
   readonly #values = new Map<Entry, string>();
+  readonly #words = new Map<Part[], string>();
   #depth = 0;
   #total = 0;
 
@@ -55,7 +52,7 @@ export class Load {
   readonly get: Lookup = (key) => {
     const [inherited, entry] = [this.#inherited(key), winnerIn(this.#files, key)];
     if (inherited === undefined) return entry && this.#valueOf(entry);
-    return this.rereads(key) ? `${UNSURE}again ${inherited}` : inherited;
+    return this.rereads(key) ? UNSURE : inherited;
   };
 
   /** Whether it changes the value that it inherits for this key. */
@@ -79,13 +76,11 @@ export class Load {
   #valueOf(entry: Entry): string {
     const known = this.#values.get(entry);
     if (known !== undefined) return known;
-    const unsure = `${UNSURE}${entry.file.name} ${entry.key}`;
-    if (this.#depth >= MAX_CHAIN || this.#total > MAX_INPUT_BYTES) return unsure;
+    if (!entry.sure || this.#depth >= MAX_CHAIN || this.#total > MAX_INPUT_BYTES) return UNSURE;
     // This is what a circle of references finds.
-    this.#values.set(entry, unsure);
+    this.#values.set(entry, UNSURE);
     this.#depth++;
-    const mayRead = (): string[] => Array.from(entry.reads.keys(), (name) => this.#follow(entry, { name }, true));
-    const text = entry.sure ? this.#join(entry, entry.parts) : unsure + this.#join(entry, mayRead());
+    const text = this.#join(entry, entry.parts);
     this.#depth--;
     this.#total += text.length;
     this.#values.set(entry, text);
@@ -95,9 +90,16 @@ export class Load {
   #join(entry: Entry, parts: Part[], inWord = false): string {
     let text = "";
     for (const [i, part] of parts.entries()) {
-      text += typeof part === "string" ? part : this.#follow(entry, part, false, parts[i + 1], inWord);
-      if (text.length > MAX_VALUE_BYTES) return `${UNSURE}${entry.file.name} ${entry.key}`;
+      text += typeof part === "string" ? part : this.#follow(entry, part, parts[i + 1], inWord);
+      if (text.length > MAX_VALUE_BYTES) return UNSURE;
     }
+    return text;
+  }
+
+  /** Remembered, since a default may be needed twice at each level of nesting. */
+  #wordOf(entry: Entry, word: Part[]): string {
+    const text = this.#words.get(word) ?? this.#join(entry, word, true);
+    if (word.length > 0) this.#words.set(word, text);
     return text;
   }
 
@@ -116,10 +118,10 @@ export class Load {
     let found: { target?: Entry; value?: string } = { value: inherited };
     for (const sight of this.#rules.way) {
       if (prefersDefault ? found.value : found.value !== undefined) break;
-      if (prefersDefault && sight === "own" && this.#join(from, word, true) !== "") break;
+      if (prefersDefault && sight === "own" && this.#wordOf(from, word) !== "") break;
       const target = this.#look(from, name, sight);
       // Its own file's value is then hidden by the empty one, unless that comes on a later line.
-      if (target && found.value === "" && sight === "own") return { target, value: `${UNSURE}${target.plain}` };
+      if (target && found.value === "" && sight === "own") return { target, value: UNSURE };
       if (target) found = { target, value: this.#valueOf(target) };
     }
     const target = found.value === undefined ? this.#rules.lastResort?.(from, name) : undefined;
@@ -138,8 +140,8 @@ export class Load {
     return runsOn || mayStopEarly || isEmpty || target.reads.has(target.key);
   }
 
-  #follow(from: Entry, reference: Reference, isOdd: boolean, next?: Part, inWord = false): string {
-    const { name, operator = "-", word = [] } = reference;
+  #follow(from: Entry, reference: Reference, next?: Part, inWord = false): string {
+    const { operator = "-", word = [] } = reference;
     const { garbles, rescans } = this.#rules.references ?? {};
     const { target, value } = this.#find(from, reference);
     const isAbsent = operator.startsWith(":") ? !value : value === undefined;
@@ -147,12 +149,10 @@ export class Load {
     this.bindings.set(reference, { target, tookWord });
     const isGarbled =
       value !== undefined &&
-      (isOdd ||
-        isUnsure(value) ||
+      (isUnsure(value) ||
         garbles?.test(value) ||
         (rescans && ((inWord && /[{}\\]/.test(value)) || (target && this.#stumbles(from, target, isAbsent, next)))));
-    if (isGarbled) return `${UNSURE}${target?.file.name} ${name} ${value}`;
-    if (isAbsent && operator.endsWith("?")) return `${UNSURE}${name}`;
-    return tookWord ? this.#join(from, word, true) : operator.endsWith("+") ? "" : (value as string);
+    if (isGarbled || (isAbsent && operator.endsWith("?"))) return UNSURE;
+    return tookWord ? this.#wordOf(from, word) : operator.endsWith("+") ? "" : (value as string);
   }
 }

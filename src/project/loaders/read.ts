@@ -7,7 +7,7 @@ import type { Assignment } from "../../formats/read/dotenv";
 import { doubts } from "../../formats/read/dotenv-doubts";
 import type { Lookup } from "../../formats/read/expand";
 import { parseVariables } from "../../formats/read/parse";
-import type { Parsed } from "../../formats/read/parsed";
+import { MAX_ENTRIES, type Parsed } from "../../formats/read/parsed";
 import type { WarningReason } from "../../formats/read/warnings";
 import { type Part, parseReferences, partsOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { DIALECTS, type Dialect, type References } from "./dialects";
@@ -19,6 +19,7 @@ const INIT_FLAGS: Offer = (flags) =>
 const PLAIN_KEY = /^[A-Za-z_][\w.]*$/;
 /** A dialect's patterns take more than linear time, so a longer value must be free of what they look for. */
 const MAX_SPECIAL_LENGTH = 16 * 1024;
+const MAX_GUESSED = 1000;
 
 /** One assignment. */
 export interface Entry {
@@ -83,23 +84,23 @@ function adoptOperators(
   });
 }
 
-/** Undefined if it has a `${…}` that the loader does not know, or a lone `$` that may get in a reference's way. */
+/** Undefined if it has a `${…}` that the loader does not know, or a plain `$` that may get in a reference's way. */
 function partsFrom(key: string, source: string, quote: string, dialect: Dialect): Part[] | undefined {
   if (!/[\\$]/.test(source)) return [source];
   const [escapes = {}, { references }] = [dialect.escapes[quote], dialect];
   const expands = references && !(quote && references.notIn.includes(quote));
   const starts = references?.needsBraces ? /\{/ : /[A-Za-z_{]/;
   const special = new RegExp([...Object.keys(escapes), "\\", "$"].map(RegExp.escape).join("|"), "g");
-  let hasLoneDollar = false;
+  let hasPlainDollar = false;
   const text = source.replace(special, (found, at: number) => {
     if (found === "$" && expands && starts.test(source[at + 1] ?? "")) return found;
-    hasLoneDollar ||= found === "$";
+    hasPlainDollar ||= found.endsWith("$");
     return (escapes[found] ?? found).replace(/[$\\]/, "\\$&");
   });
   try {
     const parts = parseReferences(text);
     if (!references || referencesIn(parts).length === 0) return parts;
-    const isClear = !(hasLoneDollar && references.rescans);
+    const isClear = !(hasPlainDollar && references.rescans);
     return isClear && adoptOperators(parts, references, key, dialect !== DIALECTS.envy) ? parts : undefined;
   } catch (error) {
     if (error instanceof EnvyError) return undefined;
@@ -117,6 +118,10 @@ function isSure(source: string, quote: string, { unsure, escapes }: Dialect): bo
   if (!(quote in escapes) || /[\r\u2028\u2029]/.test(source) || (!quote && /^\s|\s$/.test(source))) return false;
   if (source.length > MAX_SPECIAL_LENGTH) return !/[\\$#"'\n]/.test(source);
   return !unsure?.test(quote + source + quote);
+}
+
+function mentionedIn(text: string): string[] {
+  return Array.from(text.matchAll(/\$\{?(\w+)/g), ([, name]) => name as string);
 }
 
 /** Follows the parser through a file, and notes what the loader makes of each assignment. */
@@ -168,11 +173,9 @@ class Follower {
   }
 
   readonly judge = (assignment: Assignment): WarningReason[] => {
-    const { key, line, value: plain } = assignment;
+    const { key, line, written, value: plain } = assignment;
     const { parts, reasons } = this.#dialect === DIALECTS.envy ? this.#asEnvy(assignment) : this.#asLoader(assignment);
-    const names = parts
-      ? referencesIn(parts).map(({ name }) => name)
-      : Array.from(plain.matchAll(/\$\{?(\w+)/g), ([, name]) => name as string);
+    const names = parts ? referencesIn(parts).map(({ name }) => name) : mentionedIn(written.source + plain);
     const reads = new Map(names.map((name) => [name, this.entries.get(name)]));
     this.entries.set(key, { key, file: this.#file, parts: parts ?? [plain], sure: Boolean(parts), plain, reads });
     this.lines.set(key, line);
@@ -187,6 +190,21 @@ export function sourceOf(name: string, variables: StoredVariables): Source {
     const parts = partsOf(value);
     const reads = new Map(referencesIn(parts).map(({ name }) => [name, file.entries.get(name)]));
     file.entries.set(key, { key, file, parts, sure: true, plain: typeof value === "string" ? value : "", reads });
+  }
+  return file;
+}
+
+/** A file that envy refuses, and that its loader may still read: the keys that it seems to have, none of them sure. */
+export function guessedSource(name: string, content: Buffer): Source {
+  const file = sourceOf(name, new Map());
+  const [, ...pieces] = content
+    .toString()
+    .split(/^\uFEFF?[ \t]*(?:export[ \t]+)?([\w.-]{1,256})[ \t]*[=:]/m, 2 * MAX_ENTRIES);
+  for (let at = 0; at < pieces.length; at += 2) {
+    const [key = "", plain = ""] = pieces.slice(at, at + 2);
+    const mentioned = [...mentionedIn(plain), ...(file.entries.get(key)?.reads.keys() ?? [])];
+    const reads = new Map(mentioned.slice(0, MAX_GUESSED).map((name) => [name, undefined]));
+    file.entries.set(key, { key, file, parts: [plain], sure: false, plain, reads });
   }
   return file;
 }

@@ -128,7 +128,7 @@ function wordsFor(change: Change, { name, bare }: Reference, loader: string): st
   if (change === "replaced")
     return `${name} is stored as what ${loader} made of it, because envy would find another ${name}`;
   if (name.startsWith("npm_")) return `npm sets ${name}, so \`envy run\` must be inside the script, and not before npm`;
-  return `refers to ${bare ? "a variable" : name}, which no file sets, so that part is empty unless the caller sets it`;
+  return `refers to ${bare ? "a variable" : name}, which ${loader} finds in no file, so that part is empty unless the caller sets it`;
 }
 
 /** Fills in the value to store for each key of the files that move in now. Returns the notices about them. */

@@ -8,6 +8,14 @@ const row = (name, file, from, to, test, part) => ({
 
 export default [
   row(
+    "a file that envy refuses is taken as empty",
+    "survey.ts",
+    "file || loader.dialect",
+    "file",
+    "cases",
+    "cannot be read",
+  ),
+  row(
     "a value that is expanded again goes unnamed",
     "loaders/load.ts",
     "return this.rereads(key) ?",
@@ -44,8 +52,8 @@ export default [
     "loaders/compare.ts",
     "if (unread < 0) return [];",
     "return [];",
-    "cases",
-    "cannot be read",
+    "survey",
+    "a symbolic link",
   ),
   row(
     "a loader of one file is taken to read all",
@@ -74,7 +82,7 @@ export default [
   row(
     "a circle of references is stored",
     "loaders/compare.ts",
-    'error.fault === "missing"',
+    '(error.fault === "missing" && !setsAll)',
     "true",
     "survey",
     "in a circle",
