@@ -116,3 +116,10 @@ test("a backup says when a newer envy may have added to the store", async () => 
   m.sql("UPDATE format SET needed_to_write = 4");
   expect((await backUp(m)).stderr).toContain("a newer envy");
 });
+
+test("the store's own recipient may be one of several", async () => {
+  using m = new Workshop();
+  await m.ok("add dev A=1");
+  await m.ok(["backup", "--to", (await m.ok("key public")).trim(), "--to", RECIPIENT, "b.age"]);
+  expect((await documentOf(m)).realms.dev.A.value).toBe("1");
+});

@@ -1,5 +1,10 @@
 /** After a failure, envy says of slots only what the store shows. */
-import { expect } from "bun:test";
+import { expect, test } from "bun:test";
+import { rmSync } from "node:fs";
+import { NO_UI } from "../../src/base/ui";
+import { aftermath, listSlots } from "../../src/custody/slots";
+import { newRecoveryCode } from "../../src/keys/recovery";
+import { Vault } from "../../src/vault/vault";
 import { needs } from "../support/needs";
 import { SYNCS, withFault } from "../support/syscalls";
 import { withDev } from "./support";
@@ -31,3 +36,28 @@ for (const args of ["key rotate", "key add recovery"]) {
     expect(outcomes).toEqual(new Set([true, false]));
   });
 }
+
+test("nothing is said of earlier codes once another process has removed a slot", async () => {
+  using m = await withDev();
+  await m.ok("key add recovery");
+  const vault = new Vault(m.directory, { env: m.env, ui: NO_UI, keychain: new Map() });
+  const before = listSlots(vault);
+  const seen = [await aftermath(vault, before, newRecoveryCode())];
+  await m.ok("key remove recovery");
+  seen.push(await aftermath(vault, before, newRecoveryCode()));
+  vault.close();
+  expect([...seen, await aftermath(vault, before, newRecoveryCode())]).toEqual([
+    "unchanged",
+    "overtaken",
+    "unreadable",
+  ]);
+});
+
+test("without a recovery code to let its machine back in, a rotation gives up no slot", async () => {
+  using m = await withDev();
+  const code = await m.ok("key add recovery");
+  rmSync(m.keyFiles()[0]);
+  await m.ok("key recover", { stdin: code });
+  await m.ok("key remove recovery");
+  expect(await m.fails("key rotate")).toContain("cannot renew slot 1");
+});

@@ -3,6 +3,7 @@ import { expect, test } from "bun:test";
 import { renameSync } from "node:fs";
 import { relative } from "node:path";
 import { TOKEN, Workshop } from "../project/support";
+import { refer } from "../support/references";
 import { succeeds } from "../support/results";
 
 const RECIPIENT = "age16w4249wszq26es447xand588uvy5ygy6swzzqkndlwdyd575q35se9224c";
@@ -111,4 +112,29 @@ test("a file that two realms fit stays until the second is erased", async () => 
   expect(kept(m)).toEqual([".env"]);
   await succeeds(m, "drop --forever shop");
   expect(kept(m)).toEqual([]);
+});
+
+test("a secret is found in the spellings that a file may give it", async () => {
+  using m = await withProjects({});
+  const secret = 'sk_9fK2"xQ7/Lm4e';
+  await m.put("dev", { TOKEN: secret });
+  await keep(m, "encoded.txt", `see https://host/?t=${encodeURIComponent(secret)} for more`);
+  await keep(m, "escaped.json", String.raw`{"OTHER": "\u0073k_9f\u004b2\"xQ7/Lm4e"}`);
+  await succeeds(m, "drop --forever dev");
+  expect(kept(m)).toEqual([]);
+});
+
+test("a realm's own file goes if the key is only in a comment", async () => {
+  using m = await withProjects({ shop: "# PIN=1234\nA=1\n" });
+  await m.ok("add shop PIN=1234");
+  await succeeds(m, "drop --forever shop/PIN");
+  expect(kept(m)).toEqual([]);
+});
+
+test("a setting with references erases no other realm's file", async () => {
+  using m = await withProjects({ shop: "PORT=1\nURL=http://localhost:${PORT}\n" });
+  await m.ok("add scratch PORT=2");
+  await refer(m, "scratch", { URL: "http://localhost:${PORT}" });
+  await succeeds(m, "drop --forever scratch");
+  expect(kept(m)).toEqual(["shop/.env"]);
 });

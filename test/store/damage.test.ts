@@ -137,3 +137,14 @@ test(`${FLIPS} flipped bits, one at a time, give no wrong or silently missing va
   console.log(`flips: ${tally.harmless} harmless, ${tally.refused} refused, ${tally.wrong.length} wrong`);
   expect([tally.wrong, tally.refused > 0]).toEqual([[], true]);
 });
+
+test("history does not expire while the store is damaged", async () => {
+  using m = await withLayers();
+  m.sql("UPDATE edits SET expires = 1 WHERE expires NOT NULL");
+  lowerCellCount(m, "sqlite_autoindex_variables_1");
+  await m.ok("add base NEW=1");
+  expect(m.sql("SELECT key FROM edits WHERE sealed NOT NULL ORDER BY key")).toEqual([
+    { key: "GONE" },
+    { key: "TOKEN" },
+  ]);
+});

@@ -127,3 +127,31 @@ test("a large store erases three weeks' worth at a time, and never what is not d
     { day: 76, erased: 22 },
   ]);
 });
+
+test("a clock that is a month ahead erases what is due, and no other earlier value", async () => {
+  using m = new Machine();
+  using store = open(m);
+  for (const day of [-30, 1, 40]) {
+    onDay(day);
+    for (const A of ["a", "b"]) await store.put(`day${day}`, { A });
+  }
+  expect(m.sql("SELECT realm FROM edits WHERE sealed NOT NULL ORDER BY change")).toEqual([
+    { realm: "day1" },
+    { realm: "day40" },
+  ]);
+});
+
+test.each([
+  ["expire", [1, 31.5, 33], ["31.5", "33"]],
+  ["outlast a clock that was behind", [20, -9000, 31.5, 33], ["20", "-9000", "31.5", "33"]],
+])("where keeping files is the only write, they still %s", async (_, days, left) => {
+  using m = new Machine();
+  using store = open(m);
+  onDay(0);
+  await store.put("dev", { A: "1" });
+  for (const day of days) {
+    onDay(day);
+    await keepFile(store.vault, `${day}`, Buffer.from("A=1"));
+  }
+  expect(m.sql("SELECT path FROM files ORDER BY id").map(({ path }) => path)).toEqual(left);
+});
