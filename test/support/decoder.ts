@@ -44,8 +44,10 @@ export function decode(m, known) {
       .map(({ realm, key, modified, size, hash, sealed }) => {
         const value = unseal(sealKey, sealed, "value", realm, key, modified, size, hash);
         const mac = createHmac("sha256", derive(dataKey, "envy hash")).update(value).digest("hex");
-        expect([value.length, mac]).toEqual([size, hash]);
-        return value.toString();
+        const hasReferences = value[0] === 0xff;
+        const text = value.subarray(hasReferences ? 1 : 0);
+        expect([text.length, mac]).toEqual([size, hash]);
+        return hasReferences ? { references: text.toString() } : text.toString();
       });
   const items = (table, label, name) =>
     m.sql("SELECT 1 FROM sqlite_master WHERE name = ?", table).length === 0
@@ -60,6 +62,7 @@ export function decode(m, known) {
     files: items("files", "file", "path"),
     member: items("member", "member", "id"),
     teams: items("teams", "team", "name"),
+    comments: items("comments", "comments", "realm"),
     nonces,
   };
 }
