@@ -24,7 +24,9 @@ async function preview(vault: Vault, team: Team, branch: Branch, plan: Planner):
   return vault.read(async (db) => {
     const local = await readLocal(vault, db, key, branch.state.realms.keys());
     const planned = plan(team, branch, local);
-    if (planned.team.shown.size > 0) noteShown(vault, team, new Map([...team.shown, ...planned.team.shown]));
+    // What it would decide is not shown, and so stays as it was last seen.
+    const earlier = planned.report.decided.size > 0 ? team.shown : [];
+    noteShown(vault, team, new Map([...earlier, ...planned.team.shown]));
     return { ...planned, proposal: undefined };
   });
 }

@@ -8,10 +8,10 @@ import type { Team } from "../record";
 
 const pathOf = (vault: Vault, { id }: Team): string => join(mirrorPath(vault, id), "envy-shown.json");
 
-/** The record, with what dry runs have shown since it was saved. */
+/** The record, with what a dry run has shown since it was saved. */
 export function withShown(vault: Vault, team: Team): Team {
   try {
-    return { ...team, shown: new Map([...team.shown, ...JSON.parse(readFileSync(pathOf(vault, team), "utf8"))]) };
+    return { ...team, shown: new Map(JSON.parse(readFileSync(pathOf(vault, team), "utf8"))) };
   } catch {
     return team;
   }
