@@ -199,7 +199,7 @@ test("a rotation keeps the team and unsent changes, the mirror may go, and a bac
   expect([teams.length, readFileSync(m.store).includes(seed)]).toEqual([1, false]);
   const other = crew.machine();
   await succeeds(m, ["backup", "--to", (await other.ok("key public")).trim(), other.path("b.age")]);
-  await other.ok("restore b.age");
+  await succeeds(other, "restore b.age");
   expect(JSON.stringify(decode(other, { keyFile: other.read(other.keyFiles()[0]).trim() }))).not.toContain(identity);
   expect(await other.ok(`team join ${await crew.invite(other, "restored")}`)).toBe("shop: now in the team: app\n");
 });
