@@ -168,7 +168,7 @@ async function killedAtEachStep(crew, m, args, check) {
   const places = [crew.url, ...crew.machines.slice(1).map(({ directory }) => directory)].filter(existsSync);
   for (const place of places) cpSync(place, `${place}.kept`, { recursive: true });
   const counting =
-    'count() { echo >> ~/calls; [ $(wc -l < ~/calls) = $NTH ] && kill -9 $PPID && exit; }; count; $git "$@"; s=$?; count; exit $s';
+    'count() { echo >> ~/calls; [ $(wc -l < ~/calls) -ge $NTH ] && kill -9 $PPID && exit; }; count; $git "$@"; s=$?; count; exit $s';
   const { env } = withGit(m, counting);
   let kills = 0;
   for (const run of [
