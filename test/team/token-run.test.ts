@@ -215,3 +215,14 @@ test("a token that cannot be used says why, and is never shown", async () => {
   await crew.admin.envy("team revoke shop ci");
   expect(await failure(token)).toMatch(/token has been revoked\nhint: .*new/);
 });
+
+test("a token from before its team had links works once an admin has done as the hint says", async () => {
+  using crew = new Crew();
+  const m = crew.machine();
+  m.write("shop/.env", "PYTHONPATH=lib\n");
+  const made = await m.sh(`git init -q --bare remote.git; cd shop; envy init >&2; cd ..
+    envy team create shop remote.git shop; envy team token shop ci`);
+  const runner = runnerOf(crew, made.stdout);
+  await m.sh(`cd shop; ${/adds them with `(.*?)`/.exec(await runner.fails("run true"))[1]}`);
+  expect(await runner.ok("run printenv PYTHONPATH")).toBe("lib\n");
+});

@@ -39,7 +39,7 @@ export async function tellNews(vault: Vault, directory: string, realms: string[]
 export function howToJoin(vault: Vault, directory: string): string | undefined {
   const teams = teamsToJoin(vault, directory);
   if (teams.length === 0) return undefined;
-  return `this project's variables are in team ${listed(teams, " and ")}: send an admin what \`envy team id\` prints, and run \`envy team join INVITE\` here with their invite; a CI job needs ENVY_TOKEN`;
+  return `this project's variables are in team ${listed(teams, " and ")}: send an admin what \`envy team id\` prints, and run \`envy team join INVITE\` here with their invite; in CI, \`envy run\` takes ENVY_TOKEN`;
 }
 
 /** For `run --sync`. A remote that cannot be reached does not stop the command, but a team that is in trouble does. */

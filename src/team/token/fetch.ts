@@ -56,6 +56,12 @@ function isPlain(ancestry: Ancestry[], { entries, current }: Branch): boolean {
   return since.every(isInLine) && current === entries.at(-1);
 }
 
+/** A refusal may rest on an entry that members pass over. But a remote that is out of reach stays so. */
+function mayPassWhole(error: unknown): boolean {
+  if (error instanceof EnvyError) return error.code !== "IO" || error.reason === "no-shallow";
+  return error instanceof NeedsWholeHistory;
+}
+
 async function statesOf(name: string, branch: Branch): Promise<Fetched> {
   const made = await branch.open(branch.entries[0] as Entry);
   if (typeof made !== "string") return { name, made, now: branch.state };
@@ -73,9 +79,7 @@ export function fetchTeam(ui: Ui, { invite, keys }: Token): Promise<Fetched> {
       const branch = await readBranch(NO_UI, team, partial, ancestry);
       if (isPlain(ancestry, branch)) return await statesOf(name, branch);
     } catch (error) {
-      // A refusal may rest on an entry that members pass over. A remote that is out of reach is just that.
-      const isFinal = error instanceof EnvyError ? error.code === "IO" && error.reason !== "no-shallow" : true;
-      if (isFinal && !(error instanceof NeedsWholeHistory)) throw error;
+      if (!mayPassWhole(error)) throw error;
     }
     const whole = new Mirror({ directory: join(directory, "whole"), ui }, team, true);
     await whole.prepare();

@@ -151,7 +151,7 @@ export async function openByToken(
   const { layers, held } = admittedLayers(
     teams,
     realms,
-    linksOf(teams, "made", directory).get(environment) ?? [],
+    linksOf(teams, "made", directory).get(environment) ?? realms,
     caller,
   );
   if (notice) ui.notice(notice);
