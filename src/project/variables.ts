@@ -10,7 +10,7 @@ import type { Selection } from "../vault/select";
 import type { Caller } from "../vault/selected";
 import { openSelected } from "../vault/values";
 import type { Vault } from "../vault/vault";
-import { chooseEnvironment, storedEnvironments } from "./choice";
+import { chooseEnvironment, meaningOf, storedEnvironments } from "./choice";
 import { currentDirectory, findPlace, findStored, requireLink } from "./place";
 
 export function environmentsHere(vault: Vault): string[] {
@@ -81,6 +81,17 @@ export async function fetchProjectKeys(vault: Vault, asked: Asked): Promise<Vari
   return new Map(keys.map((key) => [key, ""]));
 }
 
+/** The environment that would be chosen inside a run by token, were all of the project's at hand. */
+function wantedInside(outer: OuterRun, { directory, environment, assigned }: Asked): string {
+  const names = meaningOf(outer.environment) === "test" ? [outer.environment] : [outer.environment, "test"];
+  const known = {
+    links: () => names.map((environment) => ({ directory, environment, realms: [] })),
+    valuesOf: () => new Map(),
+  };
+  const caller: Caller = (name) => assigned?.get(name) ?? callerOutside(undefined)(name);
+  return chooseEnvironment(known, environment, caller, { ...outer, kind: "named" }).environment;
+}
+
 /**
  * For `run`. Resolves to undefined where the command is to run as it is: with `optional` where there is no link, and
  * inside a run that has fetched this very environment by token. Before those, `byToken` stands in for a link.
@@ -98,7 +109,7 @@ export async function openForRun(
     if (byToken) return byToken();
     const outer = outerRun();
     if (outer?.kind === "token") {
-      const wanted = asked.environment ?? outer.environment;
+      const wanted = wantedInside(outer, asked);
       if (wanted === outer.environment) return undefined;
       const message = `this runs inside \`envy run\` for ${outer.environment}, which has kept its token to itself`;
       throw new EnvyError("CONFLICT", message, `give the outer run -e ${wanted}`);

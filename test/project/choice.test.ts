@@ -88,6 +88,15 @@ describe("nested runs", () => {
     );
   });
 
+  test("inside a run by token, which cannot fetch again, tests never go on with another environment's values", async () => {
+    using m = new Workshop({ ENVY_RUN: "development:token:", DB: "dev-db" });
+    expect(await m.seen("DB")).toBe("dev-db");
+    expect(await m.seen("DB", "", { env: { ENVY_RUN: "test:token:", NODE_ENV: "test" } })).toBe("dev-db");
+    for (const env of [{ NODE_ENV: "test" }, { ENVY_ENV: "test" }]) {
+      expect(await m.fails("run --optional true", { env })).toContain("give the outer run -e test");
+    }
+  });
+
   test("what the inner run is told depends on the store's key, and so is no help in guessing a value", async () => {
     using one = await shop();
     using other = await shop();

@@ -56,6 +56,13 @@ export default [
     caughtBy: ["project/choice.test.ts", "chooses nothing, and gets"],
   },
   {
+    name: "tests inside a run by token get development's values",
+    file: "project/variables.ts",
+    from: "wantedInside(outer, asked);",
+    to: "asked.environment ?? outer.environment;",
+    caughtBy: ["project/choice.test.ts", "inside a run by token"],
+  },
+  {
     name: "--optional gets past any failure",
     file: "project/variables.ts",
     from: ' && error.reason === "no-link"',
