@@ -11,6 +11,7 @@ async function send(m, pairs) {
 test("--theirs and --mine decide only the value that was shown, also by a dry run", async () => {
   using crew = await Crew.start();
   const m = await crew.member("mate");
+  await m.ok("link app");
   for (const [i, [show, flag]] of [
     ["--dry-run -d", "--theirs app/A"],
     ["-d", "--theirs app"],
@@ -20,6 +21,7 @@ test("--theirs and --mine decide only the value that was shown, also by a dry ru
     await send(crew.admin, `A=shown${i}`);
     await held(m, show);
     await send(crew.admin, `A=later${i}`);
+    await succeeds(m, "run --sync true");
     const tip = crew.tip();
     expect(await m.envy(`sync ${flag}`)).toMatchObject({
       status: 1,

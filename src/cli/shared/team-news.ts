@@ -48,7 +48,7 @@ export async function syncFirst(vault: Vault, directory: string): Promise<void> 
   const { linesOfReport } = await import("./team-output");
   for (const name of teamsAt(vault, directory)) {
     try {
-      const report = await sync(vault, name, {});
+      const report = await sync(vault, name, { isAside: true });
       for (const line of linesOfReport({ ...report, held: [] })) showDone(line);
       showNews(name, renderNews({ isBehind: false, unsent: [], held: report.held }));
       if (report.error) throw report.error;

@@ -73,7 +73,7 @@ export function planSync(
       base: merged.base,
       ties,
       held,
-      shown: shownOf(held, sides.theirs),
+      shown: options.isAside && held.length > 0 ? shown : shownOf(held, sides.theirs),
       twins: [],
       writers: [],
       synced: time,

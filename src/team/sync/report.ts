@@ -11,6 +11,8 @@ export interface SyncOptions {
   isJoining?: boolean;
   /** It is taken only as it was at the pinned entry, which made the token. */
   isToken?: boolean;
+  /** What is held will only be named, so what was last shown of it still counts. */
+  isAside?: boolean;
   /** Empty realms that count as not being here, so that the team's take their place. */
   vacant?: string[];
   /** Realms and keys for which that side wins, where they would be held. */
