@@ -39,8 +39,8 @@ function cannotCommit(why: string): EnvyError {
 
 /** Makes a run of commits on `parent`, and returns the last. */
 export async function commitTrees(repository: Repository, parent: string | undefined, trees: Tree[]): Promise<string> {
-  const [last, isOwn] = await Promise.all([importTrees(repository, parent, trees), isOn(repository, OWN_IDENTITY)]);
-  if (!isOwn) return last;
+  const last = await importTrees(repository, parent, trees);
+  if (!(await isOn(repository, OWN_IDENTITY))) return last;
   const signing = (await isOn(repository, "commit.gpgSign")) ? ["-S"] : [];
   const options = { setup: await repository.checkout(), stdin: Buffer.from(MESSAGE) };
   let tip = parent;
