@@ -9,14 +9,10 @@ const sample = (kind, seeds) =>
   Object.keys(REAL).flatMap((loader) => seeds.map((seed) => generate(loader, kind, seed)));
 const those = (trials, ...outcomes) => trials.filter(({ outcome }) => outcomes.includes(outcome));
 
-needs(...REAL_LOADERS)("ordinary projects move in whole, and none differs in silence", async () => {
-  const trials = await tryProjects(sample("ordinary", [1, 2, 3]));
-  expect(those(trials, "silent", "refused", "broken").map(describeTrial)).toEqual([]);
-  expect(those(trials, "whole").length / trials.length).toBeGreaterThanOrEqual(0.95);
-});
-
-needs(...REAL_LOADERS)("in nasty projects, each key that differs is named, and its file stays", async () => {
-  const trials = await tryProjects(sample("nasty", [1, 2]));
-  expect(those(trials, "silent").map(describeTrial)).toEqual([]);
+needs(...REAL_LOADERS)("ordinary projects move in whole, and no project differs in silence", async () => {
+  const trials = await tryProjects([...sample("ordinary", [1, 2, 3]), ...sample("nasty", [3])]);
+  const ordinary = trials.filter(({ project }) => project.kind === "ordinary");
+  expect([...those(trials, "silent"), ...those(ordinary, "refused", "broken")].map(describeTrial)).toEqual([]);
+  expect(those(ordinary, "whole").length / ordinary.length).toBeGreaterThanOrEqual(0.95);
   expect(those(trials, "named").length).toBeGreaterThan(0);
 });

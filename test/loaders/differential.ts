@@ -32,7 +32,7 @@ function judge({ files, tracked }, { before, init, given, after }, isThere) {
   );
   const named = namedIn(init.stderr, isThere);
   // A loader may have taken a byte-order mark into the name.
-  const keys = [...new Set(differing)].filter((key) => !named.includes(key.trimStart()));
+  const keys = [...new Set(differing)].filter((key) => !named.includes(key.replace(/^\uFEFF(export )?/, "")));
   return { outcome: keys.length > 0 ? "silent" : differing.length > 0 ? "named" : stayed ? "cautious" : "whole", keys };
 }
 

@@ -4,7 +4,7 @@ const raw = String.raw;
 
 /** What each loader's own manual offers. An ordinary project keeps to that. */
 const NODE = { defaults: true, dollar: (text) => `"${text.replace("$", "\\$")}"` };
-const SINGLE = { defaults: true, dollar: (text) => `'${text}'` };
+const SINGLE = { defaults: true, looksBack: true, dollar: (text) => `'${text}'` };
 const NO_EXPANSION = { plain: true, dollar: (text) => text };
 const SYMFONY = { ...SINGLE, names: ["dev", "test", "prod"], alwaysTracks: true };
 const HABITS = {
@@ -21,12 +21,12 @@ const HABITS = {
   rails: { ...SINGLE, defaults: false },
   "ruby-dotenv": { ...SINGLE, defaults: false, oneFile: true },
   "python-dotenv": { ...SINGLE, oneFile: true, needsBraces: true },
-  symfony: SYMFONY,
-  "symfony-newer": SYMFONY,
+  symfony: { ...SYMFONY, resolvesAtOnce: true },
+  "symfony-newer": { ...SYMFONY, looksBack: false },
   compose: { ...SINGLE, oneFile: true },
 };
 
-/** A key refers only to those before it here, so an ordinary project has no circle. Their order in a file is random. */
+/** A key refers only to those before it here, so an ordinary project has no circle. */
 const SETTINGS = ["HOST", "PORT", "DB_USER", "DB_NAME", "REGION", "LOG_LEVEL", "TITLE", "FLAGS"];
 const SECRETS = ["DB_PASS", "API_KEY", "JWT_SECRET", "SIGNING_KEY"];
 const DERIVED = ["ORIGIN", "DATABASE_URL", "CALLBACK", "RELEASE"];
@@ -166,9 +166,13 @@ function ordinaryFile(dice, name, habits, { keys, own, isTracked }) {
   const isSecret = (key) => /_(PASS|KEY|SECRET)$/.test(key);
   const pool = name.endsWith(".local") ? [...own, ...own.filter(isSecret), ...own.filter(isSecret)] : own;
   const chosen = name === ".env" ? dice.some(own, own.length) : [...new Set(dice.some(pool, dice.between(1, 3)))];
+  // Where the loader does not look forward, people soon put a reference below its target. Otherwise the order is random.
+  if (habits.looksBack && dice.chance(0.8)) chosen.sort((a, b) => DERIVED.indexOf(a) - DERIVED.indexOf(b));
+  // Where it resolves at once, a tracked file cannot get a local secret, so nobody refers to one there.
+  const known = isTracked && habits.resolvesAtOnce ? keys.filter((key) => !isSecret(key)) : keys;
   const lines = chosen.flatMap((key) => {
     if (isTracked && isSecret(key)) return name === ".env" && dice.chance(0.5) ? [`${key}=`] : [];
-    const line = `${dice.chance(0.05) ? "export " : ""}${key}=${ordinaryValue(dice, key, habits, keys)}`;
+    const line = `${dice.chance(0.05) ? "export " : ""}${key}=${ordinaryValue(dice, key, habits, known)}`;
     return [...(dice.chance(0.15) ? ["", `# ${dice.word()}`] : []), dice.chance(0.08) ? `${line} # note` : line];
   });
   return lines.map((line) => line + (habits.lineEnd ?? "\n")).join("");

@@ -131,7 +131,7 @@ const TABLE = {
   next: {
     ...NODE_EXPANDING,
     // It works from the right, and replaces the first text that looks the same.
-    unsure: /(?<!\\)\$(?:\d|\w+(?:[$}]|:-))|(\$\w{1,256}).{0,4096}(?<!\\)\1(?!\w)/s,
+    unsure: /(?<!\\)\$(?:\d|\w+(?:[$}]|:-))|(\$\w{1,256})\w.{0,4096}\1(?!\w)/s,
     references: {
       ...RESCANNING,
       operators: { ":-": ":-" },
