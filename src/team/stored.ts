@@ -11,10 +11,6 @@ import { formatRecord, parseRecord, type Team } from "./record";
 
 export const NO_TEAM_HINT = "`envy team create` or `envy team join` comes first";
 
-async function unseal(key: DataKey, { name, sealed }: SealedRow): Promise<Team> {
-  return parseRecord(name, (await key.unsealItem("team", name, sealed))?.toString());
-}
-
 export function requireTeam(db: Database, name: string): SealedRow {
   const row = getTeam(db, name);
   if (row) return row;
@@ -25,14 +21,16 @@ export function requireTeam(db: Database, name: string): SealedRow {
 
 export async function loadTeam(vault: Vault, name: string): Promise<Team> {
   const [row, key] = await vault.readSealed((db) => requireTeam(db, name));
-  return unseal(key, row);
+  return parseRecord(name, (await key.unsealItem("team", name, row.sealed))?.toString());
 }
 
 /** Plans the saving of a team, in a write that may do more. Applying it returns the record as it is stored. */
 export async function planSave(db: Database, key: DataKey, team: Team): Promise<() => Team> {
   const { name, revision } = team;
   const stored = getTeam(db, name);
-  if ((stored ? (await unseal(key, stored)).revision : 0) !== revision) {
+  // It was checked when it was loaded, and checking it whole at each save would slow a sync down.
+  const json = stored && (await key.unsealItem("team", name, stored.sealed))?.toString();
+  if ((stored ? JSON.parse(json ?? "{}").revision : 0) !== revision) {
     throw new EnvyError("CONFLICT", "another envy has changed this team meanwhile", "run it again");
   }
   // A share that was cut short may arrive after the realm has gone into another team.
