@@ -31,7 +31,7 @@ function othersInHistory(db: Database, realm: string, found: Set<string>): Set<s
 }
 
 export function damagedIndex(what: string): EnvyError {
-  return new EnvyError("DAMAGED", `${what}: the store's index is damaged`, "`envy doctor` names the mend");
+  return new EnvyError("DAMAGED", `${what}: the store's index is damaged`, "`envy doctor` tells you how to repair it");
 }
 
 /** Call this for a key that was not found. Throws DAMAGED if it is there all the same. */

@@ -15,7 +15,7 @@ export function requireIntact(db: Database): void {
   throw new EnvyError(
     "DAMAGED",
     `nothing was changed: the store is damaged (${fault})`,
-    "`envy doctor` names the mend",
+    "`envy doctor` tells you how to repair it",
   );
 }
 

@@ -91,7 +91,7 @@ export function hashValue({ hashKey }: Team, value: Value): string {
 }
 
 export function damaged(what: string): EnvyError {
-  return new EnvyError("DAMAGED", `${what} damaged or tampered with`, "`envy doctor` names the mend");
+  return new EnvyError("DAMAGED", `${what} damaged or tampered with`, "`envy doctor` tells you how to repair it");
 }
 
 type Check = (item: unknown) => boolean;
