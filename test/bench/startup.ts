@@ -11,16 +11,21 @@ const DOTENVX = "@dotenvx/dotenvx@2.38.2";
 /** Another build, such as the last release, whose `exec` is timed beside this one's. */
 const BASELINE = process.env.ENVY_BASELINE;
 
-/** Builds limit.ts as envy is built, and gives it 20 values to decrypt. */
-async function buildLimit(m) {
-  using db = new Database(m.path("limit.sqlite"));
-  db.run("CREATE TABLE variables (key TEXT PRIMARY KEY, sealed BLOB)");
+async function fillForLimit(path, amount) {
+  using db = new Database(path);
+  db.run("PRAGMA synchronous = OFF; CREATE TABLE variables (key TEXT PRIMARY KEY, sealed BLOB)");
   const key = await crypto.subtle.importKey("raw", new Uint8Array(32), "AES-GCM", false, ["encrypt"]);
-  for (const [name, value] of Object.entries(secrets(20))) {
+  for (const [name, value] of Object.entries(secrets(amount))) {
     const iv = crypto.getRandomValues(new Uint8Array(12));
     const sealed = new Uint8Array(await crypto.subtle.encrypt({ name: "AES-GCM", iv }, key, Buffer.from(value)));
     db.query("INSERT INTO variables VALUES (?, ?)").run(name, Buffer.concat([iv, sealed]));
   }
+}
+
+/** Builds limit.ts as envy is built, and gives it values to decrypt. */
+async function buildLimit(m) {
+  await fillForLimit(m.path("limit.sqlite"), 20);
+  await fillForLimit(m.path("limit-1000.sqlite"), 1000);
   compile(hostTarget(), m.path("limit"), false, {
     entry: "test/bench/limit.ts",
     setUp: [],
@@ -106,6 +111,7 @@ export async function startup() {
       "run, keychain": "envy run true",
       "run, key file": ["envy run true", inFile],
       "secret-tool lookup": secretTool,
+      "the stack's limit, 1,000 variables": "limit limit-1000.sqlite",
       "exec, keychain, 1,000 variables": "envy exec thousand true",
       "exec, key file, 1,000 variables": ["envy exec thousand true", inFile],
       "get -n, key file, 100,000 variables and changes": [get, large],
@@ -130,6 +136,7 @@ export async function startup() {
     compare(times, `get -n, ${slot}`, "the stack's limit");
     compare(times, `exec, ${slot}, 1,000 variables`, `exec, ${slot}`);
   }
+  compare(times, "the stack's limit, 1,000 variables", "the stack's limit");
   compare(times, "get -n, key file, 100,000 variables and changes", "get -n, key file");
   compare(withPeers, "dotenvx run", "exec, keychain");
   for (const peer of ["pass show", "gopass show"]) compare(withPeers, peer, "get -n, keychain");
