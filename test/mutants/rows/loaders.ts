@@ -100,6 +100,6 @@ export default [
     file: "formats/read/advice.ts",
     from: "Offer = () => undefined",
     to: "Offer = (flags) => flags",
-    caughtBy: ["formats/advice.test.ts", "edit advises no flag"],
+    caughtBy: ["formats/advice.test.ts", "check and the library"],
   },
 ];
