@@ -64,3 +64,11 @@ test("no modules import each other in a circle", () => {
   for (const module of GRAPH.keys()) visit(module, []);
   expect(circles).toEqual([]);
 });
+
+test("no two modules export a type of the same name", () => {
+  const names = [...GRAPH.keys()].flatMap((module) => {
+    const text = readFileSync(join(ROOT, "src", `${module}.ts`), "utf8");
+    return Array.from(text.matchAll(/^export (?:interface|type|class) (\w+)/gm), (found) => found[1]);
+  });
+  expect([names.includes("Link"), names.filter((name, i) => names.indexOf(name) !== i)]).toEqual([true, []]);
+});

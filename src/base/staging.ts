@@ -32,7 +32,7 @@ const LINUX = { O_TMPFILE: 0x400000 | constants.O_DIRECTORY, AT_FDCWD: -100, AT_
 const CANNOT_SYNC = ["EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EBADF", "EISDIR", "EACCES", "EPERM"];
 
 /** Whom a new file belongs to, where that is not the user who runs envy. */
-export type Owner = Pick<Stats, "uid" | "gid"> & { mode?: number };
+export type FileOwner = Pick<Stats, "uid" | "gid"> & { mode?: number };
 
 /** Makes a new or renamed entry survive a power cut. */
 function syncDirectory(directory: string): void {
@@ -44,7 +44,7 @@ function syncDirectory(directory: string): void {
 }
 
 /** Creates the directory, and those above it that are missing. */
-export function makePrivateDirectory(directory: string, owner?: Owner): void {
+export function makePrivateDirectory(directory: string, owner?: FileOwner): void {
   const path = resolve(directory);
   attempt(`cannot create ${directory}`, () => {
     if (statSync(path, { throwIfNoEntry: false })?.isDirectory() || dirname(path) === path) return;
@@ -56,7 +56,7 @@ export function makePrivateDirectory(directory: string, owner?: Owner): void {
   });
 }
 
-function fill(fd: number, data: string | Uint8Array, owner: Owner | undefined): void {
+function fill(fd: number, data: string | Uint8Array, owner: FileOwner | undefined): void {
   if (owner && !WINDOWS) {
     try {
       fchownSync(fd, owner.uid, owner.gid);
@@ -71,7 +71,7 @@ function fill(fd: number, data: string | Uint8Array, owner: Owner | undefined): 
 }
 
 /** On Linux a file can be written before it has a name, so that not even `kill -9` leaves it lying about. */
-function fillUnnamed(staged: string, data: string | Uint8Array, owner: Owner | undefined): boolean {
+function fillUnnamed(staged: string, data: string | Uint8Array, owner: FileOwner | undefined): boolean {
   if (process.platform !== "linux") return false;
   let fd: number;
   try {
@@ -93,7 +93,7 @@ function fillUnnamed(staged: string, data: string | Uint8Array, owner: Owner | u
 function stage(
   path: string,
   data: string | Uint8Array,
-  owner: Owner | undefined,
+  owner: FileOwner | undefined,
   publish: (staged: string) => void,
 ): void {
   const staged = join(dirname(path), `.envy-${randomHex(8)}.tmp`);
@@ -108,7 +108,7 @@ function stage(
 }
 
 /** Creates a 0600 file, whole or not at all. Returns false, and changes nothing, if the name is taken. */
-export function createFile(path: string, data: string | Uint8Array, owner?: Owner): boolean {
+export function createFile(path: string, data: string | Uint8Array, owner?: FileOwner): boolean {
   let created = true;
   stage(path, data, owner, (staged) => {
     try {
@@ -152,7 +152,7 @@ export function replacedPath(path: string): string | undefined {
 }
 
 /** Replaces a file atomically with a 0600 one. FIFOs, devices and names of descriptors are written in place. */
-export function replaceFile(path: string, data: string | Uint8Array, owner?: Owner): void {
+export function replaceFile(path: string, data: string | Uint8Array, owner?: FileOwner): void {
   const target = replacedPath(path);
   attempt(`cannot write ${mention(path)}`, () => {
     if (target !== undefined) return stage(target, data, owner, (staged) => renameSync(staged, target));

@@ -29,14 +29,14 @@ export type Argument = ArgDef & {
 };
 export type Arguments = Record<string, Argument>;
 
-type Value<A extends Argument> = A extends { type: "boolean" }
+type ArgumentValue<A extends Argument> = A extends { type: "boolean" }
   ? boolean | (A extends { choices: readonly (infer Choice)[] } ? Choice : never)
   : A extends { multiple: true }
     ? string[]
     :
         | (A extends { choices: readonly (infer Choice)[] } ? Choice : string)
         | (A extends { type: "positional"; required: false } | { type: "string" } ? undefined : never);
-export type Values<T extends Arguments> = { [Name in keyof T]: Value<T[Name]> };
+export type Values<T extends Arguments> = { [Name in keyof T]: ArgumentValue<T[Name]> };
 
 /** A number is the exit status; nothing means 0. It is not `void`, which may hide any value. */
 export type Result = undefined | number | Outcome;

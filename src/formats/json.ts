@@ -2,7 +2,7 @@
 
 import type { EnvyError } from "../base/errors";
 import { MAX_VALUE_BYTES, sorted, type Variables } from "../base/names";
-import { type Advice, byFlag } from "./read/advice";
+import { byFlag, type FlagAdvice } from "./read/advice";
 import { matchAt } from "./read/lines";
 import { lineError, MAX_DEPTH, Parsed, tooDeep } from "./read/parsed";
 import { foreignLine } from "./read/stray";
@@ -12,7 +12,7 @@ export const JSON_LITERAL = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+
 const SAMPLE = 40;
 
 /** What people write where JSON does not take it. */
-const MISTAKES: [pattern: RegExp, why: string, hint: Advice][] = [
+const MISTAKES: [pattern: RegExp, why: string, hint: FlagAdvice][] = [
   [/^(\/[/*]|#)/, "a comment", "JSON has no comments: take it out"],
   [/^[-+]?(NaN|Inf|Infinity)\b/i, "NaN or Infinity", "put it in double quotes"],
   [/^(True|False|None|undefined)\b/, "a constant of Python or JavaScript", "write true, false or null"],

@@ -4,7 +4,7 @@ import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { attempt, EnvyError } from "../base/errors";
 import { namedKeyFile, stateDirectory } from "../base/paths";
-import { createFile, makePrivateDirectory, type Owner } from "../base/staging";
+import { createFile, type FileOwner, makePrivateDirectory } from "../base/staging";
 import { randomHex } from "../base/text";
 import type { Access, Slot } from "./access";
 import { NoKeychainError } from "./keychain";
@@ -32,7 +32,7 @@ export async function makeKeychainSlot(key: DataKey, access: Access): Promise<Sl
 }
 
 /** Under sudo, a key file among the files of the store's user is that user's. */
-function ownerFor(path: string, { store }: Access): Owner | undefined {
+function ownerFor(path: string, { store }: Access): FileOwner | undefined {
   if (process.getuid?.() !== 0) return undefined;
   let above = dirname(path);
   while (!existsSync(above)) above = dirname(above);
@@ -40,7 +40,7 @@ function ownerFor(path: string, { store }: Access): Owner | undefined {
   return uid !== 0 && uid === statSync(store, { throwIfNoEntry: false })?.uid ? { uid, gid } : undefined;
 }
 
-function createKeyFile(path: string, owner: Owner | undefined): void {
+function createKeyFile(path: string, owner: FileOwner | undefined): void {
   makePrivateDirectory(dirname(path), owner);
   attempt(`cannot create the key file ${path}`, () => createFile(path, `${newSecret()}\n`, owner));
 }

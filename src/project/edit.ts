@@ -16,7 +16,7 @@ import { requireLink } from "./place";
 import { planLayer, planLayers, type Target, type Wanted } from "./target";
 import { type Asked, settleEnvironment } from "./variables";
 
-interface Slot {
+interface EditedLayer {
   realm: string;
   heading: string;
   /** Who gets what is written there. */
@@ -33,12 +33,12 @@ function noteOn(db: Database, realm: string, environments: string[], isPersonal:
 }
 
 /** The environment's layers, the later winning, with those among them that its loader would read if they existed. */
-function slotsOf(db: Database, directory: string, environment: string, isNamed: boolean): Slot[] {
+function slotsOf(db: Database, directory: string, environment: string, isNamed: boolean): EditedLayer[] {
   requireLink(db, directory, environment);
   const project = describeProject(db, directory);
   const named = nameLayers(project);
   const realms = new Set(project.environments.get(environment)?.map(({ realm }) => realm));
-  const slots = Array.from(realms, (realm): Slot => {
+  const slots = Array.from(realms, (realm): EditedLayer => {
     const layer = named.get(realm) as NamedLayer;
     const reach = layer.owner === "root" ? ", which every package has" : "";
     const note = `${phraseOf(layer)}${reach}, ${noteOn(db, realm, layer.environments, layer.isLocal)}`;
@@ -73,7 +73,7 @@ export async function editProject(vault: Vault, asked: Asked): Promise<Editing> 
   const { directory } = asked;
   const { environment, kind } = await settleEnvironment(vault, asked);
   const slots = vault.read((db) => slotsOf(db, directory, environment, kind === "named"));
-  const sections = new Map<Slot, Section>();
+  const sections = new Map<EditedLayer, Section>();
   for (const slot of slots) sections.set(slot, await openSection(vault, slot.realm, slot.heading));
 
   const further = slots.flatMap(({ heading, isShown }) => (isShown ? [] : heading));

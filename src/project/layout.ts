@@ -125,13 +125,6 @@ function baseOf(files: Part["files"]): string | undefined {
   return files.find(({ file }) => file === BASE)?.realm;
 }
 
-/** Every realm that a layout names. */
-export function realmsOfLayout({ parts }: Layout): Set<string> {
-  return new Set(
-    parts.flatMap(({ files, links }) => [...files.map(({ realm }) => realm), ...links.flatMap(({ realms }) => realms)]),
-  );
-}
-
 /** The top and the packages, as they would be at `directory`. */
 export function projectsOf({ parts }: Layout, directory: string): Project[] {
   return parts.map(({ path, loader, files, links }) => ({

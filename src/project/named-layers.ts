@@ -38,7 +38,7 @@ export function phraseOf({ owner, name }: NamedLayer): string {
 }
 
 /** A directory as the user would type it from `from`. */
-export function pathFrom(from: string, directory: string): string {
+export function shortestPath(from: string, directory: string): string {
   const near = relative(from, directory) || ".";
   return near.length < directory.length ? near : directory;
 }
@@ -51,7 +51,7 @@ export function commandFor(verb: "set" | "unset", layer: NamedLayer, key: string
   }
   const home = dirname(layer.path);
   const flags = [
-    home !== from.top && `-C ${shellWord(pathFrom(from.directory, home))}`,
+    home !== from.top && `-C ${shellWord(shortestPath(from.directory, home))}`,
     layer.environment && `-e ${layer.environment}`,
     layer.isLocal && "--local",
     layer.isBase && "--base",

@@ -64,7 +64,7 @@ export function isInProject(vault: Vault, directory: string): boolean {
   return vault.read((db) => findStored(db, directory)) !== undefined;
 }
 
-export function projectsOf(vault: Vault): ListedProject[] {
+export function listedProjects(vault: Vault): ListedProject[] {
   return vault.read(listProjects);
 }
 
@@ -105,7 +105,7 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
     findExample(directory, description.directory) ? readExample(directory, description.directory) : undefined,
   );
   const teamOf = (realm: string): string | undefined => vault.read((db) => teamOfRealm(db, realm));
-  const projects = projectsOf(vault);
+  const projects = listedProjects(vault);
   return {
     name: description.name,
     directory: description.directory,
@@ -125,7 +125,7 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
 /** What a directory that is in no project may be, or how it becomes one. */
 export function hintOutside(vault: Vault, directory: string): string {
   // The home directory is not a project that was in it.
-  const isAbove = projectsOf(vault).some((project) => project.directory?.startsWith(directory + sep));
+  const isAbove = listedProjects(vault).some((project) => project.directory?.startsWith(directory + sep));
   const moved = isAbove ? undefined : vault.read((db) => hintIfMoved(db, directory));
   return moved ?? "`envy init` moves its .env files in";
 }

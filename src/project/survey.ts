@@ -9,7 +9,7 @@ import { askGit, isInRepository } from "../exec/git";
 import type { Lookup } from "../formats/read/expand";
 import { BASE, environmentOf, environmentsOf, isExample, isLayer, LOCAL, STANDARD_ENVIRONMENTS } from "./layers";
 import { compare } from "./loaders/compare";
-import { guessedSource, readingOf, readSource, type Source, sourceOf } from "./loaders/read";
+import { guessedSource, type LoadedFile, readingOf, readSource, sourceOf } from "./loaders/read";
 import { loaderShownBy, readSigns } from "./loaders/signs";
 import { newSite, type Site } from "./loaders/stack";
 import { type Loader, layersOf, UNKNOWN } from "./loaders/table";
@@ -104,7 +104,7 @@ function disputedOrder({ files, moved, gone }: Site, environments: string[]): st
   });
 }
 
-function noteStaying({ notices, remarks }: Survey, name: string, why: string, file: Source | undefined): void {
+function noteStaying({ notices, remarks }: Survey, name: string, why: string, file: LoadedFile | undefined): void {
   const secrets = file
     ? seemingSecrets(
         Array.from(file.entries, ([key, { plain }]) => [key, plain]),

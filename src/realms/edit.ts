@@ -29,7 +29,7 @@ export interface Section {
   expected: Contents;
 }
 
-export interface Saved {
+export interface SavedEdits {
   /** The keys that were edited. */
   edits: (Edit & { heading?: string })[];
   /** The sections whose comments or order changed. */
@@ -42,7 +42,7 @@ export interface Editing {
   name: string;
   text: string;
   /** Applies the edited text. After a CONFLICT, saving again overwrites. */
-  save(text: string): Promise<Saved>;
+  save(text: string): Promise<SavedEdits>;
 }
 
 /** What is intact of a realm, which may be new. A store that cannot be unlocked says so now, before any typing. */
@@ -69,7 +69,10 @@ function isRearranged({ shown, expected }: Section, { variables, outline }: Cont
   return text !== formatOutline(shown.outline) && text !== formatOutline(fitted(expected.outline, variables.keys()));
 }
 
-function editsOf({ realm, heading, shown: { variables: before } }: Section, after: StoredVariables): Saved["edits"] {
+function editsOf(
+  { realm, heading, shown: { variables: before } }: Section,
+  after: StoredVariables,
+): SavedEdits["edits"] {
   return [...new Set([...before.keys(), ...after.keys()])]
     .filter((key) => !sameValue(before.get(key), after.get(key)))
     .sort(byBytes)
@@ -111,7 +114,7 @@ export async function saveSections(
   vault: Vault,
   edited: [Section, Contents][],
   also?: (db: Database, realms: Set<string>) => Draft,
-): Promise<Omit<Saved, "warnings">> {
+): Promise<Omit<SavedEdits, "warnings">> {
   const edits = edited.flatMap(([section, { variables }]) => editsOf(section, variables));
   const rearranged = edited.filter((pair) => isRearranged(...pair));
   if (edits.length + rearranged.length === 0) return { edits, commented: [] };

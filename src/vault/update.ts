@@ -6,7 +6,7 @@ import { type Address, checkKey, checkRealm, renderAddress, valueFault } from ".
 import { listed } from "../base/text";
 import { mapInBatches } from "../base/ui";
 import { hasReferences, type Value } from "../base/value";
-import { partsOf } from "../formats/references/syntax";
+import { piecesOf } from "../formats/references/syntax";
 import type { DataKey } from "../keys/seal";
 import { applyDraft, type ChangeCommand, type Draft, now } from "../store/changes";
 import { getKeys, getVariable, type VariableRow } from "../store/variables";
@@ -24,7 +24,7 @@ export type OnDiffering = "overwrite" | "refuse" | "skip";
 
 function checkReferences(entry: NewValue): void {
   try {
-    partsOf(entry.value);
+    piecesOf(entry.value);
   } catch (error) {
     throw about(renderAddress(entry), error);
   }

@@ -32,12 +32,12 @@ export async function fetchSelected(vault: Vault, select: (db: Database) => Sele
 }
 
 /** What `base,dev,ci/TOKEN` selects. */
-export function layersOf(layers: string, resolve = resolvePath): (db: Database) => Selection[] {
+export function selectionsOf(layers: string, resolve = resolvePath): (db: Database) => Selection[] {
   return (db) => layers.split(",").map((path) => resolve(db, path));
 }
 
 export function fetchLayers(vault: Vault, layers: string, resolve = resolvePath): Promise<Variables> {
-  return fetchSelected(vault, layersOf(layers, resolve));
+  return fetchSelected(vault, selectionsOf(layers, resolve));
 }
 
 /** Each selected row with the value that `get` gives for it, in their order. */

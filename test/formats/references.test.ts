@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { Resolver } from "../../src/formats/references/resolve";
-import { namesIn, parseReferences, partsOf, valueFrom } from "../../src/formats/references/syntax";
+import { namesIn, parseReferences, piecesOf, valueFrom } from "../../src/formats/references/syntax";
 import { Machine } from "../support/machine";
 import { posix } from "../support/needs";
 
@@ -41,7 +41,7 @@ posix("any parts, written and read again, give what a shell makes of them", asyn
   const { stdout } = await m.start(["bash", m.write("cases.sh", script)], { env: KNOWN }).done;
   const resolved = samples.map((parts) => new Resolver([new Map([["V", valueFrom(parts)]])], (n) => KNOWN[n]).get("V"));
   expect(resolved).toEqual(stdout.split("\n").slice(0, -1));
-  for (const value of samples.map(valueFrom)) expect(valueFrom(partsOf(value))).toEqual(value);
+  for (const value of samples.map(valueFrom)) expect(valueFrom(piecesOf(value))).toEqual(value);
 });
 
 test("text without a reference is a plain value, and names are found in defaults too", () => {

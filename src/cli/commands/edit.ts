@@ -7,7 +7,7 @@ import { captureInheritance, type Inheritance } from "../../exec/spawn/inheritan
 import { decodeText } from "../../formats/encoding";
 import { editProject } from "../../project/edit";
 import { currentDirectory } from "../../project/place";
-import { type Editing, editRealm, type Saved } from "../../realms/edit";
+import { type Editing, editRealm, type SavedEdits } from "../../realms/edit";
 import { realmExists } from "../../vault/listing";
 import { realmOf } from "../../vault/select";
 import { command, UsageError } from "../command";
@@ -22,7 +22,7 @@ import { confirm } from "../terminal/prompt";
 import { SIGNS } from "../terminal/table";
 
 /** Offers the editor again for as long as its text cannot be saved. */
-async function editUntilSaved({ name, text, save }: Editing, inheritance: Inheritance): Promise<Saved> {
+async function editUntilSaved({ name, text, save }: Editing, inheritance: Inheritance): Promise<SavedEdits> {
   const directory = new PrivateDirectory();
   beforeExit(() => directory.remove());
   const path = directory.write(`${name}.env`, text);

@@ -1,5 +1,5 @@
 import type { Source } from "../../realms/launch";
-import { layersOf, openSelected } from "../../vault/values";
+import { openSelected, selectionsOf } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { COMMAND_ARGUMENT, RUN_FLAGS, runWith } from "../shared/running";
@@ -24,7 +24,7 @@ export default command({
   ],
   action(args, open) {
     const find = async (vault: Vault): Promise<Source> => ({
-      selected: await openSelected(vault, layersOf(args.realm)),
+      selected: await openSelected(vault, selectionsOf(args.realm)),
       realms: args.realm.split(","),
     });
     return runWith(find, { ...args, yields: false }, open);

@@ -1,5 +1,5 @@
 import { currentDirectory } from "../../project/place";
-import { hintOutside, isInProject, orNotice, projectsOf, statusOfProject } from "../../project/status";
+import { hintOutside, isInProject, listedProjects, orNotice, statusOfProject } from "../../project/status";
 import { type News, newsOf } from "../../team/news";
 import { command } from "../command";
 import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
@@ -24,7 +24,7 @@ export default command({
       const teams = (status.hasTeam && (await orNotice(vault, "the teams were left out", news))) || [];
       if (json) showJson(projectAsJson(status, teams));
       else showPage(renderProject(status, teams, d));
-    } else if (json) showJson(projectsAsJson(projectsOf(vault)));
-    else showPage(renderProjects(projectsOf(vault), howToJoin(vault, directory) ?? hintOutside(vault, directory)));
+    } else if (json) showJson(projectsAsJson(listedProjects(vault)));
+    else showPage(renderProjects(listedProjects(vault), howToJoin(vault, directory) ?? hintOutside(vault, directory)));
   },
 });

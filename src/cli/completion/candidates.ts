@@ -10,7 +10,7 @@ import { findCommand, subCommandNames } from "../registry";
 import { defaultVault } from "../session";
 
 /** Words to offer, or file names, or the shell's own completion of the command that starts at this word. */
-export type Offer = { words: string[] } | "files" | { commandAt: number };
+export type Candidates = { words: string[] } | "files" | { commandAt: number };
 
 function fromStore(query: (vault: Vault) => string[]): string[] {
   try {
@@ -37,7 +37,7 @@ function storedNames(typed: string, withKeys: boolean): string[] {
   });
 }
 
-async function offerFor(argument: Argument | undefined, typed: string, earlier: string[] = []): Promise<Offer> {
+async function offerFor(argument: Argument | undefined, typed: string, earlier: string[] = []): Promise<Candidates> {
   const kind = argument?.completes;
   if (kind === "file") return "files";
   if (kind === "topic") return { words: subCommandNames((await findCommand(earlier)).command) };
@@ -59,7 +59,7 @@ async function offerFor(argument: Argument | undefined, typed: string, earlier: 
 }
 
 /** `done` are the complete words after `envy`, and `typed` is the one under the cursor. */
-async function offerAll(done: string[], typed: string): Promise<Offer> {
+async function offerAll(done: string[], typed: string): Promise<Candidates> {
   if (done[0] === "-C") {
     if (done[1] === undefined) return "files";
     enterIfThere(done[1]);
@@ -94,7 +94,7 @@ async function offerAll(done: string[], typed: string): Promise<Offer> {
   return typeof values === "object" && "words" in values ? { words: values.words.map((word) => lead + word) } : values;
 }
 
-export async function offer(done: string[], typed: string): Promise<Offer> {
+export async function offer(done: string[], typed: string): Promise<Candidates> {
   const all = await offerAll(done, typed);
   return typeof all === "object" && "words" in all
     ? { words: all.words.filter((word) => word.startsWith(typed)) }

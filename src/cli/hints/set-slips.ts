@@ -12,7 +12,7 @@ import { showHint, showNotice } from "../terminal/output";
 import { mayBeValue } from "./add-slips";
 
 /** In capitals, and not such a jumble with digits as an access key is. */
-export function isLikeKey(word: string): boolean {
+function isLikeKey(word: string): boolean {
   return /^[A-Z_][A-Z\d_]*$/.test(word) && !/(?=[A-Z]*\d)[A-Z\d]{16}/.test(word);
 }
 

@@ -5,7 +5,7 @@ import { type Address, renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
 import { type Effect, effectsOf, type Rival, readersOf } from "../../project/effects";
 import { directoryIfAny } from "../../project/here";
-import { commandFor, type NamedLayer, pathFrom, phraseOf, type Standpoint } from "../../project/named-layers";
+import { commandFor, type NamedLayer, phraseOf, type Standpoint, shortestPath } from "../../project/named-layers";
 import { currentDirectory } from "../../project/place";
 import { variableEdits } from "../../realms/history";
 import type { Vault } from "../../vault/vault";
@@ -31,7 +31,7 @@ function setCommand(layer: NamedLayer, [key = "", another]: string[], from: Stan
 
 function sayHidden(effects: Effect[], from: Standpoint): void {
   for (const { layer, written, environments, top, keys } of rivalries(effects, "above")) {
-    const where = `${listed(environments)}${top === from.top ? "" : ` of ${pathFrom(from.directory, top)}`}`;
+    const where = `${listed(environments)}${top === from.top ? "" : ` of ${shortestPath(from.directory, top)}`}`;
     // A value that was meant for production must not be sent to a layer that development has too.
     const environment = layer.environment ?? written.environment;
     const command = setCommand({ ...layer, environment, isBase: layer.isBase && !environment }, keys, from);

@@ -1,7 +1,7 @@
 import { sep } from "node:path";
-import { type Line, type Style, styled, wrap } from "../terminal/page";
+import { type Style, type StyledLine, styled, wrap } from "../terminal/page";
 
-export function paragraph(text: string, width: number, style?: Style, indent = ""): Line[] {
+export function paragraph(text: string, width: number, style?: Style, indent = ""): StyledLine[] {
   return wrap(text, width - indent.length).map((line) => [indent, styled(style, line)]);
 }
 

@@ -6,7 +6,7 @@ import { EXAMPLE } from "../../project/example";
 import type { NamedLayer } from "../../project/named-layers";
 import type { KeyStatus, ProjectStatus } from "../../project/status";
 import type { News } from "../../team/news";
-import { type Line, pageWidth, type Style, styled } from "../terminal/page";
+import { pageWidth, type Style, type StyledLine, styled } from "../terminal/page";
 import { renderTime, SIGNS } from "../terminal/table";
 import { paragraph, renderPath } from "./parts";
 
@@ -40,7 +40,7 @@ function renderValue(value: string, width: number): string {
   return isTerminal(1) && text.length > room ? `${text.slice(0, room - 1).toWellFormed()}…` : text;
 }
 
-function renderKeys(keys: KeyStatus[], withValues: boolean, width: number): Line[] {
+function renderKeys(keys: KeyStatus[], withValues: boolean, width: number): StyledLine[] {
   const rows = keys.map((status) => {
     const { from, hides } = sourcesOf(status);
     return { status, cells: [status.key, from, hides.join(", ")] };
@@ -55,15 +55,20 @@ function renderKeys(keys: KeyStatus[], withValues: boolean, width: number): Line
   const gaps = (cells: string[]): string[] =>
     widths.map((wide, column) => " ".repeat(Math.max(wide - Bun.stringWidth(cells[column] as string), 0) + 2));
   const heading = gaps(titles).map((gap, column) => titles[column] + gap);
-  const lines = rows.flatMap(({ status, cells }): Line[] => {
+  const lines = rows.flatMap(({ status, cells }): StyledLine[] => {
     const styles = [undefined, styleOf(status), "dim"] as const;
-    const row: Line = gaps(cells).flatMap((gap, column) => [styled(styles[column], cells[column] as string), gap]);
+    const row: StyledLine = gaps(cells).flatMap((gap, column) => [
+      styled(styles[column], cells[column] as string),
+      gap,
+    ]);
     if (!withValues) return [row];
     const { value, references, fault } = status;
     const text = value === undefined ? `error: ${fault}` : renderValue(value, width);
     const span = styled(value === undefined ? "red" : undefined, text);
     const used = Bun.stringWidth(cells.join("") + gaps(cells).join(""));
-    const below: Line[] = references ? [[INDENT, styled("dim", `made from ${renderValue(references, width)}`)]] : [];
+    const below: StyledLine[] = references
+      ? [[INDENT, styled("dim", `made from ${renderValue(references, width)}`)]]
+      : [];
     const fits = used + Bun.stringWidth(text) <= width;
     return fits ? [[...row, span], ...below] : [row, [INDENT, span], ...below];
   });
@@ -77,12 +82,12 @@ function renderAge(seconds: number | null): string {
   return `synced ${length ? `${count(Math.floor(age / length), unit as string)} ago` : "just now"}`;
 }
 
-function renderTeam(news: News, named: Map<string, NamedLayer>, width: number): Line[] {
+function renderTeam(news: News, named: Map<string, NamedLayer>, width: number): StyledLine[] {
   const label = ({ realm, key }: { realm: string; key: string | null }): string => {
     const layer = named.get(realm)?.name ?? realm;
     return key ? `${key} (${layer})` : `all of ${layer}`;
   };
-  const list = (what: string, items: string[], advice: string): Line[] =>
+  const list = (what: string, items: string[], advice: string): StyledLine[] =>
     items.length > 0 ? paragraph(`${what}: ${listed(items)}. ${advice}`, width, "yellow", "  ") : [];
   const todo = [
     ...(news.isBehind
@@ -114,7 +119,7 @@ function renderSummary({ environment, keys, layers }: ProjectStatus): string {
   return `${environment} has ${has}`;
 }
 
-export function renderProject(status: ProjectStatus, teams: News[], withValues: boolean): Line[] {
+export function renderProject(status: ProjectStatus, teams: News[], withValues: boolean): StyledLine[] {
   const { name, directory, environment, keys, missing, packages } = status;
   const width = pageWidth();
   const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;

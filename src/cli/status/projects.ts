@@ -1,17 +1,17 @@
 /** The page of `envy status` outside a project. */
 import { count } from "../../base/text";
 import type { ListedProject } from "../../project/listing";
-import { type Line, pageWidth, styled } from "../terminal/page";
+import { pageWidth, type StyledLine, styled } from "../terminal/page";
 import { padder } from "../terminal/table";
 import { paragraph, renderPath } from "./parts";
 
 const BY_HAND = "(linked)";
 
 /** `hint` says what the current directory may be, or how it becomes a project. */
-export function renderProjects(projects: ListedProject[], hint: string): Line[] {
+export function renderProjects(projects: ListedProject[], hint: string): StyledLine[] {
   const width = pageWidth();
   const pad = padder(["PROJECT", ...projects.map(({ name = BY_HAND }) => name)]);
-  const rows = projects.flatMap(({ name = BY_HAND, directory, state, packages, advice }): Line[] => [
+  const rows = projects.flatMap(({ name = BY_HAND, directory, state, packages, advice }): StyledLine[] => [
     [
       `${pad(name)}  ${directory === undefined ? "none yet" : renderPath(directory)}`,
       styled("dim", packages.length > 0 ? `  with ${count(packages.length, "package")}` : ""),

@@ -9,7 +9,7 @@ const MIN_WIDTH = 40;
 
 export type Style = keyof typeof STYLES;
 export type Span = string | { text: string; style: Style | undefined };
-export type Line = Span[];
+export type StyledLine = Span[];
 
 export function styled(style: Style | undefined, text: string): Span {
   return { text, style };
@@ -31,7 +31,7 @@ export function wrap(text: string, width: number): string[] {
 }
 
 /** Stored text cannot add escapes of its own. */
-export function showPage(lines: Line[]): void {
+export function showPage(lines: StyledLine[]): void {
   const hasColour = isTerminal(1) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   const render = (span: Span): string => {
     const { text, style } = typeof span === "string" ? { text: span, style: undefined } : span;

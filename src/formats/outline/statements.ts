@@ -2,7 +2,7 @@
 import { EnvyError } from "../../base/errors";
 import { countNewlines } from "../../base/text";
 import { DOTENV_KEY } from "../read/dotenv";
-import { readQuoted, type Written } from "../read/dotenv-quotes";
+import { readQuoted, type WrittenValue } from "../read/dotenv-quotes";
 import { lineEnd, matchAt, skipBlanks } from "../read/lines";
 
 const HEAD =
@@ -27,7 +27,7 @@ export interface Statement {
   rest: string;
 }
 
-function readValue(text: string, afterSign: number): Written {
+function readValue(text: string, afterSign: number): WrittenValue {
   const start = skipBlanks(text, afterSign);
   try {
     if (/["'`]/.test(text[start] ?? "")) return readQuoted(text, start, { line: 0, key: "" });
@@ -46,7 +46,7 @@ export function* statementsOf(text: string): Generator<Statement> {
     const start = skipBlanks(text, at);
     const [head, mark, word, name] = matchAt(HEAD, text, start) ?? [];
     const key = name !== undefined && DOTENV_KEY.test(name) ? name : undefined;
-    const { source, quote, end, value }: Written =
+    const { source, quote, end, value }: WrittenValue =
       head && key ? readValue(text, start + head.length) : { source: "", quote: "", end: at };
     const stop = lineEnd(text, end);
     yield {

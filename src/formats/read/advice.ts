@@ -4,7 +4,7 @@ import type { InputFormat } from "../names";
 
 export type ReadFlags = `--format${"" | ` ${InputFormat}` | " shell --expand"}` | "--expand" | "--encoding";
 
-export type Advice = string | { flags: ReadFlags; words: string; otherwise: string | undefined };
+export type FlagAdvice = string | { flags: ReadFlags; words: string; otherwise: string | undefined };
 
 /** What a command calls these flags in its advice, or undefined if it has no way to offer them. */
 export type Offer = (flags: ReadFlags) => string | undefined;
@@ -13,11 +13,11 @@ export const ALL_FLAGS: Offer = (flags) => flags;
 export const NO_FLAGS: Offer = () => undefined;
 
 /** FLAGS in `words` stands for the flags. `otherwise` is for a command that lacks them. */
-export function byFlag(flags: ReadFlags, words = "use FLAGS", otherwise?: string): Advice {
+export function byFlag(flags: ReadFlags, words = "use FLAGS", otherwise?: string): FlagAdvice {
   return { flags, words, otherwise };
 }
 
-export function renderAdvice(advice: Advice | undefined, offer: Offer): string | undefined {
+export function renderAdvice(advice: FlagAdvice | undefined, offer: Offer): string | undefined {
   if (typeof advice !== "object") return advice;
   const named = offer(advice.flags);
   return named ? advice.words.replaceAll("FLAGS", named) : advice.otherwise;
@@ -25,9 +25,9 @@ export function renderAdvice(advice: Advice | undefined, offer: Offer): string |
 
 /** A fault in an input. Its hint names no flag until it has passed through `offering`. */
 export class InputError extends EnvyError {
-  readonly #advice: Advice | undefined;
+  readonly #advice: FlagAdvice | undefined;
 
-  constructor(message: string, advice?: Advice) {
+  constructor(message: string, advice?: FlagAdvice) {
     super("INVALID", message, renderAdvice(advice, NO_FLAGS));
     this.#advice = advice;
   }

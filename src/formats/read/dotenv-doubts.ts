@@ -1,6 +1,6 @@
 /** What in a dotenv value its owner may mean otherwise than envy reads it. */
 
-import type { Written } from "./dotenv-quotes";
+import type { WrittenValue } from "./dotenv-quotes";
 import type { WarningReason } from "./warnings";
 
 /** What is known of a value's surroundings. */
@@ -69,7 +69,7 @@ function doubleQuotedDoubts(source: string, { script }: Context): WarningReason[
   return script && hasControl ? ["escapes-resolved"] : [];
 }
 
-export function doubts({ source, quote, value, doubt }: Written, context: Context): WarningReason[] {
+export function doubts({ source, quote, value, doubt }: WrittenValue, context: Context): WarningReason[] {
   const found: WarningReason[] = doubt ? [doubt] : [];
   if (quote !== "" && context.followedBy === "#") found.push("hash-after-quote");
   // Backticks are needed as quotes only around a single quote.

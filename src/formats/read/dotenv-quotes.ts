@@ -6,7 +6,7 @@
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { countNewlines } from "../../base/text";
 import { byFlag } from "./advice";
-import type { Position } from "./expand";
+import type { AssignmentAt } from "./expand";
 import { lineEnd, matchAt, skipBlanks } from "./lines";
 import { lineError, tooLarge } from "./parsed";
 import type { WarningReason } from "./warnings";
@@ -16,7 +16,7 @@ export const MAX_WRITTEN = 5 * MAX_VALUE_BYTES;
 const JOINED_PIECE = /'[^']*'|\\'|"[^"$`\\\n]*"/y;
 const SECOND_STATEMENT = /["'](?:\s+[A-Za-z_][\w.-]*=["']|\s*(?:;|&&)\s*(?:export\s|[A-Za-z_]\w*=["']))/;
 
-export interface Written {
+export interface WrittenValue {
   /** What stands between the quotes. */
   source: string;
   quote: string;
@@ -44,7 +44,7 @@ function unescapedQuote(text: string, from: number, quote: string): number {
 }
 
 /** `'it\'s'`, as python-dotenv and Compose write it. */
-function withEscapedQuotes(text: string, open: number): Written | undefined {
+function withEscapedQuotes(text: string, open: number): WrittenValue | undefined {
   const close = unescapedQuote(text, open + 1, "'");
   if (close < 0 || close - open > MAX_WRITTEN || !endsValue(text, close + 1) || text[close + 1] === "#") {
     return undefined;
@@ -55,7 +55,7 @@ function withEscapedQuotes(text: string, open: number): Written | undefined {
 }
 
 /** `'it'\''s'` and `'it'"'"'s'`, as shells write it. `'it''s'` is not taken: YAML and a shell disagree on it. */
-function joinedPieces(text: string, open: number): Written | undefined {
+function joinedPieces(text: string, open: number): WrittenValue | undefined {
   let [value, at, previous] = ["", open, ""];
   for (let piece = matchAt(JOINED_PIECE, text, at)?.[0]; piece; piece = matchAt(JOINED_PIECE, text, at)?.[0]) {
     if ((piece[0] === previous && previous !== "\\") || value.length > MAX_VALUE_BYTES) return undefined;
@@ -93,7 +93,7 @@ function asJson(source: string): string | undefined {
 }
 
 /** `"{"a":"b"}"` and `"C:\data\"`: a writer such as `vercel env pull` adds quotes, and escapes only line breaks. */
-function betweenOuterQuotes(text: string, open: number): Written | undefined {
+function betweenOuterQuotes(text: string, open: number): WrittenValue | undefined {
   const rest = text.slice(open + 1, lineEnd(text, open)).trimEnd();
   if (rest.length > MAX_VALUE_BYTES) return undefined;
   const closes = [rest.search(/"[ \t]+#/), rest.endsWith('"') ? rest.length - 1 : -1].filter((at) => at >= 0);
@@ -117,7 +117,7 @@ function betweenOuterQuotes(text: string, open: number): Written | undefined {
   return { ...reading, value: source, doubt: isPlain ? undefined : "escapes-kept" };
 }
 
-function otherReading(text: string, open: number): Written | undefined {
+function otherReading(text: string, open: number): WrittenValue | undefined {
   if (text[open] === '"') {
     const outer = betweenOuterQuotes(text, open);
     return outer && !outer.doubt ? outer : (joinedPieces(text, open) ?? outer);
@@ -128,7 +128,7 @@ function otherReading(text: string, open: number): Written | undefined {
 }
 
 /** The quote that seems to close the value belongs to a later line, or opens a string of the JSON in it. */
-function isAccident(text: string, { source, end }: Written): boolean {
+function isAccident(text: string, { source, end }: WrittenValue): boolean {
   const isBeforeHash = text[end] === "#";
   if (/^[[{]$/.test(source)) return isBeforeHash;
   return (
@@ -136,7 +136,7 @@ function isAccident(text: string, { source, end }: Written): boolean {
   );
 }
 
-export function readQuoted(text: string, open: number, { line, key }: Position): Written {
+export function readQuoted(text: string, open: number, { line, key }: AssignmentAt): WrittenValue {
   const quote = text[open] as string;
   const close = quote === '"' ? unescapedQuote(text, open + 1, quote) : text.indexOf(quote, open + 1);
   if (close - open > MAX_WRITTEN) throw tooLarge(line, key);

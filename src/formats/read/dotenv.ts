@@ -2,8 +2,8 @@
 
 import { unixLines } from "../encoding";
 import { type Context, doubts } from "./dotenv-doubts";
-import { MAX_WRITTEN, readQuoted, type Written } from "./dotenv-quotes";
-import { expand, type Lookup, type Position, Scope, unescaped } from "./expand";
+import { MAX_WRITTEN, readQuoted, type WrittenValue } from "./dotenv-quotes";
+import { type AssignmentAt, expand, type Lookup, Scope, unescaped } from "./expand";
 import { Cursor, isBlank, lineEnd, matchAt, skipBlanks } from "./lines";
 import { lineError, Parsed, tooLarge } from "./parsed";
 import { Script } from "./shell";
@@ -19,9 +19,9 @@ const SHELL_LINE = /(?:declare|typeset|readonly)[ \t]|set[ \t]+[-+]|export[ \t]+
 const HEROKU_TITLE = /=== [^\n]{1,200} Config Vars[ \t]*(?=\n|$)/y;
 
 /** A plain `KEY=value` or `KEY: value`. */
-export interface Assignment extends Position {
+export interface Assignment extends AssignmentAt {
   sign: string;
-  written: Written;
+  written: WrittenValue;
   /** By envy's own rules. */
   value: string;
   /** There are blanks after the sign. */
@@ -36,19 +36,19 @@ export type Judge = (assignment: Assignment) => WarningReason[];
 
 const ownDoubts: Judge = ({ written, context }) => doubts(written, context);
 
-function withoutFinalBlanks(text: string, start: number, stop: number): Written {
+function withoutFinalBlanks(text: string, start: number, stop: number): WrittenValue {
   let end = Math.max(start, stop);
   while (end > start && isBlank(text[end - 1])) end--;
   return { source: text.slice(start, end), quote: "", end };
 }
 
-function readUnquoted(text: string, start: number): Written {
+function readUnquoted(text: string, start: number): WrittenValue {
   const rest = text.slice(start - 1, lineEnd(text, start));
   const comment = rest.includes("#") ? rest.search(/[ \t]#/) : -1;
   return withoutFinalBlanks(text, start, start - 1 + (comment < 0 ? rest.length : comment));
 }
 
-function resolve({ source, quote }: Written, scope: Scope | undefined, position: Position): string {
+function resolve({ source, quote }: WrittenValue, scope: Scope | undefined, position: AssignmentAt): string {
   if (source.length > MAX_WRITTEN) throw tooLarge(position.line, position.key);
   if (quote === "" && /^-----BEGIN [A-Z0-9 ]+-----$/.test(source)) {
     throw lineError(position.line, `${position.key}: a value of several lines needs quotes`);

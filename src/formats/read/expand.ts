@@ -17,12 +17,12 @@ export function unescaped(next: string | undefined): string | undefined {
 }
 
 /** The assignment that is being read, for messages. */
-export interface Position {
+export interface AssignmentAt {
   line: number;
   key: string;
 }
 
-export function malformed({ line, key }: Position): Error {
+export function malformed({ line, key }: AssignmentAt): Error {
   const hint = "the forms are ${VAR} and ${VAR:-word}, with any of :- - :+ + :? ? := =";
   return lineError(line, `${key}: a \${…} is not of the form \${VAR} or \${VAR:-default}`, hint);
 }
@@ -49,7 +49,7 @@ export class Scope {
    * Reads what follows a `$`. `word` reads up to and past a closing brace. `used` is false inside a word that is not
    * needed: it is read, but an unset variable there is no error.
    */
-  reference(cursor: Cursor, position: Position, used: boolean, word: (used: boolean) => string): string {
+  reference(cursor: Cursor, position: AssignmentAt, used: boolean, word: (used: boolean) => string): string {
     if (++this.#references > MAX_REFERENCES) throw lineError(position.line, "more than a million references");
     const braced = cursor.next === "{";
     if (braced) cursor.at++;
@@ -83,7 +83,7 @@ export class Scope {
 }
 
 /** Resolves the references in one dotenv value, and its escapes in the same pass, so that neither is read twice. */
-export function expand(source: string, quoted: boolean, scope: Scope, position: Position): string {
+export function expand(source: string, quoted: boolean, scope: Scope, position: AssignmentAt): string {
   const cursor = new Cursor(source);
   const word = (used: boolean): string => run(true, used);
   const run = (inBraces: boolean, used: boolean): string => {

@@ -2,7 +2,7 @@ import type { EnvyError } from "../../base/errors";
 import { MAX_INPUT_BYTES } from "../../base/files";
 import { keyFault, type Variables, valueFault } from "../../base/names";
 import { count } from "../../base/text";
-import { type Advice, InputError, NO_FLAGS, type Offer } from "./advice";
+import { type FlagAdvice, InputError, NO_FLAGS, type Offer } from "./advice";
 import { renderWarning, type Warning, type WarningReason } from "./warnings";
 
 export const MAX_DEPTH = 64;
@@ -14,7 +14,7 @@ const MAX_WARNINGS = 100;
 export const NO_VARIABLES = "# no variables";
 
 /** A fault in the input. It gives the line's number and never its text, which may be a secret. */
-export function lineError(line: number, why: string, advice?: Advice): EnvyError {
+export function lineError(line: number, why: string, advice?: FlagAdvice): EnvyError {
   return new InputError(`line ${line}: ${why}`, advice);
 }
 

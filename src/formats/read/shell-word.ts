@@ -2,8 +2,8 @@
 
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { strictUtf8 } from "../../base/text";
-import { type Advice, byFlag } from "./advice";
-import { malformed, type Position, type Scope } from "./expand";
+import { byFlag, type FlagAdvice } from "./advice";
+import { type AssignmentAt, malformed, type Scope } from "./expand";
 import type { Cursor } from "./lines";
 import { lineError, tooLarge } from "./parsed";
 
@@ -35,16 +35,16 @@ const asBytes = (text: string): string => Buffer.from(text).toString("latin1");
 
 class Word {
   readonly #cursor: Cursor;
-  readonly #position: Position;
+  readonly #position: AssignmentAt;
   readonly #scope: Scope | undefined;
 
-  constructor(cursor: Cursor, position: Position, scope: Scope | undefined) {
+  constructor(cursor: Cursor, position: AssignmentAt, scope: Scope | undefined) {
     this.#cursor = cursor;
     this.#position = position;
     this.#scope = scope;
   }
 
-  #fault(why: string, hint?: Advice): Error {
+  #fault(why: string, hint?: FlagAdvice): Error {
     return lineError(this.#position.line, `${this.#position.key}: ${why}`, hint);
   }
 
@@ -150,6 +150,6 @@ class Word {
 }
 
 /** Reads the value of an assignment. References and `~` are resolved with `scope`, and refused without. */
-export function readWord(cursor: Cursor, position: Position, scope: Scope | undefined): string {
+export function readWord(cursor: Cursor, position: AssignmentAt, scope: Scope | undefined): string {
   return new Word(cursor, position, scope).bare(false, true);
 }

@@ -1,12 +1,12 @@
 /** Why a line is no assignment, in words that do not repeat it. */
 
 import type { EnvyError } from "../../base/errors";
-import { type Advice, byFlag } from "./advice";
+import { byFlag, type FlagAdvice } from "./advice";
 import { lineError } from "./parsed";
 
 const SAMPLE = 300;
 
-type Cause = [pattern: RegExp, why: string, hint: Advice];
+type Cause = [pattern: RegExp, why: string, hint: FlagAdvice];
 
 const FENCE: Cause = [/^(```|~~~)/, "a Markdown code fence", "keep only the lines between the fences"];
 const SECTION: Cause = [

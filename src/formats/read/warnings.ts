@@ -1,5 +1,5 @@
 /** Each reason for which a value may not be what its writer meant: what envy did, and what to do about it. */
-import { type Advice, byFlag, type Offer, renderAdvice } from "./advice";
+import { byFlag, type FlagAdvice, type Offer, renderAdvice } from "./advice";
 
 const AS_SHELL = byFlag("--format shell", "FLAGS reads it as a shell does");
 
@@ -62,7 +62,7 @@ const REASONS = {
   ],
   "yaml-mapping": ["{…} is read as a mapping", "quote it if it is text"],
   "yaml-tag": ["a !tag or &anchor is not part of the value", "quote it if it is"],
-} satisfies Record<string, [what: string, advice?: Advice]>;
+} satisfies Record<string, [what: string, advice?: FlagAdvice]>;
 
 export type WarningReason = keyof typeof REASONS;
 
@@ -74,7 +74,7 @@ export interface Warning {
 }
 
 export function renderWarning({ line, key, reason, detail = "" }: Warning, offer: Offer): string {
-  const [what, advice]: [string, Advice?] = REASONS[reason];
+  const [what, advice]: [string, FlagAdvice?] = REASONS[reason];
   const remedy = renderAdvice(advice, offer);
   return `line ${line}: ${key}: ${what.replace("DETAIL", detail)}${remedy ? `; ${remedy}` : ""}`;
 }

@@ -70,7 +70,7 @@ function compose(text: string, lines: LineCounter): Document.Parsed | undefined 
   return found;
 }
 
-interface Member {
+interface YamlMember {
   key: string;
   line: number;
   value: Node | null;
@@ -119,14 +119,14 @@ class Walker {
   }
 
   /** A mapping's entries, with those of `<<` merges first where it does not have their keys itself. */
-  members(written: Node, depth: number): Member[] {
+  members(written: Node, depth: number): YamlMember[] {
     const map = this.#enter(written, depth);
     if (!isMap<Node, Node | null>(map)) {
       const found = isSeq(map) ? "a list" : "text alone";
       throw lineError(this.line(written), `expected a mapping of keys to values, and this is ${found}`);
     }
-    const own: Member[] = [];
-    const merged: Member[][] = [];
+    const own: YamlMember[] = [];
+    const merged: YamlMember[][] = [];
     for (const { key: name, value } of map.items) {
       const key = this.#enter(name, depth);
       if (!isScalar(key)) throw lineError(this.line(name), "a key is not plain text");

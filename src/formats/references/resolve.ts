@@ -3,13 +3,13 @@ import { EnvyError } from "../../base/errors";
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { listed, shellWord } from "../../base/text";
 import { hasReferences, type Value, type WithReferences } from "../../base/value";
-import { type Part, parseReferences, type Reference } from "./syntax";
+import { type Piece, parseReferences, type Reference } from "./syntax";
 
 /** How many references may wait for one another, defaults within defaults included. */
 const MAX_CHAIN = 500;
 const MAX_TOTAL_BYTES = 64 * 1024 * 1024;
 
-export type Layer = ReadonlyMap<string, Value>;
+export type ValueLayer = ReadonlyMap<string, Value>;
 
 /** A key, and the layer that has it. */
 interface Holder {
@@ -42,14 +42,14 @@ function missing(key: string, { name, bare }: Reference, isEmpty: boolean): Unre
  * `PATH=${PATH}:bin`, gets what it hides.
  */
 export class Resolver {
-  readonly #layers: Layer[];
+  readonly #layers: ValueLayer[];
   readonly #outside: (name: string) => string | undefined;
   readonly #resolved: Map<string, string>[];
   readonly #waiting: Holder[] = [];
   #depth = 0;
   #total = 0;
 
-  constructor(layers: Layer[], outside: (name: string) => string | undefined) {
+  constructor(layers: ValueLayer[], outside: (name: string) => string | undefined) {
     this.#layers = layers;
     this.#outside = outside;
     this.#resolved = layers.map(() => new Map());
@@ -96,13 +96,13 @@ export class Resolver {
     return new UnresolvedError("limit", keys, `${listed(keys)}: the references ${why}`, "use fewer references there");
   }
 
-  #join(holder: Holder, parts: Part[]): string {
+  #join(holder: Holder, pieces: Piece[]): string {
     if (this.#depth >= MAX_CHAIN) throw this.#pastLimit(`form a chain of more than ${MAX_CHAIN}`);
     this.#depth++;
     try {
       let text = "";
-      for (const part of parts) {
-        text += typeof part === "string" ? part : this.#follow(holder, part);
+      for (const piece of pieces) {
+        text += typeof piece === "string" ? piece : this.#follow(holder, piece);
         if (text.length > MAX_VALUE_BYTES) throw this.#pastLimit("make a value larger than 4 MiB");
       }
       return text;

@@ -13,10 +13,10 @@ export interface Reference {
   bare?: boolean;
   operator?: Operator;
   /** What follows the operator. */
-  word?: Part[];
+  word?: Piece[];
 }
 
-export type Part = string | Reference;
+export type Piece = string | Reference;
 
 const MAX_NESTING = 64;
 const MAX_REFERENCES = 10_000;
@@ -31,14 +31,14 @@ function invalid(why: string): EnvyError {
   return new EnvyError("INVALID", why, hint);
 }
 
-function append(parts: Part[], part: Part): void {
-  const last = parts.at(-1);
-  if (typeof part === "string" && typeof last === "string") parts[parts.length - 1] = last + part;
-  else if (part !== "") parts.push(part);
+function append(pieces: Piece[], piece: Piece): void {
+  const last = pieces.at(-1);
+  if (typeof piece === "string" && typeof last === "string") pieces[pieces.length - 1] = last + piece;
+  else if (piece !== "") pieces.push(piece);
 }
 
 /** Throws INVALID, without quoting the text. */
-export function parseReferences(text: string): Part[] {
+export function parseReferences(text: string): Piece[] {
   let [at, references] = [0, 0];
   const take = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = at;
@@ -58,50 +58,52 @@ export function parseReferences(text: string): Part[] {
     if (depth >= MAX_NESTING) throw invalid(`its references are nested more than ${MAX_NESTING} levels deep`);
     return { name, operator: operator as Operator, word: sequence(depth + 1) };
   };
-  const sequence = (depth: number): Part[] => {
-    const parts: Part[] = [];
+  const sequence = (depth: number): Piece[] => {
+    const pieces: Piece[] = [];
     while (at < text.length) {
       if (depth > 0 && text[at] === "}") {
         at++;
-        return parts;
+        return pieces;
       }
-      append(parts, take(PLAIN)?.[0] ?? take(ESCAPE)?.[1] ?? reference(depth) ?? (text[at++] as string));
+      append(pieces, take(PLAIN)?.[0] ?? take(ESCAPE)?.[1] ?? reference(depth) ?? (text[at++] as string));
     }
     if (depth > 0) throw invalid("a ${ has no closing }");
-    return parts;
+    return pieces;
   };
   return sequence(0);
 }
 
 /** Escapes only what would otherwise be read differently. */
-function formatParts(given: Part[], inBraces: boolean): string {
-  const parts: Part[] = [];
-  for (const part of given) append(parts, part);
-  const written = parts.map((part, i) => {
-    const next = parts[i + 1];
-    if (typeof part === "string") {
-      const escaped = part.replace(inBraces ? /[$}]|\\(?=[$\\}])/g : /\$|\\(?=[$\\}])/g, "\\$&");
-      return part.endsWith("\\") && (next || inBraces) ? `${escaped}\\` : escaped;
+function formatPieces(given: Piece[], inBraces: boolean): string {
+  const pieces: Piece[] = [];
+  for (const piece of given) append(pieces, piece);
+  const written = pieces.map((piece, i) => {
+    const next = pieces[i + 1];
+    if (typeof piece === "string") {
+      const escaped = piece.replace(inBraces ? /[$}]|\\(?=[$\\}])/g : /\$|\\(?=[$\\}])/g, "\\$&");
+      return piece.endsWith("\\") && (next || inBraces) ? `${escaped}\\` : escaped;
     }
-    const { name, bare, operator, word = [] } = part;
-    if (operator) return `\${${name}${operator}${formatParts(word, true)}}`;
+    const { name, bare, operator, word = [] } = piece;
+    if (operator) return `\${${name}${operator}${formatPieces(word, true)}}`;
     return bare && !(typeof next === "string" && /^\w/.test(next)) ? `$${name}` : `\${${name}}`;
   });
   return written.join("");
 }
 
-/** The value that these parts make. Without a reference among them, it is plain text. */
-export function valueFrom(parts: Part[]): Value {
-  return parts.every((part) => typeof part === "string") ? parts.join("") : { references: formatParts(parts, false) };
+/** The value that these pieces make. Without a reference among them, it is plain text. */
+export function valueFrom(pieces: Piece[]): Value {
+  return pieces.every((piece) => typeof piece === "string")
+    ? pieces.join("")
+    : { references: formatPieces(pieces, false) };
 }
 
-export function partsOf(value: Value): Part[] {
+export function piecesOf(value: Value): Piece[] {
   return hasReferences(value) ? parseReferences(value.references) : [value];
 }
 
 /** Every name that a value may read, also in a default. */
 export function namesIn(value: Value): string[] {
-  const names = (parts: Part[]): string[] =>
-    parts.flatMap((part) => (typeof part === "string" ? [] : [part.name, ...names(part.word ?? [])]));
-  return [...new Set(names(partsOf(value)))];
+  const names = (pieces: Piece[]): string[] =>
+    pieces.flatMap((piece) => (typeof piece === "string" ? [] : [piece.name, ...names(piece.word ?? [])]));
+  return [...new Set(names(piecesOf(value)))];
 }

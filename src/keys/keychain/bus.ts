@@ -1,7 +1,7 @@
 /** A connection to the D-Bus session, over a Unix socket and nothing else. */
 import type { Environment } from "../../base/paths";
 import { fs } from "../../base/system";
-import { type Call, formatCall, MAX_MESSAGE_BYTES, type Message, parseMessage, type Value } from "./wire";
+import { type Call, formatCall, MAX_MESSAGE_BYTES, type Message, parseMessage, type WireValue } from "./wire";
 
 /** With no name after DATA, the bus goes by the socket's credentials, which are right in a user namespace too. */
 const GREETING = "\0AUTH EXTERNAL\r\nDATA\r\n";
@@ -59,7 +59,7 @@ function defaultSockets({ XDG_RUNTIME_DIR }: Environment): string[] {
 interface Waiter {
   accepts(message: Message): boolean;
   signature: string;
-  resolve(body: Value[]): void;
+  resolve(body: WireValue[]): void;
   reject(error: BusError): void;
 }
 
@@ -107,8 +107,8 @@ export class Bus {
     else this.close(address || sockets.length > 0 ? UNREACHABLE : NO_SESSION);
   }
 
-  #expect(signature: string, accepts: Waiter["accepts"]): Promise<Value[]> {
-    const { promise, resolve, reject } = Promise.withResolvers<Value[]>();
+  #expect(signature: string, accepts: Waiter["accepts"]): Promise<WireValue[]> {
+    const { promise, resolve, reject } = Promise.withResolvers<WireValue[]>();
     if (this.#failure) reject(this.#failure);
     else this.#waiters.push({ accepts, signature, resolve, reject });
     // A caller need not wait for an answer that turns out not to matter.
@@ -117,14 +117,14 @@ export class Bus {
   }
 
   /** Resolves to the body of the answer, which has the signature `returns`. */
-  call(call: Call, returns: string): Promise<Value[]> {
+  call(call: Call, returns: string): Promise<WireValue[]> {
     const serial = ++this.#serial;
     this.#unsent.push(formatCall(serial, call));
     return this.#expect(returns, ({ kind, replyTo }) => replyTo === serial && (kind === "return" || kind === "error"));
   }
 
   /** Resolves to the body of the next such signal. */
-  signal(path: string, member: string, signature: string): Promise<Value[]> {
+  signal(path: string, member: string, signature: string): Promise<WireValue[]> {
     const rule = `type='signal',path='${path}',member='${member}'`;
     this.call({ ...DAEMON, member: "AddMatch", signature: "s", body: [rule] }, "");
     return this.#expect(signature, (got) => got.kind === "signal" && got.path === path && got.member === member);

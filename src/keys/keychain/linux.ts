@@ -21,7 +21,7 @@ import {
   unreachableError,
 } from "./errors";
 import { askKeytar, type Keytar } from "./keytar";
-import type { Attributes, Keyring, Search, SecretService } from "./secret-service";
+import type { Attributes, ItemSearch, Keyring, SecretService } from "./secret-service";
 import type { InTurn } from "./wait";
 
 /** libsecret adds this to keytar's items, and finds none without it. */
@@ -105,7 +105,11 @@ async function bringOut(visit: Visit, item: Item, secret: string): Promise<void>
   }
 }
 
-async function unlockAndRead({ secrets, inTurn }: Visit, attributes: Attributes, { locked }: Search): Promise<string> {
+async function unlockAndRead(
+  { secrets, inTurn }: Visit,
+  attributes: Attributes,
+  { locked }: ItemSearch,
+): Promise<string> {
   const secret = (await inTurn(() => secrets.unlock(locked))) ? (await secrets.search(attributes)).secret : undefined;
   if (secret === undefined) throw lockedError();
   return secret;
@@ -129,7 +133,7 @@ async function confirmMissing({ secrets }: Visit): Promise<void> {
 }
 
 /** Goes on from a search that gave no secret. */
-export async function readFurther(visit: Visit, item: Item, found: Search | BusError): Promise<string | null> {
+export async function readFurther(visit: Visit, item: Item, found: ItemSearch | BusError): Promise<string | null> {
   const read = (keytar: Keytar): Promise<string | null> => keytar.getPassword(item.service, item.account);
   const sandboxed = isSandboxed(visit.env);
   if (found instanceof BusError) {
@@ -195,7 +199,7 @@ export async function write(visit: Visit, item: Item, secret: string): Promise<v
   });
 }
 
-const exists = ({ unlocked, locked }: Search): boolean => unlocked.length + locked.length > 0;
+const exists = ({ unlocked, locked }: ItemSearch): boolean => unlocked.length + locked.length > 0;
 
 export async function erase(visit: Visit, item: Item): Promise<void> {
   const remove = (keytar: Keytar): Promise<boolean> => keytar.deletePassword(item.service, item.account);

@@ -1,7 +1,7 @@
 /** The calls of the freedesktop.org Secret Service that envy makes itself. Every failure is a BusError. */
 import type { Environment } from "../../base/paths";
 import { Bus, BusError } from "./bus";
-import type { Value } from "./wire";
+import type { WireValue } from "./wire";
 
 const NAME = "org.freedesktop.secrets";
 const ROOT = "/org/freedesktop/secrets";
@@ -13,7 +13,7 @@ const SECRET = "(oayays)";
 
 export type Attributes = Record<string, string>;
 
-export interface Search {
+export interface ItemSearch {
   /** Of an unlocked item, if there is one. */
   secret: string | undefined;
   /** That item is in the session's collection, which is gone after logout. */
@@ -30,8 +30,8 @@ export interface Keyring {
 
 export class SecretService {
   readonly #bus: Bus;
-  readonly #collections: Promise<Value>;
-  #session: Promise<Value[]> | undefined;
+  readonly #collections: Promise<WireValue>;
+  #session: Promise<WireValue[]> | undefined;
 
   constructor(env: Environment) {
     this.#bus = new Bus(env);
@@ -46,27 +46,27 @@ export class SecretService {
   }
 
   /** `method` is the last part of the interface's name, a dot and the member. It goes out with the next `#ask`. */
-  #queue(path: string, method: string, signature: string, body: Value[], returns: string): Promise<Value[]> {
+  #queue(path: string, method: string, signature: string, body: WireValue[], returns: string): Promise<WireValue[]> {
     const [kind, member = ""] = method.split(".");
     const name = kind === "Properties" ? "org.freedesktop.DBus.Properties" : `${PREFIX}.${kind}`;
     return this.#bus.call({ destination: NAME, path, interface: name, member, signature, body }, returns);
   }
 
-  #ask(path: string, method: string, signature: string, body: Value[], returns: string): Promise<Value[]> {
+  #ask(path: string, method: string, signature: string, body: WireValue[], returns: string): Promise<WireValue[]> {
     const answer = this.#queue(path, method, signature, body, returns);
     this.#bus.flush();
     return answer;
   }
 
-  async #property(path: string, kind: string, name: string, type: string): Promise<Value> {
+  async #property(path: string, kind: string, name: string, type: string): Promise<WireValue> {
     const [variant] = await this.#ask(path, "Properties.Get", "ss", [`${PREFIX}.${kind}`, name], "v");
-    const [signature, value] = variant as [string, Value];
+    const [signature, value] = variant as [string, WireValue];
     if (signature !== type) throw new BusError(`${name} has the wrong type`);
     return value;
   }
 
   /** docs/security.md says what a session without encryption exposes. */
-  #openSession(): Promise<Value[]> {
+  #openSession(): Promise<WireValue[]> {
     this.#session ??= this.#queue(ROOT, "Service.OpenSession", "sv", ["plain", ["s", ""]], "vo");
     return this.#session;
   }
@@ -76,7 +76,7 @@ export class SecretService {
   }
 
   /** It asks for no prompt. */
-  async search(attributes: Attributes): Promise<Search> {
+  async search(attributes: Attributes): Promise<ItemSearch> {
     await this.#collections;
     const session = this.#openSession();
     const found = await this.#ask(ROOT, "Service.SearchItems", "a{ss}", [Object.entries(attributes)], "aoao");
@@ -87,7 +87,7 @@ export class SecretService {
     if (item === undefined) return { secret: undefined, fleeting: false, unlocked, locked };
     const [secret] = await this.#ask(item, "Item.GetSecret", "o", [(await session)[1] as string], SECRET);
     const fleeting = suspect(item) && locked.length === 0 && item.startsWith(`${await this.#alias("session")}/`);
-    return { secret: ((secret as Value[])[2] as Buffer).toString(), fleeting, unlocked, locked };
+    return { secret: ((secret as WireValue[])[2] as Buffer).toString(), fleeting, unlocked, locked };
   }
 
   /** Where a new item goes. */
@@ -121,7 +121,7 @@ export class SecretService {
   }
 
   /** Has the service show its dialog, if it asked for one. Resolves to false if that was dismissed. */
-  async #prompt(path: Value | undefined): Promise<boolean> {
+  async #prompt(path: WireValue | undefined): Promise<boolean> {
     if (path === NONE) return true;
     const completed = this.#bus.signal(path as string, "Completed", "bv");
     await this.#ask(path as string, "Prompt.Prompt", "s", [""], "");
@@ -137,7 +137,7 @@ export class SecretService {
     if (keyring.locked && !(await this.unlock([keyring.path]))) return false;
     const session = this.#openSession();
     this.#bus.flush();
-    const properties: Value[] = [
+    const properties: WireValue[] = [
       [`${PREFIX}.Item.Label`, ["s", label]],
       [`${PREFIX}.Item.Attributes`, ["a{ss}", Object.entries(attributes)]],
     ];
@@ -145,7 +145,7 @@ export class SecretService {
     return this.#prompt((await this.#ask(keyring.path, "Collection.CreateItem", `a{sv}${SECRET}b`, body, "oo"))[1]);
   }
 
-  async delete({ unlocked, locked }: Search): Promise<boolean> {
+  async delete({ unlocked, locked }: ItemSearch): Promise<boolean> {
     if (locked.length > 0 && !(await this.unlock(locked))) return false;
     for (const item of [...unlocked, ...locked]) {
       if (!(await this.#prompt((await this.#ask(item, "Item.Delete", "", [], "o"))[0]))) return false;

@@ -1,7 +1,7 @@
 /** D-Bus messages to bytes and back, as the specification's "Message Protocol" lays them out. */
 
 /** An array, struct or dict entry is an array, but `ay` is bytes. A variant is `[signature, value]`. */
-export type Value = string | number | boolean | Uint8Array | Value[];
+export type WireValue = string | number | boolean | Uint8Array | WireValue[];
 
 export interface Call {
   destination: string;
@@ -9,7 +9,7 @@ export interface Call {
   interface: string;
   member: string;
   signature: string;
-  body: Value[];
+  body: WireValue[];
 }
 
 export interface Message {
@@ -19,7 +19,7 @@ export interface Message {
   member: string;
   errorName: string;
   signature: string;
-  body: Value[];
+  body: WireValue[];
   /** How many bytes it took up. */
   size: number;
 }
@@ -77,7 +77,7 @@ function align(out: number[], to: number): void {
   while (out.length % to !== 0) out.push(0);
 }
 
-function write(out: number[], type: string, value: Value): void {
+function write(out: number[], type: string, value: WireValue): void {
   const code = type.charAt(0);
   align(out, alignment(code));
   if (code === "y") out.push(value as number);
@@ -92,21 +92,21 @@ function write(out: number[], type: string, value: Value): void {
     setUint32(out, lengthAt, 0);
     align(out, alignment(type.charAt(1)));
     const start = out.length;
-    for (const element of value as Value[]) write(out, type.slice(1), element);
+    for (const element of value as WireValue[]) write(out, type.slice(1), element);
     setUint32(out, lengthAt, out.length - start);
   } else {
-    const parts = value as Value[];
+    const parts = value as WireValue[];
     writeAll(out, code === "v" ? `g${parts[0]}` : type.slice(1, -1), parts);
   }
 }
 
-function writeAll(out: number[], signature: string, values: Value[]): void {
+function writeAll(out: number[], signature: string, values: WireValue[]): void {
   const types = typesIn(signature);
-  for (let i = 0; i < types.length; i++) write(out, types[i] as string, values[i] as Value);
+  for (let i = 0; i < types.length; i++) write(out, types[i] as string, values[i] as WireValue);
 }
 
 export function formatCall(serial: number, call: Call): Uint8Array {
-  const fields: Value[] = [
+  const fields: WireValue[] = [
     [PATH, ["o", call.path]],
     [INTERFACE, ["s", call.interface]],
     [MEMBER, ["s", call.member]],
@@ -157,17 +157,17 @@ class Reader {
     return this.#bytes.toString("utf8", start, start + size);
   }
 
-  #array(element: string, depth: number): Value {
+  #array(element: string, depth: number): WireValue {
     const size = this.uint32();
     const start = this.take(size, alignment(element.charAt(0)));
     if (element === "y") return this.#bytes.subarray(start, start + size);
-    const values: Value[] = [];
+    const values: WireValue[] = [];
     for (this.at = start; this.at < start + size; ) values.push(this.#read(element, depth + 1));
     if (this.at !== start + size) throw new MalformedError();
     return values;
   }
 
-  #read(type: string, depth: number): Value {
+  #read(type: string, depth: number): WireValue {
     if (depth > MAX_DEPTH) throw new MalformedError();
     const code = type.charAt(0);
     if (code === "y") return this.#byte();
@@ -192,7 +192,7 @@ class Reader {
     return this.#bytes.subarray(start, this.at);
   }
 
-  readAll(signature: string, depth = 0): Value[] {
+  readAll(signature: string, depth = 0): WireValue[] {
     return typesIn(signature).map((type) => this.#read(type, depth));
   }
 }
@@ -212,8 +212,8 @@ export function parseMessage(bytes: Buffer): Message | undefined {
   const size = sizeOf(bytes);
   if (bytes.length < size) return undefined;
   const reader = new Reader(bytes.subarray(0, size));
-  const fields = reader.readAll(HEADER)[6] as [number, [string, Value]][];
-  const field = (code: number, type: string): Value | undefined => {
+  const fields = reader.readAll(HEADER)[6] as [number, [string, WireValue]][];
+  const field = (code: number, type: string): WireValue | undefined => {
     const variant = fields.find((entry) => entry[0] === code)?.[1];
     if (variant && variant[0] !== type) throw new MalformedError();
     return variant?.[1];

@@ -4,9 +4,9 @@ import { readInput } from "../../base/files";
 
 const MAX_BYTES = 1024 * 1024;
 
-export type Fields = Record<string, unknown>;
+export type Manifest = Record<string, unknown>;
 
-export function readManifest(path: string, parse: (text: string) => unknown = Bun.JSONC.parse): Fields | undefined {
+export function readManifest(path: string, parse: (text: string) => unknown = Bun.JSONC.parse): Manifest | undefined {
   try {
     return statSync(path).isFile() ? fieldsOf(parse(readInput(path, MAX_BYTES).toString())) : undefined;
   } catch {
@@ -14,8 +14,8 @@ export function readManifest(path: string, parse: (text: string) => unknown = Bu
   }
 }
 
-export function fieldsOf(value: unknown): Fields {
-  return typeof value === "object" && value !== null ? (value as Fields) : {};
+export function fieldsOf(value: unknown): Manifest {
+  return typeof value === "object" && value !== null ? (value as Manifest) : {};
 }
 
 export function stringsOf(value: unknown): string[] {

@@ -18,18 +18,18 @@ import { getProjects } from "../project";
 import { linksTo } from "./leftovers";
 import { type Manner, type Moving, moveIn, movingOf } from "./move-in";
 import { MAX_DIRECTORIES, pathFrom, searchBelow } from "./packages";
-import type { Part, Plan, Planned } from "./plan";
+import type { InitPlan, Planned, Surveyed } from "./plan";
 import { findReminder, type Reminder } from "./reminder";
 import { confirmStored } from "./removal";
-import { makeRequest, type Reading } from "./request";
+import { makeRequest, type RequestOptions } from "./request";
 
-export interface InitOptions extends Manner, Reading {
+export interface InitOptions extends Manner, RequestOptions {
   /** The user means this very directory, even if it has no files and lies inside a project. */
   isMeant: boolean;
   recursive: boolean;
 }
 
-export interface MovedIn extends Plan {
+export interface MovedIn extends InitPlan {
   files: Moving[];
   edits: Edit[];
   environments: string[];
@@ -48,7 +48,7 @@ export interface MovedIn extends Plan {
 }
 
 /** A link to a removed file would lead nowhere, and whatever reads it would lose those values. */
-function warnOfSymlinks(parts: Part[], symlinks: string[]): void {
+function warnOfSymlinks(parts: Surveyed[], symlinks: string[]): void {
   for (const { directory, survey } of parts) {
     for (const file of survey.moving) {
       const links = linksTo(join(directory, file.name), symlinks).map((link) =>

@@ -18,7 +18,7 @@ import type { EnvFile } from "../survey";
 import { asImported, newestKept } from "./kept";
 import { checkOwnership } from "./ownership";
 import { pathFrom } from "./packages";
-import { type Plan, planInit, type Request } from "./plan";
+import { type InitPlan, planInit, type Request } from "./plan";
 
 /** A file on its way into a realm. */
 export interface Moving {
@@ -36,7 +36,7 @@ export interface Manner {
   reread: boolean;
 }
 
-export function movingOf({ parts }: Plan): Moving[] {
+export function movingOf({ parts }: InitPlan): Moving[] {
   return parts.flatMap(({ directory, survey, project }) =>
     survey.moving.map((file) => {
       const path = join(directory, file.name);
@@ -82,7 +82,7 @@ function conflict(found: (Moving & { differing: Address[] })[]): EnvyError {
   return new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${listed(names, "; ")}`, hint);
 }
 
-export async function moveIn(vault: Vault, request: Request, manner: Manner): Promise<Plan & { edits: Edit[] }> {
+export async function moveIn(vault: Vault, request: Request, manner: Manner): Promise<InitPlan & { edits: Edit[] }> {
   if (request.name !== undefined) checkRealm(request.name);
   // A refusal must not leave a new store behind.
   vault.read((db) => planInit(db, request));

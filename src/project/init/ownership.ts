@@ -8,7 +8,7 @@ import { hasRealm } from "../../store/variables";
 import { withOwnRealms } from "../environments";
 import { isGone } from "../gone";
 import { isUnplaced, projectAt } from "../project";
-import type { Plan } from "./plan";
+import type { InitPlan } from "./plan";
 
 /**
  * The realms that are not this project's to write to, each with the team or directory that uses it, if any does. A
@@ -38,7 +38,13 @@ function taken(realm: string, user: string | undefined, ifSame: string): EnvyErr
 }
 
 /** Throws unless the plan may use its realms. The files would change those in `written`. */
-export function checkOwnership(db: Database, plan: Plan, written: Set<string>, isNamed: boolean, force: boolean): void {
+export function checkOwnership(
+  db: Database,
+  plan: InitPlan,
+  written: Set<string>,
+  isNamed: boolean,
+  force: boolean,
+): void {
   const hasMoved = plan.source !== undefined && isGone(plan.source.directory);
   for (const { project, foreign, linked } of plan.parts) {
     const mayWrite = (realm: string): boolean => hasMoved && force && !teamOfRealm(db, realm);

@@ -20,21 +20,21 @@ import { defaultName, packageName } from "./names";
 import { foreignAmong } from "./ownership";
 
 /** A directory whose files move in. */
-export interface Part {
+export interface Surveyed {
   directory: string;
   survey: Survey;
 }
 
 export interface Request {
   /** The directory in which `init` runs, and then the packages below it. */
-  parts: [Part, ...Part[]];
+  parts: [Surveyed, ...Surveyed[]];
   /** The monorepo above, if the first part is a package itself. */
   root: string | undefined;
   /** As the user gave it. */
   name: string | undefined;
 }
 
-export interface Planned extends Part {
+export interface Planned extends Surveyed {
   project: Project;
   /** The realms that its directory has in its links already. */
   linked: string[];
@@ -44,7 +44,7 @@ export interface Planned extends Part {
   reordered: string[];
 }
 
-export interface Plan {
+export interface InitPlan {
   parts: [Planned, ...Planned[]];
   /** All that is to be stored: the parts, and their packages that only gain links. */
   projects: Project[];
@@ -132,7 +132,7 @@ function environmentsWithRealms({ loader, realms }: Project): string[] {
   ];
 }
 
-export function planInit(db: Database, { parts, root: above, name: given }: Request): Plan {
+export function planInit(db: Database, { parts, root: above, name: given }: Request): InitPlan {
   const top = homeOf(parts[0].directory);
   const projects: Projects = new Map(getProjects(db).map((project) => [project.directory, withOwnRealms(db, project)]));
   const leaving = giveWay(db, projects, top, given);
@@ -141,7 +141,7 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
   // A layout is that of a whole project, wherever it is put.
   const topRoot = source || !above ? undefined : homeOf(above);
 
-  const planPart = (part: Part, i: number): Planned => {
+  const planPart = (part: Surveyed, i: number): Planned => {
     const directory = homeOf(part.directory);
     const before = earlier.get(directory);
     const root = i === 0 ? topRoot : (topRoot ?? top);
@@ -173,7 +173,7 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
     });
     return { ...part, project, linked: [...storedLinks(db, directory).values()].flat(), foreign, reordered };
   };
-  const planned = parts.map(planPart) as Plan["parts"];
+  const planned = parts.map(planPart) as InitPlan["parts"];
 
   const others = [...projects.values()].filter(
     (project) => project.root === top && !planned.some((part) => part.project === project),

@@ -10,9 +10,9 @@ import { getProjects, type Project } from "../project";
 import { type Survey, survey } from "../survey";
 import { findMissed } from "./kept";
 import { findRoot, pathFrom } from "./packages";
-import type { Part, Request } from "./plan";
+import type { Request, Surveyed } from "./plan";
 
-export interface Reading {
+export interface RequestOptions {
   name: string | undefined;
   /** A `$` starts a reference, whatever is known of the loader. */
   expand: boolean;
@@ -35,8 +35,8 @@ async function surveyPart(
   directory: string,
   known: Project | undefined,
   root: Survey | undefined,
-  options: Reading,
-): Promise<Part> {
+  options: RequestOptions,
+): Promise<Surveyed> {
   const imported = new Map<string, StoredVariables>();
   for (const [file, realm] of known?.realms ?? []) imported.set(file, await fetchStored(vault, realm));
   const missed = known && options.reread ? await findMissed(vault, known, directory) : undefined;
@@ -52,10 +52,15 @@ async function surveyPart(
   return { directory, survey: found };
 }
 
-export async function makeRequest(vault: Vault, top: string, packages: string[], options: Reading): Promise<Request> {
+export async function makeRequest(
+  vault: Vault,
+  top: string,
+  packages: string[],
+  options: RequestOptions,
+): Promise<Request> {
   const { name } = options;
   const known = vault.read((db) => knownProjects(db, top, name));
-  const read = (directory: string, root?: Survey): Promise<Part> =>
+  const read = (directory: string, root?: Survey): Promise<Surveyed> =>
     surveyPart(vault, directory, known.get(homeOf(directory)), root, options);
   const root = vault.read((db) => findRoot(db, top));
   const above = root && known.has(homeOf(root)) ? (await read(root)).survey : undefined;

@@ -5,42 +5,43 @@ import type { Lookup } from "../../formats/read/expand";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
 import { BASE, LOCAL, STANDARD_ENVIRONMENTS } from "../layers";
 import { isUnsure, type Load, winnerIn } from "./load";
-import type { Source } from "./read";
+import type { LoadedFile } from "./read";
 import { filesOf, lastResortOf, loadsOf, NOTHING, realmsOf, rulesOf, type Site, sitesOf } from "./stack";
 import { layersOf, spelled } from "./table";
 
 const MAX_TRACED = 1000;
 
 /** Why a key may change, and the moved files that have a part in it. */
-interface Difference {
+interface Deviation {
   key: string;
   why: string;
   /** Named where the reason alone would not say it. */
   environment?: string;
-  files: Source[];
+  files: LoadedFile[];
   /** It comes from a file that is still there, and ends with that file. */
   isReread: boolean;
 }
 
-const siteOf = (site: Site, file: Source): Site =>
+const siteOf = (site: Site, file: LoadedFile): Site =>
   sitesOf(site).find((one) => one.files.get(file.name) === file) as Site;
-const storedOf = (site: Site, file: Source): StoredVariables => siteOf(site, file).moved.get(file) as StoredVariables;
-const nameOf = (site: Site, file: Source): string =>
+const storedOf = (site: Site, file: LoadedFile): StoredVariables =>
+  siteOf(site, file).moved.get(file) as StoredVariables;
+const nameOf = (site: Site, file: LoadedFile): string =>
   siteOf(site, file) === site ? file.name : `the root's ${file.name}`;
 
-function isRead(file: Source, { reading, gone, signs }: Site): boolean {
+function isRead(file: LoadedFile, { reading, gone, signs }: Site): boolean {
   return !reading.loader.onlyBase || file.name === BASE || gone.has(file) || signs.has(`script:reads ${file.name}`);
 }
 
 /** References must give the same if the caller sets no name, and, second, if it sets all that no file has. */
-function callersOf({ reading }: Site, files: Source[]): Lookup[] {
+function callersOf({ reading }: Site, files: LoadedFile[]): Lookup[] {
   const hasReferences = files.some(({ entries }) => entries.values().some(({ reads }) => reads.size > 0));
   const callers: Lookup[] = hasReferences ? [reading.caller ?? NOTHING, (name) => `<${name}>`] : [NOTHING];
   return callers.map((caller) => (name) => (winnerIn(files, name) ? undefined : caller(name)));
 }
 
 /** What `run` passes on. A value that cannot be resolved would stop every command, so it is stored as plain text. */
-function resolved(site: Site, realms: Source[], caller: Lookup, setsAll: boolean): Lookup {
+function resolved(site: Site, realms: LoadedFile[], caller: Lookup, setsAll: boolean): Lookup {
   const layers = realms.map((file) => storedOf(site, file));
   const [resolver, values] = [new Resolver(layers, caller), new Map<string, string | undefined>()];
   let isWhole = true;
@@ -60,7 +61,7 @@ function resolved(site: Site, realms: Source[], caller: Lookup, setsAll: boolean
 }
 
 /** The key, and all that its value may be made from. */
-function sourcesOf(key: string, files: Source[]): Set<string> {
+function sourcesOf(key: string, files: LoadedFile[]): Set<string> {
   const names = new Set([key]);
   for (const name of names) {
     for (const file of files) for (const other of file.entries.get(name)?.reads.keys() ?? []) names.add(other);
@@ -69,13 +70,13 @@ function sourcesOf(key: string, files: Source[]): Set<string> {
   return names;
 }
 
-function explain(site: Site, environment: string, key: string, after: Load[], staying: Source[]): Difference {
+function explain(site: Site, environment: string, key: string, after: Load[], staying: LoadedFile[]): Deviation {
   const [files, realms] = [filesOf(site, environment), realmsOf(site, environment)];
   const all = sitesOf(site).flatMap((one) => filesOf(one, environment));
   const [stored, { name }] = [winnerIn(realms, key)?.file, site.reading.loader];
   const names = [...sourcesOf(key, all)];
   const involved = realms.filter(({ entries }) => names.some((one) => entries.has(one)));
-  const found = (why: string, blamed: Source[], isReread = false): Difference => ({
+  const found = (why: string, blamed: LoadedFile[], isReread = false): Deviation => ({
     key,
     why,
     files: blamed,
@@ -84,7 +85,7 @@ function explain(site: Site, environment: string, key: string, after: Load[], st
 
   const unread = involved.filter((file) => !isRead(file, siteOf(site, file)));
   if (unread.length > 0) {
-    const loader = siteOf(site, unread[0] as Source).reading.loader.name;
+    const loader = siteOf(site, unread[0] as LoadedFile).reading.loader.name;
     return found(`\`envy run\` uses this file, but ${loader} reads only .env unless it is told otherwise`, unread);
   }
   if (!stored)
@@ -109,15 +110,15 @@ function explain(site: Site, environment: string, key: string, after: Load[], st
   return { ...found(`its references may give another value than they did with ${name}`, [stored]), environment };
 }
 
-function differences(site: Site, environment: string, stays: (file: Source) => boolean): Difference[] {
+function differences(site: Site, environment: string, stays: (file: LoadedFile) => boolean): Deviation[] {
   const all = sitesOf(site).flatMap((one) => filesOf(one, environment));
   const own = site.inheritsRoot ? all : filesOf(site, environment);
   const keys = new Set(own.flatMap(({ entries }) => [...entries.keys()]));
   const realms = realmsOf(site, environment);
-  const isLeft = (file: Source, at: Site): boolean =>
+  const isLeft = (file: LoadedFile, at: Site): boolean =>
     isRead(file, at) && at.onDisk.has(file.name) && (!at.moved.has(file) || stays(file));
   const staying = own.filter((file) => isLeft(file, siteOf(site, file)));
-  const found = new Map<string, Difference>();
+  const found = new Map<string, Deviation>();
   for (const [i, caller] of callersOf(site, all).entries()) {
     const fromEnvy = resolved(site, realms, caller, i > 0);
     for (const rules of rulesOf(site)) {
@@ -148,7 +149,7 @@ function differences(site: Site, environment: string, stays: (file: Source) => b
 }
 
 /** What follows from a file that stays, and whose content is not known. */
-function besideUnread(site: Site, environment: string): Difference[] {
+function besideUnread(site: Site, environment: string): Deviation[] {
   const { dialect } = site.reading;
   // What dotenv-cli has read at the root wins over all the files here.
   const order = [site, ...(site.root && site.inheritsRoot ? [site.root] : [])].flatMap((at) => {
@@ -176,10 +177,10 @@ function besideUnread(site: Site, environment: string): Difference[] {
 }
 
 /** A variable by which the loader chooses its files or its mode. */
-function choosers(site: Site, environment: string): Difference[] {
+function choosers(site: Site, environment: string): Deviation[] {
   const { loader } = site.reading;
   const key = loader.modeKey ?? loader.environmentKey ?? "";
-  const isEarly = ({ name }: Source): boolean => name === BASE || name === LOCAL;
+  const isEarly = ({ name }: LoadedFile): boolean => name === BASE || name === LOCAL;
   const entry = winnerIn(
     loader.modeKey ? realmsOf(site, environment) : filesOf(site, environment).filter(isEarly),
     key,
@@ -193,7 +194,7 @@ function choosers(site: Site, environment: string): Difference[] {
 }
 
 /** One line for each reason. Every key is named, however many there are. */
-function linesOf(found: Difference[]): string[] {
+function linesOf(found: Deviation[]): string[] {
   const all = (words: (string | undefined)[]): string => [...new Set(words)].join(", ");
   return Array.from(
     Map.groupBy(found, ({ why }) => why),
@@ -212,8 +213,9 @@ export function compare(site: Site, environments: string[]): string[] {
   const stays = new Set(
     sitesOf(site).flatMap((one) => [...one.moved.keys()].filter((file) => file.warnings.length > 0)),
   );
-  const isHere = (file: Source): boolean => siteOf(site, file).moved.has(file) && !siteOf(site, file).gone.has(file);
-  const differing = (isThere: (file: Source) => boolean): Difference[] =>
+  const isHere = (file: LoadedFile): boolean =>
+    siteOf(site, file).moved.has(file) && !siteOf(site, file).gone.has(file);
+  const differing = (isThere: (file: LoadedFile) => boolean): Deviation[] =>
     environments.flatMap((environment) => differences(site, environment, isThere));
   let found = [
     ...environments.flatMap((environment) => [...besideUnread(site, environment), ...choosers(site, environment)]),

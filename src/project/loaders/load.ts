@@ -2,9 +2,9 @@
 import { MAX_INPUT_BYTES } from "../../base/files";
 import { MAX_VALUE_BYTES } from "../../base/names";
 import type { Lookup } from "../../formats/read/expand";
-import type { Part, Reference } from "../../formats/references/syntax";
+import type { Piece, Reference } from "../../formats/references/syntax";
 import type { References, Sight } from "./dialects";
-import type { Entry, Source } from "./read";
+import type { FileEntry, LoadedFile } from "./read";
 
 /** Stands in a value for what envy cannot tell. No variable of a process can have it. */
 const UNSURE = "\0";
@@ -13,7 +13,7 @@ const MAX_CHAIN = 200;
 /** What a reference found. */
 export interface Binding {
   /** Undefined if no file has the name where the loader looks. */
-  target: Entry | undefined;
+  target: FileEntry | undefined;
   /** It gave its default, or for `+` its other word. */
   tookWord: boolean;
 }
@@ -21,7 +21,7 @@ export interface Binding {
 export const isUnsure = (value: string | undefined): boolean => value?.includes(UNSURE) ?? false;
 
 /** The last of the files that has the key. */
-export function winnerIn(files: Source[], key: string): Entry | undefined {
+export function winnerIn(files: LoadedFile[], key: string): FileEntry | undefined {
   return files.findLast(({ entries }) => entries.has(key))?.entries.get(key);
 }
 
@@ -29,21 +29,21 @@ export interface Rules {
   references: References | undefined;
   way: Sight[];
   /** Where a reference looks when the loader's own way finds nothing. */
-  lastResort?: (from: Entry, name: string) => Entry | undefined;
+  lastResort?: (from: FileEntry, name: string) => FileEntry | undefined;
 }
 
 export class Load {
   readonly bindings = new Map<Reference, Binding>();
   readonly #rules: Rules;
-  readonly #files: Source[];
+  readonly #files: LoadedFile[];
   readonly #inherited: Lookup;
-  readonly #values = new Map<Entry, string>();
-  readonly #words = new Map<Part[], string>();
+  readonly #values = new Map<FileEntry, string>();
+  readonly #words = new Map<Piece[], string>();
   #depth = 0;
   #total = 0;
 
   /** Of the `files`, the later wins. */
-  constructor(rules: Rules, files: Source[], inherited: Lookup) {
+  constructor(rules: Rules, files: LoadedFile[], inherited: Lookup) {
     this.#rules = rules;
     this.#files = files;
     this.#inherited = inherited;
@@ -73,7 +73,7 @@ export class Load {
       : rule.values.test(inherited);
   }
 
-  #valueOf(entry: Entry): string {
+  #valueOf(entry: FileEntry): string {
     const known = this.#values.get(entry);
     if (known !== undefined) return known;
     if (!entry.sure || this.#depth >= MAX_CHAIN || this.#total > MAX_INPUT_BYTES) return UNSURE;
@@ -87,7 +87,7 @@ export class Load {
     return text;
   }
 
-  #join(entry: Entry, parts: Part[], inWord = false): string {
+  #join(entry: FileEntry, parts: Piece[], inWord = false): string {
     let text = "";
     for (const [i, part] of parts.entries()) {
       text += typeof part === "string" ? part : this.#follow(entry, part, parts[i + 1], inWord);
@@ -97,13 +97,13 @@ export class Load {
   }
 
   /** Remembered, since a default may be needed twice at each level of nesting. */
-  #wordOf(entry: Entry, word: Part[]): string {
+  #wordOf(entry: FileEntry, word: Piece[]): string {
     const text = this.#words.get(word) ?? this.#join(entry, word, true);
     if (word.length > 0) this.#words.set(word, text);
     return text;
   }
 
-  #look(from: Entry, name: string, sight: Sight): Entry | undefined {
+  #look(from: FileEntry, name: string, sight: Sight): FileEntry | undefined {
     const at = this.#files.indexOf(from.file);
     if (sight === "above") return name === from.key ? undefined : winnerIn(this.#files.slice(at + 1), name);
     const ownName = name === from.key ? (this.#rules.references?.ownName ?? "hidden") : undefined;
@@ -112,10 +112,10 @@ export class Load {
     return sight === "earlier" || ownName === "hidden" ? from.reads.get(name) : from.file.entries.get(name);
   }
 
-  #find(from: Entry, { name, word = [] }: Reference): { target?: Entry; value?: string } {
+  #find(from: FileEntry, { name, word = [] }: Reference): { target?: FileEntry; value?: string } {
     const prefersDefault = this.#rules.references?.prefersDefault;
     const inherited = this.#inherited(name);
-    let found: { target?: Entry; value?: string } = { value: inherited };
+    let found: { target?: FileEntry; value?: string } = { value: inherited };
     for (const sight of this.#rules.way) {
       if (prefersDefault ? found.value : found.value !== undefined) break;
       if (prefersDefault && sight === "own" && this.#wordOf(from, word) !== "") break;
@@ -129,7 +129,7 @@ export class Load {
   }
 
   /** Whether a loader that pastes in a value as it is written may stumble over this one. */
-  #stumbles(from: Entry, target: Entry, isEmpty: boolean, next: Part | undefined): boolean {
+  #stumbles(from: FileEntry, target: FileEntry, isEmpty: boolean, next: Piece | undefined): boolean {
     if (target.reads.size === 0) return false;
     const last = target.parts.at(-1);
     const mayExtendName = typeof next === "object" || /^[\w}:]/.test(next ?? "");
@@ -140,7 +140,7 @@ export class Load {
     return runsOn || mayStopEarly || isEmpty || target.reads.has(target.key);
   }
 
-  #follow(from: Entry, reference: Reference, next?: Part, inWord = false): string {
+  #follow(from: FileEntry, reference: Reference, next?: Piece, inWord = false): string {
     const { operator = "-", word = [] } = reference;
     const { garbles, rescans } = this.#rules.references ?? {};
     const { target, value } = this.#find(from, reference);

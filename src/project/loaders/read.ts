@@ -9,7 +9,7 @@ import type { Lookup } from "../../formats/read/expand";
 import { parseVariables } from "../../formats/read/parse";
 import { MAX_ENTRIES, type Parsed } from "../../formats/read/parsed";
 import type { WarningReason } from "../../formats/read/warnings";
-import { type Part, parseReferences, partsOf, type Reference, valueFrom } from "../../formats/references/syntax";
+import { type Piece, parseReferences, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { DIALECTS, type Dialect, type References } from "./dialects";
 import type { Loader } from "./table";
 
@@ -22,22 +22,22 @@ const MAX_SPECIAL_LENGTH = 16 * 1024;
 const MAX_GUESSED = 1000;
 
 /** One assignment. */
-export interface Entry {
+export interface FileEntry {
   key: string;
-  file: Source;
+  file: LoadedFile;
   /** As the loader reads it. If envy is not sure of that, it is envy's own reading, as plain text. */
-  parts: Part[];
+  parts: Piece[];
   sure: boolean;
   /** What envy's own rules make of it, with `$` as text. */
   plain: string;
   /** Each name that it may read, with that key's last assignment before this one. */
-  reads: Map<string, Entry | undefined>;
+  reads: Map<string, FileEntry | undefined>;
 }
 
-export interface Source {
+export interface LoadedFile {
   name: string;
   /** The last assignment of each key. */
-  entries: Map<string, Entry>;
+  entries: Map<string, FileEntry>;
   warnings: string[];
   /** It has a `$` that is kept as text, and might be a reference. */
   mayExpand: boolean;
@@ -60,18 +60,18 @@ export function readingOf(loader: Loader, expandFrom?: Lookup): Reading {
     : { loader, dialect };
 }
 
-export function referencesIn(parts: Part[]): Reference[] {
+function referencesIn(parts: Piece[]): Reference[] {
   return parts.flatMap((part) => (typeof part === "string" ? [] : [part, ...referencesIn(part.word ?? [])]));
 }
 
 /** Gives each operator the meaning that it has for the loader. False if the loader lacks one of the forms. */
 function adoptOperators(
-  parts: Part[],
+  parts: Piece[],
   { operators, nests, rescans }: References,
   key: string,
   strict: boolean,
 ): boolean {
-  const isOdd = (part: Part): boolean => (typeof part === "string" ? strict && /[\\{}$"']/.test(part) : !nests);
+  const isOdd = (part: Piece): boolean => (typeof part === "string" ? strict && /[\\{}$"']/.test(part) : !nests);
   return referencesIn(parts).every((reference) => {
     if (reference.name.includes(".")) return false;
     if (!reference.operator) return true;
@@ -85,7 +85,7 @@ function adoptOperators(
 }
 
 /** Undefined if it has a `${…}` that the loader does not know, or a plain `$` that may get in a reference's way. */
-function partsFrom(key: string, source: string, quote: string, dialect: Dialect): Part[] | undefined {
+function partsFrom(key: string, source: string, quote: string, dialect: Dialect): Piece[] | undefined {
   if (!/[\\$]/.test(source)) return [source];
   const [escapes = {}, { references }] = [dialect.escapes[quote], dialect];
   const expands = references && !(quote && references.notIn.includes(quote));
@@ -126,16 +126,16 @@ function mentionedIn(text: string): string[] {
 
 /** Follows the parser through a file, and notes what the loader makes of each assignment. */
 class Follower {
-  readonly entries = new Map<string, Entry>();
+  readonly entries = new Map<string, FileEntry>();
   readonly lines = new Map<string, number>();
-  readonly #file: Source;
+  readonly #file: LoadedFile;
   readonly #dialect: Dialect;
   readonly #mark: string | undefined;
   readonly #hasCarriageReturns: boolean;
   #isLost: boolean;
   #isAfterBlank = false;
 
-  constructor(file: Source, dialect: Dialect, content: Buffer) {
+  constructor(file: LoadedFile, dialect: Dialect, content: Buffer) {
     this.#file = file;
     this.#dialect = dialect;
     this.#mark = markedEncoding(content);
@@ -143,7 +143,7 @@ class Follower {
     this.#isLost = this.#mark !== undefined && this.#mark !== "utf-8";
   }
 
-  #asLoader(assignment: Assignment): { parts: Part[] | undefined; reasons: WarningReason[] } {
+  #asLoader(assignment: Assignment): { parts: Piece[] | undefined; reasons: WarningReason[] } {
     const { line, key, sign, written, isSpaced, rest, context } = assignment;
     const [dialect, { quote }] = [this.#dialect, written];
     const isCut = !quote && Boolean(dialect.cutsAtHash) && written.source.includes("#");
@@ -165,7 +165,7 @@ class Follower {
     return { parts, reasons: parts ? (isCut ? ["cut-at-hash"] : []) : ["unsure"] };
   }
 
-  #asEnvy({ key, written, context }: Assignment): { parts: Part[]; reasons: WarningReason[] } {
+  #asEnvy({ key, written, context }: Assignment): { parts: Piece[]; reasons: WarningReason[] } {
     const parts =
       written.value === undefined ? partsFrom(key, written.source, written.quote, this.#dialect) : [written.value];
     if (!parts) throw new InputError("a reference that cannot be kept");
@@ -184,10 +184,10 @@ class Follower {
 }
 
 /** A file that has moved in and is gone, from what its realm has now. */
-export function sourceOf(name: string, variables: StoredVariables): Source {
-  const file: Source = { name, entries: new Map(), warnings: [], mayExpand: false, doubted: new Set() };
+export function sourceOf(name: string, variables: StoredVariables): LoadedFile {
+  const file: LoadedFile = { name, entries: new Map(), warnings: [], mayExpand: false, doubted: new Set() };
   for (const [key, value] of variables) {
-    const parts = partsOf(value);
+    const parts = piecesOf(value);
     const reads = new Map(referencesIn(parts).map(({ name }) => [name, file.entries.get(name)]));
     file.entries.set(key, { key, file, parts, sure: true, plain: typeof value === "string" ? value : "", reads });
   }
@@ -195,7 +195,7 @@ export function sourceOf(name: string, variables: StoredVariables): Source {
 }
 
 /** A file that envy refuses, and that its loader may still read: the keys that it seems to have, none of them sure. */
-export function guessedSource(name: string, content: Buffer): Source {
+export function guessedSource(name: string, content: Buffer): LoadedFile {
   const file = sourceOf(name, new Map());
   const [, ...pieces] = content
     .toString()
@@ -209,7 +209,7 @@ export function guessedSource(name: string, content: Buffer): Source {
   return file;
 }
 
-async function read(name: string, content: Buffer, { dialect, caller }: Reading): Promise<Source> {
+async function read(name: string, content: Buffer, { dialect, caller }: Reading): Promise<LoadedFile> {
   const file = sourceOf(name, new Map());
   const text = decodeText(content);
   if (!/\S/.test(text)) return file;
@@ -233,7 +233,7 @@ async function read(name: string, content: Buffer, { dialect, caller }: Reading)
 }
 
 /** Throws INVALID, with the file's name and the line, for what cannot be read. */
-export function readSource(name: string, content: Buffer, reading: Reading): Promise<Source> {
+export function readSource(name: string, content: Buffer, reading: Reading): Promise<LoadedFile> {
   return within(name, () => offering(INIT_FLAGS, () => read(name, content, reading)));
 }
 

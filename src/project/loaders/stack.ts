@@ -4,7 +4,7 @@ import type { Lookup } from "../../formats/read/expand";
 import { BASE } from "../layers";
 import { DIALECTS } from "./dialects";
 import { Load, type Rules, winnerIn } from "./load";
-import type { Reading, Source } from "./read";
+import type { LoadedFile, Reading } from "./read";
 import type { Signs } from "./signs";
 import { layersOf } from "./table";
 
@@ -14,12 +14,12 @@ export interface Site {
   signs: Signs;
   onDisk: Set<string>;
   /** Those that could be read, and those that have moved in and are gone. */
-  files: Map<string, Source>;
+  files: Map<string, LoadedFile>;
   /** Those that stay, and that envy could not read. */
   unread: Set<string>;
   /** Those whose values envy has or will have, with those values. */
-  moved: Map<Source, StoredVariables>;
-  gone: Set<Source>;
+  moved: Map<LoadedFile, StoredVariables>;
+  gone: Set<LoadedFile>;
   /** Those that an earlier `init` took in. */
   known: Set<string>;
   /** The monorepo's root, whose variables envy puts under these. */
@@ -38,7 +38,7 @@ export function newSite(reading: Reading, root: Site | undefined, signs: Signs =
   const sets = {
     onDisk: new Set<string>(),
     unread: new Set<string>(),
-    gone: new Set<Source>(),
+    gone: new Set<LoadedFile>(),
     known: new Set<string>(),
   };
   return { reading, signs, files: new Map(), moved: new Map(), ...sets, root, inheritsRoot };
@@ -50,13 +50,13 @@ export function sitesOf(site: Site): Site[] {
 }
 
 /** In the order of the table, whether the loader reads them all or not. */
-export function filesOf({ reading: { loader }, files }: Site, environment: string): Source[] {
+export function filesOf({ reading: { loader }, files }: Site, environment: string): LoadedFile[] {
   const standIn = files.has(BASE) ? undefined : loader.needsBaseOr;
   return [loader.defaults, standIn, ...layersOf(loader, environment)].flatMap((name) => files.get(name ?? "") ?? []);
 }
 
 /** The files that become the environment's realms, the later winning. */
-export function realmsOf(site: Site, environment: string): Source[] {
+export function realmsOf(site: Site, environment: string): LoadedFile[] {
   const own = filesOf(site, environment).filter((file) => site.moved.has(file));
   return [...(site.root ? realmsOf(site.root, environment) : []), ...own];
 }
@@ -78,7 +78,7 @@ export function loadsOf(
   site: Site,
   environment: string,
   rules: Rules,
-  isThere: (file: Source, site: Site) => boolean,
+  isThere: (file: LoadedFile, site: Site) => boolean,
   inherited: Lookup,
 ): Load[] {
   const { root } = site;

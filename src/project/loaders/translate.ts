@@ -6,34 +6,34 @@ import { EnvyError } from "../../base/errors";
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { listed } from "../../base/text";
 import { textOf, type Value } from "../../base/value";
-import { type Part, partsOf, type Reference, valueFrom } from "../../formats/references/syntax";
+import { type Piece, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { isLocal } from "../layers";
 import { type Binding, type Load, type Rules, winnerIn } from "./load";
-import type { Entry, Source } from "./read";
+import type { FileEntry, LoadedFile } from "./read";
 import { filesOf, lastResortOf, loadsOf, NOTHING, realmsOf, rulesOf, type Site } from "./stack";
 
 /** How many parts a value may get from the values that are copied into it. */
 const MAX_COPIED = 1000;
 
 /** What was done to a reference: its name is set in no file, its value was copied as a default, or it was replaced. */
-type Change = "outside" | "copied" | "replaced";
+type Rewriting = "outside" | "copied" | "replaced";
 
 interface Translation {
   value: Value;
-  changes: [Change, Reference][];
+  changes: [Rewriting, Reference][];
 }
 
 interface View {
   loads: Load[];
-  realms: Source[];
+  realms: LoadedFile[];
   /** The root's files, if dotenv-cli reads them first. */
-  inherited: Source[];
+  inherited: LoadedFile[];
 }
 
 /** What one environment makes of a reference. */
 interface Case extends Binding {
   /** What envy would find. */
-  stored: Entry | undefined;
+  stored: FileEntry | undefined;
 }
 
 class CannotCopy extends Error {}
@@ -48,12 +48,12 @@ function viewsOf(site: Site, environments: string[]): View[] {
   });
 }
 
-function translate(holder: Entry, views: View[], site: Site, isLastTry = false): Translation {
+function translate(holder: FileEntry, views: View[], site: Site, isLastTry = false): Translation {
   const changes: Translation["changes"] = [];
   let room = MAX_COPIED;
 
   const own = views.filter(({ realms }) => realms.includes(holder.file));
-  const storedIn = ({ realms }: View, name: string): Entry | undefined =>
+  const storedIn = ({ realms }: View, name: string): FileEntry | undefined =>
     winnerIn(name === holder.key ? realms.slice(0, realms.indexOf(holder.file)) : realms, name);
 
   const casesOf = (reference: Reference): Case[] =>
@@ -65,14 +65,14 @@ function translate(holder: Entry, views: View[], site: Site, isLastTry = false):
       return [{ ...binding, target, stored: storedIn(view, reference.name) }];
     });
 
-  const copy = ({ parts, file }: Entry): Part[] => {
+  const copy = ({ parts, file }: FileEntry): Piece[] => {
     room -= parts.length + 1;
     // A team never gets a local file's values, and must not get them this way.
     if (room < 0 || (isLocal(file.name) && !isLocal(holder.file.name))) throw new CannotCopy();
     return rewrite(parts);
   };
 
-  const rewriteOne = (reference: Reference): Part[] => {
+  const rewriteOne = (reference: Reference): Piece[] => {
     const { name, operator, word = [] } = reference;
     const cases = casesOf(reference);
     const differing = cases.filter(({ target, stored }) => target !== stored);
@@ -102,13 +102,13 @@ function translate(holder: Entry, views: View[], site: Site, isLastTry = false):
     return [{ name, operator: ":-", word: fallback ? [fallback] : [] }];
   };
 
-  const rewrite = (parts: Part[]): Part[] =>
+  const rewrite = (parts: Piece[]): Piece[] =>
     parts.flatMap((part) => (typeof part === "string" ? [part] : rewriteOne(part)));
 
   try {
     const value = valueFrom(rewrite(holder.parts));
     // This throws if the copies have taken it past a limit of references.
-    partsOf(value);
+    piecesOf(value);
     if (Buffer.byteLength(textOf(value)) <= MAX_VALUE_BYTES) return { value, changes };
   } catch (error) {
     if (!(error instanceof CannotCopy || error instanceof EnvyError)) throw error;
@@ -123,7 +123,7 @@ function translate(holder: Entry, views: View[], site: Site, isLastTry = false):
   );
 }
 
-function wordsFor(change: Change, { name, bare }: Reference, loader: string): string {
+function wordsFor(change: Rewriting, { name, bare }: Reference, loader: string): string {
   if (change === "copied") return `has a copy of ${name} from a file that stays, and will not follow changes there`;
   if (change === "replaced")
     return `${name} is stored as what ${loader} made of it, because envy would find another ${name}`;

@@ -10,7 +10,7 @@ import type { Lookup } from "../../formats/read/expand";
 import { NO_VARIABLES } from "../../formats/read/parsed";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
 import { namesIn } from "../../formats/references/syntax";
-import { type Reading, readSource, type Source } from "../loaders/read";
+import { type LoadedFile, type Reading, readSource } from "../loaders/read";
 import { loadsOf, NOTHING, rulesOf, type Site } from "../loaders/stack";
 import { formsOf, ownSpelling, spellingFor } from "./spelling";
 
@@ -105,7 +105,11 @@ async function takeNextForm(attempt: Attempt, views: View[], reading: Reading): 
 }
 
 /** Undefined for a file that the loader's model refuses. */
-export async function sourceIfReadable(name: string, content: Buffer, reading: Reading): Promise<Source | undefined> {
+export async function sourceIfReadable(
+  name: string,
+  content: Buffer,
+  reading: Reading,
+): Promise<LoadedFile | undefined> {
   try {
     return await readSource(name, content, reading);
   } catch (error) {

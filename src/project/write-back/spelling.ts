@@ -1,7 +1,7 @@
 /** Writing one value so that a loader reads it back. */
 import { EnvyError } from "../../base/errors";
 import { hasReferences, sameValue, type Value } from "../../base/value";
-import { type Part, partsOf, type Reference, valueFrom } from "../../formats/references/syntax";
+import { type Piece, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { PLAIN, quoteDotenv } from "../../formats/write/dotenv";
 import { DIALECTS, type Dialect } from "../loaders/dialects";
 import { type Reading, readSource } from "../loaders/read";
@@ -9,9 +9,9 @@ import { type Reading, readSource } from "../loaders/read";
 const NEEDS_NO_QUOTES = /^[\w@%+=:,./${}-]*$/;
 
 /** Between these quotes, with each character escaped for which `escapes` has a way. */
-function written(parts: Part[], quote: string, escapes: Record<string, string>): string {
+function written(parts: Piece[], quote: string, escapes: Record<string, string>): string {
   const ways = new Map(Object.entries(escapes).map(([escaped, character]) => [character, escaped]));
-  const render = (part: Part): string => {
+  const render = (part: Piece): string => {
     if (typeof part === "string") return part.replace(/[\p{Cc}$\\"]/gu, (found) => ways.get(found) ?? found);
     const { name, bare, operator = "", word = [] } = part;
     return bare ? `$${name}` : `\${${name}${operator}${word.map(render).join("")}}`;
@@ -21,7 +21,7 @@ function written(parts: Part[], quote: string, escapes: Record<string, string>):
 
 /** The plainest first. */
 function candidates(value: Value, { escapes }: Dialect): string[] {
-  const parts = partsOf(value);
+  const parts = piecesOf(value);
   const between = (quote: string): string[] => {
     const all = escapes[quote];
     const few = Object.entries(all ?? {}).filter(([, character]) => /[$"\n\r]/.test(character));
@@ -59,7 +59,7 @@ export async function spellingFor(value: Value, reading: Reading): Promise<strin
 
 /** For a value that the loader cannot be given. envy itself reads this back, so the file loses nothing. */
 export function ownSpelling(value: Value): string {
-  return hasReferences(value) ? written(partsOf(value), '"', DIALECTS.envy.escapes['"'] ?? {}) : quoteDotenv(value);
+  return hasReferences(value) ? written(piecesOf(value), '"', DIALECTS.envy.escapes['"'] ?? {}) : quoteDotenv(value);
 }
 
 /**
@@ -70,9 +70,9 @@ export function ownSpelling(value: Value): string {
 export function formsOf(value: Value, isInFile: (name: string) => boolean): Value[] {
   if (!hasReferences(value)) return [value];
   const changed = (change: (reference: Reference) => Reference): Value => {
-    const all = (parts: Part[]): Part[] =>
+    const all = (parts: Piece[]): Piece[] =>
       parts.map((part) => (typeof part === "string" ? part : change({ ...part, word: part.word && all(part.word) })));
-    return valueFrom(all(partsOf(value)));
+    return valueFrom(all(piecesOf(value)));
   };
   const isAdded = ({ name, operator, word = [] }: Reference): boolean =>
     Boolean(operator?.endsWith("-")) && (word.length === 0 || (operator === "-" && isInFile(name)));

@@ -3,7 +3,7 @@ import { EnvyError } from "../../base/errors";
 import { type Address, keyFault, realmFault, valueFault } from "../../base/names";
 import { strictUtf8 } from "../../base/text";
 import { hasReferences, textOf, type Value } from "../../base/value";
-import { partsOf } from "../../formats/references/syntax";
+import { piecesOf } from "../../formats/references/syntax";
 import type { Header, Position } from "./header";
 import { MEMBER_NAME, type NamedMember } from "./names";
 import { parseProject, type SharedProject } from "./project";
@@ -126,7 +126,7 @@ function parseShared(item: unknown, version: number): Shared {
   expect(typeof value === "string" && !valueFault(value) && isTime(modified) && isName(by));
   expect(mark === undefined || (Array.isArray(mark) && mark.every(isName)));
   if (version === 1) return { value, modified, by, mark };
-  expect(references === undefined || (references === true && parsed(() => partsOf({ references: value }))));
+  expect(references === undefined || (references === true && parsed(() => piecesOf({ references: value }))));
   return { value: references ? { references: value } : value, modified, by, mark, unknown };
 }
 

@@ -9,9 +9,9 @@ export const OWN_IDENTITY = "envy.ownIdentity";
 const MESSAGE = "entry [skip ci]\n";
 
 /** The commands of fast-import that fill one commit. */
-export type Tree = (string | Uint8Array)[];
+export type TreeCommands = (string | Uint8Array)[];
 
-async function importTrees(repository: Repository, parent: string | undefined, trees: Tree[]): Promise<string> {
+async function importTrees(repository: Repository, parent: string | undefined, trees: TreeCommands[]): Promise<string> {
   const nobody = `envy <envy@invalid> ${now()} +0000`;
   const script = trees.flatMap((tree, i) => [
     `commit refs/envy/new\nmark :1\nauthor ${nobody}\ncommitter ${nobody}\ndata ${MESSAGE.length}\n${MESSAGE}`,
@@ -38,7 +38,11 @@ function cannotCommit(why: string): EnvyError {
 }
 
 /** Makes a run of commits on `parent`, and returns the last. */
-export async function commitTrees(repository: Repository, parent: string | undefined, trees: Tree[]): Promise<string> {
+export async function commitTrees(
+  repository: Repository,
+  parent: string | undefined,
+  trees: TreeCommands[],
+): Promise<string> {
   const last = await importTrees(repository, parent, trees);
   if (!(await isOn(repository, OWN_IDENTITY))) return last;
   const signing = (await isOn(repository, "commit.gpgSign")) ? ["-S"] : [];

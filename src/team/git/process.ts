@@ -53,7 +53,7 @@ export interface GitOptions {
   onProgress?: (percent: number) => void;
 }
 
-export interface Running {
+export interface RunningGit {
   stdout: ReadableStream<Uint8Array>;
   /** Resolves to undefined on success, or else to git's reason. */
   failure: Promise<string | undefined>;
@@ -127,7 +127,7 @@ function reasonIn(stderr: string): string {
 }
 
 /** Starts git on the bare repository `directory`. */
-export function startGit(directory: string, args: string[], options: GitOptions = {}): Running {
+export function startGit(directory: string, args: string[], options: GitOptions = {}): RunningGit {
   const { stdin, route, setup, onProgress } = options;
   const attended = isTerminal(2);
   const settings = SETTINGS.flatMap((item) => ["-c", item]);

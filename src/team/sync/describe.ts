@@ -1,6 +1,6 @@
 import { type State, sharedAt } from "../format/state";
 import type { Team } from "../record";
-import type { Values } from "./local";
+import type { LocalValues } from "./local";
 import { editsBetween, type Hold, type MergeResult, type Sides } from "./merge";
 import { emptyReport, type HeldKey, type Report } from "./report";
 
@@ -11,7 +11,7 @@ function droppers({ writers, keys, members }: Team): string {
 }
 
 /** The report of one merge. `team` is the record from before it. */
-export function describe(team: Team, state: State, local: Values, sides: Sides, merged: MergeResult): Report {
+export function describe(team: Team, state: State, local: LocalValues, sides: Sides, merged: MergeResult): Report {
   const differencesOf = ({ realm, key }: Hold): HeldKey[] => {
     const [mine, theirs] = [sides.mine.get(realm), sides.theirs.get(realm)];
     const keys = key !== null ? [key] : mine && theirs ? editsBetween(realm, mine, theirs).map((edit) => edit.key) : [];

@@ -11,12 +11,12 @@ import type { Vault } from "../../vault/vault";
 import { hashValue, type Team, type Tie } from "../record";
 import type { Hashes, Snapshot } from "./merge";
 
-export type Values = Map<string, Map<string, { value: Value; modified: number }>>;
+export type LocalValues = Map<string, Map<string, { value: Value; modified: number }>>;
 
 /** All that a sync asks of the store. */
 export interface Local {
   /** Of the realms that were asked for, and exist. */
-  values: Values;
+  values: LocalValues;
   /** The store's latest change. */
   change: number;
   has(realm: string, key?: string): boolean;
@@ -36,7 +36,7 @@ export async function readLocal(vault: Vault, db: Database, key: DataKey, realms
   const stored = [...realms]
     .filter((realm) => hasRealm(db, realm))
     .map((realm) => [realm, getVariables(db, realm)] as const);
-  const local: Values = new Map();
+  const local: LocalValues = new Map();
   for (const [realm, rows] of stored) {
     const values = await vault.unseal(key, rows).catch((error: EnvyError) => {
       throw new EnvyError(
@@ -59,7 +59,7 @@ export async function readLocal(vault: Vault, db: Database, key: DataKey, realms
   };
 }
 
-export function snapshotOf(team: Team, values: Values): Snapshot {
+export function snapshotOf(team: Team, values: LocalValues): Snapshot {
   const snapshot = new Map<string, Hashes>();
   for (const [realm, keys] of values) {
     snapshot.set(realm, new Map(Array.from(keys, ([key, { value }]) => [key, hashValue(team, value)])));

@@ -1,7 +1,7 @@
 /** Which values a removed member knows. */
 import type { Address } from "../../base/names";
 import { textOf, type Value } from "../../base/value";
-import { type Part, partsOf } from "../../formats/references/syntax";
+import { type Piece, piecesOf } from "../../formats/references/syntax";
 import { isSecretName, isSetting } from "../../match/settings";
 import type { Mark, Realms, Shared, State } from "../format/state";
 import { hashValue, type Team } from "../record";
@@ -20,9 +20,9 @@ export function markKey(team: Team, { realm, key }: Address, value: Value): stri
 
 /** A setting such as `PORT` needs no replacing. A short password does. */
 export function takesMark(key: string, value: Value): boolean {
-  const plain = (parts: Part[]): string =>
+  const plain = (parts: Piece[]): string =>
     parts.map((part) => (typeof part === "string" ? part : plain(part.word ?? []))).join("");
-  const text = plain(partsOf(value));
+  const text = plain(piecesOf(value));
   return text !== "" && (isSecretName(key) || !isSetting(key, text));
 }
 

@@ -1,7 +1,7 @@
 import type { Address } from "../../base/names";
 import { type State, sharedAt, stateTime } from "../format/state";
 import { hashValue, type Pending, type Team } from "../record";
-import type { Values } from "./local";
+import type { LocalValues } from "./local";
 import { markOf } from "./marks";
 
 /** The next entry. */
@@ -18,7 +18,7 @@ export interface Outgoing {
 }
 
 /** The team's state with local edits in it. `change` is the store's latest. */
-export function propose(team: Team, state: State, local: Values, outgoing: Outgoing, change: number): Proposal {
+export function propose(team: Team, state: State, local: LocalValues, outgoing: Outgoing, change: number): Proposal {
   const { send, share = [], unshare = [] } = outgoing;
   const by = state.members.find(({ id }) => id === team.keys.id)?.name as string;
   const names = [...state.realms.keys(), ...share].filter((realm) => !unshare.includes(realm));
