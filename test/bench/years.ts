@@ -42,18 +42,18 @@ async function shrunkRealm() {
   report(label, ms(times.shrunk), ms(times.fresh), ratio(times.shrunk, times.fresh));
 }
 
-/** One `add` a day, in two stores. Days pass only in the first, where from the second month on each expires a value. */
+/** One `add` a day, in two stores. Days pass only in the first, whose history expires twice in the month that is timed. */
 async function expiringAdds() {
   using ageing = new Machine();
   using ageless = new Machine();
   const stores = [ageing, ageless];
   const totals = [0, 0];
   for (const m of stores) await m.put("dev", secrets(20_000));
-  for (let day = 0; day < 70; day++) {
+  for (let day = 0; day < 80; day++) {
     for (const [i, m] of stores.entries()) {
       const started = performance.now();
       await m.ok(`add dev KEY_0=${day}`);
-      if (day >= 40) totals[i] += performance.now() - started;
+      if (day >= 50) totals[i] += performance.now() - started;
     }
     letADayPass(ageing);
   }
