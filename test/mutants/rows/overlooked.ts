@@ -103,4 +103,18 @@ export default [
     "vault/surroundings.test.ts",
     "two projects use",
   ),
+  some(
+    "one well-formed member vouches for all",
+    "team/format/header.ts",
+    "members.every(",
+    "team/well-formed.test.ts",
+    "unknown role",
+  ),
+  some(
+    "one well-formed key vouches for all",
+    "team/format/state.ts",
+    "keys.every(",
+    "team/well-formed.test.ts",
+    "no store takes",
+  ),
 ];
