@@ -90,7 +90,7 @@ notOnWindows("a console repaints, and does not pass on what was erased")(
     await m.ok("add dev A=1");
     const t = new Terminal(m, [ENVY, "backup", "--passphrase-file", m.write("pw", "pw"), "b.age"]);
     expect(await t.status).toBe(0);
-    expect(t.screen).toEndWith("encrypting…\r\x1b[Kbacked up 1 variable to b.age\r\n");
+    expect(t.screen).toEndWith("encrypting…\r\x1b[Kbacked up 1 variable to b.age, without history and slots\r\n");
   },
 );
 
