@@ -9,6 +9,7 @@ import { askGit, isInRepository } from "../exec/git";
 import type { Lookup } from "../formats/read/expand";
 import { BASE, environmentOf, environmentsOf, isExample, isLayer, LOCAL, STANDARD_ENVIRONMENTS } from "./layers";
 import { compare } from "./loaders/compare";
+import { copyOverrides } from "./loaders/overrides";
 import { guessedSource, type LoadedFile, readingOf, readSource, sourceOf } from "./loaders/read";
 import { loaderShownBy, readSigns } from "./loaders/signs";
 import { newSite, type Site } from "./loaders/stack";
@@ -30,6 +31,8 @@ export interface Survey {
   loader: Loader;
   /** The files to import. */
   moving: EnvFile[];
+  /** For the layers of these names, values of tracked files that must go on winning over those that move in. */
+  copies: Map<string, StoredVariables>;
   /** Also those that only a file which stays has. */
   environments: string[];
   /** What stays, where that is as it should be. */
@@ -133,6 +136,7 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
   const found: Survey = {
     loader,
     moving: [],
+    copies: new Map(),
     environments: environmentsOf(names),
     remarks: [],
     notices: [],
@@ -178,6 +182,8 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     site.gone.add(file);
   }
 
+  found.notices.push(...copyOverrides(site, environments));
+  for (const [name, copy] of site.copies) found.copies.set(name, site.moved.get(copy) as StoredVariables);
   found.notices.push(...translateFiles(site, environments), ...compare(site, environments));
   if (loader === UNKNOWN) found.notices.push(...disputedOrder(site, environments));
   return found;

@@ -81,9 +81,16 @@ const CASES = {
   "dotenv keeps a backslash": ["dotenv", "whole", { A: raw`a\tb\\c` }, { ".env": raw`A="a\tb\\c"` }],
   "dotenv cuts at #": ["dotenv", "cautious", { PW: "ab" }, { ".env": "PW=ab#cd" }],
   "dotenv reads only .env": ["dotenv", "named", { A: "1" }, { ".env": "A=1", ".env.local": "A=2" }],
+  "a tracked reference won": ["vite", "named", { A: "1" }, { ".env.local": "A=mine", "+.env.production": "B=1\nA=$B" }],
+  "a tracked file won beside a local one": [
+    "symfony",
+    "whole",
+    { A: "live", B: "live" },
+    { "+.env": "", ".env.local": "A=mine", "+.env.prod": "A=live", ".env.prod.local": "B=$A" },
+  ],
   "a tracked file won": [
     "dotenv-flow",
-    "named",
+    "whole",
     { A: "live" },
     { ".env.local": "A=mine", "+.env.production": "A=live" },
   ],

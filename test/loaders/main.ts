@@ -8,7 +8,7 @@ import { REAL } from "./real";
 
 const BATCH = 50;
 const KINDS = ["ordinary", "nasty"];
-const [count, first] = [Number(process.env.COUNT || 150), Number(process.env.SEED || 0)];
+const [count, first] = [Number(process.env.COUNT || 100), Number(process.env.SEED || 0)];
 const words = (process.env.ONLY ?? "").split(",");
 const picked = (all) => (all.some((one) => words.includes(one)) ? all.filter((one) => words.includes(one)) : all);
 

@@ -129,6 +129,16 @@ notOnWindows("symbolic links need a privilege")("a symbolic link may have what w
   expect(moving.map(({ warnings }) => warnings)).toEqual([[expect.stringMatching(/^A: may depend on .env.local/)], []]);
 });
 
+needs("git")("a tracked value that won is copied into the local layer of its environment", async () => {
+  using m = new Workshop();
+  m.project("shop", { ...VITE, ".env.local": "A=mine\n", ".env.production": "A=live\nB=1\n" });
+  await m.commit(".env.production");
+  expect((await succeeds(m, "init")).stderr).toContain("A: .env.production won over your own value");
+  await succeeds(m, "init --remove");
+  expect([await m.realm("shop:production:local"), m.has("shop/.env.local")]).toEqual([{ A: "live" }, false]);
+  expect([await m.seen("A"), await m.seen("A B", "-e production")]).toEqual(["mine", "live -"]);
+});
+
 needs("git")("after the advice about a $ that Next.js expands again, the file moves in", async () => {
   using m = new Workshop();
   m.project("shop", { ...NEXT, ".env": "PW=\n", ".env.local": 'PW="ab\\$cd"\n' });

@@ -92,7 +92,11 @@ export async function moveIn(vault: Vault, request: Request, manner: Manner): Pr
     const files = await Promise.all(
       movingOf(plan).map(async (moving) => ({ ...moving, ...(await sealFile(vault, db, key, moving, manner)) })),
     );
-    const put = files.flatMap((sealed) => sealed.put);
+    const copies = plan.parts.flatMap(({ survey, project }) =>
+      [...survey.copies].flatMap(([name, variables]) => newValuesOf(project.realms.get(name) as string, variables)),
+    );
+    const copied = await sealValues(vault, db, key, manner.reread ? [] : copies, manner.force ? "overwrite" : "skip");
+    const put = [...files, copied].flatMap((sealed) => sealed.put);
     const disputed = files.filter(({ differing }) => differing.length > 0);
     const written = new Set([...put, ...disputed].map(({ realm }) => realm));
     checkOwnership(db, plan, written, request.name !== undefined, manner.force);

@@ -153,7 +153,7 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
         : realmToCreate(db, typed ?? defaultName(directory)));
     // A name that the user types also brings the realms that are named after it.
     const realms = new Map([[BASE, name], ...(typed ? realmsNamedAfter(db, name) : []), ...(before?.realms ?? [])]);
-    for (const { name: file } of part.survey.moving) {
+    for (const file of new Set([...part.survey.moving.map(({ name }) => name), ...part.survey.copies.keys()])) {
       if (!realms.has(file)) realms.set(file, checkRealm(realmFor(name, file)));
     }
     const foreign = foreignAmong(db, directory, [...realms.values()]);

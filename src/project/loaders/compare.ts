@@ -23,7 +23,7 @@ interface Deviation {
 }
 
 const siteOf = (site: Site, file: LoadedFile): Site =>
-  sitesOf(site).find((one) => one.files.get(file.name) === file) as Site;
+  sitesOf(site).find((one) => one.files.get(file.name) === file || one.moved.has(file)) as Site;
 const storedOf = (site: Site, file: LoadedFile): StoredVariables =>
   siteOf(site, file).moved.get(file) as StoredVariables;
 const nameOf = (site: Site, file: LoadedFile): string =>
@@ -79,7 +79,8 @@ function explain(site: Site, environment: string, key: string, after: Load[], st
   const found = (why: string, blamed: LoadedFile[], isReread = false): Deviation => ({
     key,
     why,
-    files: blamed,
+    // A copy is no file that could stay.
+    files: stored && !realms.includes(stored) ? involved : blamed,
     isReread,
   });
 

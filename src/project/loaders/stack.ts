@@ -20,6 +20,8 @@ export interface Site {
   /** Those whose values envy has or will have, with those values. */
   moved: Map<LoadedFile, StoredVariables>;
   gone: Set<LoadedFile>;
+  /** Values from files that stay, under the name of the layer that gets them. They count as moved and gone. */
+  copies: Map<string, LoadedFile>;
   /** Those that an earlier `init` took in. */
   known: Set<string>;
   /** The monorepo's root, whose variables envy puts under these. */
@@ -41,7 +43,7 @@ export function newSite(reading: Reading, root: Site | undefined, signs: Signs =
     gone: new Set<LoadedFile>(),
     known: new Set<string>(),
   };
-  return { reading, signs, files: new Map(), moved: new Map(), ...sets, root, inheritsRoot };
+  return { reading, signs, files: new Map(), moved: new Map(), copies: new Map(), ...sets, root, inheritsRoot };
 }
 
 /** The root, if there is one, and then the site itself. */
@@ -58,7 +60,8 @@ export function filesOf({ reading: { loader }, files }: Site, environment: strin
 /** The files that become the environment's realms, the later winning. */
 export function realmsOf(site: Site, environment: string): LoadedFile[] {
   const own = filesOf(site, environment).filter((file) => site.moved.has(file));
-  return [...(site.root ? realmsOf(site.root, environment) : []), ...own];
+  const copy = site.copies.get(layersOf(site.reading.loader, environment).at(-1) as string);
+  return [...(site.root ? realmsOf(site.root, environment) : []), ...own, ...(copy ? [copy] : [])];
 }
 
 /** One for each way in which the loader's versions follow references. */
