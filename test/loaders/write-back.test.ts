@@ -53,8 +53,8 @@ for (const [number, loader] of Object.keys(REAL).entries()) {
       const options = { in: `shop${seed}/${app}` };
       expect((await m.envy("edit", { ...typing, ...options })).status).toBe(0);
       const { status, stderr } = await m.envy("export --files");
-      expect(status).toBe(0);
       const named = [...stderr.matchAll(/^envy: warning: \S+: (.*): /gm)].flatMap(([, keys]) => keys.split(", "));
+      expect(status).toBe(named.length > 0 ? 1 : 0);
       // Symfony's versions differ in whether .env's URL gets production's HOST.
       expect(named.filter((key) => key in ORDINARY)).toEqual(loader.startsWith("symfony") ? ["URL"] : []);
       for (const environment of layered ? ["development", "production"] : ["development"]) {

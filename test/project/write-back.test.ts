@@ -65,7 +65,11 @@ test("a reference that the loader would not follow is moved, resolved, or named"
   m.project("plain", { ".env": "B=b\n", ".env.production": "B=p\n", ...npm("dotenv-flow") });
   await m.envy("init --remove");
   await m.ok("edit", editing(m, `append("expand VARIES=\${B}")`));
-  expect((await m.envy("export --files")).stderr).toContain(".env: VARIES: dotenv-flow may get another value");
+  expect(await m.envy("export --files")).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(".env: VARIES: dotenv-flow may get another value"),
+  });
+  expect(m.read("plain/.env")).toContain("VARIES=");
 });
 
 test("a monorepo's packages are written too", async () => {

@@ -58,7 +58,7 @@ export default command({
   details: [
     "Without a realm, it gives this project's merged variables. A file then needs -e before it.",
     "The format is JSON, unless --format says otherwise or the file is named like .env or *.yaml. Without a file, or with -, it goes to stdout. A file is replaced atomically, with mode 0600; `envy undo --file` brings back what it held.",
-    "--files writes every file of the project and its packages, or with -e those of one environment, with their comments and references, as the project's loader reads them.",
+    "--files writes every file of the project and its packages, or with -e those of one environment, with their comments and references, as the project's loader reads them. The status is 1 if a warning names a value that the files may not give.",
     "With --to, the result is an armoured age file that is safe to send or commit. The recipient gets theirs from `envy key public`, and opens the file with `envy import`.",
     "Do not append secrets to $GITHUB_ENV with --format github: the runner prints that environment in the log of every later step. Use `envy exec --mask=secrets` in each step instead.",
   ],
@@ -102,10 +102,11 @@ export default command({
       await writePlaintext(vault, { path: file, data: write(variables), isReproducible });
       if (format === "dotenv") warnOfOtherReaders(variables);
     }
-    if (file === "-") return;
+    if (file === "-") return 0;
     if ((variables.has(file) || /^[A-Z][A-Z\d_]+$/.test(file)) && replacedPath(file) !== undefined) {
       showNotice(`warning: wrote the whole ${realm ? "realm" : "environment"} to a file named ${mention(file)}`);
       showHint(`for one value, delete that file and use \`envy get ${realm ? `${realm}/` : `-e ${env} `}KEY\``);
     } else showDone(`exported ${count(variables.size, "key")} to ${file}`);
+    return 0;
   },
 });

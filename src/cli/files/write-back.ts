@@ -9,8 +9,9 @@ import type { Vault } from "../../vault/vault";
 import { showDone, showNotice } from "../terminal/output";
 import { writePlaintext } from "./output";
 
-export async function writeFilesBack(vault: Vault, environment: string | undefined): Promise<undefined> {
-  const { files, notices } = await planWriteBack(vault, currentDirectory(), environment);
+/** The status is 1 after a warning, so that a script does not go on to delete the store. */
+export async function writeFilesBack(vault: Vault, environment: string | undefined): Promise<number> {
+  const { files, notices, warnings } = await planWriteBack(vault, currentDirectory(), environment);
   const outputs = files.map(({ path, text }) => ({ path, data: text }));
   // Whatever can refuse does so before the first file is replaced.
   for (const output of outputs) {
@@ -22,6 +23,8 @@ export async function writeFilesBack(vault: Vault, environment: string | undefin
   }
   for (const output of outputs) await writePlaintext(vault, output);
   for (const notice of notices) showNotice(notice);
+  for (const warning of warnings) showNotice(`warning: ${warning}`);
   if (files.length === 0) showNotice("nothing was written: the project has no variables");
   else showDone(`wrote ${listed(files.map(({ path }) => path))}; envy keeps its own copy of the values`);
+  return warnings.length > 0 ? 1 : 0;
 }

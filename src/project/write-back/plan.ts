@@ -30,6 +30,8 @@ export interface WriteBack {
   /** Each path is relative to the directory that was asked for. */
   files: { path: string; text: string }[];
   notices: string[];
+  /** Why the app may not get from the files all that envy gives. */
+  warnings: string[];
 }
 
 interface Stored {
@@ -38,13 +40,13 @@ interface Stored {
 }
 
 /** The project with its root, or with its packages. A root comes first. */
-function membersOf(db: Database, start: string, notices: string[]): Description[] {
+function membersOf(db: Database, start: string, warnings: string[]): Description[] {
   const project = describeProject(db, start);
   const { home } = requirePlace(db, start);
   const packages = getProjects(db).filter(({ root }) => root === home);
   const describe = (directory: string): Description[] => {
     if (existsSync(directory)) return [describeProject(db, directory)];
-    notices.push(`warning: ${relative(start, directory)} is not there, so its files are not written`);
+    warnings.push(`${relative(start, directory)} is not there, so its files are not written`);
     return [];
   };
   return [
@@ -137,7 +139,12 @@ async function siteOf({ directory, loader, environments }: Description, sheets: 
   return { ...newSite(reading, root), files };
 }
 
-function noticesOn(path: string, { loader }: Description, { variables, name }: Sheet, composed: Composed): string[] {
+function noticesOn(
+  path: string,
+  { loader }: Description,
+  { variables, name }: Sheet,
+  composed: Composed,
+): Omit<WriteBack, "files"> {
   const stored = loader.dialect ? [] : [...variables];
   const referring = stored.flatMap(([key, value]) => (hasReferences(value) ? key : []));
   const disputed = stored.flatMap(([key, value]) =>
@@ -145,22 +152,22 @@ function noticesOn(path: string, { loader }: Description, { variables, name }: S
   );
   const say = (keys: string[], what: string): string[] =>
     keys.length > 0 ? [`${path}: ${listed(keys)}: ${what}`] : [];
-  return [
+  const notices = [
     ...say(composed.resolved, `written without its references, which ${loader.name} would not follow as envy does`),
     ...say(referring, "has references, so your loader must expand them"),
-    ...say([...new Set([...composed.unsure, ...disputed])], `${loader.name} may get another value than envy gives`).map(
-      (text) => `warning: ${text}`,
-    ),
     ...(loader.onlyBase && name !== BASE ? [`${path}: ${loader.name} reads this file only if it is told to`] : []),
   ];
+  const unsure = [...new Set([...composed.unsure, ...disputed])];
+  return { notices, warnings: say(unsure, `${loader.name} may get another value than envy gives`) };
 }
 
 /** The files of every environment, or of `only` that one. Throws if any of them cannot be written. */
 export async function planWriteBack(vault: Vault, start: string, only: string | undefined): Promise<WriteBack> {
   const notices: string[] = [];
+  const warnings: string[] = [];
   const members = vault.read((db) => {
     if (only !== undefined) requireLink(db, start, only);
-    return membersOf(db, start, notices);
+    return membersOf(db, start, warnings);
   });
   if (members.every(({ name }) => name === undefined)) {
     const hint = "`envy export --format dotenv > .env` writes its variables to one file";
@@ -180,9 +187,7 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
       const { realm, owner, path } = layer;
       const contents = storedIn(layer);
       if (owner === "linked")
-        notices.push(
-          `warning: realm ${realm} was linked by hand, and has no file; \`envy export ${realm} FILE\` writes it`,
-        );
+        warnings.push(`realm ${realm} was linked by hand, and has no file; \`envy export ${realm} FILE\` writes it`);
       if (owner !== "own" || !path) continue;
       const isEmpty = contents.variables.size + contents.outline.length === 0;
       if (isEmpty && (!kindOf(path)?.isFile() || isTracked(path))) continue;
@@ -197,7 +202,9 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
     for (const [sheet, composed] of await compose(site, [...sheets.keys()], environments, only)) {
       const path = sheets.get(sheet) as string;
       files.push({ path, text: composed.text });
-      notices.push(...noticesOn(path, member, sheet, composed));
+      const said = noticesOn(path, member, sheet, composed);
+      notices.push(...said.notices);
+      warnings.push(...said.warnings);
     }
     if (!site.inheritsRoot && layers.some((layer) => layer.owner === "root" && storedIn(layer).variables.size > 0)) {
       notices.push(
@@ -205,5 +212,5 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
       );
     }
   }
-  return { files, notices: [...new Set(notices)] };
+  return { files, notices: [...new Set(notices)], warnings: [...new Set(warnings)] };
 }

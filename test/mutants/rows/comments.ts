@@ -76,4 +76,11 @@ export default [
     to: "wrong.delete(attempt)",
     caughtBy: ["project/write-back.test.ts", "a reference that the loader"],
   },
+  {
+    name: "comments: export --files succeeds although a value may differ",
+    file: "cli/files/write-back.ts",
+    from: "warnings.length > 0 ? 1 : 0",
+    to: "0",
+    caughtBy: ["project/write-back.test.ts", "a reference that the loader"],
+  },
 ];
