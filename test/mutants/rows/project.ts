@@ -58,8 +58,8 @@ export default [
   row(
     "init overwrites a newer value",
     "project/init/move-in.ts",
-    'force ? "overwrite" : "skip"',
-    '"overwrite"',
+    'entries, force ? "overwrite" : "skip"',
+    'entries, "overwrite"',
     "init",
     "not overwritten",
   ),
