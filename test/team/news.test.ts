@@ -60,6 +60,17 @@ test("run names what is unsent or held", async () => {
   );
 });
 
+test("status says what git has fetched, and what is held", async () => {
+  using crew = await Crew.start();
+  const mate = await withClone(crew);
+  await send(crew.admin, "PATH=/nowhere");
+  await mate.sh("cd code; git fetch -q");
+  expect(await seen(mate, "envy status")).toContain("git has fetched newer changes");
+  await mate.envy("sync");
+  const page = await seen(mate, "envy status");
+  expect([page, page.includes("git has fetched")]).toEqual([expect.stringMatching(/Held: .*PATH/), false]);
+});
+
 test("run --sync syncs first, leaves stdout to the command, and goes on only where the remote is out of reach", async () => {
   using crew = await Crew.start();
   const mate = await withClone(crew);
