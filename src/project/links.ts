@@ -7,9 +7,11 @@ import { type Finding, finding } from "../base/finding";
 import { count, mention, shellWord } from "../base/text";
 import { getLinks, getLinksOf, type Link, putLink } from "../store/links";
 import { putProjectRecord } from "../store/projects";
+import { teamOfRealm } from "../store/teams";
 import { hasRealm } from "../store/variables";
 import { realmOf, requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
+import { linksOfProject, withOwnRealms } from "./environments";
 import { isGone } from "./gone";
 import { linkCommand } from "./layers";
 import { listProjects } from "./listing";
@@ -51,8 +53,25 @@ export function link(vault: Vault, directory: string, environment: string, layer
   });
 }
 
-/** Removes one link of exactly this directory, or all, and resolves to them. Packages that are gone go with it. */
-export function unlink(vault: Vault, directory: string, environment: string | undefined): Promise<Link[]> {
+export interface Unlinked {
+  links: Link[];
+  /** The environment belongs to a project, which has it without a link too. */
+  isDerived: boolean;
+  isGone: boolean;
+  /** The realms of a project that is gone, which nothing uses any more. */
+  unused: string[];
+}
+
+function unusedAmong(db: Database, realms: string[]): string[] {
+  const used = new Set([
+    ...getLinks(db).flatMap((link) => link.realms),
+    ...getProjects(db).flatMap((project) => [...withOwnRealms(db, project).realms.values()]),
+  ]);
+  return [...new Set(realms)].filter((realm) => hasRealm(db, realm) && !used.has(realm) && !teamOfRealm(db, realm));
+}
+
+/** Removes one link of exactly this directory, or all. Packages that are gone go with it. */
+export function unlink(vault: Vault, directory: string, environment: string | undefined): Promise<Unlinked> {
   const isMeant = (link: Link): boolean => environment === undefined || link.environment === environment;
   return vault.write(async (db) => () => {
     const links = getLinksOf(db, directory).filter(isMeant);
@@ -62,13 +81,22 @@ export function unlink(vault: Vault, directory: string, environment: string | un
       const what = environment === undefined ? "no links" : `no link for ${mention(environment)}`;
       throw new EnvyError("NOT_FOUND", `${directory}: has ${what} of its own`, hint);
     }
-    const packages = getProjects(db).filter((part) => part.root === directory && isGone(part.directory));
+    const gone = getProjects(db).filter(
+      (part) => [part.directory, part.root].includes(directory) && isGone(part.directory),
+    );
+    const own = gone.flatMap((part) => [...withOwnRealms(db, part).realms.values()]);
+    const packages = gone.filter((part) => part.directory !== directory);
     if (environment === undefined) links.push(...packages.flatMap((part) => getLinksOf(db, part.directory)));
     for (const link of links) putLink(db, { ...link, realms: [] });
     for (const { directory } of links) {
       if (getLinksOf(db, directory).length === 0) putProjectRecord(db, { directory, imports: [] });
     }
-    return links.filter((link) => link.directory === directory);
+    return {
+      links: links.filter((link) => link.directory === directory),
+      isDerived: linksOfProject(db, directory).some(isMeant),
+      isGone: isGone(directory),
+      unused: unusedAmong(db, own),
+    };
   });
 }
 

@@ -4,7 +4,7 @@ import { directoryNamed, link, listLinks, unlink } from "../../project/links";
 import { checkEnvironment, currentDirectory, MAKE_A_LINK } from "../../project/place";
 import { command, UsageError } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
-import { showDone, showJson, showTable } from "../terminal/output";
+import { showDone, showJson, showNotice, showTable } from "../terminal/output";
 import { renderColumns } from "../terminal/table";
 
 /** A link is no change that `undo` would revert, so this is the way back. */
@@ -47,9 +47,15 @@ export default command({
       }
     } else if (remove) {
       const directory = here();
-      const removed = await unlink(vault, directory, env);
+      const { links, isDerived, isGone, unused } = await unlink(vault, directory, env);
       showDone(`unlinked ${directory}; the realms stay`);
-      vault.ui.tip(`to go back: ${renderRestoring(removed, named)}`);
+      if (isDerived) showNotice(`${environment} goes on with the project's own layers`);
+      // A directory that is not there cannot be linked again.
+      if (!isGone) vault.ui.tip(`to go back: ${renderRestoring(links, named)}`);
+      if (unused.length > 0)
+        vault.ui.tip(
+          `to delete its values too: \`${unused.map((realm) => `envy drop ${shellWord(realm)}`).join(" && ")}\``,
+        );
     } else {
       const found = listLinks(vault, all ? undefined : here());
       const links = found.filter((link) => env === undefined || link.environment === env);

@@ -136,4 +136,12 @@ export default [
     "layout",
     "stays below its top",
   ),
+  row(
+    "link --remove advises dropping a realm in use",
+    "links",
+    " && !used.has(realm)",
+    "",
+    "forget",
+    "advises no drop",
+  ),
 ];
