@@ -71,7 +71,9 @@ test("once the loader is known, links that init made get its order, and those ma
   await succeeds(m, "init --remove");
   await m.ok("link -e qa shop:local,shop:qa");
   m.write("shop/package.json", NEXT);
-  expect((await succeeds(m, "init")).stderr).toBe("envy: production: the files now count in the order of Next.js\n");
+  expect((await succeeds(m, "init")).stderr).toBe(
+    "envy: production: the files now count in the order of Next.js\nhint: to go back: `envy link -e production shop,shop:local,shop:production`\n",
+  );
   expect([await m.seen("A", "-e production"), await m.seen("A", "-e qa")]).toEqual(["mine", "qa"]);
 });
 
@@ -135,4 +137,15 @@ test("nobody is sent to --reread for a reference that init has stored as plain t
     "k",
     false,
   ]);
+});
+
+test("an environment that gains a layer from its loader is named, with the way back", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "DB=base\n", ".env.local": "DB=mine\n" });
+  await succeeds(m, "init --remove");
+  m.write("shop/package.json", '{"dependencies": {"vite": "7"}}');
+  const { stderr } = await succeeds(m, "init");
+  expect([stderr, await m.seen("DB", "-e test")]).toEqual([expect.stringContaining("test: the files now"), "mine"]);
+  await succeeds(m, /`envy (link .*)`/.exec(stderr)[1]);
+  expect([(await succeeds(m, "init")).stderr, await m.seen("DB", "-e test")]).toEqual(["", "base"]);
 });

@@ -7,10 +7,11 @@ import type { MovedIn } from "../../project/init/init";
 import type { Moving } from "../../project/init/move-in";
 import { pathFrom } from "../../project/init/packages";
 import type { Removal } from "../../project/init/removal";
+import { linkCommand } from "../../project/layers";
 import { UNKNOWN } from "../../project/loaders/table";
 import { isUnplaced } from "../../project/project";
 import { variableEdits } from "../../realms/history";
-import { showDone, showIndented, showNotice } from "../terminal/output";
+import { showDone, showHint, showIndented, showNotice } from "../terminal/output";
 
 export const labelsOf = (files: Moving[]): string => listed(files.map(({ label }) => label));
 
@@ -51,8 +52,12 @@ export function showFindings(top: string, moved: MovedIn): void {
   }
   for (const { directory, survey, project, reordered } of moved.parts) {
     const where = directory === top ? "" : `in ${pathFrom(top, directory)}: `;
-    if (reordered.length > 0)
-      showNotice(`${where}${listed(reordered)}: the files now count in the order of ${project.loader.name}`);
+    for (const [environment, realms] of reordered) {
+      showNotice(`${where}${environment}: the files now count in the order of ${project.loader.name}`);
+      // A link is no change that `undo` would revert.
+      const flag = project.directory === top ? "" : ` --directory ${shellWord(project.directory)}`;
+      showHint(`to go back: \`${linkCommand(environment)}${flag} ${realms.join(",")}\``);
+    }
     for (const remark of survey.remarks) showDone(where + remark);
     for (const notice of survey.notices) showNotice(where + notice);
   }

@@ -40,8 +40,8 @@ export interface Planned extends Surveyed {
   linked: string[];
   /** Its realms that are not its own to write to, each with whoever uses it. */
   foreign: Map<string, string | undefined>;
-  /** The environments whose layers get the order of a loader that was not known before. */
-  reordered: string[];
+  /** The environments that a loader which was not known before gives other layers, each with its realms until now. */
+  reordered: Map<string, string[]>;
 }
 
 export interface InitPlan {
@@ -132,6 +132,20 @@ function environmentsWithRealms({ loader, realms }: Project): string[] {
   ];
 }
 
+/** Only the project's own layers that it had before are compared: new files, and a new root, are no surprise. */
+function reorderedBy(before: Project, after: Project, earlier: Projects): Planned["reordered"] {
+  const realmsIn = (project: Project, environment: string): string[] =>
+    project.links.get(environment) ?? realmsInOrder(project, earlier.get(before.root ?? ""), environment);
+  const known = [...before.realms.values()];
+  const orderIn = (project: Project, environment: string): string =>
+    realmsIn(project, environment)
+      .filter((realm) => known.includes(realm))
+      .join();
+  const environments = [...new Set([...STANDARD_ENVIRONMENTS, ...before.links.keys()])];
+  const changed = environments.filter((environment) => orderIn(before, environment) !== orderIn(after, environment));
+  return new Map(changed.map((environment) => [environment, realmsIn(before, environment)]));
+}
+
 export function planInit(db: Database, { parts, root: above, name: given }: Request): InitPlan {
   const top = homeOf(parts[0].directory);
   const projects: Projects = new Map(getProjects(db).map((project) => [project.directory, withOwnRealms(db, project)]));
@@ -167,10 +181,7 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
       projects,
     );
     projects.set(directory, project);
-    const reordered = [...links].flatMap(([environment, realms]) => {
-      const staying = project.links.get(environment)?.filter((realm) => realms.includes(realm));
-      return staying?.join() === realms.join() ? [] : [environment];
-    });
+    const reordered = before && before.loader !== project.loader ? reorderedBy(before, project, earlier) : new Map();
     return { ...part, project, linked: [...storedLinks(db, directory).values()].flat(), foreign, reordered };
   };
   const planned = parts.map(planPart) as InitPlan["parts"];
