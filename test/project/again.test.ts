@@ -139,6 +139,28 @@ test("nobody is sent to --reread for a reference that init has stored as plain t
   ]);
 });
 
+test("--reread leaves a value as it is if it would refer to a key that has been dropped", async () => {
+  using m = await frozen();
+  await m.ok("drop shop/HOST");
+  await succeeds(m, "init --reread");
+  expect([await m.seen("URL"), (await m.ok("doctor")).includes("--reread")]).toEqual(["db://local", false]);
+});
+
+test("--reread finds the files that were kept before the directory was renamed", async () => {
+  using m = await frozen();
+  renameSync(m.path("shop"), m.path("store"));
+  m.cwd = "store";
+  expect((await succeeds(m, "init shop")).stderr).toContain("envy init --reread");
+  await succeeds(m, "init --reread");
+  expect(await m.seen("URL CHANGED DROPPED", "-e production")).toBe("db://live by-hand -");
+});
+
+test("--reread says so if it has nothing to read", async () => {
+  using m = await frozen();
+  m.sql("DELETE FROM files");
+  expect((await succeeds(m, "init --reread")).stderr).toContain("nothing to reread");
+});
+
 test("an environment that gains a layer from its loader is named, with the way back", async () => {
   using m = new Workshop();
   m.project("shop", { ".env": "DB=base\n", ".env.local": "DB=mine\n" });

@@ -66,6 +66,7 @@ export default command({
     });
     showMovedIn(top, moved);
     showFindings(top, moved);
+    if (reread && moved.files.length === 0) showNotice("nothing to reread: envy keeps no file of this directory");
     if (moved.parts.some(({ survey }) => survey.mayExpand)) {
       vault.ui.tip(`if your app expands $VAR, run \`envy init --expand ${reread ? "--reread" : "--force"}\``);
     }

@@ -1,15 +1,18 @@
 /** Reading a file again that has moved in before, for the references and comments that it did not bring along then. */
 import type { Database } from "bun:sqlite";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { EnvyError } from "../../base/errors";
+import type { Address } from "../../base/names";
 import { hasReferences, type Value } from "../../base/value";
+import { namesIn } from "../../formats/references/syntax";
 import type { DataKey } from "../../keys/seal";
 import { lacksComments, outlineOfContent } from "../../realms/comments";
+import { importedInto } from "../../realms/file-origin";
 import { openFile } from "../../realms/kept-files";
-import { getFiles } from "../../store/files";
-import { getChange, getLaterChanges } from "../../store/history";
-import { getVariable, hasRealm } from "../../store/variables";
+import { getFilePaths, getFiles } from "../../store/files";
+import { getChange, getLaterChanges, keyHasHistory } from "../../store/history";
+import { getVariable, hasRealm, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { readAs } from "../loaders/read";
 import { UNKNOWN } from "../loaders/table";
@@ -27,6 +30,21 @@ export async function newestKept(db: Database, key: DataKey, path: string): Prom
   const [row] = getFiles(db, path);
   const content = row && (await openFile(key, row));
   return content && { content, created: row.created };
+}
+
+/** The path under which the file of a realm is kept: its own, or the one that it had before its directory moved. */
+export function keptPath(db: Database, path: string, realm: string): string {
+  const isFormer = (other: string): boolean => importedInto(db, other) === realm && !existsSync(dirname(other));
+  return getFiles(db, path).length > 0 ? path : (getFilePaths(db).find(isFormer) ?? path);
+}
+
+/** The stored text has what such a reference stood for, so the reference must not take its place. */
+export function refersToDropped(db: Database, project: Project, realm: string, value: Value): boolean {
+  const realms = new Set([...project.realms.values(), ...[...project.links.values()].flat()]);
+  const wasDropped = (address: Address): boolean => !hasVariable(db, address) && keyHasHistory(db, address);
+  return namesIn(value).some(
+    (key) => !hasVariable(db, { realm, key }) && [...realms].some((other) => wasDropped({ realm: other, key })),
+  );
 }
 
 /** The plain value that a key got from a kept file, unless it has been changed or dropped since. */
@@ -72,16 +90,14 @@ export async function findMissed(vault: Vault, project: Project, directory: stri
     files: new Map(),
     references: [],
     wereExpanded: false,
-
     comments: [],
     since: Infinity,
   };
-  const isKept = (db: Database, file: string, realm: string): boolean =>
-    hasRealm(db, realm) && getFiles(db, join(directory, file)).length > 0;
-  const candidates = vault.read((db) => [...project.realms].filter(([file, realm]) => isKept(db, file, realm)));
-  for (const [file, realm] of candidates) {
+  for (const [file, realm] of project.realms) {
+    const path = vault.read((db) => keptPath(db, join(directory, file), realm));
+    if (!vault.read((db) => hasRealm(db, realm) && getFiles(db, path).length > 0)) continue;
     const key = await vault.unlock();
-    const kept = await vault.read((db) => newestKept(db, key, join(directory, file)));
+    const kept = await vault.read((db) => newestKept(db, key, path));
     if (!kept) continue;
     missed.files.set(file, kept.content);
     missed.since = Math.min(missed.since, kept.created);
@@ -95,8 +111,8 @@ export async function findMissed(vault: Vault, project: Project, directory: stri
       const wasExpanded = stored !== literal.get(name);
       // Text such as pa$sword is no reference, and a file that is still there has had its warning from init.
       if (!wasExpanded && (!stored.includes("${") || existsSync(join(directory, file)))) continue;
-      missed.references.push({ file, key: name });
       missed.wereExpanded ||= wasExpanded && project.loader === UNKNOWN;
+      if (!vault.read((db) => refersToDropped(db, project, realm, value))) missed.references.push({ file, key: name });
     }
     if (vault.read((db) => lacksComments(db, realm, outlineOfContent(kept.content, literal))))
       missed.comments.push(file);

@@ -13,9 +13,9 @@ import { applyDraft } from "../../store/changes";
 import { getVariable, type VariableRow } from "../../store/variables";
 import { checkValue, newValuesOf, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { draftOf } from "../project";
+import { draftOf, type Project } from "../project";
 import type { EnvFile } from "../survey";
-import { asImported, newestKept } from "./kept";
+import { asImported, keptPath, newestKept, refersToDropped } from "./kept";
 import { checkOwnership } from "./ownership";
 import { pathFrom } from "./packages";
 import { type InitPlan, planInit, type Request } from "./plan";
@@ -27,6 +27,7 @@ export interface Moving {
   /** Its path from the directory in which `init` runs. */
   label: string;
   realm: string;
+  project: Project;
 }
 
 export interface Manner {
@@ -40,7 +41,13 @@ export function movingOf({ parts }: InitPlan): Moving[] {
   return parts.flatMap(({ directory, survey, project }) =>
     survey.moving.map((file) => {
       const path = join(directory, file.name);
-      return { file, path, label: pathFrom(parts[0].directory, path), realm: project.realms.get(file.name) as string };
+      return {
+        file,
+        path,
+        project,
+        label: pathFrom(parts[0].directory, path),
+        realm: project.realms.get(file.name) as string,
+      };
     }),
   );
 }
@@ -53,10 +60,10 @@ async function sealFile(
   vault: Vault,
   db: Database,
   key: DataKey,
-  { file, path, realm }: Moving,
+  { file, path, realm, project }: Moving,
   { force, reread }: Manner,
 ): Promise<{ put: VariableRow[]; differing: Address[]; needsKeeping: boolean }> {
-  const newest = await newestKept(db, key, path);
+  const newest = await newestKept(db, key, keptPath(db, path, realm));
   const kept = newest?.content.equals(file.content) ? newest : undefined;
   const isRereading = reread && kept !== undefined;
   const entries = newValuesOf(realm, file.variables).filter((entry) => !isRereading || getVariable(db, entry));
@@ -65,6 +72,7 @@ async function sealFile(
   const differing: Address[] = [];
   for (const address of skipped) {
     const value = file.variables.get(address.key) ?? "";
+    if (isRereading && refersToDropped(db, project, realm, value)) continue;
     const isReadAnew =
       kept && (reread || hasReferences(value)) && (await asImported(db, key, realm, address.key, kept)) !== undefined;
     if (isReadAnew)

@@ -144,4 +144,12 @@ export default [
     "forget",
     "advises no drop",
   ),
+  row(
+    "--reread refers to a dropped key",
+    "init/move-in",
+    "isRereading && refersToDropped(",
+    "false && refersToDropped(",
+    "again",
+    "has been dropped",
+  ),
 ];
