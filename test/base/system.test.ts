@@ -64,9 +64,11 @@ linux("a directory or a plain file is not taken for a command", () => {
   expect([quickFindRunnable([m.path("no"), plain, script]), quickFindRunnable([m.home])]).toEqual([script, undefined]);
 });
 
-test("no module that every command loads imports node:fs", () => {
+test("no module that exec, run or get loads imports node:fs", () => {
   const transpiler = new Bun.Transpiler({ loader: "ts" });
-  const loaded = new Set([join(ROOT, "src/cli/main.ts")]);
+  const loaded = new Set(
+    ["main", "commands/exec", "commands/run", "commands/get"].map((name) => join(ROOT, `src/cli/${name}.ts`)),
+  );
   const importers = [];
   for (const file of loaded) {
     for (const { kind, path } of transpiler.scan(readFileSync(file, "utf8")).imports) {
