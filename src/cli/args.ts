@@ -101,15 +101,15 @@ export function parseArguments(args: Arguments, words: string[]): Values<Argumen
       }
     }
   }
-  // In `[TEAM] NAME ID`, two words are the last two.
+  // In `[TEAM] NAME ID`, it takes three words for the first to be a team.
   const [first, ...later] = positionals;
   const [lastName = "", last] = later.at(-1) ?? [];
-  const isOneShort =
-    last && last.required !== false && filled === later.length && !(values[lastName] as string)?.length;
-  if (isOneShort && first?.[1].required === false) {
+  const isShort = last && last.required !== false && !(values[lastName] as string)?.length;
+  if (isShort && first?.[1].required === false) {
     const given = positionals.map(([name]) => values[name] as string);
     values[first[0]] = undefined;
-    for (const [i, [name, positional]] of later.entries()) assign(name, positional, given[i] as string);
+    for (const [i, [name, positional]] of later.slice(0, filled).entries())
+      assign(name, positional, given[i] as string);
   }
   for (const [name, { required }] of positionals) {
     const value = values[name];

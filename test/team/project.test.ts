@@ -60,6 +60,7 @@ test("create, invite and join need no names, and the teammate has the environmen
   for (const command of ["token", "unshare", "dismiss"]) {
     expect(await crew.admin.fails(`team ${command} -C shop shop`, { status: 1 })).toContain(`${command}: missing`);
   }
+  expect(await crew.admin.fails("team invite -C shop mate", { status: 1 })).toContain("invite: missing id");
   expect(await crew.admin.fails("team revoke mate", { status: 1 })).toContain("the team's name (shop) comes first");
 });
 
