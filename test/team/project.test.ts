@@ -105,6 +105,12 @@ test("join takes over what a hurried init has made, and nothing that has variabl
   ).toEqual(["own", "base"]);
 });
 
+test("an init that finds nothing in a team's clone says how to join", async () => {
+  using crew = await founded();
+  await run(crew.admin, "envy team create");
+  expect(await run(await cloned(crew), "envy init")).toContain("this project's variables are in team shop");
+});
+
 test("a join elsewhere links nothing, and the same join or init links a clone later", async () => {
   using crew = await founded();
   await run(crew.admin, "envy team create");

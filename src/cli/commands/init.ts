@@ -9,7 +9,8 @@ import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { labelsOf, showFindings, showMovedIn, showRemoval, showWhatIsLeft } from "../shared/init-output";
 import { withSlotInputs } from "../shared/slot-inputs";
-import { showNotice } from "../terminal/output";
+import { howToJoin } from "../shared/team-news";
+import { showHint, showNotice } from "../terminal/output";
 import { confirm } from "../terminal/prompt";
 
 /** The code goes to stdout, so that must be the terminal too. */
@@ -74,7 +75,9 @@ export default command({
     if (asking && !reread) await offerRecovery(vault);
     if (!reread) showRemoval(top, await removeFiles(vault, moved.files, consentOf(remove, asking)));
     showWhatIsLeft(top, moved);
+    const joining = moved.isEmpty && howToJoin(vault, top);
     const adding = moved.isEmpty ? "`envy set KEY` stores a value, and " : "";
-    vault.ui.tip(`${adding}\`envy run COMMAND\` runs a command with this project's variables`);
+    if (joining) showHint(joining);
+    else vault.ui.tip(`${adding}\`envy run COMMAND\` runs a command with this project's variables`);
   },
 });
