@@ -27,7 +27,7 @@ test.each([".env", "../shop/.env"])("%s comes back in the renamed directory", as
 
 test("of several, the directory's link chooses; without one, the hint does", async () => {
   using m = await withRenamed("blog", "shop");
-  const [, hinted] = /`envy undo --file '?([^`']*shop.\.env)'?`/.exec(await m.fails("undo --file .env"));
+  const [, hinted] = /`envy undo --file ['"]?([^`'"]*shop.\.env)['"]?`/.exec(await m.fails("undo --file .env"));
   await m.ok(["undo", "--file", hinted]);
   expect(m.read("new-shop/.env")).toBe(contentOf("shop"));
   rmSync(m.path("new-shop/.env"));
