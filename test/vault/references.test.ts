@@ -117,7 +117,8 @@ test("a reference never reads another environment, nor another project of a real
   expect(await m.ok(["exec", "shop,shop:production", ...m.shows("D")])).toBe("none\n");
   await refer(m, "shared", { S: "${PW:-none}" });
   await m.ok("link shared,shop");
-  m.project("blog");
+  // It sorts after shop, whose link is therefore the first that envy looks at.
+  m.project("wiki");
   await m.ok("link shared");
   expect(await m.ok("get shared/S")).toBe("none\n");
 });

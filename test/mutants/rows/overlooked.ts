@@ -97,13 +97,6 @@ export default [
     "has gained a key",
   ),
   some(
-    "a shared realm reads one project's values",
-    "vault/surroundings.ts",
-    "links.every(",
-    "vault/surroundings.test.ts",
-    "two projects use",
-  ),
-  some(
     "one well-formed member vouches for all",
     "team/format/header.ts",
     "members.every(",
