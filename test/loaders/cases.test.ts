@@ -57,6 +57,18 @@ const CASES = {
     { URL: "db://a" },
     { "+.env": "", ".env.local": "HOST=a\nURL=db://$HOST", ".env.prod.local": "HOST=b" },
   ],
+  "Symfony's := sets an empty key": [
+    "symfony",
+    "named",
+    { N: "w" },
+    { "+.env": "", ".env.local": "N=", ".env.prod": "A=${N:=w}" },
+  ],
+  "Symfony's := sets a name that another key reads": [
+    "symfony",
+    "named",
+    { B: "w" },
+    { "+.env": "A=${N:=w}", ".env.local": "B=$N" },
+  ],
   "Symfony needs its .env": ["symfony", "cautious", { A: "1" }, { ".env": "A=1" }],
   "Next.js does not look into a lower file": [
     "next",

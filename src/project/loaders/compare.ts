@@ -177,6 +177,20 @@ function besideUnread(site: Site, environment: string): Deviation[] {
   });
 }
 
+/** The names that the loader sets in passing, and the keys that are made from them. */
+function setInPassing(site: Site, environment: string): Deviation[] {
+  const [files, realms] = [filesOf(site, environment), realmsOf(site, environment)];
+  return files.flatMap(({ name, assigned }) => {
+    if (assigned.size === 0) return [];
+    const why = `may get a value from a := in ${name}, which envy does not follow`;
+    return files
+      .flatMap(({ entries }) => [...entries.keys()])
+      .filter((key) => !assigned.isDisjointFrom(sourcesOf(key, files)))
+      .concat([...assigned])
+      .map((key) => ({ key, why, files: realms, isReread: false }));
+  });
+}
+
 /** A variable by which the loader chooses its files or its mode. */
 function choosers(site: Site, environment: string): Deviation[] {
   const { loader } = site.reading;
@@ -219,7 +233,9 @@ export function compare(site: Site, environments: string[]): string[] {
   const differing = (isThere: (file: LoadedFile) => boolean): Deviation[] =>
     environments.flatMap((environment) => differences(site, environment, isThere));
   let found = [
-    ...environments.flatMap((environment) => [...besideUnread(site, environment), ...choosers(site, environment)]),
+    ...environments.flatMap((environment) =>
+      [besideUnread, setInPassing, choosers].flatMap((find) => find(site, environment)),
+    ),
     ...differing(() => false),
   ];
   for (let size = 0; ; size = stays.size) {

@@ -35,6 +35,8 @@ export interface References {
   needsBraces?: boolean;
   /** The operators that it knows, each with what it means in a shell. */
   operators: Partial<Record<Operator, Operator>>;
+  /** `${NAME:=word}` also sets NAME. envy's references never do. */
+  assigns?: boolean;
   /** A default may have references itself. */
   nests?: boolean;
   /** A key is promised only if all of these ways agree on it. */
@@ -84,6 +86,7 @@ function symfony(...ways: Sight[][]): Dialect {
     references: {
       notIn: "'",
       operators: { ":-": ":-" },
+      assigns: true,
       ways,
       garbles: /\\/,
       ownName: "unsure",

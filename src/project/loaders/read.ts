@@ -43,6 +43,8 @@ export interface LoadedFile {
   mayExpand: boolean;
   /** The keys for which a warning says that envy is not sure of their line. */
   doubted: Set<string>;
+  /** The names that a `${NAME:=word}` in it may set. */
+  assigned: Set<string>;
 }
 
 /** How files are read: with a dialect, or without one by envy's own rules. */
@@ -179,13 +181,23 @@ class Follower {
     const reads = new Map(names.map((name) => [name, this.entries.get(name)]));
     this.entries.set(key, { key, file: this.#file, parts: parts ?? [plain], sure: Boolean(parts), plain, reads });
     this.lines.set(key, line);
+    if (!parts && this.#dialect.references?.assigns) {
+      for (const [, name] of written.source.matchAll(/\$\{?(\w+):=/g)) this.#file.assigned.add(name as string);
+    }
     return reasons;
   };
 }
 
 /** A file that has moved in and is gone, from what its realm has now. */
 export function sourceOf(name: string, variables: StoredVariables): LoadedFile {
-  const file: LoadedFile = { name, entries: new Map(), warnings: [], mayExpand: false, doubted: new Set() };
+  const file: LoadedFile = {
+    name,
+    entries: new Map(),
+    warnings: [],
+    mayExpand: false,
+    doubted: new Set(),
+    assigned: new Set(),
+  };
   for (const [key, value] of variables) {
     const parts = piecesOf(value);
     const reads = new Map(referencesIn(parts).map(({ name }) => [name, file.entries.get(name)]));

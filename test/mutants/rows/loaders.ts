@@ -15,6 +15,7 @@ export default [
     "cases",
     "cannot be read",
   ),
+  row("what := sets goes unnamed", "loaders/compare.ts", "assigned.size === 0", "assigned", "cases", "Symfony's :="),
   row(
     "a value that is expanded again goes unnamed",
     "loaders/load.ts",
