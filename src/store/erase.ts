@@ -9,7 +9,7 @@ const queryFiles = queryOfFormat(2);
 
 const DAY = 24 * 60 * 60;
 const LARGE_STORE_BYTES = 1024 * 1024;
-const GATHERING_DAYS = 21;
+const GATHERING_DAYS = 30;
 
 /**
  * `secure_delete` overwrites a deleted row, but not the copies that SQLite left behind when it moved the row between
@@ -50,7 +50,7 @@ const EDITS_DUE = `expires <= ?1 AND change NOT IN (${BACKDATED})`;
 /** A file's days count from the latest time that the store knew. If that is still to come, a clock was ahead. */
 const FILES_DUE = `expires <= ?1 OR (expires > ?2 + ${HISTORY_SECONDS + DAY} AND created + ${HISTORY_SECONDS} <= ?1)`;
 
-/** Erasing checks and rewrites the whole file, so a large store lets some days' worth gather. */
+/** Erasing checks and rewrites the whole file, so a large store does it at most once a month. */
 function patience(db: Database): number {
   const size =
     "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";

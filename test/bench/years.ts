@@ -42,7 +42,7 @@ async function shrunkRealm() {
   report(label, ms(times.shrunk), ms(times.fresh), ratio(times.shrunk, times.fresh));
 }
 
-/** One `add` a day, in two stores. Days pass only in the first, whose history expires twice in the month that is timed. */
+/** One `add` a day, in two stores. Days pass only in the first, which erases once in the month that is timed. */
 async function expiringAdds() {
   using ageing = new Machine();
   using ageless = new Machine();

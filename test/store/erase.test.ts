@@ -110,21 +110,21 @@ test.each([
   expect(m.sql("SELECT path FROM files")).toEqual(kept ? [{ path: "/shop/.env" }] : []);
 });
 
-test("a large store erases three weeks' worth at a time, and never what is not due", async () => {
+test("a large store erases a month's worth at a time, and never what is not due", async () => {
   using m = new Machine();
   using store = open(m);
   onDay(0);
   await store.put("large", { A: "x".repeat(1_100_000) });
   const erasedBy = [];
-  for (let day = 0; day <= 80; day += 2) {
+  for (let day = 0; day <= 94; day += 2) {
     onDay(day + 0.5);
     await store.put("dev", { A: `${day}` });
     const [{ erased }] = m.sql("SELECT count(*) AS erased FROM edits WHERE action = 'changed' AND sealed IS NULL");
     if (erased > (erasedBy.at(-1)?.erased ?? 0)) erasedBy.push({ day, erased });
   }
   expect(erasedBy).toEqual([
-    { day: 54, erased: 11 },
-    { day: 76, erased: 22 },
+    { day: 62, erased: 15 },
+    { day: 92, erased: 30 },
   ]);
 });
 
