@@ -14,9 +14,9 @@ import type { Vault } from "../vault/vault";
 import { linksOfProject, withOwnRealms } from "./environments";
 import { isGone } from "./gone";
 import { linkCommand } from "./layers";
-import { listProjects } from "./listing";
 import { findStored } from "./place";
 import { getProjects, isUnplaced } from "./project";
+import { listProjects } from "./reading/listing";
 
 /** Undefined where there is no directory to be reached. */
 function realDirectory(path: string): string | undefined {

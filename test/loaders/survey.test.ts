@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { symlinkSync } from "node:fs";
 import { textOf } from "../../src/base/value";
-import { survey } from "../../src/project/survey";
+import { survey } from "../../src/project/init/survey";
 import { Workshop } from "../project/support";
 import { needs, notOnWindows } from "../support/needs";
 import { succeeds } from "../support/results";

@@ -2,7 +2,7 @@
 import { expect, test } from "bun:test";
 import { renameSync, rmSync } from "node:fs";
 import { getLayouts, planUnplaced } from "../../src/project/layout";
-import { listProjects } from "../../src/project/listing";
+import { listProjects } from "../../src/project/reading/listing";
 import { problems, succeeds } from "../support/results";
 import { applying, reading } from "./model";
 import { Workshop } from "./support";

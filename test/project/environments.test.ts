@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
+import { planLayer } from "../../src/project/changing/target";
 import { describeProject } from "../../src/project/describe";
-import { planLayer } from "../../src/project/target";
 import { applying, reading } from "./model";
 import { Workshop } from "./support";
 

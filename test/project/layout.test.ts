@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { getLayouts, layoutAt, parseLayout, planLayout, planUnplaced } from "../../src/project/layout";
-import { listProjects } from "../../src/project/listing";
+import { listProjects } from "../../src/project/reading/listing";
 import { applying, reading } from "./model";
 import { Workshop } from "./support";
 

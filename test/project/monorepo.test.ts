@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { renameSync, symlinkSync } from "node:fs";
+import { planLayer } from "../../src/project/changing/target";
 import { describeProject } from "../../src/project/describe";
-import { planLayer } from "../../src/project/target";
 import { needs, notOnWindows } from "../support/needs";
 import { succeeds } from "../support/results";
 import { applying, reading } from "./model";

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { isSetting } from "../../src/match/settings";
-import { seemingSecrets } from "../../src/project/seeming-secrets";
+import { seemingSecrets } from "../../src/project/init/seeming-secrets";
 import { TOKEN } from "./support";
 
 const pairOf = (line) => [line.slice(0, line.indexOf("=")), line.slice(line.indexOf("=") + 1)];

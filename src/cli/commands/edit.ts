@@ -5,7 +5,7 @@ import { listed } from "../../base/text";
 import { PrivateDirectory } from "../../exec/private-directory";
 import { captureInheritance, type Inheritance } from "../../exec/spawn/inheritance";
 import { decodeText } from "../../formats/encoding";
-import { editProject } from "../../project/edit";
+import { editProject } from "../../project/changing/edit";
 import { currentDirectory } from "../../project/place";
 import { type Editing, editRealm, type SavedEdits } from "../../realms/edit";
 import { realmExists } from "../../vault/listing";

@@ -8,7 +8,11 @@ import { show } from "../terminal/output";
 
 async function fromProject(vault: Vault, key: string, environment?: string): Promise<string> {
   const { currentDirectory } = await import("../../project/place");
-  return (await import("../../project/get")).getFromProject(vault, { directory: currentDirectory(), environment }, key);
+  return (await import("../../project/reading/get")).getFromProject(
+    vault,
+    { directory: currentDirectory(), environment },
+    key,
+  );
 }
 
 async function fromRealm(vault: Vault, path: string): Promise<string> {

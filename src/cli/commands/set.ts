@@ -3,7 +3,7 @@ import type { Variables } from "../../base/names";
 import { listed } from "../../base/text";
 import type { StoredVariables } from "../../base/value";
 import { parseReferences, valueFrom } from "../../formats/references/syntax";
-import { checkAim, setVariables } from "../../project/set";
+import { checkAim, setVariables } from "../../project/changing/set";
 import { command, UsageError } from "../command";
 import { refuseSlipsOfSet } from "../hints/set-slips";
 import { AIM_FLAGS, aimOf } from "../shared/aim";

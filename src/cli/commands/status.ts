@@ -1,5 +1,5 @@
 import { currentDirectory } from "../../project/place";
-import { hintOutside, isInProject, listedProjects, orNotice, statusOfProject } from "../../project/status";
+import { hintOutside, isInProject, listedProjects, orNotice, statusOfProject } from "../../project/reading/status";
 import { type News, newsOf } from "../../team/news";
 import { command } from "../command";
 import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";

@@ -2,7 +2,7 @@ import type { Edit } from "../../base/change";
 import { listed, shellWord } from "../../base/text";
 import type { Description } from "../../project/describe";
 import { findProject } from "../../project/here";
-import { removedFiles } from "../../project/imports";
+import { removedFiles } from "../../project/init/imports";
 import { nameLayers } from "../../project/named-layers";
 import { touchedBy, variableEdits } from "../../realms/history";
 import { undo } from "../../realms/undo";

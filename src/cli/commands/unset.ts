@@ -1,6 +1,6 @@
 import { checkKey } from "../../base/names";
 import { mention } from "../../base/text";
-import { unsetVariables } from "../../project/set";
+import { unsetVariables } from "../../project/changing/set";
 import { command } from "../command";
 import { AIM_FLAGS, aimOf } from "../shared/aim";
 import { showWrites } from "../shared/writes";

@@ -1,8 +1,8 @@
 /** The flags with which `set` and `unset` name a layer. */
 import { EnvyError } from "../../base/errors";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
+import type { Aim } from "../../project/changing/set";
 import { checkEnvironment, currentDirectory } from "../../project/place";
-import type { Aim } from "../../project/set";
 import { UsageError, type Values } from "../command";
 import { PROJECT_FLAGS } from "./flags";
 

@@ -1,7 +1,6 @@
 /** What `init` says. It speaks of files, environments and keys, so that nobody needs to know a realm's name. */
 import { join } from "node:path";
 import { count, listed, shellWord } from "../../base/text";
-import { EXAMPLE } from "../../project/example";
 import { isGone } from "../../project/gone";
 import type { MovedIn } from "../../project/init/init";
 import type { Moving } from "../../project/init/move-in";
@@ -10,6 +9,7 @@ import type { Removal } from "../../project/init/removal";
 import { linkCommand } from "../../project/layers";
 import { UNKNOWN } from "../../project/loaders/table";
 import { isUnplaced } from "../../project/project";
+import { EXAMPLE } from "../../project/reading/example";
 import { variableEdits } from "../../realms/history";
 import { showDone, showHint, showIndented, showNotice } from "../terminal/output";
 

@@ -3,7 +3,7 @@ import type { Action, Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { type Address, renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
-import { type Effect, effectsOf, type Rival, readersOf } from "../../project/effects";
+import { type Effect, effectsOf, type Rival, readersOf } from "../../project/changing/effects";
 import { directoryIfAny } from "../../project/here";
 import { commandFor, type NamedLayer, phraseOf, type Standpoint, shortestPath } from "../../project/named-layers";
 import { currentDirectory } from "../../project/place";

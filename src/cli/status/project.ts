@@ -2,9 +2,9 @@
 import { type Address, DEFAULT_ENVIRONMENT } from "../../base/names";
 import { isTerminal } from "../../base/system";
 import { count, listed } from "../../base/text";
-import { EXAMPLE } from "../../project/example";
 import type { NamedLayer } from "../../project/named-layers";
-import type { KeyStatus, ProjectStatus } from "../../project/status";
+import { EXAMPLE } from "../../project/reading/example";
+import type { KeyStatus, ProjectStatus } from "../../project/reading/status";
 import type { News } from "../../team/news";
 import { pageWidth, type Style, type StyledLine, styled } from "../terminal/page";
 import { renderTime, SIGNS } from "../terminal/table";

@@ -1,6 +1,6 @@
 /** The page of `envy status` outside a project. */
 import { count } from "../../base/text";
-import type { ListedProject } from "../../project/listing";
+import type { ListedProject } from "../../project/reading/listing";
 import { pageWidth, type StyledLine, styled } from "../terminal/page";
 import { padder } from "../terminal/table";
 import { paragraph, renderPath } from "./parts";

@@ -4,8 +4,8 @@ import { dirname, join, relative, resolve, sep } from "node:path";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { shellWord } from "../../base/text";
 import { askGit, isInRepository } from "../../exec/git";
-import { EXAMPLE } from "../example";
 import { environmentOf } from "../layers";
+import { EXAMPLE } from "../reading/example";
 import { fieldsOf, readManifest, stringsOf } from "./manifest";
 import { isSafeToShow, scriptUnderEnvy } from "./scripts";
 

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { readInput } from "../../base/files";
 import { textOf } from "../../base/value";
 import { isSetting } from "../../match/settings";
-import type { EnvFile } from "../survey";
+import type { EnvFile } from "./survey";
 
 const MAX_COPY_BYTES = 1024 * 1024;
 const MIN_SECRET_LENGTH = 8;

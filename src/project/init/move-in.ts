@@ -14,11 +14,11 @@ import { getVariable, type VariableRow } from "../../store/variables";
 import { checkValue, newValuesOf, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { draftOf, type Project } from "../project";
-import type { EnvFile } from "../survey";
 import { asImported, keptPath, newestKept, refersToDropped } from "./kept";
 import { checkOwnership } from "./ownership";
 import { pathFrom } from "./packages";
 import { type InitPlan, planInit, type Request } from "./plan";
+import type { EnvFile } from "./survey";
 
 /** A file on its way into a realm. */
 export interface Moving {

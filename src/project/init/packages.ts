@@ -6,10 +6,10 @@ import { join, relative, sep } from "node:path";
 import { askGit, isInRepository, isRepository } from "../../exec/git";
 import { getLinksOf } from "../../store/links";
 import { readManifest } from "../advice/manifest";
-import { homeOf } from "../imports";
 import { isLayer } from "../layers";
 import { upwardsFrom } from "../place";
 import { projectAt } from "../project";
+import { homeOf } from "./imports";
 
 export const MAX_DIRECTORIES = 20_000;
 /** Other people's code. Hidden directories and virtual environments are passed over too. */

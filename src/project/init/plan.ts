@@ -9,15 +9,15 @@ import { getKeys, hasRealm } from "../../store/variables";
 import { realmToCreate } from "../../vault/select";
 import { realmsInOrder, realmsNamedAfter, withOwnRealms } from "../environments";
 import { isGone } from "../gone";
-import { homeOf } from "../imports";
 import { BASE, environmentOf, realmFor, STANDARD_ENVIRONMENTS } from "../layers";
 import { findLayouts, projectsOf, unplacedOf } from "../layout";
 import { layersOf } from "../loaders/table";
 import { getProjects, isUnplaced, type Project, storedLinks } from "../project";
 import { relink } from "../relink";
-import type { Survey } from "../survey";
+import { homeOf } from "./imports";
 import { defaultName, packageName } from "./names";
 import { foreignAmong } from "./ownership";
+import type { Survey } from "./survey";
 
 /** A directory whose files move in. */
 export interface Surveyed {

@@ -7,9 +7,9 @@ import { hasReferences } from "../../base/value";
 import type { Vault } from "../../vault/vault";
 import { isGone } from "../gone";
 import { getProjects, type Project } from "../project";
-import type { Survey } from "../survey";
 import { findMissed } from "./kept";
 import { makeRequest } from "./request";
+import type { Survey } from "./survey";
 
 export interface Reminder {
   message: string;

@@ -4,13 +4,13 @@ import { within } from "../../base/errors";
 import type { StoredVariables } from "../../base/value";
 import { callerVariable, fetchStored } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
-import { homeOf } from "../imports";
 import { findLayouts, projectsOf } from "../layout";
 import { getProjects, type Project } from "../project";
-import { type Survey, survey } from "../survey";
+import { homeOf } from "./imports";
 import { findMissed } from "./kept";
 import { findRoot, pathFrom } from "./packages";
 import type { Request, Surveyed } from "./plan";
+import { type Survey, survey } from "./survey";
 
 export interface RequestOptions {
   name: string | undefined;

@@ -3,7 +3,7 @@ const set = (name) => ["project/set.test.ts", name];
 export default [
   {
     name: "set makes an environment of a mistyped name",
-    file: "project/set.ts",
+    file: "project/changing/set.ts",
     from: "target?.isNewEnvironment && !aim.force",
     to: "false",
     caughtBy: set("a name close to"),
@@ -45,7 +45,7 @@ export default [
   },
   {
     name: "set by check --fill gives a personal value to the team",
-    file: "project/check.ts",
+    file: "project/reading/check.ts",
     from: "teamOfRealm(db, realm)",
     to: "false",
     caughtBy: ["project/with-team.test.ts", "keeps a member's answers"],

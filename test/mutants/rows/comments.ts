@@ -50,7 +50,7 @@ export default [
   },
   {
     name: "comments: a missing heading passes",
-    file: "project/edit.ts",
+    file: "project/changing/edit.ts",
     from: 'contents || section.text === ""',
     to: "true",
     caughtBy: ["project/edit.test.ts", "refuses text"],

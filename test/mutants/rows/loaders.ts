@@ -9,7 +9,7 @@ const row = (name, file, from, to, test, part) => ({
 export default [
   row(
     "a file that envy refuses is taken as empty",
-    "survey.ts",
+    "init/survey.ts",
     "file || loader.dialect",
     "file",
     "cases",
@@ -74,7 +74,7 @@ export default [
   ),
   row(
     "init removes Symfony's .env",
-    "survey.ts",
+    "init/survey.ts",
     "name === BASE && loader.needsBaseOr",
     "false",
     "cases",

@@ -97,7 +97,7 @@ export default [
   ),
   row(
     "init imports a tracked file",
-    "project/survey.ts",
+    "project/init/survey.ts",
     "tracked?.has(name) ?? false",
     "false",
     "init",
@@ -105,7 +105,7 @@ export default [
   ),
   row(
     "init follows a link",
-    "project/survey.ts",
+    "project/init/survey.ts",
     "isRegular ? await unlessRefused",
     "true ? await unlessRefused",
     "init",
@@ -113,7 +113,7 @@ export default [
   ),
   row(
     "check prints the keys of any file",
-    "project/example.ts",
+    "project/reading/example.ts",
     " && basename(realpathSync(path)) === EXAMPLE",
     "",
     "check",

@@ -1,13 +1,13 @@
 /** Which keys of the example a project lacks, and where the answers go. */
-import type { Edit } from "../base/change";
-import { DEFAULT_ENVIRONMENT, type Variables } from "../base/names";
-import { teamOfRealm } from "../store/teams";
-import { putVariables } from "../vault/update";
-import type { Vault } from "../vault/vault";
+import type { Edit } from "../../base/change";
+import { DEFAULT_ENVIRONMENT, type Variables } from "../../base/names";
+import { teamOfRealm } from "../../store/teams";
+import { putVariables } from "../../vault/update";
+import type { Vault } from "../../vault/vault";
+import { type Aim, setVariables } from "../changing/set";
+import { requireLink } from "../place";
+import { projectAt } from "../project";
 import { keysOfRealms, readExample } from "./example";
-import { requireLink } from "./place";
-import { projectAt } from "./project";
-import { type Aim, setVariables } from "./set";
 
 export interface Checked {
   realms: string[];

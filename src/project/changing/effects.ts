@@ -1,19 +1,19 @@
 /** What a write has come to: which environments see it, what hides it, and what it has uncovered. */
 import type { Database } from "bun:sqlite";
-import type { Address } from "../base/names";
-import { hasReferences } from "../base/value";
-import type { UnresolvedError } from "../formats/references/resolve";
-import { namesIn } from "../formats/references/syntax";
-import { getLinks } from "../store/links";
-import { teamOfRealm } from "../store/teams";
-import { getKeys, getVariables } from "../store/variables";
-import { openStacks } from "../vault/selected";
-import { callerVariable } from "../vault/values";
-import type { Vault } from "../vault/vault";
-import { type Description, describeProject } from "./describe";
-import { isGone } from "./gone";
-import { type NamedLayer, nameLayers } from "./named-layers";
-import { findStored } from "./place";
+import type { Address } from "../../base/names";
+import { hasReferences } from "../../base/value";
+import type { UnresolvedError } from "../../formats/references/resolve";
+import { namesIn } from "../../formats/references/syntax";
+import { getLinks } from "../../store/links";
+import { teamOfRealm } from "../../store/teams";
+import { getKeys, getVariables } from "../../store/variables";
+import { openStacks } from "../../vault/selected";
+import { callerVariable } from "../../vault/values";
+import type { Vault } from "../../vault/vault";
+import { type Description, describeProject } from "../describe";
+import { isGone } from "../gone";
+import { type NamedLayer, nameLayers } from "../named-layers";
+import { findStored } from "../place";
 
 /** Another layer that has the same key, in some environments of the project at `top`. */
 export interface Rival {

@@ -2,13 +2,13 @@
 import type { Database } from "bun:sqlite";
 import { lstatSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { attempt, EnvyError, within } from "../base/errors";
-import { readInput } from "../base/files";
-import { byBytes } from "../base/names";
-import { decodeText } from "../formats/encoding";
-import { DOTENV_KEY, parseDotenv } from "../formats/read/dotenv";
-import { getKeys } from "../store/variables";
-import { upwardsFrom } from "./place";
+import { attempt, EnvyError, within } from "../../base/errors";
+import { readInput } from "../../base/files";
+import { byBytes } from "../../base/names";
+import { decodeText } from "../../formats/encoding";
+import { DOTENV_KEY, parseDotenv } from "../../formats/read/dotenv";
+import { getKeys } from "../../store/variables";
+import { upwardsFrom } from "../place";
 
 export const EXAMPLE = ".env.example";
 /** A name alone, which says all that an example has to. */

@@ -1,19 +1,19 @@
 /** What an environment consists of: each key with the layer that it comes from, and what is missing. */
 import { relative, sep } from "node:path";
-import { EnvyError } from "../base/errors";
-import { byBytes } from "../base/names";
-import { hasReferences } from "../base/value";
-import { callersAmong, decide } from "../realms/launch";
-import { teamOfRealm } from "../store/teams";
-import { getKeys } from "../store/variables";
-import type { Vault } from "../vault/vault";
-import { describeProject } from "./describe";
+import { EnvyError } from "../../base/errors";
+import { byBytes } from "../../base/names";
+import { hasReferences } from "../../base/value";
+import { callersAmong, decide } from "../../realms/launch";
+import { teamOfRealm } from "../../store/teams";
+import { getKeys } from "../../store/variables";
+import type { Vault } from "../../vault/vault";
+import { describeProject } from "../describe";
+import { hintIfMoved } from "../gone";
+import { type NamedLayer, nameLayers } from "../named-layers";
+import { findStored, requireLink } from "../place";
+import { type Asked, openEnvironment, settleEnvironment } from "../variables";
 import { findExample, readExample } from "./example";
-import { hintIfMoved } from "./gone";
 import { type ListedProject, listProjects } from "./listing";
-import { type NamedLayer, nameLayers } from "./named-layers";
-import { findStored, requireLink } from "./place";
-import { type Asked, openEnvironment, settleEnvironment } from "./variables";
 
 export interface KeyStatus {
   key: string;

@@ -1,19 +1,19 @@
 /** Setting and unsetting a project's keys. */
 import type { Database } from "bun:sqlite";
-import type { Edit } from "../base/change";
-import { EnvyError } from "../base/errors";
-import { type Address, DEFAULT_ENVIRONMENT } from "../base/names";
-import { suggest } from "../base/suggest";
-import { listed } from "../base/text";
-import type { StoredVariables } from "../base/value";
-import { applyDraft, type ChangeCommand } from "../store/changes";
-import { getKeys, hasVariable } from "../store/variables";
-import { checkValue, sealValues } from "../vault/update";
-import type { Vault } from "../vault/vault";
-import { meaningOf } from "./choice";
-import { describeProject } from "./describe";
-import { commandFor, nameLayers, phraseOf } from "./named-layers";
-import { findPlace, requireLink } from "./place";
+import type { Edit } from "../../base/change";
+import { EnvyError } from "../../base/errors";
+import { type Address, DEFAULT_ENVIRONMENT } from "../../base/names";
+import { suggest } from "../../base/suggest";
+import { listed } from "../../base/text";
+import type { StoredVariables } from "../../base/value";
+import { applyDraft, type ChangeCommand } from "../../store/changes";
+import { getKeys, hasVariable } from "../../store/variables";
+import { checkValue, sealValues } from "../../vault/update";
+import type { Vault } from "../../vault/vault";
+import { meaningOf } from "../choice";
+import { describeProject } from "../describe";
+import { commandFor, nameLayers, phraseOf } from "../named-layers";
+import { findPlace, requireLink } from "../place";
 import { planLayer, type Target, type Wanted } from "./target";
 
 /** Without `environment`, `local` and `base`, each key is written where development now gets it from. */

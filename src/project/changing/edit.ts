@@ -1,20 +1,20 @@
 /** A project's environment in an editor: one text, with a section for each layer. */
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "../base/errors";
-import { listed } from "../base/text";
-import { type Contents, formatHeading, introduceSections, parseSections } from "../formats/editor-text";
-import { type Editing, openSection, type Section, saveSections } from "../realms/edit";
-import type { Draft } from "../store/changes";
-import { teamOfRealm } from "../store/teams";
-import { hasRealm } from "../store/variables";
-import type { Vault } from "../vault/vault";
-import { describeProject, labelOf } from "./describe";
-import { environmentOf, isLocal } from "./layers";
-import { layersOf } from "./loaders/table";
-import { type NamedLayer, nameLayers, phraseOf } from "./named-layers";
-import { requireLink } from "./place";
+import { EnvyError } from "../../base/errors";
+import { listed } from "../../base/text";
+import { type Contents, formatHeading, introduceSections, parseSections } from "../../formats/editor-text";
+import { type Editing, openSection, type Section, saveSections } from "../../realms/edit";
+import type { Draft } from "../../store/changes";
+import { teamOfRealm } from "../../store/teams";
+import { hasRealm } from "../../store/variables";
+import type { Vault } from "../../vault/vault";
+import { describeProject, labelOf } from "../describe";
+import { environmentOf, isLocal } from "../layers";
+import { layersOf } from "../loaders/table";
+import { type NamedLayer, nameLayers, phraseOf } from "../named-layers";
+import { requireLink } from "../place";
+import { type Asked, settleEnvironment } from "../variables";
 import { planLayer, planLayers, type Target, type Wanted } from "./target";
-import { type Asked, settleEnvironment } from "./variables";
 
 interface EditedLayer {
   realm: string;

@@ -1,10 +1,10 @@
 /** What earlier runs of `init` took in. */
 import { existsSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { getFilePaths } from "../store/files";
-import { getImports } from "../store/links";
-import type { Vault } from "../vault/vault";
-import { twinOf } from "./place";
+import { getFilePaths } from "../../store/files";
+import { getImports } from "../../store/links";
+import type { Vault } from "../../vault/vault";
+import { twinOf } from "../place";
 
 /** A worktree's project is its main checkout's. */
 export function homeOf(directory: string): string {

@@ -1,13 +1,13 @@
 /** One value of a project. */
-import { EnvyError } from "../base/errors";
-import { checkKey, DEFAULT_ENVIRONMENT } from "../base/names";
-import { suggest } from "../base/suggest";
-import { listed, mention, shellWord } from "../base/text";
-import { decide } from "../realms/launch";
-import { getRealms, hasVariable } from "../store/variables";
-import type { Vault } from "../vault/vault";
-import { describeProject } from "./describe";
-import { type Asked, openProject } from "./variables";
+import { EnvyError } from "../../base/errors";
+import { checkKey, DEFAULT_ENVIRONMENT } from "../../base/names";
+import { suggest } from "../../base/suggest";
+import { listed, mention, shellWord } from "../../base/text";
+import { decide } from "../../realms/launch";
+import { getRealms, hasVariable } from "../../store/variables";
+import type { Vault } from "../../vault/vault";
+import { describeProject } from "../describe";
+import { type Asked, openProject } from "../variables";
 
 function notSet(vault: Vault, directory: string, environment: string, key: string, keys: string[]): EnvyError {
   const hint = vault.read((db) => {

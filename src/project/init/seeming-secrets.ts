@@ -2,8 +2,8 @@
  * Which values of a file that stays in the open seem to be secrets. Masking and `scan` hide whatever is not plainly a
  * setting. A notice that did the same would soon be ignored, so it needs a sign: a secret's name, or random text.
  */
-import { looksLikeName } from "../formats/read/wrapped";
-import { BARE_USER_INFO, isSecretName } from "../match/settings";
+import { looksLikeName } from "../../formats/read/wrapped";
+import { BARE_USER_INFO, isSecretName } from "../../match/settings";
 
 const MIN_LENGTH = 8;
 const MAX_JUDGED = 4096;

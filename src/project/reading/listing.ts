@@ -1,9 +1,9 @@
 /** The projects of this machine. */
 import type { Database } from "bun:sqlite";
-import { shellWord } from "../base/text";
-import { environmentsOfProject } from "./environments";
-import { isGone } from "./gone";
-import { getProjects, isUnplaced, linkedDirectories, rootOf, storedLinks } from "./project";
+import { shellWord } from "../../base/text";
+import { environmentsOfProject } from "../environments";
+import { isGone } from "../gone";
+import { getProjects, isUnplaced, linkedDirectories, rootOf, storedLinks } from "../project";
 
 export interface ListedProject {
   /** Undefined where all links were made by hand. */
