@@ -191,9 +191,11 @@ const fileWithoutEnvironment: Guess = [
 
 const setOutside: Guess = [
   ["no-link"],
-  ({ name, words: [first = ""] }) =>
-    isRealm(first) &&
-    `${name} is for a project; for a realm, use: envy ${name === "set" ? `add ${first} KEY` : `drop ${first}/KEY`}`,
+  ({ name, words: [first = ""] }) => {
+    const realm = [first, first.replace(/\/[^/]*$/, "")].find(isRealm);
+    if (realm === undefined) return false;
+    return `${name} is for a project; for a realm, use: envy ${name === "set" ? `add ${realm} KEY` : `drop ${realm}/KEY`}`;
+  },
 ];
 
 const editOutside: Guess = [["no-link"], () => "`envy edit REALM` edits a realm, and `envy init` makes this a project"];
