@@ -51,6 +51,39 @@ test("a word on a realm takes no key that came after it was shown, and sends no 
   expect([await held(other, "--mine app"), await m.ok("sync")]).toEqual([expect.stringContaining("held app:"), ""]);
 });
 
+test("a key's name alone decides the one hold of that name, and never picks between two", async () => {
+  using crew = await Crew.start({ A: "a0", B: "b0", prod: "p0" });
+  await crew.admin.put("prod", { A: "a0" });
+  await crew.admin.ok("team share shop prod");
+  const m = await crew.member("mate");
+  await m.ok("add app A=mine B=mine prod=mine");
+  await send(crew.admin, "A=theirs B=theirs prod=theirs");
+  await held(m, "--dry-run");
+  await m.ok("add prod A=mine");
+  await crew.admin.ok("add prod A=theirs");
+  await crew.admin.ok("sync");
+  // prod/A has not been shown yet, and prod is a realm.
+  expect((await held(m, "--theirs A")).match(/(?<=held )[\w/]+/g)).toEqual(["app/B", "app/prod", "prod/A"]);
+  expect(await m.fails("sync --mine B --theirs app/B", { status: 1 })).toContain("name the same path");
+  await held(m, "--mine B --theirs prod");
+  expect([await m.realm("app"), await m.realm("prod")]).toEqual([
+    { A: "theirs", B: "mine", prod: "mine" },
+    { A: "theirs" },
+  ]);
+
+  await crew.admin.ok("sync");
+  for (const realm of ["app", "prod"]) {
+    await m.ok(`add ${realm} A=mine2`);
+    await crew.admin.ok(`add ${realm} A=theirs2`);
+  }
+  await crew.admin.ok("sync");
+  await held(m);
+  expect(await m.fails("sync --theirs A")).toBe(
+    "envy: nothing was changed: A is held in more than one place\nhint: name one of app/A, prod/A\n",
+  );
+  expect([(await m.realm("app")).A, (await m.realm("prod")).A]).toEqual(["mine2", "mine2"]);
+});
+
 test("taking a realm out first receives its changes, and is refused while one is held", async () => {
   using crew = await Crew.start();
   const [m, mate] = [crew.admin, await crew.member("mate")];

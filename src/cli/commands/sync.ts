@@ -1,6 +1,7 @@
 import { EnvyError } from "../../base/errors";
 import { isTerminal } from "../../base/system";
 import { mention } from "../../base/text";
+import { heldPath } from "../../team/sync/held-keys";
 import type { Report } from "../../team/sync/report";
 import { syncEach } from "../../team/sync/sync";
 import { command, UsageError } from "../command";
@@ -10,7 +11,7 @@ import { TEAM, teamIfAny } from "../shared/team-arguments";
 import { noteStrayedLinks, reportAsJson, showReport } from "../shared/team-output";
 import { showDone, showError, showJson, showNotice } from "../terminal/output";
 
-const SIDE_FLAG = { type: "string", valueHint: "REALM[/KEY]", multiple: true, completes: "path" } as const;
+const SIDE_FLAG = { type: "string", valueHint: "KEY|REALM[/KEY]", multiple: true, completes: "key-or-path" } as const;
 
 const isEmpty = ({ received, sent, held, joined, left }: Report): boolean =>
   [received, sent, held, joined, left].every(({ length }) => length === 0);
@@ -21,20 +22,27 @@ export default command({
     "dry-run": { type: "boolean", description: "fetch and say what would happen, but change nothing" },
     json: JSON_FLAG,
     d: { type: "boolean", description: "show both values of each held key" },
-    mine: { ...SIDE_FLAG, description: "for this held realm or key, send what is here" },
-    theirs: { ...SIDE_FLAG, description: "for this held realm or key, take the team's" },
+    mine: { ...SIDE_FLAG, description: "for this held key or realm, send what is here" },
+    theirs: { ...SIDE_FLAG, description: "for this held key or realm, take the team's" },
     ...TEAM,
   },
   details: [
     "It fetches, merges key by key, and pushes. What comes in is one change, which `envy undo` reverts.",
     "Where a side would lose something, both stay as they are and the rest syncs. That is named as held, and the status is 1 until --mine or --theirs decides.",
   ],
-  examples: ["envy sync", "envy sync --theirs shop/API_KEY"],
-  async action({ "dry-run": dryRun, json, d, mine, theirs, team, env }, open) {
-    if (mine.some((path) => theirs.includes(path))) throw new UsageError("--mine and --theirs name the same path");
+  examples: ["envy sync", "envy sync --theirs API_KEY"],
+  async action({ "dry-run": dryRun, json, d, team, env, ...words }, open) {
     if (team?.includes("/")) throw new UsageError("give --mine or --theirs again for each key");
+    const only = teamIfAny(open(), { team, env });
+    const paths = new Map<string, string>();
+    for (const word of [...words.mine, ...words.theirs]) paths.set(word, await heldPath(open(), only, word));
+    const pathsOf = (side: string[]): string[] => side.map((word) => paths.get(word) as string);
+    const [mine, theirs] = [pathsOf(words.mine), pathsOf(words.theirs)];
+    if (mine.some((path) => theirs.some((other) => path.replace("//", "/") === other.replace("//", "/")))) {
+      throw new UsageError("--mine and --theirs name the same path");
+    }
     const reports: Report[] = [];
-    for await (const report of syncEach(open(), teamIfAny(open(), { team, env }), { dryRun, mine, theirs })) {
+    for await (const report of syncEach(open(), only, { dryRun, mine, theirs })) {
       reports.push(report);
       if (!json) showReport(report, { d, dryRun });
       if (!dryRun) noteStrayedLinks(open(), report);
@@ -45,8 +53,8 @@ export default command({
     }
     if (json) showJson(reports.map((report) => reportAsJson(report, d)));
     if (reports.some(({ error }) => error)) return 255;
-    for (const path of [...mine, ...theirs]) {
-      if (!reports.some(({ decided }) => decided.has(path))) showNotice(`nothing to decide for ${mention(path)}`);
+    for (const [word, path] of paths) {
+      if (!reports.some(({ decided }) => decided.has(path))) showNotice(`nothing to decide for ${mention(word)}`);
     }
     return reports.some(({ held }) => held.length > 0) ? 1 : 0;
   },

@@ -90,10 +90,12 @@ export function showReport(report: Report, options: { d?: boolean; dryRun?: bool
     );
   }
   if (held.some(({ reason }) => reason === "format")) showHint(upgradeHint(team));
-  if (held.some(({ reason }) => reason !== "format"))
-    showHint(
-      "`envy sync -d` shows the values; `--theirs REALM[/KEY]` takes the team's, and `--mine` sends yours to everyone",
-    );
+  const open = held.filter(({ reason }) => reason !== "format");
+  if (open.length === 0) return;
+  const what = open.every(({ key }) => key !== null) ? "KEY" : "REALM[/KEY]";
+  showHint(
+    `\`envy sync -d\` shows the values; \`--theirs ${what}\` takes the team's, and \`--mine\` sends yours to everyone`,
+  );
 }
 
 /** After a sync, for the realms that it has brought, or brought back. */

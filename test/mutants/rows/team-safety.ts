@@ -7,6 +7,7 @@ const row = (name, file, from, to, test, title) => ({
 });
 
 export default [
+  row("a key's name picks one of two holds", "sync/held-keys", "found.length > 1", "false", "stale", "name alone"),
   row(
     "a writer raises a team's format",
     "format/chain",
