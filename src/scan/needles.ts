@@ -46,12 +46,13 @@ export async function loadNeedles(vault: Vault, named: string[], all: boolean): 
   const environments =
     referring.size > 0 ? await openStacks(vault, (db) => eachEnvironment(db, referring), options) : [];
   const sought = new Map<string, Set<string>>();
+  const unresolved = new Set<string>();
   for (const selected of [...realms, ...environments]) {
     // The rest of such a value may be a secret, so a name that is not set does not hide it from the scan.
     const values = selected.resolve(
       (name) => callerVariable(name) ?? "",
       undefined,
-      ({ message }) => vault.ui.notice(`warning: left out ${message}`),
+      ({ message }) => unresolved.add(message),
     );
     const isRealm = realms.includes(selected);
     for (const [row] of selected.winners) {
@@ -61,6 +62,7 @@ export async function loadNeedles(vault: Vault, named: string[], all: boolean): 
       sought.set(name, (sought.get(name) ?? new Set<string>()).add(value));
     }
   }
+  for (const message of unresolved) vault.ui.notice(`warning: left out ${message}`);
   const pairs = [...sought].flatMap(([name, values]) => Array.from(values, (value) => ({ name, value })));
   return { matcher: new Matcher(pairs.map(({ value }) => value)), names: pairs.map(({ name }) => name) };
 }

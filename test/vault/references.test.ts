@@ -61,6 +61,14 @@ test("scan finds a value as each environment resolves it", async () => {
   expect((await m.envy("scan log")).stdout).toBe("log:1: shop/API_KEY\nlog:2: shop/API_KEY\n");
 });
 
+test("scan says once that it leaves out a value, however many environments have it", async () => {
+  using m = await shop();
+  await refer(m, "shop", { A: "${B}", B: "${A}" });
+  m.write("shop/log", "");
+  const { stderr } = await m.envy("scan log");
+  expect(stderr.match(/left out \w/g)).toEqual(["left out A", "left out B"]);
+});
+
 test("copy, undo and a rotation carry the reference itself", async () => {
   using m = await shop();
   await m.ok("copy shop other");
