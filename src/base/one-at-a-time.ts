@@ -1,4 +1,4 @@
-/** Several envys that need the same person ask one after the other. */
+/** Several envys that need the same person, team or path go one after the other. */
 import { Database } from "bun:sqlite";
 import { lstatSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -7,32 +7,28 @@ import { systemCode } from "./errors";
 import { withFile } from "./files";
 
 const POLL_MS = 25;
+/** Others make and remove the file all the time, so one failure does not show that no lock can be had. */
+const MAX_FAILURES = 20;
 
 /**
- * Returns what ends the turn, or undefined while it is another's. The lock is SQLite's, on an empty file, because that
- * works on every system and is freed when its holder dies.
+ * Returns what ends the turn, or why there is none. The lock is SQLite's, on an empty file, because that works on every
+ * system and is freed when its holder dies.
  */
-function tryTurn(path: string): (() => void) | undefined {
+function tryTurn(path: string): (() => void) | "busy" | "failed" {
   let db: Database | undefined;
-  let seen = false;
   try {
     if (!lstatSync(path, { throwIfNoEntry: false })) withFile(path, "wx", () => {});
-    seen = true;
     const file = lstatSync(path);
-    if (!file.isFile() || file.uid !== (process.getuid?.() ?? file.uid)) return () => {};
+    if (!file.isFile() || file.uid !== (process.getuid?.() ?? file.uid)) return "failed";
     db = new Database(path, { readwrite: true, create: false });
     db.run("PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE");
     // The last holder may have removed the file meanwhile, and then this lock excludes nobody.
     if (lstatSync(path).ino === file.ino) return () => endTurn(db as Database, path);
     db.close();
-    return undefined;
+    return "busy";
   } catch (error) {
     db?.close();
-    const code = systemCode(error);
-    const vanished = seen && (code === "ENOENT" || !lstatSync(path, { throwIfNoEntry: false }));
-    const raced = vanished || code === "EEXIST" || code.startsWith("SQLITE_BUSY");
-    // Where no lock can be had, asking out of turn is better than not asking.
-    return raced ? undefined : () => {};
+    return systemCode(error).startsWith("SQLITE_BUSY") ? "busy" : "failed";
   }
 }
 
@@ -47,13 +43,26 @@ function endTurn(db: Database, path: string): void {
   db.close();
 }
 
-/** Runs `ask` once no other envy of this user is inside a turn of the same `name`, which becomes part of a file name. */
-export async function inTurn<T>(name: string, ask: () => Promise<T>): Promise<T> {
+/**
+ * Waits until no other envy of this user is inside a turn of the same `name`, which becomes part of a file name.
+ * Resolves to what ends the turn, which must be called once.
+ */
+export async function takeTurn(name: string): Promise<() => void> {
   const path = join(process.env.XDG_RUNTIME_DIR || tmpdir(), `envy-turn-${process.getuid?.() ?? ""}-${name}`);
-  let end = tryTurn(path);
-  for (; !end; end = tryTurn(path)) await Bun.sleep(POLL_MS);
+  for (let failures = 0; failures < MAX_FAILURES; ) {
+    const turn = tryTurn(path);
+    if (typeof turn === "function") return turn;
+    failures = turn === "failed" ? failures + 1 : 0;
+    if (turn === "busy") await Bun.sleep(POLL_MS);
+  }
+  // Where no lock can be had, going out of turn is better than not going.
+  return () => {};
+}
+
+export async function inTurn<T>(name: string, work: () => Promise<T>): Promise<T> {
+  const end = await takeTurn(name);
   try {
-    return await ask();
+    return await work();
   } finally {
     end();
   }
