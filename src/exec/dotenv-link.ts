@@ -6,7 +6,7 @@ import { lstatSync, readFileSync, readlinkSync, realpathSync, rmSync, symlinkSyn
 import { basename, dirname, join } from "node:path";
 import { attempt, EnvyError, ioError, systemCode } from "../base/errors";
 import { readInput } from "../base/files";
-import { inTurn } from "../base/one-at-a-time";
+import { inTurn, takeTurn } from "../base/one-at-a-time";
 import { sizeIfRegular } from "../base/system";
 import { mention } from "../base/text";
 import { startJanitor } from "./janitor";
@@ -15,7 +15,6 @@ import { selfCommand } from "./spawn/trampoline";
 
 /** cli/main.ts answers to this. */
 const TIDY_COMMAND = "__tidy";
-const MAX_ATTEMPTS = 5;
 
 /** Where the link leads, if envy made it. */
 export function targetOf(path: string): string | undefined {
@@ -27,17 +26,23 @@ export function targetOf(path: string): string | undefined {
   }
 }
 
-/** A link is made only where there is none, and removed only in turn, so this never removes another run's new one. */
-function removeIfUnused(path: string): Promise<void> {
-  return inTurn(`dotenv-${Bun.hash(path).toString(16)}`, async () => {
-    const target = targetOf(path);
-    if (target && removeIfAbandoned(dirname(target))) attempt(`cannot remove ${path}`, () => rmSync(path));
-  });
+/** A link is made, shared and removed only in this turn, so that no run removes another's new one. */
+function turnOf(path: string): string {
+  return `dotenv-${Bun.hash(path).toString(16)}`;
+}
+
+function removeIfUnused(path: string): void {
+  const target = targetOf(path);
+  if (target && removeIfAbandoned(dirname(target))) attempt(`cannot remove ${path}`, () => rmSync(path));
+}
+
+function leavePath(path: string): Promise<void> {
+  return inTurn(turnOf(path), async () => removeIfUnused(path));
 }
 
 /** Removes what a killed run has left. */
 export async function tidy(path: string): Promise<undefined> {
-  await removeIfUnused(path);
+  await leavePath(path);
   sweepAll();
 }
 
@@ -57,32 +62,36 @@ export class DotenvLink {
   #directory: PrivateDirectory | undefined;
   #opened: { target: string; content: string } | undefined;
   #janitor: Bun.Subprocess | undefined;
+  #endTurn: (() => void) | undefined;
 
-  private constructor(path: string, label: string) {
+  private constructor(path: string, label: string, endTurn: () => void) {
     this.#path = path;
     this.#label = label;
+    this.#endTurn = endTurn;
   }
 
-  /** Makes way for `open`, and writes nothing. */
+  /** Waits for the turn that `open` needs. Other runs then wait for `open` or `close`. */
   static async prepare(given: string): Promise<DotenvLink> {
     const label = `--dotenv ${mention(given)}`;
     if (given === "-" || /[\\/]$/.test(given)) throw new EnvyError("INVALID", `${label}: is not a file's name`);
     const path = attempt(label, () => join(realpathSync.native(dirname(given)), basename(given)));
-    await removeIfUnused(path);
-    return new DotenvLink(path, label);
+    return new DotenvLink(path, label, await takeTurn(turnOf(path)));
   }
 
-  #create(content: string): boolean {
+  #letOthersIn(): void {
+    this.#endTurn?.();
+    this.#endTurn = undefined;
+  }
+
+  #create(content: string): void {
     const directory = new PrivateDirectory();
     try {
       symlinkSync(directory.write(basename(this.#path), content), this.#path, "file");
       // Wine reports success, and makes nothing.
       lstatSync(this.#path);
       this.#directory = directory;
-      return true;
     } catch (error) {
       directory.remove();
-      if (systemCode(error) === "EEXIST") return false;
       if (process.platform !== "win32" || systemCode(error) !== "EPERM") throw ioError(this.#label, error);
       throw new EnvyError("IO", `${this.#label}: may not make a symbolic link`, "turn on Windows's Developer Mode");
     }
@@ -97,8 +106,8 @@ export class DotenvLink {
     }
     this.#directory = PrivateDirectory.share(dirname(target));
     if (!this.#directory) {
-      // Its last run has ended since `prepare`.
-      if (targetOf(this.#path) === target) rmSync(this.#path, { force: true });
+      // Its last run has ended just now.
+      rmSync(this.#path, { force: true });
       return false;
     }
     if (lstatSync(target, { throwIfNoEntry: false })?.isFile() && readFileSync(target, "utf8") === content) return true;
@@ -109,16 +118,12 @@ export class DotenvLink {
   /** Call `close` afterwards, also if this throws. */
   open(content: string): void {
     this.#janitor = startJanitor([...selfCommand(), TIDY_COMMAND, this.#path]);
-    for (let i = 0; i < MAX_ATTEMPTS; i++) {
-      const isOpen = attempt(
-        this.#label,
-        () => this.#share(content) || (!targetOf(this.#path) && this.#create(content)),
-      );
-      if (!isOpen) continue;
-      this.#opened = { target: attempt(this.#label, () => readlinkSync(this.#path)), content };
-      return;
-    }
-    throw new EnvyError("BUSY", `${this.#label}: other runs keep changing it`, "run it again");
+    removeIfUnused(this.#path);
+    attempt(this.#label, () => {
+      if (!this.#share(content)) this.#create(content);
+      this.#opened = { target: readlinkSync(this.#path), content };
+    });
+    this.#letOthersIn();
   }
 
   /** Call this before `close`. Undefined if the link was never open. */
@@ -138,10 +143,11 @@ export class DotenvLink {
 
   /** What the command has put in the link's place stays. */
   async close(): Promise<void> {
+    this.#letOthersIn();
     if (this.#directory) {
       this.#directory.leave();
       // The command's status matters more; the next run removes a link that is left.
-      await removeIfUnused(this.#path).catch(() => {});
+      await leavePath(this.#path).catch(() => {});
     }
     this.#janitor?.kill("SIGKILL");
   }

@@ -1,6 +1,7 @@
 import { expect } from "bun:test";
 import { lstatSync, readdirSync, readlinkSync, rmSync, statSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
+import { DotenvLink } from "../../src/exec/dotenv-link";
 import { until } from "../support/machine";
 import { linux, notUnderWine, posix } from "../support/needs";
 import { succeeds } from "../support/results";
@@ -110,6 +111,18 @@ posix("many runs that start and end at once all find the file", async () => {
   const results = await Promise.all(Array.from({ length: 16 }, () => m.envy("run --dotenv .env cat .env")));
   expect(results).toEqual(results.map(() => ({ status: 0, stdout: CONTENT, stderr: "" })));
   expect(m.leftovers()).toEqual([]);
+});
+
+posix("between making way for its link and making it, a run lets no other touch the path", async () => {
+  using m = new Workshop();
+  const order = [];
+  const first = await DotenvLink.prepare(m.path(".env"));
+  const second = DotenvLink.prepare(m.path(".env")).finally(() => order.push("second begins"));
+  await Bun.sleep(100);
+  order.push("first gives up");
+  await first.close();
+  await (await second).close();
+  expect(order).toEqual(["first gives up", "second begins"]);
 });
 
 posix("after kill -9 of the whole process group, the file and the link go", async () => {

@@ -120,6 +120,14 @@ export default [
     "planted example",
   ),
   row(
+    "a --dotenv link is made out of turn",
+    "exec/dotenv-link.ts",
+    "await takeTurn(turnOf(path))",
+    "() => {}",
+    "dotenv",
+    "making way",
+  ),
+  row(
     "--dotenv shares a file of other variables",
     "exec/dotenv-link.ts",
     ' && readFileSync(target, "utf8") === content',
