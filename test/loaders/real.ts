@@ -14,21 +14,25 @@ const output = (...command) => Bun.spawnSync(command).stdout.toString();
 const versionIn = (text) => /\d+\.\d+\.\d+/.exec(text)[0];
 const installed = (name) => versionIn(output("dpkg-query", "-W", "-f", "${Version}", name));
 
+const HEAP_MIB = 1024;
+
 /** For `needs`. */
 export const REAL_LOADERS = ["linux", "git", "ruby", "php", "/usr/bin/python3", PINNED_NODE, COMPOSE];
 
-/** One process takes all the jobs. */
-const inOneProcess =
-  (...command) =>
-  async (jobs) => {
+/** One process takes all the jobs. A loader that loops until the heap is full fails only its own job. */
+const inOneProcess = (...command) =>
+  async function run(jobs) {
     const child = Bun.spawn(command, {
-      env: { PATH: process.env.PATH, LANG: "C.UTF-8" },
+      env: { PATH: process.env.PATH, LANG: "C.UTF-8", NODE_OPTIONS: `--max-old-space-size=${HEAP_MIB}` },
       stdin: Buffer.from(JSON.stringify(jobs)),
       stderr: "pipe",
     });
     const [stdout, stderr, status] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
-    if (status !== 0) throw new Error(`${command[0]}: ${stderr}`);
-    return JSON.parse(stdout);
+    if (status === 0) return JSON.parse(stdout);
+    if (!stderr.includes("heap out of memory")) throw new Error(`${command[0]}: ${stderr}`);
+    if (jobs.length === 1) return [null];
+    const half = jobs.length >> 1;
+    return [...(await run(jobs.slice(0, half))), ...(await run(jobs.slice(half)))];
   };
 
 /** What Compose puts into a file that names each of the job's `keys`. `config` needs no daemon, and is given none. */
