@@ -85,8 +85,9 @@ export async function startup() {
   }
   await fillLargeStore(m, large);
   const baseline = { ENVY_DIR: "baseline", ENVY_KEYSTORE: "file" };
-  if (BASELINE)
-    await m.start([BASELINE, "write", "dev", "-"], { stdin: JSON.stringify(secrets(20)), env: baseline }).done;
+  for (const [realm, amount] of BASELINE ? Object.entries({ dev: 20, thousand: 1000 }) : []) {
+    await m.start([BASELINE, "write", realm, "-"], { stdin: JSON.stringify(secrets(amount)), env: baseline }).done;
+  }
   await buildLimit(m);
   m.env.PATH = `${m.path("bin")}:${m.env.PATH}`;
   // How a file came into the page cache moves its start-up by a tenth, so each comparison installs both afresh.
