@@ -15,6 +15,8 @@ import type { VariableRow } from "../store/variables";
 interface KeyRows {
   keyId: string;
   slots: SlotRow[];
+  /** The numbers of those that a recovery could not open. */
+  missed: number[];
 }
 
 /** A store together with its data key: it opens each when first needed, and follows a rotation by another process. */
@@ -100,7 +102,7 @@ export class Vault {
     if (!this.#store) throw new EnvyError("NOT_FOUND", `there is no store at ${this.path}`);
     const keyId = getKeyId(db);
     if (keyId === undefined) throw damagedStore(this.path, "it has no data key");
-    return { keyId, slots: getSlots(db) };
+    return { keyId, slots: getSlots(db), missed: getMissedSlots(db) };
   }
 
   /** Throws NOT_FOUND where there is no store. */
@@ -114,8 +116,9 @@ export class Vault {
   }
 
   /** Resolves to undefined if a rotation has deleted the secrets of these slots since they were read. */
-  async #keyFor({ keyId, slots }: KeyRows, ui: Ui): Promise<DataKey | undefined> {
-    if (this.#held?.id !== keyId) this.#held = { id: keyId, key: this.#unlock(keyId, slots, ui) };
+  async #keyFor(rows: KeyRows, ui: Ui): Promise<DataKey | undefined> {
+    const { keyId, slots } = rows;
+    if (this.#held?.id !== keyId) this.#held = { id: keyId, key: this.#unlock(rows, ui) };
     try {
       return await this.#held.key;
     } catch (error) {
@@ -126,10 +129,10 @@ export class Vault {
     }
   }
 
-  async #unlock(keyId: string, slots: SlotRow[], ui: Ui): Promise<DataKey> {
+  async #unlock({ keyId, slots, missed }: KeyRows, ui: Ui): Promise<DataKey> {
     const { key, slot } = await unlock(keyId, slots, { ...this.access, ui });
     // Its machine is still there, so a rotation elsewhere must not give it up. A read-only store cannot be told.
-    if (this.read(getMissedSlots).includes(slot.id)) {
+    if (missed.includes(slot.id)) {
       await this.#transact(async (db) => () => clearMissed(db, slot.id)).catch(() => {});
     }
     return key;
