@@ -178,8 +178,9 @@ test("--mask puts the terminal back after a child that sets its modes through tw
 linux("--mask keeps the child's terminal open until it has read all that is in it", async () => {
   using m = await withDev();
   // More than envy reads ahead while the real terminal is stopped, and less than would block the child.
-  m.write("child", "echo $(readlink /proc/$$/fd/2) > name; echo $PPID $$ > pids; printf '%12000s' last");
-  const script = "stty -ixany; echo ready; read x; envy exec --mask dev sh child < /dev/null; echo done";
+  // While a read is under way, Linux may say that nothing is left. So the child ends only once the reading has stalled.
+  m.write("child", "echo $(readlink /proc/$$/fd/2) > name; echo $PPID $$ > pids; printf '%12000s' last; sleep 0.3");
+  const script = "stty -ixany -echo; echo ready; read x; envy exec --mask dev sh child < /dev/null; echo done";
   const t = new Terminal(m, ["sh", "-c", script]);
   await t.sees("ready");
   t.type(`${CTRL_S}\r`);
