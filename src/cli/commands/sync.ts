@@ -1,7 +1,7 @@
 import { EnvyError } from "../../base/errors";
 import { isTerminal } from "../../base/system";
 import { mention } from "../../base/text";
-import { heldPath } from "../../team/sync/held-keys";
+import { heldPaths } from "../../team/sync/held-keys";
 import type { Report } from "../../team/sync/report";
 import { syncEach } from "../../team/sync/sync";
 import { command, UsageError } from "../command";
@@ -34,8 +34,7 @@ export default command({
   async action({ "dry-run": dryRun, json, d, team, env, ...words }, open) {
     if (team?.includes("/")) throw new UsageError("give --mine or --theirs again for each key");
     const only = teamIfAny(open(), { team, env });
-    const paths = new Map<string, string>();
-    for (const word of [...words.mine, ...words.theirs]) paths.set(word, await heldPath(open(), only, word));
+    const paths = await heldPaths(open(), only, [...words.mine, ...words.theirs]);
     const pathsOf = (side: string[]): string[] => side.map((word) => paths.get(word) as string);
     const [mine, theirs] = [pathsOf(words.mine), pathsOf(words.theirs)];
     if (mine.some((path) => theirs.some((other) => path.replace("//", "/") === other.replace("//", "/")))) {

@@ -18,7 +18,7 @@ export interface Hold {
   reason: "conflict" | Danger | "format" | "reader" | "taken" | "other-team" | "dropped" | "replaced";
 }
 
-export function renderHeld({ realm, key }: Hold): string {
+export function renderHeld({ realm, key }: HoldAddress): string {
   return key === null ? realm : `${realm}/${key}`;
 }
 
@@ -82,13 +82,28 @@ function sideOf(remote: Hashes, key: string | null): string {
   return key === null ? Bun.SHA256.hash(JSON.stringify(sorted(remote)), "hex") : (remote.get(key) ?? "");
 }
 
+/** What a hold is about. */
+export type HoldAddress = Pick<Hold, "realm" | "key">;
+
+function shownName({ realm, key }: HoldAddress): string {
+  return `${realm}\n${key ?? ""}`;
+}
+
+/** What is held or has been shown, each once. */
+export function heldOrShown(held: readonly Hold[], shown: Shown): HoldAddress[] {
+  return Array.from(new Set([...held.map(shownName), ...shown.keys()]), (name) => {
+    const [realm = "", key] = name.split("\n");
+    return { realm, key: key || null };
+  });
+}
+
 export function shownOf(held: Hold[], theirs: Snapshot): Shown {
-  return new Map(held.map(({ realm, key }) => [`${realm}\n${key ?? ""}`, sideOf(theirs.get(realm) ?? NOTHING, key)]));
+  return new Map(held.map((hold) => [shownName(hold), sideOf(theirs.get(hold.realm) ?? NOTHING, hold.key)]));
 }
 
 /** Whether the team's side of a key, or of the realm, is not the one that was shown. Undefined if none was. */
 function hasChanged({ shown, theirs }: Sides, realm: string, key: string | null): boolean | undefined {
-  const seen = shown.get(`${realm}\n${key ?? ""}`);
+  const seen = shown.get(shownName({ realm, key }));
   return seen === undefined ? undefined : seen !== sideOf(theirs.get(realm) ?? NOTHING, key);
 }
 
