@@ -9,7 +9,7 @@ BUN := $(CURDIR)/.tools/bun-$(BUN_VERSION)/bun
 endif
 export PATH := $(dir $(BUN)):$(PATH)
 
-.PHONY: all demo test sh-test windows-test musl-test keepassxc-test loaders loaders-test frameworks-test lint format install clean crash-test mutants package-test bench release release-test
+.PHONY: all demo test sh-test windows-test musl-test keepassxc-test loaders loaders-test frameworks-test lint format install clean crash-test mutants stale-mutants package-test bench release release-test
 
 # Always built: it takes seconds, and the stamped version depends on git as well as on the files.
 all: node_modules/.installed
@@ -56,6 +56,9 @@ crash-test: all
 
 mutants: loaders
 	"$(BUN)" test/mutants/main.ts "$(ONLY)"
+
+stale-mutants: node_modules/.installed
+	"$(BUN)" test/mutants/main.ts --stale
 
 # The real loaders, which are too heavy for the root package.
 loaders: .tools/loaders/.installed

@@ -1,5 +1,6 @@
 // `make mutants`, or `make mutants ONLY=text` for the rows whose file or name holds that text.
 // Each row breaks one guard in a scratch copy. The run fails if its tests still pass, or if it no longer applies.
+// `make stale-mutants` passes --stale, which only lists the rows that no longer apply.
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
@@ -120,6 +121,7 @@ async function run(rows) {
   return missed;
 }
 
-const faults = await run(await loadRows(process.argv[2]));
+const [argument] = process.argv.slice(2);
+const faults = argument === "--stale" ? staleRows(await loadRows()) : await run(await loadRows(argument));
 for (const fault of faults) console.error(fault);
 process.exitCode = faults.length > 0 ? 1 : 0;
