@@ -2,6 +2,7 @@
 
 import { EnvyError } from "../base/errors";
 import type { Address } from "../base/names";
+import { isText, isWhole, listOf, nullable, objectWith, optional, parseJson, type Shape, where } from "../base/shape";
 import { randomHex } from "../base/text";
 import { hasReferences, textOf, type Value } from "../base/value";
 import type { MemberKeys } from "./format/invites";
@@ -94,44 +95,33 @@ export function damaged(what: string): EnvyError {
   return new EnvyError("DAMAGED", `${what} damaged or tampered with`, "`envy doctor` tells you how to repair it");
 }
 
-type Check = (item: unknown) => boolean;
+function mapOf<T>(shape: Shape<T>): Shape<Map<string, T>> {
+  return (item): item is Map<string, T> =>
+    item instanceof Map && [...item].every(([key, one]) => isText(key) && shape(one));
+}
 
-const text: Check = (item) => typeof item === "string";
-const whole: Check = Number.isSafeInteger;
-const maybe =
-  (check: Check): Check =>
-  (item) =>
-    item === undefined || item === null || check(item);
-const list =
-  (check: Check): Check =>
-  (item) =>
-    Array.isArray(item) && item.every(check);
-const map =
-  (check: Check): Check =>
-  (item) =>
-    item instanceof Map && [...item].every(([key, value]) => text(key) && check(value));
-const fields =
-  (checks: Record<string, Check>): Check =>
-  (item) =>
-    Object.entries(checks).every(([name, check]) => check((item as Record<string, unknown> | undefined)?.[name]));
-
-const isStored = fields({
-  ...{ name: text, id: text, hashKey: text, synced: maybe(whole), settled: maybe(text), revision: whole },
-  remote: fields({ url: text }),
-  keys: fields({ id: text, identity: text, seed: text }),
-  pin: fields({ hash: text, commit: maybe(text), number: maybe(whole) }),
-  format: maybe(whole),
-  base: map(map(text)),
-  ties: map(fields({ entry: whole, adopted: whole, merged: whole })),
-  twins: list(map(map(text))),
-  writers: list(text),
-  exposed: map(list(text)),
-  project: maybe(fields({ name: text, parts: list(fields({ path: text })) })),
-  ...{ seen: maybe(map(whole)), since: maybe(map(whole)), shown: maybe(map(text)) },
-  pending: list(fields({ hash: text, number: whole, sent: map(maybe(map(maybe(text)))), change: whole })),
-  members: list(fields({ name: text, id: text, role: text })),
-  marked: list(fields({ realm: text, key: text, replace: list(text) })),
-  held: list(fields({ realm: text, key: maybe(text), reason: text })),
+const isSnapshot = mapOf(mapOf(isText));
+const isStoredMap = objectWith({ map: Array.isArray });
+const isNewer = objectWith({ version: where(isWhole, (version) => version > VERSION) });
+const isStored = objectWith({
+  ...{ name: isText, id: isText, hashKey: isText, revision: isWhole, format: optional(isWhole) },
+  ...{ synced: nullable(isWhole), settled: optional(isText) },
+  remote: objectWith({ url: isText }),
+  keys: objectWith({ id: isText, identity: isText, seed: isText }),
+  pin: objectWith({ hash: isText, commit: optional(isText), number: optional(isWhole) }),
+  base: isSnapshot,
+  ties: mapOf(objectWith({ entry: isWhole, adopted: isWhole, merged: isWhole })),
+  twins: listOf(isSnapshot),
+  writers: listOf(isText),
+  exposed: mapOf(listOf(isText)),
+  project: optional(objectWith({ name: isText, parts: listOf(objectWith({ path: isText })) })),
+  ...{ seen: optional(mapOf(isWhole)), since: optional(mapOf(isWhole)), shown: optional(mapOf(isText)) },
+  pending: listOf(
+    objectWith({ hash: isText, number: isWhole, sent: mapOf(nullable(mapOf(nullable(isText)))), change: isWhole }),
+  ),
+  members: listOf(objectWith({ name: isText, id: isText, role: isText })),
+  marked: listOf(objectWith({ realm: isText, key: isText, replace: listOf(isText) })),
+  held: listOf(objectWith({ realm: isText, key: nullable(isText), reason: isText })),
 });
 
 /** Older versions of envy share the store, so the marks are stored under the names that they read. */
@@ -154,17 +144,13 @@ export function formatRecord({ marks, marked, ...rest }: Team): string {
 
 /** Throws DAMAGED or NEWER_FORMAT. A record without a version is of the first. */
 export function parseRecord(name: string, json: string | undefined): Team {
-  let stored: Stored | undefined;
-  try {
-    stored = JSON.parse(json ?? "", (_, value) => (Array.isArray(value?.map) ? new Map(value.map) : value));
-  } catch {
-    // It fails the check below.
-  }
-  if ((stored?.version ?? VERSION) > VERSION) {
+  const stored = parseJson(json, (_, value) =>
+    isStoredMap(value) ? new Map(value.map as [string, unknown][]) : value,
+  );
+  if (isNewer(stored))
     throw new EnvyError("NEWER_FORMAT", `team ${name}: was last synced by a newer envy`, "upgrade envy");
-  }
-  if (!stored || !isStored(stored)) throw damaged(`what the store knows of team ${name} is`);
-  const { version: _, exposed, marked, ...rest } = stored;
+  if (!isStored(stored)) throw damaged(`what the store knows of team ${name} is`);
+  const { version: _, exposed, marked, ...rest } = stored as unknown as Stored;
   return {
     ...newTeam(rest),
     marks: exposed,

@@ -1,5 +1,17 @@
 /** The clear, signed part of an entry. docs/team-format.md describes it; a released version never changes. */
 
+import {
+  isText,
+  isWhole,
+  listOf,
+  nullable,
+  objectWith,
+  oneOf,
+  optional,
+  parseJson,
+  type Shape,
+  where,
+} from "../../base/shape";
 import { idFault, partsOf } from "./invites";
 import { type Member, ROLES } from "./names";
 
@@ -41,21 +53,34 @@ export function formatHeader(header: Header): Buffer {
   return Buffer.from(`${JSON.stringify(fields)}\n`);
 }
 
-const isHex = (text: unknown, digits: number): boolean =>
-  typeof text === "string" && text.length === digits && /^[0-9a-f]+$/.test(text);
+export const isHex = (digits: number): Shape<string> =>
+  where(isText, (text) => text.length === digits && /^[0-9a-f]+$/.test(text));
 
-/** A history repeats the same few ids in every header. */
-const validIds = new Set<unknown>();
+/** A history repeats the same few ids in every header, so each is checked only once. */
+const validIds = new Set<string>();
+const isId = where(isText, (id) => validIds.has(id) || (idFault(id) === undefined && Boolean(validIds.add(id))));
+const isMembers = listOf(objectWith({ id: isId, role: oneOf(...ROLES) }));
 
-function isId(text: unknown): boolean {
-  if (!validIds.has(text) && typeof text === "string" && idFault(text) === undefined) validIds.add(text);
-  return validIds.has(text);
-}
+const isOfAnyVersion = objectWith({
+  format: oneOf(FORMAT),
+  version: where(isWhole, (version) => version >= 1),
+  team: isHex(32),
+  number: isWhole,
+  previous: nullable(isHex(64)),
+  author: isId,
+});
+
+const isOfKnownVersion = objectWith({
+  members: where(isMembers, (members) => !membersFault(members)),
+  roster: isHex(64),
+  state: isHex(64),
+  moved: optional(where(isText, (url) => !/\p{C}/u.test(url))),
+});
 
 /** Why a team cannot have these members, or undefined. */
 export function membersFault(members: Member[]): string | undefined {
   if (members.length > MAX_MEMBERS) return `a team has at most ${MAX_MEMBERS} members`;
-  if (!members.every((member) => isId(member?.id) && ROLES.includes(member.role))) return "a member is malformed";
+  if (!isMembers(members)) return "a member is malformed";
   const keys = new Set(members.flatMap(({ id }) => Object.values(partsOf(id))));
   if (keys.size !== 2 * members.length) return "two members would have the same public key";
   return members.some(({ role }) => role === "admin") ? undefined : "the team would have no admin";
@@ -63,19 +88,10 @@ export function membersFault(members: Member[]): string | undefined {
 
 /** Returns undefined for anything but a header in its one spelling. Of a later version, only the place is checked. */
 export function parseHeader(bytes: Buffer): Header | undefined {
-  let header: Header & { format: unknown };
-  try {
-    header = { ...JSON.parse(bytes.toString()) };
-  } catch {
-    return undefined;
-  }
-  const { format, version, team, number, previous, author, members, roster, state, moved } = header;
-  const isPlaced =
-    isHex(team, 32) && Number.isSafeInteger(number) && (number === 1 ? previous === null : isHex(previous, 64));
-  if (format !== FORMAT || !Number.isSafeInteger(version) || version < 1 || !isPlaced || !isId(author))
-    return undefined;
+  const header = parseJson(bytes.toString());
+  if (!isOfAnyVersion(header) || (header.number === 1) !== (header.previous === null)) return undefined;
+  const { version, team, number, previous, author } = header;
   if (version > VERSION) return { version, team, number, previous, author, members: [], roster: "", state: "" };
-  if (moved !== undefined && (version === 1 || typeof moved !== "string" || /\p{C}/u.test(moved))) return undefined;
-  const isWellFormed = Array.isArray(members) && !membersFault(members) && isHex(roster, 64) && isHex(state, 64);
-  return isWellFormed && formatHeader(header).equals(bytes) ? header : undefined;
+  if (!isOfKnownVersion(header) || (header.moved !== undefined && version === 1)) return undefined;
+  return formatHeader(header).equals(bytes) ? header : undefined;
 }

@@ -1,5 +1,7 @@
 /** The project that a team belongs to, as a state has it. */
+
 import { EnvyError } from "../../base/errors";
+import { isText, objectWith, optional, where } from "../../base/shape";
 import { isEnvironment } from "../../project/layers";
 import { type Layout, parseLayout } from "../../project/layout";
 
@@ -13,17 +15,17 @@ export interface SharedProject extends Layout {
   path?: string;
 }
 
+const hasTeamFields = objectWith({
+  environment: optional(where(isText, isEnvironment)),
+  origin: optional(where(isText, (origin) => origin.length <= MAX_ORIGIN_LENGTH)),
+  path: optional(isText),
+});
+
 /** Throws INVALID. It returns the data itself, so that the fields of a later envy stay in it. */
 export function parseProject(data: unknown): SharedProject {
   const { name, parts } = parseLayout(data);
-  const { environment, origin, path } = data as Record<string, unknown>;
-  const passes = (item: unknown, isValid: (text: string) => boolean): boolean =>
-    item === undefined || (typeof item === "string" && isValid(item));
+  if (!hasTeamFields(data)) throw new EnvyError("INVALID", "a team's project is malformed");
   // The rules of a package's path keep it inside the clone.
-  if (path !== undefined) parseLayout({ name, parts: [parts[0], { ...parts[0], path }] });
-  const isOrigin = (text: string): boolean => text.length <= MAX_ORIGIN_LENGTH;
-  if (passes(environment, isEnvironment) && passes(origin, isOrigin)) {
-    return data as SharedProject;
-  }
-  throw new EnvyError("INVALID", "a team's project is malformed");
+  if (data.path !== undefined) parseLayout({ name, parts: [parts[0], { ...parts[0], path: data.path }] });
+  return data as SharedProject;
 }

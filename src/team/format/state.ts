@@ -1,10 +1,24 @@
 /** The encrypted part of an entry: all that a team has. docs/team-format.md describes it. */
+
 import { EnvyError } from "../../base/errors";
 import { type Address, keyFault, realmFault, valueFault } from "../../base/names";
+import {
+  isAnything,
+  isText,
+  isWhole,
+  type JsonObject,
+  listOf,
+  objectWith,
+  optional,
+  parseJson,
+  type Shaped,
+  tableOf,
+  where,
+} from "../../base/shape";
 import { strictUtf8 } from "../../base/text";
 import { hasReferences, textOf, type Value } from "../../base/value";
 import { piecesOf } from "../../formats/references/syntax";
-import type { Header, Position } from "./header";
+import { type Header, isHex, type Position } from "./header";
 import { MEMBER_NAME, type NamedMember } from "./names";
 import { parseProject, type SharedProject } from "./project";
 
@@ -12,8 +26,6 @@ const MAX_STATE_BYTES = 16 * 1024 * 1024;
 const MIN_PADDING_STEP = 4096;
 /** The end of the year 9999. */
 const MAX_TIME = 253_402_300_799;
-
-type Fields = Record<string, unknown>;
 
 /** The removed members who know a value, which is therefore to be replaced. */
 export type Mark = readonly string[];
@@ -26,7 +38,7 @@ export interface Shared {
   by: string;
   mark?: Mark;
   /** From version 2 on, the fields of a later envy, which are passed on as they are. */
-  unknown?: Fields;
+  unknown?: JsonObject;
 }
 
 export type Realms = Map<string, Map<string, Shared>>;
@@ -43,7 +55,7 @@ export interface State {
   /** Only version 2 has the rest. `time` is when the entry was made, by its author's clock. */
   time?: number;
   project?: SharedProject;
-  unknown?: Fields;
+  unknown?: JsonObject;
 }
 
 export function sharedAt({ realms }: Pick<State, "realms">, { realm, key }: Address): Shared | undefined {
@@ -71,7 +83,7 @@ function formatShared({ value, modified, by, mark, unknown }: Shared): object {
   };
 }
 
-function objectOf<T>(map: Map<string, T>, format: (item: T, name: string) => unknown): Fields {
+function objectOf<T>(map: Map<string, T>, format: (item: T, name: string) => unknown): JsonObject {
   return Object.fromEntries(Array.from(map, ([name, item]) => [name, format(item, name)]));
 }
 
@@ -113,18 +125,32 @@ function parsed<T>(parse: () => T): T {
   }
 }
 
-function entriesOf(item: unknown): [string, unknown][] {
-  expect(typeof item === "object" && item !== null && !Array.isArray(item));
-  return Object.entries(item);
-}
+const isName = where(isText, (name) => MEMBER_NAME.test(name));
+const isTime = where(isWhole, (time) => stateTime(time) === time);
 
-const isName = (name: unknown): name is string => typeof name === "string" && MEMBER_NAME.test(name);
-const isTime = (time: unknown): time is number => Number.isInteger(time) && stateTime(time as number) === time;
+const isShared = objectWith({
+  value: where(isText, (value) => !valueFault(value)),
+  references: isAnything,
+  modified: isTime,
+  by: isName,
+  replace: optional(listOf(isName)),
+});
 
-function parseShared(item: unknown, version: number): Shared {
-  const { value, references, modified, by, replace: mark, ...unknown } = (item ?? {}) as Fields;
-  expect(typeof value === "string" && !valueFault(value) && isTime(modified) && isName(by));
-  expect(mark === undefined || (Array.isArray(mark) && mark.every(isName)));
+const isState = objectWith({
+  ...{ team: isAnything, number: isAnything, previous: isAnything, author: isAnything },
+  salt: isHex(64),
+  names: where(listOf(isName), (names) => new Set(names).size === names.length),
+  shared: tableOf(isAnything),
+  realms: tableOf(
+    tableOf(isShared, (key) => !keyFault(key)),
+    (realm) => !realmFault(realm),
+  ),
+  time: isAnything,
+  project: isAnything,
+});
+
+function parseShared(item: Shaped<typeof isShared>, version: number): Shared {
+  const { value, references, modified, by, replace: mark, ...unknown } = item;
   if (version === 1) return { value, modified, by, mark };
   expect(references === undefined || (references === true && parsed(() => piecesOf({ references: value }))));
   return { value: references ? { references: value } : value, modified, by, mark, unknown };
@@ -132,24 +158,22 @@ function parseShared(item: unknown, version: number): Shared {
 
 /** Throws DAMAGED unless this is a whole state, and was written for that header. */
 export function parseState(bytes: Uint8Array, header: Header): State {
-  const json: Fields = parsed(() => ({ ...JSON.parse(strictUtf8(bytes) ?? "") }));
+  const json = parseJson(strictUtf8(bytes));
+  expect(isState(json));
   const { team, number, previous, author, salt, names, shared: numbers, realms: all, time, project, ...unknown } = json;
   // Otherwise a writer could sign ciphertext from a team that they cannot read, and have it opened for them.
   const isOwn = (["team", "number", "previous", "author"] as const).every((field) => json[field] === header[field]);
   expect(isOwn, "was written for another team or entry");
-  expect(typeof salt === "string" && /^[0-9a-f]{64}$/.test(salt) && Array.isArray(names) && names.every(isName));
-  expect(names.length === header.members.length && new Set(names).size === names.length);
+  expect(names.length === header.members.length);
   const members = header.members.map(({ id, role }, i) => ({ name: names[i] as string, id, role }));
   expect(rosterOf({ salt, members }) === header.roster, "renames members");
   const { version } = header;
-  const realms: Realms = new Map();
-  const shared = new Map(entriesOf(numbers)) as State["shared"];
-  for (const [realm, variables] of entriesOf(all)) {
-    const keys = entriesOf(variables);
-    expect(!realmFault(realm) && Number.isInteger(shared.get(realm)) && keys.every(([key]) => !keyFault(key)));
-    realms.set(realm, new Map(keys.map(([key, item]) => [key, parseShared(item, version)])));
+  const state: State = { version, salt, members, realms: new Map(), shared: new Map() };
+  for (const [realm, keys] of Object.entries(all)) {
+    expect(Number.isInteger(numbers[realm]));
+    state.shared.set(realm, numbers[realm] as number);
+    state.realms.set(realm, new Map(Object.entries(keys).map(([key, item]) => [key, parseShared(item, version)])));
   }
-  const state = { version, salt, members, realms, shared: new Map([...shared].filter(([realm]) => realms.has(realm))) };
   if (version === 1) return state;
   expect(isTime(time));
   return { ...state, time, project: project === undefined ? undefined : parsed(() => parseProject(project)), unknown };
