@@ -49,10 +49,12 @@ function startPlainly(launch: Launch): Running {
 
 async function prepareMasking(pairs: [key: string, value: string][], all: boolean): Promise<Start> {
   const { Matcher } = await import("../match/matcher");
-  const { isSetting } = await import("../match/settings");
+  const { isSecret } = await import("../match/secret");
+  const { MIN_SECRET_BYTES } = await import("../match/spellings");
   const { runOnStreams } = await import("./masked/streams");
   const { ownsTerminal, runOnTerminal } = await import("./masked/terminal");
-  const matcher = new Matcher(pairs.flatMap(([key, value]) => (all || !isSetting(key, value) ? [value] : [])));
+  const masked = pairs.filter(([key, value]) => all || isSecret(key, value, MIN_SECRET_BYTES));
+  const matcher = new Matcher(masked.map(([, value]) => value));
   return (launch, relay) => (ownsTerminal() ? runOnTerminal(launch, matcher, relay) : runOnStreams(launch, matcher));
 }
 

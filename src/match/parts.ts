@@ -1,6 +1,6 @@
 /** The parts of a value that are secret by themselves, since programs print them without the rest. */
 import { percentDecoded } from "../base/text";
-import { BARE_USER_INFO, isSecretName, isSetting } from "./settings";
+import { BARE_USER_INFO, isSecret, isSecretName } from "./secret";
 
 const LONG_LINE = 16;
 const MAX_DEPTH = 64;
@@ -27,7 +27,7 @@ const PLACEHOLDER = /^(password|passwd|secret|changeme|example|postgres|default|
 
 /** Has a long run of characters that are no words and no mere number. */
 function looksRandom(text: string): boolean {
-  return (text.match(/[A-Za-z\d+/]{20,}/g) ?? []).some((run) => /\D/.test(run) && !isSetting("", `/${run}`));
+  return (text.match(/[A-Za-z\d+/]{20,}/g) ?? []).some((run) => /\D/.test(run) && isSecret("", `/${run}`));
 }
 
 /** Stricter than the rule for a whole value: a document's ids and addresses are in many harmless places. */
@@ -123,11 +123,11 @@ export class Parts {
     const [, name, written] = NAMED_LINE.exec(line) ?? [];
     if (name === undefined || written === undefined) {
       const isLong = line.length >= LONG_LINE;
-      if (/\s/.test(line) ? isLong : (isLong || /^[\w+/=-]+$/.test(line)) && !isSetting("", line)) this.lines.add(line);
+      if (/\s/.test(line) ? isLong : (isLong || /^[\w+/=-]+$/.test(line)) && isSecret("", line)) this.lines.add(line);
       return;
     }
     const value = written.replace(/,$/, "").replace(/^(["'])(.*)\1$/, "$2");
-    if (isSetting(name, value)) return;
+    if (!isSecret(name, value)) return;
     if (isSecretField(name, value)) this.#addSecret(value);
     if (line.length >= LONG_LINE) this.lines.add(line);
   }

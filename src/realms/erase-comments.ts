@@ -4,7 +4,7 @@ import { hasReferences, textOf, type Value } from "../base/value";
 import { disabledIn, withoutKey, withoutTexts } from "../formats/outline/erase";
 import { commentsOf, formatOutline, keysOf, type Outline } from "../formats/outline/outline";
 import type { DataKey } from "../keys/seal";
-import { isSecretName, isSetting } from "../match/settings";
+import { isSecret, isSecretName, MIN_NOTABLE_BYTES } from "../match/secret";
 import { spellings } from "../match/spellings";
 import { type CommentsRow, getCommentsEver } from "../store/comments";
 import { updateSealedItem } from "../store/sealed";
@@ -12,9 +12,6 @@ import type { Selection } from "../vault/select";
 import { openIntactOutline, sealOutline } from "./comments";
 
 type Pair = [key: string, value: string];
-
-/** Shorter values, such as `true`, are equal by chance. */
-export const MIN_NOTABLE_BYTES = 8;
 
 export interface CommentErasure {
   /** The secrets that only comments had, for finding them in kept files. */
@@ -28,7 +25,6 @@ export interface CommentErasure {
   apply(): void;
 }
 
-const isSecret = ([key, value]: Pair): boolean => !isSetting(key, value);
 const isNotable = ([key, value]: Pair): boolean => isSecretName(key) || Buffer.byteLength(value) >= MIN_NOTABLE_BYTES;
 
 function spelled(pairs: Pair[]): string[] {
@@ -50,11 +46,11 @@ export async function planCommentErasure(
   const disabled = own.flatMap(disabledIn).filter(([name]) => name === (scope.key ?? name));
   const texts = values.map(([name, value]): Pair => [name, textOf(value)]);
   const plain = values.filter((pair): pair is Pair => !hasReferences(pair[1]));
-  const secrets = disabled.filter(isSecret);
+  const secrets = disabled.filter((pair) => isSecret(...pair));
   // A word is secret only in its place: `postgres` is a password, and also a user and a scheme.
-  const anywhere = spelled(plain.filter(([, value]) => !isSetting("", value)));
+  const anywhere = spelled(plain.filter(([, value]) => isSecret("", value)));
   const atHome = spelled([...texts.filter(isNotable), ...secrets]);
-  const noteworthy = spelled([...plain.filter(isSecret), ...secrets]);
+  const noteworthy = spelled([...plain.filter((pair) => isSecret(...pair)), ...secrets]);
 
   const says = (outline: Outline): string => commentsOf(outline).join("\n");
   const [changed, copies] = [new Set<string>(), new Set<string>()];

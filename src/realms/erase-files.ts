@@ -3,7 +3,7 @@ import type { Database } from "bun:sqlite";
 import { hasReferences, textOf, type Value } from "../base/value";
 import { isAgeFile } from "../formats/age-file";
 import type { DataKey } from "../keys/seal";
-import { isSecretName, isSetting } from "../match/settings";
+import { isSecret, isSecretName } from "../match/secret";
 import { spellings } from "../match/spellings";
 import { type FileRow, getFiles } from "../store/files";
 import type { Selection } from "../vault/select";
@@ -22,9 +22,9 @@ function holdsSecret({ text, variables, origins }: KeptFile, key: string, stored
   // Its references would make `localhost:${PORT}` look random.
   const judged = hasReferences(stored) ? value.replace(/\$\{\w+\}|\$\w+/g, "x") : value;
   // A short password looks like a setting, such as AUTH=basic.
-  if (isSetting(key, judged)) return isAssigned && isSecretName(key) && origins.length === 0;
+  if (!isSecret(key, judged)) return isAssigned && isSecretName(key) && origins.length === 0;
   // A word is secret only as that password: `postgres` is also a user and a scheme.
-  if (isSetting("", judged) && variables.size > 0) return isAssigned || text.includes(`:${value}@`);
+  if (!isSecret("", judged) && variables.size > 0) return isAssigned || text.includes(`:${value}@`);
   return isSpelledIn(text, value) || [...variables.values()].some((other) => other.includes(value));
 }
 

@@ -5,6 +5,7 @@ import { renderAddress } from "../base/names";
 import { listed } from "../base/text";
 import type { Value } from "../base/value";
 import type { DataKey } from "../keys/seal";
+import { MIN_NOTABLE_BYTES } from "../match/secret";
 import { addChange } from "../store/changes";
 import { hasAnyComments } from "../store/comments";
 import { scrub } from "../store/erase";
@@ -15,7 +16,7 @@ import { getKeyId } from "../store/slots";
 import { getKeys } from "../store/variables";
 import { resolveUnambiguous, type Selection } from "../vault/select";
 import type { Vault } from "../vault/vault";
-import { type CommentErasure, MIN_NOTABLE_BYTES, planCommentErasure } from "./erase-comments";
+import { type CommentErasure, planCommentErasure } from "./erase-comments";
 import { filesThatMayHold } from "./erase-files";
 import { EVER, FOREVER_COMMAND } from "./history";
 

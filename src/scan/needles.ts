@@ -3,7 +3,7 @@ import type { Database } from "bun:sqlite";
 import { renderAddress } from "../base/names";
 import { hasReferences } from "../base/value";
 import { Matcher } from "../match/matcher";
-import { isSetting } from "../match/settings";
+import { isSecret } from "../match/secret";
 import { getLinks } from "../store/links";
 import { getAllVariables, getVariables } from "../store/variables";
 import { realmOf, requireRealm } from "../vault/select";
@@ -57,8 +57,7 @@ export async function loadNeedles(vault: Vault, named: string[], all: boolean): 
     const isRealm = realms.includes(selected);
     for (const [row] of selected.winners) {
       const [name, value] = [renderAddress(row), values.get(row.key)];
-      if (value === undefined || !(isRealm || referring.has(row.realm)) || (!all && isSetting(row.key, value)))
-        continue;
+      if (value === undefined || !(isRealm || referring.has(row.realm)) || !(all || isSecret(row.key, value))) continue;
       sought.set(name, (sought.get(name) ?? new Set<string>()).add(value));
     }
   }

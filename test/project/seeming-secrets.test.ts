@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { isSetting } from "../../src/match/settings";
+import { isSecret } from "../../src/match/secret";
 import { seemingSecrets } from "../../src/project/init/seeming-secrets";
 import { TOKEN } from "./support";
 
@@ -18,6 +18,10 @@ test.each([
   "HANDLER=App\\Messenger\\OrderConfirmationHandler",
   "JWT_SECRET_KEY=%kernel.project_dir%/config/jwt/private.pem",
   "NEXT_PUBLIC_STRIPE_KEY=pk_live_4eC39HqLyjWDarjtT1zdp7dc",
+  "SECRET_KEY=django-insecure-test-key-12345",
+  "SECRET_KEY=django-insecure-7k#2m9x4q8w1z5v3b6n0c!r(t)y_u-i+o=p",
+  "SECRET_KEY={{ secret_key }}",
+  "DJANGO_SECRET_KEY=!!!SET DJANGO_SECRET_KEY!!!",
   'FLAGS={"checkout": true}',
 ])("%s is no secret", (line) => {
   expect(seemingSecrets([pairOf(line)], false)).toEqual([]);
@@ -38,10 +42,13 @@ test.each([
   "PEM=-----BEGIN PRIVATE KEY-----\nMC4CAQAwBQYDK2VwBCIEIh7Gq2LmPz9XbWk3",
 ])("%s seems a secret, and is masked", (line) => {
   const [key, value] = pairOf(line);
-  expect([seemingSecrets([[key, value]], false), isSetting(key, value)]).toEqual([[key], false]);
+  expect(seemingSecrets([[key, value]], false)).toEqual([key]);
+  expect(isSecret(key, value)).toBe(true);
 });
 
 test("in an example, a password of words is a placeholder, and masking still hides it", () => {
   const pair = pairOf("DB_PASSWORD=database_user_password");
-  expect([seemingSecrets([pair], true), isSetting(...pair)]).toEqual([[], false]);
+  expect(seemingSecrets([pair], true)).toEqual([]);
+  expect(isSecret(...pair)).toBe(true);
+  expect(seemingSecrets([pairOf("DB_PASSWORD=hGqLmPzXbWkRtY")], true)).toEqual(["DB_PASSWORD"]);
 });

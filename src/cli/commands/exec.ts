@@ -13,7 +13,7 @@ export default command({
   },
   details: [
     "The command gets envy's stdin, stdout, stderr and signals, and envy ends as it does. Of several realms or keys, the later wins, and KEY=value wins over all. Options go before the realm; everything from the command on is the command's.",
-    "--mask=secrets leaves alone what `envy scan` does: values under 8 bytes, and plain words, hosts and paths whose key is not named like a secret. --mask guards against accidents, not against a hostile command, and leaves values under 6 bytes alone.",
+    "--mask=secrets leaves alone values under 8 bytes and plain words, hosts and paths, unless the key is named like a secret. --mask guards against accidents, not against a hostile command, and leaves values under 6 bytes alone.",
   ],
   examples: [
     "envy exec dev npm start",

@@ -2,6 +2,7 @@
 import { existsSync, fstatSync, readSync } from "node:fs";
 import { EnvyError } from "../../base/errors";
 import { libc } from "../../base/libc";
+import { hasRandomText } from "../../match/secret";
 import { showNotice } from "../terminal/output";
 
 const SAMPLE_BYTES = 64 * 1024;
@@ -41,9 +42,15 @@ export function isLoneBase64(word: string): boolean {
   return isPadded && (word.endsWith("==") || (word.match(/[a-z]\d|\d[a-z]|[A-Z]{2}[a-z]/g)?.length ?? 0) >= 3);
 }
 
+const CAPITALS = /^[A-Z_][A-Z\d_]*$/;
+
+/** In capitals, and not random as an access key is. */
+export function isLikeKey(word: string): boolean {
+  return CAPITALS.test(word) && !hasRandomText(word);
+}
+
 /** In `add dev TOKEN hunter2`, `add dev KEY= hunter2` and `add dev/TOKEN hunter2`, a value passes for a key. */
 export function mayBeValue(word: string, words: string[], realm: string): boolean {
-  const isCapitals = (text: string): boolean => /^[A-Z_][A-Z\d_]*$/.test(text);
   const before = words[words.indexOf(word) - 1] ?? (realm.split("/").at(-1) as string);
-  return isCapitals(before.replace(/=$/, "")) && (!isCapitals(word) || /(?=[A-Z]*\d)[A-Z\d]{16}/.test(word));
+  return CAPITALS.test(before.replace(/=$/, "")) && !isLikeKey(word);
 }

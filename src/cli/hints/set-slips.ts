@@ -9,12 +9,7 @@ import { currentDirectory } from "../../project/place";
 import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
 import { showHint, showNotice } from "../terminal/output";
-import { mayBeValue } from "./add-slips";
-
-/** In capitals, and not such a jumble with digits as an access key is. */
-function isLikeKey(word: string): boolean {
-  return /^[A-Z_][A-Z\d_]*$/.test(word) && !/(?=[A-Z]*\d)[A-Z\d]{16}/.test(word);
-}
+import { isLikeKey, mayBeValue } from "./add-slips";
 
 /** The flag that a word such as `production`, `prod` or `local` stands for. */
 export function flagMeant({ environments }: Description, word: string): string | undefined {

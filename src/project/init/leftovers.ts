@@ -3,11 +3,10 @@ import { readdirSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { readInput } from "../../base/files";
 import { textOf } from "../../base/value";
-import { isSetting } from "../../match/settings";
+import { isSecret } from "../../match/secret";
 import type { EnvFile } from "./survey";
 
 const MAX_COPY_BYTES = 1024 * 1024;
-const MIN_SECRET_LENGTH = 8;
 /** As editors and file managers name a copy: `.env~`, `.env copy`, `#.env#`, `..env.swp`. */
 const COPY = /^\.env[^\w.-]|^[#.]\.env|^\.env.*(?:~| copy\b.*)$/;
 
@@ -35,7 +34,7 @@ function holdsAny(path: string, secrets: string[]): boolean {
 export function copiesOf(directory: string, removed: EnvFile[]): string[] {
   const secrets = removed
     .flatMap(({ variables }) => Array.from(variables, ([key, value]) => [key, textOf(value)] as const))
-    .flatMap(([key, text]) => (text.length >= MIN_SECRET_LENGTH && !isSetting(key, text) ? [text] : []));
+    .flatMap(([key, text]) => (isSecret(key, text) ? [text] : []));
   return readdirSync(directory, { withFileTypes: true })
     .filter((entry) => entry.isFile() && /env/i.test(entry.name))
     .map(({ name }) => name)

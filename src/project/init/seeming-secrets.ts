@@ -1,48 +1,29 @@
 /**
- * Which values of a file that stays in the open seem to be secrets. Masking and `scan` hide whatever is not plainly a
- * setting. A notice that did the same would soon be ignored, so it needs a sign: a secret's name, or random text.
+ * The secrets that `init` warns of in a file that stays. Masking hides whatever is not plainly a setting, but a warning
+ * that is often false is soon ignored. So a value must also have a password or random text, and be no placeholder.
  */
-import { looksLikeName } from "../../formats/read/wrapped";
-import { BARE_USER_INFO, isSecretName } from "../../match/settings";
+import { Parts } from "../../match/parts";
+import { hasRandomText, isSecret, isSecretName } from "../../match/secret";
 
-const MIN_LENGTH = 8;
 const MAX_JUDGED = 4096;
-/** What examples have in place of a secret. */
+/** What examples and templates have in place of a secret. Django starts its development keys with `django-insecure`. */
 const PLACEHOLDER =
-  /^\W*your|(change|generate).?(me|this)|replace|example|placeholder|dummy|todo|xxx|\.\.\.|\*\*\*|^<.*>$|^\[.*\]$|^(password|pass|postgres|secret)$|^$/i;
+  /^\W*your|(change|generate).?(me|this)|replace|example|placeholder|dummy|insecure|todo|xxx|\.\.\.|\*\*\*|^(<.*>|\[.*\]|\{.*\}|!!!.*!!!|password|pass|postgres|)$/i;
 const REFERENCE = /\$\{[^}]*\}|\$[A-Z_][A-Z\d_]*\b|%env\(.*?\)%/g;
-const PASSWORD_IN_URL = /:\/\/[^/@:]*:(?!\d{1,5}\/)([^@]*)@/g;
-/** In a query, a connection string or JSON. */
-const FIELD = /(?<![\w-])([\w-]+)"?\s*(?:=|:\s*")([^&;"\s]+)/g;
 const PATH = /^(?:\.{0,2}|~|%[\w.]+%)\/[\w./-]*\.\w{2,4}$/;
 const PUBLIC_NAME = /^(?!.*(?:secret|password|private)).*(?:public|publishable)/i;
-
-/** Letters and digits in no order that a word or a name has. */
-function hasRandomText(text: string): boolean {
-  const runs = text.match(/[A-Za-z\d]{16,}/g) ?? [];
-  return runs.some((run) => /[A-Za-z]/.test(run) && (/\d\D+\d/.test(run) || !looksLikeName(run)));
-}
+/** An example's passwords are words, as in database_user_password. */
+const WORDS = /^(?:[A-Z]?[a-z _-]{2,}(?![a-z _-]))+$|^[A-Z _-]+$/;
 
 function seemsSecret(key: string, written: string, isExample: boolean): boolean {
   const value = written.slice(0, MAX_JUDGED).replace(REFERENCE, "");
-  // An example's passwords are words, as in database_user_password.
-  const isReal = (secret: string): boolean =>
-    !PLACEHOLDER.test(secret) &&
-    !PATH.test(secret) &&
-    !(isExample && /^[a-z _-]+$/i.test(secret) && looksLikeName(secret));
-  const passwords = [
-    ...Array.from(value.matchAll(PASSWORD_IN_URL), ([, password]) => password),
-    ...Array.from(value.matchAll(FIELD), ([, name = "", field]) => (isSecretName(name) ? field : undefined)),
-    ...(BARE_USER_INFO.exec(value)?.slice(1) ?? []),
-    ...(isSecretName(key) && !PUBLIC_NAME.test(key) && value.length >= MIN_LENGTH && !value.includes("://")
-      ? [value]
-      : []),
-  ];
-  if (passwords.some((password) => password && isReal(password))) return true;
-  const isPublic = PUBLIC_NAME.test(key) || /^-----BEGIN (PUBLIC KEY|CERTIFICATE)-----/.test(value);
-  return value.includes("PRIVATE KEY-----")
-    ? hasRandomText(value)
-    : !isPublic && hasRandomText(value) && !/xxxx|example\b(?!\.)/i.test(value);
+  if (!isSecret(key, value)) return false;
+  const isPublic = PUBLIC_NAME.test(key) || /^-----BEGIN (PUBLIC KEY|CERTIFICATE)-----(?!.*PRIVATE KEY)/s.test(value);
+  const passwords = [...new Parts(value).secrets];
+  if (!isPublic && isSecretName(key) && !value.includes("://")) passwords.push(value);
+  const isReal = (text: string): boolean =>
+    !PLACEHOLDER.test(text) && !PATH.test(text) && !(isExample && WORDS.test(text));
+  return passwords.some(isReal) || (!isPublic && hasRandomText(value) && !/xxxx|insecure|example\b(?!\.)/i.test(value));
 }
 
 export function seemingSecrets(variables: [key: string, value: string][], isExample: boolean): string[] {

@@ -2,11 +2,10 @@
 import type { Address } from "../../base/names";
 import { textOf, type Value } from "../../base/value";
 import { type Piece, piecesOf } from "../../formats/references/syntax";
-import { isSecretName, isSetting } from "../../match/settings";
+import { isSecret, MIN_NOTABLE_BYTES } from "../../match/secret";
 import type { Mark, Realms, Shared, State } from "../format/state";
 import { hashValue, type Team } from "../record";
 
-const MIN_NOTABLE_LENGTH = 8;
 /** In place of an entry's number, for a value that the team still has. */
 const STILL = Number.MAX_SAFE_INTEGER;
 /** Of the values that have left the team, the latest so many are remembered. */
@@ -15,15 +14,14 @@ const MAX_FORMER = 20_000;
 /** A value is no safer under another name. A short one, such as `true`, is equal by chance, so its name counts too. */
 export function markKey(team: Team, { realm, key }: Address, value: Value): string {
   const text = textOf(value);
-  return hashValue(team, text.length >= MIN_NOTABLE_LENGTH ? value : `${realm}\n${key}\n${text}`);
+  return hashValue(team, text.length >= MIN_NOTABLE_BYTES ? value : `${realm}\n${key}\n${text}`);
 }
 
 /** A setting such as `PORT` needs no replacing. A short password does. */
 export function takesMark(key: string, value: Value): boolean {
   const plain = (parts: Piece[]): string =>
     parts.map((part) => (typeof part === "string" ? part : plain(part.word ?? []))).join("");
-  const text = plain(piecesOf(value));
-  return text !== "" && (isSecretName(key) || !isSetting(key, text));
+  return isSecret(key, plain(piecesOf(value)), 1);
 }
 
 export function markOf(team: Team, address: Address, value: Value): Mark | undefined {

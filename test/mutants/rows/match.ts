@@ -46,6 +46,20 @@ export default [
     file: "exec/run.ts",
     from: "options.mask === true",
     to: "false",
-    caughtBy: ["match/settings.test.ts", "leaves settings alone"],
+    caughtBy: ["match/secret.test.ts", "leaves settings alone"],
+  },
+  {
+    name: "--mask=secrets prints a short password",
+    file: "exec/run.ts",
+    from: "isSecret(key, value, MIN_SECRET_BYTES)",
+    to: "isSecret(key, value)",
+    caughtBy: ["match/secret.test.ts", "hides a password from 6 bytes on"],
+  },
+  {
+    name: "a short password gets no mark",
+    file: "team/sync/marks.ts",
+    from: "plain(piecesOf(value)), 1)",
+    to: "plain(piecesOf(value)))",
+    caughtBy: ["team/marks.test.ts", "settings get no mark"],
   },
 ];

@@ -1,11 +1,13 @@
 import { expect, test } from "bun:test";
-import { isSetting } from "../../src/match/settings";
+import { isSecret } from "../../src/match/secret";
 import { Machine } from "../support/machine";
 
 test.each([
   ["PASSWORD", "short"],
   ["HOST", "localhost"],
   ["AUTH", "disabled"],
+  ["AUTH", "firebase"],
+  ["AUTH", "https://login.example.com/v2"],
   ["SACRED", "production"],
   ["NODE_ENV", "production"],
   ["REGION", "us-east-1"],
@@ -16,7 +18,7 @@ test.each([
   ["MAIL_FROM", "noreply@example.com"],
   ["KEYBOARD", "qwertz-layout"],
 ])("%s=%s is a setting", (key, value) => {
-  expect(isSetting(key, value)).toBe(true);
+  expect(isSecret(key, value)).toBe(false);
 });
 
 test.each([
@@ -24,6 +26,7 @@ test.each([
   ["ADMIN_PW", "Summer2024"],
   ["SMTP_CREDS", "Spring2024"],
   ["BASIC_AUTH", "admin:Summer2025"],
+  ["REDIS_AUTH", "Summer2025"],
   ["DBPASS", "sunshine2024"],
   ["apiKey", "lowercase"],
   ["DATABASE_URL", "postgres://app:swordfish@db/app"],
@@ -34,7 +37,7 @@ test.each([
   ["X", "sk_live_4eC39HqLyj"],
   ["X", "4111111111111111"],
 ])("%s=%s is looked for", (key, value) => {
-  expect(isSetting(key, value)).toBe(false);
+  expect(isSecret(key, value)).toBe(true);
 });
 
 test("--mask=secrets leaves settings alone, and --mask does not", async () => {
@@ -46,4 +49,14 @@ test("--mask=secrets leaves settings alone, and --mask does not", async () => {
   expect(await m.ok(run("--mask=true"))).toBe("*** *** ***\n");
   expect(await m.ok(run("--mask=false"))).toBe("localhost production swordfish\n");
   expect(await m.fails(run("--mask=secret"), { status: 1 })).toContain("takes only =secrets, =true or =false");
+});
+
+test("--mask=secrets hides a password from 6 bytes on, and scan looks for it from 8", async () => {
+  using m = new Machine();
+  await m.put("dev", { DB_PASS: "hunter2", API_KEY: "s3cr3t", PIN_KEY: "12345", USER: "bob!123" });
+  const text = "hunter2 s3cr3t 12345 bob!123";
+  expect(await m.ok(["exec", "--mask=secrets", "dev", ...m.script(`console.log("${text}")`)])).toBe(
+    "*** *** 12345 bob!123\n",
+  );
+  expect(await m.ok(["scan", m.write("notes", text)])).toBe("");
 });
