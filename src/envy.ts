@@ -9,7 +9,7 @@ import { decodeText } from "./formats/encoding";
 import { formatJson, parseJson } from "./formats/json";
 import type { KeySource } from "./keys/access";
 import { osKeychain } from "./keys/keychain";
-import { fetchProject } from "./project/variables";
+import { fetchProject } from "./project/reading/variables";
 import { getRealms } from "./store/variables";
 import { listSelected, type VariableInfo } from "./vault/listing";
 import { requireRealm, type Selection } from "./vault/select";

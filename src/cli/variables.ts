@@ -2,8 +2,8 @@
 import { listed } from "../base/text";
 import { childEnvironment, identity } from "../exec/environment";
 import { RUN_VARIABLE } from "../exec/outer-run";
-import { currentDirectory } from "../project/place";
-import { openForRun } from "../project/variables";
+import { currentDirectory } from "../project/finding/place";
+import { openForRun } from "../project/reading/variables";
 import { decide, describeForInner } from "../realms/launch";
 import { openVault } from "./session";
 import { showJson, showNotice } from "./terminal/output";

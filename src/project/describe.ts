@@ -1,10 +1,10 @@
 /** A project as people think of it: environments, each with layers that stand for files. */
 import type { Database } from "bun:sqlite";
 import { join, relative, sep } from "node:path";
+import { BASE, environmentOf, isLocal } from "../base/env-files";
 import { withOwnRealms } from "./environments";
-import { BASE, environmentOf, isLocal } from "./layers";
+import { linksAt, requirePlace } from "./finding/place";
 import { type Loader, UNKNOWN } from "./loaders/table";
-import { linksAt, requirePlace } from "./place";
 import { type Project, projectAt, rootOf } from "./project";
 
 export interface Layer {

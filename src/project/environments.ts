@@ -1,10 +1,10 @@
 /** A project's environments. One without a stored link is derived from the project's realms whenever it is read. */
 import type { Database } from "bun:sqlite";
+import { BASE, environmentOf, isLayer, realmFor, STANDARD_ENVIRONMENTS } from "../base/env-files";
 import type { Link } from "../store/links";
 import { getFilesOfRealm, getMaking } from "../store/projects";
 import { teamOfRealm } from "../store/teams";
 import { getRealms, hasRealm } from "../store/variables";
-import { BASE, environmentOf, isLayer, realmFor, STANDARD_ENVIRONMENTS } from "./layers";
 import { layersOf } from "./loaders/table";
 import { type Project, projectAt, rootOf } from "./project";
 

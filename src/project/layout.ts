@@ -1,13 +1,13 @@
 /** A project's layers apart from its path, as plain data for backups and teams. */
 import type { Database } from "bun:sqlite";
 import { join, relative, sep } from "node:path";
+import { BASE, isEnvironment, isLayer } from "../base/env-files";
 import { EnvyError } from "../base/errors";
 import { realmFault } from "../base/names";
 import { randomHex } from "../base/text";
 import { getKeys } from "../store/variables";
-import { BASE, isEnvironment, isLayer } from "./layers";
+import { findStored } from "./finding/place";
 import { loaderNamed } from "./loaders/table";
-import { findStored } from "./place";
 import {
   draftOf,
   getProjects,

@@ -1,9 +1,9 @@
 /** A directory that `init` has set up, as plain data that plans can copy and change. */
 import type { Database } from "bun:sqlite";
+import { BASE } from "../base/env-files";
 import type { Draft } from "../store/changes";
 import { getLinks, getLinksOf, type Link } from "../store/links";
 import { getProjectRecord } from "../store/projects";
-import { BASE } from "./layers";
 import { type Loader, loaderNamed, UNKNOWN } from "./loaders/table";
 
 /** A restored project is linked under a made-up name until it gets a directory. No real path starts like this. */

@@ -1,5 +1,5 @@
 /** Which team a realm is in. This needs no key. */
-import { findPlace } from "../project/place";
+import { findPlace } from "../project/finding/place";
 import { getSharedInLastChange, teamOfRealm } from "../store/teams";
 import type { Vault } from "../vault/vault";
 

@@ -1,10 +1,10 @@
 /** What a store knows of its teams without asking a remote. */
 
 import type { Edit } from "../base/change";
+import { linkCommand } from "../base/env-files";
 import { type Finding, finding } from "../base/finding";
 import { renderAddress } from "../base/names";
 import { count, listed, shellWord } from "../base/text";
-import { linkCommand } from "../project/layers";
 import { getLinksBeforeMoves } from "../store/links";
 import { getTeamNames } from "../store/teams";
 import { realmExists } from "../vault/listing";

@@ -1,6 +1,6 @@
 import type { Variables } from "../../base/names";
-import { currentDirectory } from "../../project/place";
-import { fetchProject, fetchProjectKeys } from "../../project/variables";
+import { currentDirectory } from "../../project/finding/place";
+import { fetchProject, fetchProjectKeys } from "../../project/reading/variables";
 import { type Difference, differences, fetchSide } from "../../realms/diff";
 import { command, UsageError } from "../command";
 import { INPUT_FLAGS, readVariables } from "../files/input";

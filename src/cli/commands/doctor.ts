@@ -1,6 +1,6 @@
 import { examine, mendIndexes } from "../../custody/doctor";
+import { examineLinks } from "../../project/changing/links";
 import { examineKept } from "../../project/init/reminder";
-import { examineLinks } from "../../project/links";
 import { examineTeams } from "../../team/status";
 import { command } from "../command";
 import { JSON_FLAG } from "../shared/flags";

@@ -6,7 +6,7 @@ import { PrivateDirectory } from "../../exec/private-directory";
 import { captureInheritance, type Inheritance } from "../../exec/spawn/inheritance";
 import { decodeText } from "../../formats/encoding";
 import { editProject } from "../../project/changing/edit";
-import { currentDirectory } from "../../project/place";
+import { currentDirectory } from "../../project/finding/place";
 import { type Editing, editRealm, type SavedEdits } from "../../realms/edit";
 import { realmExists } from "../../vault/listing";
 import { realmOf } from "../../vault/select";

@@ -7,7 +7,7 @@ import { PROJECT_FLAGS } from "../shared/flags";
 import { show } from "../terminal/output";
 
 async function fromProject(vault: Vault, key: string, environment?: string): Promise<string> {
-  const { currentDirectory } = await import("../../project/place");
+  const { currentDirectory } = await import("../../project/finding/place");
   return (await import("../../project/reading/get")).getFromProject(
     vault,
     { directory: currentDirectory(), environment },
@@ -32,7 +32,7 @@ async function fromEither(vault: Vault, word: string): Promise<string> {
   } catch (error) {
     const isNoRealm = error instanceof EnvyError && ["no-such-realm", "bad-realm-name"].includes(error.reason ?? "");
     if (!isNoRealm) throw error;
-    const { findProject, keysHere } = await import("../../project/here");
+    const { findProject, keysHere } = await import("../../project/finding/here");
     if (word.includes("/") ? !keysHere(vault).includes(word) : !findProject(vault)) throw error;
     return fromProject(vault, word);
   }

@@ -1,9 +1,9 @@
 import { HISTORY_DAYS } from "../../base/change";
 import { isTerminal } from "../../base/system";
 import { addKeySlot } from "../../custody/slots";
+import { currentDirectory } from "../../project/finding/place";
 import { initProject } from "../../project/init/init";
 import { type Consent, removeFiles } from "../../project/init/removal";
-import { currentDirectory } from "../../project/place";
 import { realmOf } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";

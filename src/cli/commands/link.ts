@@ -1,7 +1,7 @@
+import { linkCommand } from "../../base/env-files";
 import { shellWord } from "../../base/text";
-import { linkCommand } from "../../project/layers";
-import { directoryNamed, link, listLinks, unlink } from "../../project/links";
-import { checkEnvironment, currentDirectory, MAKE_A_LINK } from "../../project/place";
+import { directoryNamed, link, listLinks, unlink } from "../../project/changing/links";
+import { checkEnvironment, currentDirectory, MAKE_A_LINK } from "../../project/finding/place";
 import { command, UsageError } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
 import { showDone, showJson, showNotice, showTable } from "../terminal/output";

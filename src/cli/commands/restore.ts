@@ -1,8 +1,8 @@
+import { linkCommand } from "../../base/env-files";
 import { within } from "../../base/errors";
 import { inputName } from "../../base/files";
 import { shellWord } from "../../base/text";
 import { type Restored, readBackupFile, restoreBackup } from "../../custody/restore";
-import { linkCommand } from "../../project/layers";
 import { command } from "../command";
 import { openAgeFile } from "../files/age";
 import { FORCE_FLAG, PASSPHRASE_FILE_FLAG } from "../shared/flags";

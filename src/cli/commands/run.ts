@@ -1,8 +1,8 @@
 import type { Variables } from "../../base/names";
 import { isTerminal } from "../../base/system";
 import { outerRun } from "../../exec/outer-run";
-import { currentDirectory } from "../../project/place";
-import { openForRun } from "../../project/variables";
+import { currentDirectory } from "../../project/finding/place";
+import { openForRun } from "../../project/reading/variables";
 import type { Source } from "../../realms/launch";
 import { teamOf } from "../../team/shared-realms";
 import type { Vault } from "../../vault/vault";

@@ -1,4 +1,4 @@
-import { currentDirectory } from "../../project/place";
+import { currentDirectory } from "../../project/finding/place";
 import { hintOutside, isInProject, listedProjects, orNotice, statusOfProject } from "../../project/reading/status";
 import { type News, newsOf } from "../../team/news";
 import { command } from "../command";

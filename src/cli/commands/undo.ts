@@ -1,7 +1,7 @@
 import type { Edit } from "../../base/change";
 import { listed, shellWord } from "../../base/text";
 import type { Description } from "../../project/describe";
-import { findProject } from "../../project/here";
+import { findProject } from "../../project/finding/here";
 import { removedFiles } from "../../project/init/imports";
 import { nameLayers } from "../../project/named-layers";
 import { touchedBy, variableEdits } from "../../realms/history";

@@ -1,7 +1,7 @@
 import { expandHome } from "../../base/paths";
 import { NO_UI } from "../../base/ui";
-import { keysHere } from "../../project/here";
-import { environmentsHere } from "../../project/variables";
+import { keysHere } from "../../project/finding/here";
+import { environmentsHere } from "../../project/reading/variables";
 import { listKeys, listRealms, listTeams } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
 import { findFlag, flagName, flagsOf, isFlag, positionalsOf } from "../args";

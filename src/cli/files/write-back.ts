@@ -2,7 +2,7 @@
 import { EnvyError, within } from "../../base/errors";
 import { listed } from "../../base/text";
 import { findGoStore } from "../../migrate/place";
-import { currentDirectory } from "../../project/place";
+import { currentDirectory } from "../../project/finding/place";
 import { planWriteBack } from "../../project/write-back/plan";
 import { keepOldContent, refuseIfPrecious } from "../../realms/overwrite";
 import type { Vault } from "../../vault/vault";

@@ -1,11 +1,11 @@
 /** Mixing up `add`, whose first word is a realm, and `set`, which takes none. */
 import { EnvyError } from "../../base/errors";
 import { shellWord } from "../../base/text";
-import { meaningOf } from "../../project/choice";
 import type { Description } from "../../project/describe";
-import { findProject, keysHere } from "../../project/here";
+import { findProject, keysHere } from "../../project/finding/here";
+import { currentDirectory } from "../../project/finding/place";
 import { commandFor, nameLayers } from "../../project/named-layers";
-import { currentDirectory } from "../../project/place";
+import { meaningOf } from "../../project/reading/choice";
 import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
 import { showHint, showNotice } from "../terminal/output";

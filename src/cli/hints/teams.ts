@@ -1,5 +1,5 @@
 import { listed } from "../../base/text";
-import { currentDirectory } from "../../project/place";
+import { currentDirectory } from "../../project/finding/place";
 import { sharedInLastChange, teamOf } from "../../team/shared-realms";
 import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";

@@ -2,7 +2,7 @@
 import { EnvyError } from "../../base/errors";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { Aim } from "../../project/changing/set";
-import { checkEnvironment, currentDirectory } from "../../project/place";
+import { checkEnvironment, currentDirectory } from "../../project/finding/place";
 import { UsageError, type Values } from "../command";
 import { PROJECT_FLAGS } from "./flags";
 

@@ -1,12 +1,12 @@
 /** What `init` says. It speaks of files, environments and keys, so that nobody needs to know a realm's name. */
 import { join } from "node:path";
+import { linkCommand } from "../../base/env-files";
 import { count, listed, shellWord } from "../../base/text";
-import { isGone } from "../../project/gone";
+import { isGone } from "../../project/finding/gone";
 import type { MovedIn } from "../../project/init/init";
 import type { Moving } from "../../project/init/move-in";
 import { pathFrom } from "../../project/init/packages";
 import type { Removal } from "../../project/init/removal";
-import { linkCommand } from "../../project/layers";
 import { UNKNOWN } from "../../project/loaders/table";
 import { isUnplaced } from "../../project/project";
 import { EXAMPLE } from "../../project/reading/example";

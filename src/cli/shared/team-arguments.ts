@@ -1,6 +1,6 @@
 /** Arguments that the team commands share. */
 import { listed } from "../../base/text";
-import { currentDirectory } from "../../project/place";
+import { currentDirectory } from "../../project/finding/place";
 import { ROLES } from "../../team/format/names";
 import { teamHere } from "../../team/project/choose";
 import { listTeams } from "../../vault/listing";

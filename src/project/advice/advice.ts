@@ -1,10 +1,10 @@
 /** What will not work as it is once a project's files are gone, with the line that fixes it. Nothing is edited. */
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join, relative, resolve, sep } from "node:path";
+import { environmentOf } from "../../base/env-files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { shellWord } from "../../base/text";
 import { askGit, isInRepository } from "../../exec/git";
-import { environmentOf } from "../layers";
 import { EXAMPLE } from "../reading/example";
 import { fieldsOf, readManifest, stringsOf } from "./manifest";
 import { isSafeToShow, scriptUnderEnvy } from "./scripts";

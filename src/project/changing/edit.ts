@@ -1,5 +1,6 @@
 /** A project's environment in an editor: one text, with a section for each layer. */
 import type { Database } from "bun:sqlite";
+import { environmentOf, isLocal } from "../../base/env-files";
 import { EnvyError } from "../../base/errors";
 import { listed } from "../../base/text";
 import { type Contents, formatHeading, introduceSections, parseSections } from "../../formats/editor-text";
@@ -9,11 +10,10 @@ import { teamOfRealm } from "../../store/teams";
 import { hasRealm } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { describeProject, labelOf } from "../describe";
-import { environmentOf, isLocal } from "../layers";
+import { requireLink } from "../finding/place";
 import { layersOf } from "../loaders/table";
 import { type NamedLayer, nameLayers, phraseOf } from "../named-layers";
-import { requireLink } from "../place";
-import { type Asked, settleEnvironment } from "../variables";
+import { type Asked, settleEnvironment } from "../reading/variables";
 import { planLayer, planLayers, type Target, type Wanted } from "./target";
 
 interface EditedLayer {

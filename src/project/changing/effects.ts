@@ -11,9 +11,9 @@ import { openStacks } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { type Description, describeProject } from "../describe";
-import { isGone } from "../gone";
+import { isGone } from "../finding/gone";
+import { findStored } from "../finding/place";
 import { type NamedLayer, nameLayers } from "../named-layers";
-import { findStored } from "../place";
 
 /** Another layer that has the same key, in some environments of the project at `top`. */
 export interface Rival {

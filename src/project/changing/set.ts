@@ -10,10 +10,10 @@ import { applyDraft, type ChangeCommand } from "../../store/changes";
 import { getKeys, hasVariable } from "../../store/variables";
 import { checkValue, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { meaningOf } from "../choice";
 import { describeProject } from "../describe";
+import { findPlace, requireLink } from "../finding/place";
 import { commandFor, nameLayers, phraseOf } from "../named-layers";
-import { findPlace, requireLink } from "../place";
+import { meaningOf } from "../reading/choice";
 import { planLayer, type Target, type Wanted } from "./target";
 
 /** Without `environment`, `local` and `base`, each key is written where development now gets it from. */

@@ -1,15 +1,15 @@
 /** Which realm takes a write to a project, and what has to be linked if that realm is new. */
 import type { Database } from "bun:sqlite";
+import { BASE, environmentOf, isLocal, LOCAL, linkCommand, realmFor } from "../../base/env-files";
 import { EnvyError } from "../../base/errors";
 import { checkRealm, DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { Draft } from "../../store/changes";
 import { hasRealm } from "../../store/variables";
 import { environmentsOfProject, isMeantFor, withOwnRealms } from "../environments";
-import { BASE, environmentOf, isLocal, LOCAL, linkCommand, realmFor } from "../layers";
+import { checkEnvironment, type Place, requireLink, requirePlace } from "../finding/place";
 import { layersOf } from "../loaders/table";
-import { checkEnvironment, type Place, requireLink, requirePlace } from "../place";
 import { draftOf, getProjects, type Project, projectAt } from "../project";
-import { relink } from "../relink";
+import { relink } from "./relink";
 
 export interface Wanted {
   /** Left out for the layer that all environments share. */

@@ -4,7 +4,7 @@ import { basename, dirname } from "node:path";
 import { getFilePaths } from "../../store/files";
 import { getImports } from "../../store/links";
 import type { Vault } from "../../vault/vault";
-import { twinOf } from "../place";
+import { twinOf } from "../finding/place";
 
 /** A worktree's project is its main checkout's. */
 export function homeOf(directory: string): string {

@@ -6,7 +6,7 @@ import { getProjectRecord } from "../../store/projects";
 import { teamOfRealm } from "../../store/teams";
 import { hasRealm } from "../../store/variables";
 import { withOwnRealms } from "../environments";
-import { isGone } from "../gone";
+import { isGone } from "../finding/gone";
 import { isUnplaced, projectAt } from "../project";
 import type { InitPlan } from "./plan";
 

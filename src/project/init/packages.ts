@@ -3,11 +3,11 @@ import type { Database } from "bun:sqlite";
 import { type Dirent, existsSync, readdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, relative, sep } from "node:path";
+import { isLayer } from "../../base/env-files";
 import { askGit, isInRepository, isRepository } from "../../exec/git";
 import { getLinksOf } from "../../store/links";
 import { readManifest } from "../advice/manifest";
-import { isLayer } from "../layers";
-import { upwardsFrom } from "../place";
+import { upwardsFrom } from "../finding/place";
 import { projectAt } from "../project";
 import { homeOf } from "./imports";
 

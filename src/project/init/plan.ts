@@ -1,5 +1,6 @@
 /** Which realm each file goes to, and which links follow. Nothing here writes. */
 import type { Database } from "bun:sqlite";
+import { BASE, environmentOf, realmFor, STANDARD_ENVIRONMENTS } from "../../base/env-files";
 import { EnvyError } from "../../base/errors";
 import { checkRealm } from "../../base/names";
 import { hasComments } from "../../store/comments";
@@ -7,13 +8,12 @@ import { getLinks } from "../../store/links";
 import { teamOfRealm } from "../../store/teams";
 import { getKeys, hasRealm } from "../../store/variables";
 import { realmToCreate } from "../../vault/select";
+import { relink } from "../changing/relink";
 import { realmsInOrder, realmsNamedAfter, withOwnRealms } from "../environments";
-import { isGone } from "../gone";
-import { BASE, environmentOf, realmFor, STANDARD_ENVIRONMENTS } from "../layers";
+import { isGone } from "../finding/gone";
 import { findLayouts, projectsOf, unplacedOf } from "../layout";
 import { layersOf } from "../loaders/table";
 import { getProjects, isUnplaced, type Project, storedLinks } from "../project";
-import { relink } from "../relink";
 import { homeOf } from "./imports";
 import { defaultName, packageName } from "./names";
 import { foreignAmong } from "./ownership";

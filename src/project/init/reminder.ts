@@ -5,7 +5,7 @@ import { type Finding, finding } from "../../base/finding";
 import { listed, shellWord } from "../../base/text";
 import { hasReferences } from "../../base/value";
 import type { Vault } from "../../vault/vault";
-import { isGone } from "../gone";
+import { isGone } from "../finding/gone";
 import { getProjects, type Project } from "../project";
 import { findMissed } from "./kept";
 import { makeRequest } from "./request";

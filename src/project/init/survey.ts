@@ -1,13 +1,21 @@
 /** Reading a directory's .env files: which of them move into the store, and what their owner should know first. */
 import { type Dirent, readdirSync } from "node:fs";
 import { join } from "node:path";
+import {
+  BASE,
+  environmentOf,
+  environmentsOf,
+  isExample,
+  isLayer,
+  LOCAL,
+  STANDARD_ENVIRONMENTS,
+} from "../../base/env-files";
 import { attempt, EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { listed } from "../../base/text";
 import type { StoredVariables } from "../../base/value";
 import { askGit, isInRepository } from "../../exec/git";
 import type { Lookup } from "../../formats/read/expand";
-import { BASE, environmentOf, environmentsOf, isExample, isLayer, LOCAL, STANDARD_ENVIRONMENTS } from "../layers";
 import { compare } from "../loaders/compare";
 import { copyOverrides } from "../loaders/overrides";
 import { guessedSource, type LoadedFile, readingOf, readSource, sourceOf } from "../loaders/read";

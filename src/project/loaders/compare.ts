@@ -1,9 +1,10 @@
 /** Finding the keys for which the app would get another value under `envy run` than it got from the files. */
+
+import { BASE, LOCAL, STANDARD_ENVIRONMENTS } from "../../base/env-files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { StoredVariables } from "../../base/value";
 import type { Lookup } from "../../formats/read/expand";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
-import { BASE, LOCAL, STANDARD_ENVIRONMENTS } from "../layers";
 import { isUnsure, type Load, winnerIn } from "./load";
 import type { LoadedFile } from "./read";
 import { filesOf, lastResortOf, loadsOf, NOTHING, realmsOf, rulesOf, type Site, sitesOf } from "./stack";

@@ -1,7 +1,8 @@
 /** One environment's files, as the loader had them and as envy will. */
+
+import { BASE } from "../../base/env-files";
 import type { StoredVariables } from "../../base/value";
 import type { Lookup } from "../../formats/read/expand";
-import { BASE } from "../layers";
 import { DIALECTS } from "./dialects";
 import { Load, type Rules, winnerIn } from "./load";
 import type { LoadedFile, Reading } from "./read";

@@ -2,12 +2,13 @@
  * From a file's references to envy's. A loader may look for a name elsewhere than envy does, and takes a name that is
  * not set as empty, so some references must be written differently to give the same value.
  */
+
+import { isLocal } from "../../base/env-files";
 import { EnvyError } from "../../base/errors";
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { listed } from "../../base/text";
 import { textOf, type Value } from "../../base/value";
 import { type Piece, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
-import { isLocal } from "../layers";
 import { type Binding, type Load, type Rules, winnerIn } from "./load";
 import type { FileEntry, LoadedFile } from "./read";
 import { filesOf, lastResortOf, loadsOf, NOTHING, realmsOf, rulesOf, type Site } from "./stack";

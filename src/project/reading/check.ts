@@ -5,7 +5,7 @@ import { teamOfRealm } from "../../store/teams";
 import { putVariables } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { type Aim, setVariables } from "../changing/set";
-import { requireLink } from "../place";
+import { requireLink } from "../finding/place";
 import { projectAt } from "../project";
 import { keysOfRealms, readExample } from "./example";
 

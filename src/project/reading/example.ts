@@ -8,7 +8,7 @@ import { byBytes } from "../../base/names";
 import { decodeText } from "../../formats/encoding";
 import { DOTENV_KEY, parseDotenv } from "../../formats/read/dotenv";
 import { getKeys } from "../../store/variables";
-import { upwardsFrom } from "../place";
+import { upwardsFrom } from "../finding/place";
 
 export const EXAMPLE = ".env.example";
 /** A name alone, which says all that an example has to. */

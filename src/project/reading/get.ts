@@ -7,7 +7,7 @@ import { decide } from "../../realms/launch";
 import { getRealms, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { describeProject } from "../describe";
-import { type Asked, openProject } from "../variables";
+import { type Asked, openProject } from "./variables";
 
 function notSet(vault: Vault, directory: string, environment: string, key: string, keys: string[]): EnvyError {
   const hint = vault.read((db) => {

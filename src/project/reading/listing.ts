@@ -2,7 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { shellWord } from "../../base/text";
 import { environmentsOfProject } from "../environments";
-import { isGone } from "../gone";
+import { isGone } from "../finding/gone";
 import { getProjects, isUnplaced, linkedDirectories, rootOf, storedLinks } from "../project";
 
 export interface ListedProject {

@@ -8,12 +8,12 @@ import { teamOfRealm } from "../../store/teams";
 import { getKeys } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { describeProject } from "../describe";
-import { hintIfMoved } from "../gone";
+import { hintIfMoved } from "../finding/gone";
+import { findStored, requireLink } from "../finding/place";
 import { type NamedLayer, nameLayers } from "../named-layers";
-import { findStored, requireLink } from "../place";
-import { type Asked, openEnvironment, settleEnvironment } from "../variables";
 import { findExample, readExample } from "./example";
 import { type ListedProject, listProjects } from "./listing";
+import { type Asked, openEnvironment, settleEnvironment } from "./variables";
 
 export interface KeyStatus {
   key: string;

@@ -2,6 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { accessSync, constants, existsSync, lstatSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
+import { BASE } from "../../base/env-files";
 import { attempt, EnvyError, within } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { listed } from "../../base/text";
@@ -18,11 +19,10 @@ import { keyHasHistory } from "../../store/history";
 import { getVariables } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { type Description, describeProject, type Layer } from "../describe";
-import { BASE } from "../layers";
+import { requireLink, requirePlace } from "../finding/place";
 import { readingOf } from "../loaders/read";
 import { NOTHING, newSite, type Site } from "../loaders/stack";
 import { layersOf } from "../loaders/table";
-import { requireLink, requirePlace } from "../place";
 import { getProjects } from "../project";
 import { type Composed, compose, type Sheet, sourceIfReadable } from "./compose";
 

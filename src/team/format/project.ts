@@ -1,8 +1,8 @@
 /** The project that a team belongs to, as a state has it. */
 
+import { isEnvironment } from "../../base/env-files";
 import { EnvyError } from "../../base/errors";
 import { isText, objectWith, optional, where } from "../../base/shape";
-import { isEnvironment } from "../../project/layers";
 import { type Layout, parseLayout } from "../../project/layout";
 
 const MAX_ORIGIN_LENGTH = 2000;

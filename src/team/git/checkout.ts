@@ -6,7 +6,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { realPath } from "../../base/system";
 import { askGit } from "../../exec/git";
-import { upwardsFrom } from "../../project/place";
+import { upwardsFrom } from "../../project/finding/place";
 import { askGitHere, type Setting, type Setup } from "./process";
 
 /** These say what a repository holds and how it is kept, and would be wrong for any other. */

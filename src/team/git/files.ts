@@ -1,8 +1,8 @@
 /** What git's own files tell without starting git. Whatever cannot be read, such as a reftable, tells nothing. */
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { upwardsFrom } from "../../project/place";
-import { commonDirectoryOf } from "../../project/worktree";
+import { upwardsFrom } from "../../project/finding/place";
+import { commonDirectoryOf } from "../../project/finding/worktree";
 import { TEAM_NAME } from "../format/names";
 
 const MAX_FILE_BYTES = 64 * 1024 * 1024;

@@ -1,7 +1,7 @@
 /** Which team is meant where its name is left out. */
 import { EnvyError } from "../../base/errors";
 import { mention } from "../../base/text";
-import { checkEnvironment } from "../../project/place";
+import { checkEnvironment } from "../../project/finding/place";
 import { teamOfRealm } from "../../store/teams";
 import type { Vault } from "../../vault/vault";
 import { teamsAt } from "../shared-realms";

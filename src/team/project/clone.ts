@@ -4,7 +4,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
 import { randomHex } from "../../base/text";
 import { isRepository } from "../../exec/git";
-import { twinOf, upwardsFrom } from "../../project/place";
+import { twinOf, upwardsFrom } from "../../project/finding/place";
 import { getProjects, UNPLACED } from "../../project/project";
 import { applyDraft } from "../../store/changes";
 import { getTeamNames } from "../../store/teams";

@@ -1,6 +1,6 @@
 /** What `team create` takes from the project, where it is not given. */
 import { EnvyError } from "../../base/errors";
-import { checkEnvironment } from "../../project/place";
+import { checkEnvironment } from "../../project/finding/place";
 import type { Vault } from "../../vault/vault";
 import { originOf } from "../git/checkout";
 import { teamOf } from "../shared-realms";

@@ -1,10 +1,10 @@
 /** Linking a member's clones as the team's project says. A team's word grants no realm but its own. */
 import type { Database } from "bun:sqlite";
+import { BASE, isLocal, LOCAL, realmFor } from "../../base/env-files";
+import { relink } from "../../project/changing/relink";
 import { realmsInOrder, realmsNamedAfter, withOwnRealms } from "../../project/environments";
-import { BASE, isLocal, LOCAL, realmFor } from "../../project/layers";
 import { type Part, projectsOf, unplacedOf } from "../../project/layout";
 import { draftOf, getProjects, type Project, projectAt, storedId, storedLinks } from "../../project/project";
-import { relink } from "../../project/relink";
 import type { Draft } from "../../store/changes";
 import { getLinks } from "../../store/links";
 import { teamOfRealm } from "../../store/teams";

@@ -1,8 +1,8 @@
 /** What a team gets of the project in a directory. */
 import type { Database } from "bun:sqlite";
 import { join } from "node:path";
+import { BASE, environmentOf, isLocal } from "../../base/env-files";
 import { environmentsOfProject, withOwnRealms } from "../../project/environments";
-import { BASE, environmentOf, isLocal } from "../../project/layers";
 import { layoutAt, type Part } from "../../project/layout";
 import { layersOf } from "../../project/loaders/table";
 import { type Project, projectAt } from "../../project/project";

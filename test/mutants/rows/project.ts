@@ -17,7 +17,7 @@ export default [
   ),
   row(
     "a worktree need not be confirmed",
-    "project/worktree.ts",
+    "project/finding/worktree.ts",
     " || realPath(dirname(confirmed)) !== directory",
     "",
     "links",
@@ -25,7 +25,7 @@ export default [
   ),
   row(
     "a git directory may name any checkout",
-    "project/worktree.ts",
+    "project/finding/worktree.ts",
     "checkout && gitDirectoryOf(checkout) === common",
     "checkout",
     "links",
@@ -33,7 +33,7 @@ export default [
   ),
   row(
     "any directory may pass for a git directory",
-    "project/worktree.ts",
+    "project/finding/worktree.ts",
     "if (gitDirectoryOf(dirname(common)) === common)",
     "if (true)",
     "links",

@@ -1,5 +1,5 @@
 import { loginName } from "../../../base/paths";
-import { currentDirectory } from "../../../project/place";
+import { currentDirectory } from "../../../project/finding/place";
 import { create } from "../../../team/create";
 import { MEMBER_NAME, TEAM_NAME } from "../../../team/format/names";
 import { foundingAt } from "../../../team/project/founding";

@@ -1,6 +1,6 @@
 import { EnvyError } from "../../../base/errors";
 import { isTerminal } from "../../../base/system";
-import { currentDirectory } from "../../../project/place";
+import { currentDirectory } from "../../../project/finding/place";
 import { isToken } from "../../../team/format/invites";
 import { join } from "../../../team/join";
 import type { Placed } from "../../../team/project/clone";

@@ -1,4 +1,4 @@
-import { currentDirectory } from "../../../project/place";
+import { currentDirectory } from "../../../project/finding/place";
 import { share, unsharedAt } from "../../../team/sharing";
 import { realmOf } from "../../../vault/select";
 import { command, UsageError } from "../../command";

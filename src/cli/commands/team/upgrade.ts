@@ -1,4 +1,4 @@
-import { currentDirectory } from "../../../project/place";
+import { currentDirectory } from "../../../project/finding/place";
 import { upgrade } from "../../../team/members";
 import { command } from "../../command";
 import { TEAM, teamMeant } from "../../shared/team-arguments";

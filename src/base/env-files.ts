@@ -1,5 +1,5 @@
-/** What the names of a project's .env files mean. Their order is in loaders/table.ts. */
-import { DEFAULT_ENVIRONMENT } from "../base/names";
+/** What the names of a project's .env files mean. Their order is in project/loaders/table.ts. */
+import { DEFAULT_ENVIRONMENT } from "./names";
 
 export const BASE = ".env";
 export const LOCAL = ".env.local";

@@ -1,18 +1,18 @@
 /** From a directory to the links that hold in it. */
 import type { Database } from "bun:sqlite";
 import { dirname, join, relative } from "node:path";
-import { attempt, EnvyError } from "../base/errors";
-import { DEFAULT_ENVIRONMENT } from "../base/names";
-import { suggest } from "../base/suggest";
-import { realPath } from "../base/system";
-import { listed, mention, shellWord } from "../base/text";
-import { getLinksOf, type Link } from "../store/links";
-import { hasRealm } from "../store/variables";
-import { isEnvironment, linkCommand } from "./layers";
+import { isEnvironment, linkCommand } from "../../base/env-files";
+import { attempt, EnvyError } from "../../base/errors";
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
+import { suggest } from "../../base/suggest";
+import { realPath } from "../../base/system";
+import { listed, mention, shellWord } from "../../base/text";
+import { getLinksOf, type Link } from "../../store/links";
+import { hasRealm } from "../../store/variables";
 import { mainCheckoutOf } from "./worktree";
 
 /** Loaded on first use, since most runs find a stored link. */
-const environments = (): typeof import("./environments") => require("./environments");
+const environments = (): typeof import("../environments") => require("../environments");
 const gone = (): typeof import("./gone") => require("./gone");
 
 export const MAKE_A_LINK =

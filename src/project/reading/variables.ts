@@ -1,17 +1,17 @@
 /** The variables that a project's directory has in an environment. */
 
 import type { Database } from "bun:sqlite";
-import { EnvyError } from "../base/errors";
-import type { Variables } from "../base/names";
-import { type OuterRun, outerRun, withItsVariables } from "../exec/outer-run";
-import { callerOutside, decide, type Source } from "../realms/launch";
-import { getKeys } from "../store/variables";
-import type { Selection } from "../vault/select";
-import type { Caller } from "../vault/selected";
-import { openSelected } from "../vault/values";
-import type { Vault } from "../vault/vault";
+import { EnvyError } from "../../base/errors";
+import type { Variables } from "../../base/names";
+import { type OuterRun, outerRun, withItsVariables } from "../../exec/outer-run";
+import { callerOutside, decide, type Source } from "../../realms/launch";
+import { getKeys } from "../../store/variables";
+import type { Selection } from "../../vault/select";
+import type { Caller } from "../../vault/selected";
+import { openSelected } from "../../vault/values";
+import type { Vault } from "../../vault/vault";
+import { currentDirectory, findPlace, findStored, requireLink } from "../finding/place";
 import { chooseEnvironment, meaningOf, storedEnvironments } from "./choice";
-import { currentDirectory, findPlace, findStored, requireLink } from "./place";
 
 export function environmentsHere(vault: Vault): string[] {
   return vault.read((db) => findPlace(db, currentDirectory()))?.links.map(({ environment }) => environment) ?? [];

@@ -3,7 +3,7 @@
  * repository, so only what that repository says of itself counts.
  */
 import { basename, dirname, join, resolve } from "node:path";
-import { readLatin1, realPath, sizeIfRegular } from "../base/system";
+import { readLatin1, realPath, sizeIfRegular } from "../../base/system";
 
 const MAX_FILE_BYTES = 64 * 1024;
 

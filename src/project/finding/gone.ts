@@ -1,10 +1,10 @@
 /** Linked directories that are not there, and which of them an unlinked one may be. */
 import type { Database } from "bun:sqlite";
 import { basename, dirname, sep } from "node:path";
-import { fs } from "../base/system";
-import { getLinksOf, type Link } from "../store/links";
-import { linkCommand } from "./layers";
-import { getProjects, isUnplaced, linkedDirectories, rootOf } from "./project";
+import { linkCommand } from "../../base/env-files";
+import { fs } from "../../base/system";
+import { getLinksOf, type Link } from "../../store/links";
+import { getProjects, isUnplaced, linkedDirectories, rootOf } from "../project";
 
 const MAX_SUGGESTED = 3;
 

@@ -2,21 +2,21 @@
 import type { Database } from "bun:sqlite";
 import { realpathSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { EnvyError } from "../base/errors";
-import { type Finding, finding } from "../base/finding";
-import { count, mention, shellWord } from "../base/text";
-import { getLinks, getLinksOf, type Link, putLink } from "../store/links";
-import { putProjectRecord } from "../store/projects";
-import { teamOfRealm } from "../store/teams";
-import { hasRealm } from "../store/variables";
-import { realmOf, requireRealm } from "../vault/select";
-import type { Vault } from "../vault/vault";
-import { linksOfProject, withOwnRealms } from "./environments";
-import { isGone } from "./gone";
-import { linkCommand } from "./layers";
-import { findStored } from "./place";
-import { getProjects, isUnplaced } from "./project";
-import { listProjects } from "./reading/listing";
+import { linkCommand } from "../../base/env-files";
+import { EnvyError } from "../../base/errors";
+import { type Finding, finding } from "../../base/finding";
+import { count, mention, shellWord } from "../../base/text";
+import { getLinks, getLinksOf, type Link, putLink } from "../../store/links";
+import { putProjectRecord } from "../../store/projects";
+import { teamOfRealm } from "../../store/teams";
+import { hasRealm } from "../../store/variables";
+import { realmOf, requireRealm } from "../../vault/select";
+import type { Vault } from "../../vault/vault";
+import { linksOfProject, withOwnRealms } from "../environments";
+import { isGone } from "../finding/gone";
+import { findStored } from "../finding/place";
+import { getProjects, isUnplaced } from "../project";
+import { listProjects } from "../reading/listing";
 
 /** Undefined where there is no directory to be reached. */
 function realDirectory(path: string): string | undefined {

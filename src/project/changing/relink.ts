@@ -1,6 +1,6 @@
 /** Fitting new layers into a project's links. */
-import { realmsInOrder } from "./environments";
-import type { Project } from "./project";
+import { realmsInOrder } from "../environments";
+import type { Project } from "../project";
 
 /**
  * The project with a link for each of `environments`, and with the `arriving` realms in each link that should have

@@ -1,11 +1,11 @@
 /** Which of a project's environments a command uses. */
 import type { Database } from "bun:sqlite";
-import { DEFAULT_ENVIRONMENT } from "../base/names";
-import type { OuterRun, RunKind } from "../exec/outer-run";
-import type { Link } from "../store/links";
-import { getMetadata } from "../store/variables";
-import type { Caller } from "../vault/selected";
-import { checkEnvironment, linksAt, type Place } from "./place";
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
+import type { OuterRun, RunKind } from "../../exec/outer-run";
+import type { Link } from "../../store/links";
+import { getMetadata } from "../../store/variables";
+import type { Caller } from "../../vault/selected";
+import { checkEnvironment, linksAt, type Place } from "../finding/place";
 
 /** The variables in which frameworks are told their environment. */
 const FRAMEWORK_VARIABLES = [
