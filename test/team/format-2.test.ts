@@ -7,8 +7,9 @@ import { nextEntry } from "../../src/team/format/entry";
 import { parseState } from "../../src/team/format/state";
 import { Vault } from "../../src/vault/vault";
 import { refer } from "../support/references";
+import { withRelease } from "../support/released";
 import { succeeds } from "../support/results";
-import { releasedMember, withRelease } from "./released";
+import { releasedMember } from "./released";
 import { Crew, test } from "./support";
 
 const version = (crew) => JSON.parse(crew.files().header).version;

@@ -1,8 +1,9 @@
 /** envy reaches a remote wherever `git ls-remote` does, and commits as a host wants it. */
 import { expect } from "bun:test";
 import { needs } from "../support/needs";
+import { withRelease } from "../support/released";
 import { basic, serve, snapshot } from "./host";
-import { releasedMember, withRelease } from "./released";
+import { releasedMember } from "./released";
 import { Crew, test } from "./support";
 
 const HEADER = `Authorization: ${basic("me:hunter2")}`;

@@ -2,8 +2,9 @@
 import { expect } from "bun:test";
 import { readFileSync, renameSync } from "node:fs";
 import { movedWord } from "../../src/team/format/entry";
+import { withRelease } from "../support/released";
 import { succeeds } from "../support/results";
-import { releasedMember, withRelease } from "./released";
+import { releasedMember } from "./released";
 import { Crew, hinted, status, test } from "./support";
 
 const names = async (m) => (await status(m)).members.map(({ name }) => name);

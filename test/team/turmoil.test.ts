@@ -4,7 +4,8 @@ import * as fc from "fast-check";
 import { decrypt } from "../../src/keys/age";
 import { SEEDED } from "../support/arbitrary";
 import { refer } from "../support/references";
-import { releasedMember, withRelease } from "./released";
+import { withRelease } from "../support/released";
+import { releasedMember } from "./released";
 import { Crew, hinted } from "./support";
 
 const RUNS = Number(process.env.ENVY_TEAM_RUNS ?? 1);
