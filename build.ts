@@ -1,6 +1,7 @@
 /** Compiles envy into one executable. `bun build.ts [--portable]` builds dist/envy for this machine. */
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { signAdHoc } from "./.ci/release/sign-macos";
 import { version as packageVersion } from "./package.json";
 
 export const ROOT: string = import.meta.dir;
@@ -115,6 +116,7 @@ export function compile(target: Target, outfile: string, portable = false, progr
       ...(isHost ? [] : [`--target=bun-${targetName(target)}`]),
     ]);
   }
+  if (target.os === "darwin" && target.arch === "x64") signAdHoc(outfile);
 }
 
 if (import.meta.main) compile(hostTarget(), join(ROOT, "dist", "envy"), process.argv.includes("--portable"));

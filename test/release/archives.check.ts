@@ -2,6 +2,7 @@
 import { expect } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { signAdHoc } from "../../.ci/release/sign-macos";
 import { Machine, printed, ROOT } from "../support/machine";
 import { needs } from "../support/needs";
 
@@ -49,6 +50,52 @@ for (const [target, addon] of Object.entries(TARGETS)) {
     }
   });
 }
+
+/** What macOS checks of an executable's signature. */
+function signatureOf(file) {
+  const commands = [];
+  for (let at = 32; commands.length < file.readUInt32LE(16); at += file.readUInt32LE(at + 4)) {
+    commands.push(file.subarray(at, at + file.readUInt32LE(at + 4)));
+  }
+  const place = commands.find((command) => command.readUInt32LE(0) === 0x1d);
+  const lastSegment = commands.findLast((command) => command.readUInt32LE(0) === 0x19);
+  const [memorySize, offset, size] = [32, 40, 48].map((at) => Number(lastSegment.readBigUInt64LE(at)));
+  const code = file.subarray(0, place.readUInt32LE(8));
+  const directory = file.subarray(code.length + file.readUInt32BE(code.length + 16));
+  const pageBytes = 2 ** directory[39];
+  const isWrong = (page) => {
+    const hash = directory.subarray(directory.readUInt32BE(16) + 32 * page).toString("hex", 0, 32);
+    return hash !== Bun.SHA256.hash(code.subarray(page * pageBytes, (page + 1) * pageBytes), "hex");
+  };
+  const pages = Array.from({ length: Math.ceil(code.length / pageBytes) }, (_, page) => page);
+  return {
+    isAdHoc: (directory.readUInt32BE(12) & 2) !== 0,
+    coversAll: directory.readUInt32BE(28) === pages.length && directory.readUInt32BE(32) === code.length,
+    endsTheFile: code.length + place.readUInt32LE(12) === file.length,
+    isInLastSegment: offset + size === file.length && memorySize >= size,
+    wrongPages: pages.filter(isWrong).length,
+  };
+}
+
+for (const target of ["darwin-x64", "darwin-arm64"]) {
+  needs("tar")(`${target} is signed ad hoc, and the hash of every page matches`, async () => {
+    using m = await unpacked(target);
+    expect(signatureOf(readFileSync(m.path("app/envy")))).toEqual({
+      isAdHoc: true,
+      coversAll: true,
+      endsTheFile: true,
+      isInLastSegment: true,
+      wrongPages: 0,
+    });
+  });
+}
+
+needs("tar")("the signer of the x64 build gives the arm64 build the very signature that Bun gave it", async () => {
+  using m = await unpacked("darwin-arm64");
+  const byBun = readFileSync(m.path("app/envy"));
+  signAdHoc(m.write("resigned", Buffer.from(byBun).fill(0, byBun.length - 1000)));
+  expect(readFileSync(m.path("resigned")).equals(byBun)).toBe(true);
+});
 
 needs("man")("install.sh installs the real archive from a server, and man finds its page", async () => {
   using m = new Machine();
