@@ -11,6 +11,7 @@ import { renderManPage } from "../../src/cli/help/man";
 import { homeOf, TAG } from "./home";
 import { renderInstaller } from "./installer";
 import { packMain, packPlatform } from "./npm";
+import { packTar } from "./tar";
 
 const TARGETS: Target[] = [
   { os: "linux", arch: "x64" },
@@ -80,8 +81,8 @@ async function pack(target: Target): Promise<string> {
   ]);
 
   const archive = `${name}${target.os === "windows" ? ".zip" : ".tar.gz"}`;
-  const archiver = target.os === "windows" ? ["zip", "-qr"] : ["tar", "--owner=0", "--group=0", "-czf"];
-  mustRun([...archiver, archive, name], { cwd: OUT });
+  if (target.os === "windows") mustRun(["zip", "-qr", archive, name], { cwd: OUT });
+  else packTar(OUT, archive, name);
   const most = target.os === "darwin" ? MAX_MACOS_BYTES : MAX_BYTES;
   console.log(
     `${archive}: ${checkSize(join(OUT, archive), most.archive)}, executable ${checkSize(executable, most.executable)}`,

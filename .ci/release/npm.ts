@@ -1,9 +1,10 @@
 /** The npm packages: a small one to depend on, and one for each target with its executable. None has a script. */
 import { cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { mustRun, ROOT, type Target, targetName } from "../../build";
+import { ROOT, type Target, targetName } from "../../build";
 import { description, exports, license, version } from "../../package.json";
 import type { Home } from "./home";
+import { packTar } from "./tar";
 
 type Manifest = { name: string } & Record<string, unknown>;
 
@@ -50,7 +51,7 @@ export function layOutMainPackage(directory: string, home: Home, targets: Target
 /** Makes `out`/NAME.tgz of what `fill` puts into a directory. */
 function pack(out: string, name: string, fill: (directory: string) => void): void {
   fill(join(out, "package"));
-  mustRun(["tar", "--owner=0", "--group=0", "-czf", `${name}.tgz`, "package"], { cwd: out });
+  packTar(out, `${name}.tgz`, "package");
   rmSync(join(out, "package"), { recursive: true });
 }
 
