@@ -8,6 +8,8 @@ const ODD = `odd $(touch pwned) 'q' "d" \`touch pwned\` !x *;`;
 
 const SHELLS = {
   bash: [["bash", "--norc", "-i"], 'eval "$(envy completion bash)"'],
+  // On macOS this is bash 3.2. Elsewhere, the builtin that it lacks is turned off.
+  "bash that lacks compopt": [["/bin/bash", "--norc", "-i"], 'enable -n compopt; eval "$(envy completion bash)"'],
   "bash with bash-completion": [
     ["bash", "--norc", "-i"],
     '. /usr/share/bash-completion/bash_completion; eval "$(envy completion bash)"; complete -W inner-word tool',
@@ -55,13 +57,15 @@ for (const [name, [command, setUp]] of Object.entries(SHELLS)) {
       const t = new Terminal(m, command, { PATH: `${m.path("bin")}:${m.env.PATH}` });
       t.type(`${setUp}; echo set-$PWD\r`);
       await t.sees(`set-${m.home}`);
-      const handover = name === "bash" ? [] : [["exec prod -- tool inn", ["exec", "prod", "--", "tool", "inner-word"]]];
+      const handover = setUp.includes("inner-word")
+        ? [["exec prod -- tool inn", ["exec", "prod", "--", "tool", "inner-word"]]]
+        : [];
       for (const [typed, words] of [...CASES, ...handover]) {
         await Bun.sleep(50);
         // Ctrl-A goes to the start of the line.
         t.type(`envy ${typed}\t\x01record \r`);
         await t.sees("-words");
-        expect([typed, m.read("words")]).toEqual([typed, `${words.join("\n")}\n`]);
+        expect(m.read("words"), typed).toBe(`${words.join("\n")}\n`);
       }
       expect(existsSync(m.path("pwned"))).toBe(false);
       t.type("exit\r");

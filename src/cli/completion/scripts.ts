@@ -13,8 +13,8 @@ _envy() {
     command\\ *)
       local before=\${answer#command } index=0
       while ((before > 0 && index < COMP_CWORD)); do
-        line=\${COMP_WORDS[index++]//[[:space:]]/}
-        ((before -= \${#line}))
+        line=\${COMP_WORDS[index]//[[:space:]]/}
+        ((before -= \${#line}, index++))
       done
       if declare -F _comp_command_offset >/dev/null; then
         local words=("\${COMP_WORDS[@]}")
@@ -29,8 +29,10 @@ _envy() {
       fi
       ;;
   esac
+  return 0
 }
-complete -F _envy envy
+# The bash 3.2 of macOS has no compopt to ask for file names with, so it offers them wherever envy offers nothing.
+if type compopt >/dev/null 2>&1; then complete -F _envy envy; else complete -o default -F _envy envy; fi
 `;
 
 const ZSH = `#compdef envy
