@@ -12,7 +12,12 @@ const PASSWORD_FOR_ME = helper("grep -qx username=me && echo password=hunter2");
 
 /** What the user has run in their checkout ~/code, and the URL that they then use. $HOST is the server. */
 const SETUPS = {
-  "a user name in the URL, and a helper": [PASSWORD_FOR_ME, "http://me@$ADDRESS/remote.git"],
+  // With libcurl 8.23, git itself takes a login in the URL for a redirect: it warns, and forgets the user name.
+  "a user name in the URL, and a helper": [
+    PASSWORD_FOR_ME,
+    "http://me@$ADDRESS/remote.git",
+    "-c credential.username=me",
+  ],
   "a checkout's extraheader": [`git config http.$HOST/.extraheader '${HEADER}'`],
   "a global extraheader, which is sent once": [
     `git config --global http.extraheader '${HEADER}'; git config url.$HOST/.insteadOf work:`,
@@ -48,7 +53,7 @@ const SETUPS = {
   "a global push.pushOption": [`git config --global push.pushOption ci.skip; git config http.extraheader '${HEADER}'`],
 };
 
-for (const [name, [setup, url = "$HOST/remote.git"]] of Object.entries(SETUPS)) {
+for (const [name, [setup, url = "$HOST/remote.git", plainGitFlags = ""]] of Object.entries(SETUPS)) {
   test(`a team works with ${name}`, async () => {
     using crew = new Crew();
     await crew.host.sh("git init -q --bare remote.git");
@@ -57,7 +62,7 @@ for (const [name, [setup, url = "$HOST/remote.git"]] of Object.entries(SETUPS)) 
     await m.put("app", { A: "1" });
     m.write("bin/git", `#!/bin/sh\necho "$@" >> ~/arguments; exec '${Bun.which("git")}' "$@"`, 0o755);
     const { status, stdout, stderr } = await m.sh(`set -e; git init -q -b main code; cd code; ${setup}
-      git ls-remote ${url}; cp -a ~/code ~/before; PATH=~/bin:$PATH
+      git ${plainGitFlags} ls-remote ${url} 2>/dev/null; cp -a ~/code ~/before; PATH=~/bin:$PATH
       envy team create shop ${url} app; envy add app A=2; envy sync; diff -r ~/before ~/code`);
     expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: "shop: sent: ~app/A\n", stderr: "" });
     expect(crew.git("rev-list --count envy/shop").toString()).toBe("2\n");
