@@ -7,11 +7,14 @@ on:
 permissions:
   contents: read
 
+# Every checkout has the whole history, from which the tests build the released versions.
 jobs:
   linux:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       # Some tests mount a small disk or run as PID 1, in a user namespace.
       - run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: bash .ci/run
@@ -47,12 +50,15 @@ jobs:
       ENVY_TEST_REAL_KEYCHAIN: 1
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       - uses: actions/download-artifact@v4
         with:
           name: dist
           path: dist
-      - run: brew install age bash fish
+      - run: brew install age bash direnv fish
       - run: PREFIX="$RUNNER_TEMP/shipped" ENVY_DOWNLOADS=dist/release sh dist/release/install.sh
+      - run: codesign --verify --strict "$RUNNER_TEMP/shipped/bin/envy"
       - run: ENVY_BINARY="$RUNNER_TEMP/shipped/bin/envy" make test
 
   # Tests that need POSIX tools skip here.
@@ -63,6 +69,8 @@ jobs:
       ENVY_TEST_REAL_KEYCHAIN: 1
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       - uses: actions/download-artifact@v4
         with:
           name: dist

@@ -105,7 +105,7 @@ posix("two envys that need the passphrase at once ask in turn", async () => {
   await t.answer("passphrase: ", "open sesame");
   await t.sees("done");
   expect([m.read("out"), t.screen.includes("sesame"), t.echoes]).toEqual(['1\n{"A":"1"}\n', false, true]);
-  expect(readdirSync(m.path("run"))).toEqual([]);
+  expect([...readdirSync(m.path("run")), ...readdirSync(m.path("tmp"))]).toEqual([]);
 });
 
 test("a store that a script made gets a reminder on a terminal, once a week, until there is a way back", async () => {

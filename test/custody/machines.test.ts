@@ -142,8 +142,7 @@ test("~ in a path that no shell has expanded is the home directory", async () =>
 
 posix("after another program has renamed a file over the store, an open handle and edit use that one", async () => {
   using m = await withDev({ EDITOR: "sh editor" });
-  const replace =
-    "cp -r .config/envy copy; ENVY_DIR=copy envy add dev $1; mv copy/envy.sqlite .config/envy; rmdir copy";
+  const replace = `cp -r '${m.directory}' copy; ENVY_DIR=copy envy add dev $1; mv copy/envy.sqlite '${m.store}'; rmdir copy`;
   m.write("replace", replace);
   m.write("editor", 'sh replace B=theirs; echo C=typed >> "$1"');
   using envy = await Envy.open({ directory: m.directory, keySource: new Map() });

@@ -26,8 +26,9 @@ for (const command of [
   ...["bash", "zsh"].map((name) => shell(name, 'printf "%q\\n" "$v" "KEY=$v"')),
   ...["bash", "zsh", "dash"].map((name) => shell(name, "export v; export -p")),
   shell("bash", 'LC_ALL=C; printf "%q\\n" "$v"'),
-  shell("bash", 'set -f; echo $v "${v@Q}"'),
-  ...(process.platform === "linux" ? [shell("bash", 'env printf "%q\\n" "$v"')] : []),
+  shell("bash", "set -f; echo $v"),
+  // The bash and the printf of macOS have neither.
+  ...(process.platform === "linux" ? [shell("bash", 'echo "${v@Q}"; env printf "%q\\n" "$v"')] : []),
   python("[v], ascii(v), v.encode(), shlex.quote(v), {'k': 'it\\'s \"' + v}"),
   ["node", "-e", "for (const key of process.argv.slice(1)) console.log({ key }, [`'\"\\`` + key])"],
   ["bun", "-e", "for (const key of process.argv.slice(1)) console.log({ key })"],

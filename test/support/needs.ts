@@ -14,7 +14,8 @@ const PROBES = {
   keyring: () => ["dbus-daemon", "dbus-send", "gnome-keyring-daemon", "secret-tool"].every((tool) => Bun.which(tool)),
 };
 /** What this system cannot have, so that its absence is no failure in CI. */
-const NOT_HERE = process.platform === "linux" ? [process.env.ENVY_TEST_WITHOUT] : ["linux", ...Object.keys(PROBES)];
+const ONLY_ON_LINUX = ["linux", "busybox", "setpriv", "strace", ...Object.keys(PROBES)];
+const NOT_HERE = process.platform === "linux" ? [process.env.ENVY_TEST_WITHOUT] : ONLY_ON_LINUX;
 
 const skipping = (why) => (name) => test.skip(`${name} [${why}]`, () => {});
 
