@@ -10,8 +10,17 @@ export function gitProgram(): string {
   return resolve(findProgram("git.exe", process.env) ?? "C:\\Program Files\\Git\\cmd\\git.exe");
 }
 
+/**
+ * In a container job of GitHub Actions, another user owns the checkout, and git refuses to read it. actions/checkout
+ * marks it as safe only for its own step. The job runs that checkout's code anyway, so envy trusts it too.
+ */
+export const TRUST_IN_WORKSPACE: string[] =
+  process.env.GITHUB_ACTIONS === "true" && process.env.GITHUB_WORKSPACE
+    ? ["-c", `safe.directory=${process.env.GITHUB_WORKSPACE}`]
+    : [];
+
 /** A repository's own configuration must not get to run a program just because envy looks at it. */
-export const GIT: string[] = [gitProgram(), "-c", "core.fsmonitor=false"];
+export const GIT: string[] = [gitProgram(), "-c", "core.fsmonitor=false", ...TRUST_IN_WORKSPACE];
 
 /** The status, stdout and stderr; undefined where there is no git. */
 export function askGit(cwd: string, args: string[]): { status: number; output: string; errors: string } | undefined {

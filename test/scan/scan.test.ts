@@ -77,6 +77,9 @@ needs("git")("when git refuses --staged, its own reason is given", async () => {
   await m.sh("git init -q");
   const foreign = { env: { GIT_TEST_ASSUME_DIFFERENT_OWNER: "1" } };
   const [, advice] = (await refusal(foreign)).match(/dubious ownership.*\nhint: .*(git config .*)\n$/);
+  const job = (GITHUB_WORKSPACE) => ({ env: { ...foreign.env, GITHUB_ACTIONS: "true", GITHUB_WORKSPACE } });
+  expect(await m.ok("scan --staged", job(m.home))).toBe("");
+  expect(await refusal(job(m.path("another")))).toContain("dubious ownership");
   await m.sh(advice);
   expect(await m.ok("scan --staged", foreign)).toBe("");
   m.write(".git/index", "damaged");

@@ -34,6 +34,10 @@ const CHECKOUTS = {
     `git remote add origin $HOST/remote; git config -f ~/credentials ${HEADER}
      git config includeIf.gitdir:$PWD/.git.path ~/credentials`,
   ],
+  "GitHub Actions, in a container where another user owns the checkout": [
+    { ...GITHUB, inContainer: true },
+    `git remote add origin $HOST/remote; git config ${HEADER}`,
+  ],
   "GitLab, with the token in origin's URL": [GITLAB, `git remote add origin ${WITH_LOGIN}`],
   "GitLab, with the token in an included insteadOf": [
     GITLAB,
@@ -67,7 +71,7 @@ async function pushProject(crew) {
   return stdout.trim();
 }
 
-for (const [name, [{ user, steps }, setup]] of Object.entries(CHECKOUTS)) {
+for (const [name, [{ user, steps, inContainer }, setup]] of Object.entries(CHECKOUTS)) {
   needs(
     "git",
     "bash",
@@ -83,12 +87,16 @@ for (const [name, [{ user, steps }, setup]] of Object.entries(CHECKOUTS)) {
       ...{ npm_config_offline: "true", npm_config_loglevel: "silent", npm_config_update_notifier: "false" },
     });
     await runner.sh(`git init -q code; cd code; ${setup}; git fetch -q --depth=1 origin main; git checkout -q main`);
+    if (inContainer) {
+      const job = { GITHUB_ACTIONS: "true", GITHUB_WORKSPACE: runner.path("code") };
+      Object.assign(runner.env, job, { GIT_TEST_ASSUME_DIFFERENT_OWNER: "1" });
+    }
     let output = "";
     for (const [line, hasToken] of steps) {
       const { status, stdout, stderr } = await runner.sh(`cd code; ${line}`, {
         env: hasToken ? { ENVY_TOKEN: token } : {},
       });
-      expect([line, status, stderr]).toEqual([line, 0, ""]);
+      expect({ status, stderr }, line).toEqual({ status: 0, stderr: "" });
       output = stdout;
     }
     expect(output).toBe("*** no token\n");

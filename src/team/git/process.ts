@@ -3,7 +3,7 @@ import { EnvyError, systemCode, systemReason } from "../../base/errors";
 import { isTerminal } from "../../base/system";
 import { timeoutOf } from "../../base/timeout";
 import { childEnvironment } from "../../exec/environment";
-import { gitProgram } from "../../exec/git";
+import { gitProgram, TRUST_IN_WORKSPACE } from "../../exec/git";
 import type { Remote } from "./url";
 
 const MAX_ERROR_LENGTH = 4000;
@@ -100,7 +100,7 @@ function environment(attended: boolean, { setup, route }: GitOptions): Record<st
 export async function askGitHere(args: string[], mirror?: string): Promise<string | undefined> {
   const env = mirror ? environment(false, { setup: { directory: undefined, settings: [] } }) : inherited(false);
   try {
-    const command = [gitProgram(), ...(mirror ? [`--git-dir=${mirror}`] : []), ...args];
+    const command = [gitProgram(), ...(mirror ? [`--git-dir=${mirror}`] : TRUST_IN_WORKSPACE), ...args];
     const child = Bun.spawn(command, { env, stdio: ["ignore", "pipe", "ignore"] });
     const [output, status] = await Promise.all([new Response(child.stdout).text(), child.exited]);
     return status === 0 ? output : undefined;

@@ -27,4 +27,25 @@ export default [
     to: "return [];",
     caughtBy: ["base/access-list.test.ts", "who else has access"],
   },
+  {
+    name: "a container job's credentials stay hidden",
+    file: "team/git/process.ts",
+    from: ": TRUST_IN_WORKSPACE)",
+    to: ": [])",
+    caughtBy: ["team/ci-recipes.test.ts", "in a container"],
+  },
+  {
+    name: "a GitHub job trusts every repository",
+    file: "exec/git.ts",
+    from: "safe.directory=${process.env.GITHUB_WORKSPACE}",
+    to: "safe.directory=*",
+    caughtBy: ["scan/scan.test.ts", "when git refuses --staged"],
+  },
+  {
+    name: "a bash without compopt completes no files",
+    file: "cli/completion/scripts.ts",
+    from: "complete -o default -F",
+    to: "complete -F",
+    caughtBy: ["cli/completion.test.ts", "lacks compopt"],
+  },
 ];
