@@ -1,4 +1,5 @@
 /** Taking the mark off values that need no replacing. */
+
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 import { mention } from "../base/text";
@@ -7,6 +8,7 @@ import { sharedAt } from "./format/state";
 import { requireRole } from "./members";
 import { saveTeam } from "./stored";
 import { exchange, type Step } from "./sync/exchange";
+import { distinct } from "./sync/holds";
 import { readLocal } from "./sync/local";
 import { markKey, markOf, remarked } from "./sync/marks";
 import { withTeam } from "./with-team";
@@ -40,5 +42,5 @@ export async function dismiss(vault: Vault, name: string, paths: string[]): Prom
       return { team: next, keys, proposal: { state: { ...state, realms }, sent: new Map(), change: 0 } };
     }),
   );
-  return [...new Map(last.keys.map(({ realm, key }) => [`${realm}\n${key}`, { realm, key }])).values()];
+  return distinct(last.keys);
 }

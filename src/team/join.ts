@@ -2,7 +2,7 @@
 
 import { EnvyError } from "../base/errors";
 import { shellWord } from "../base/text";
-import { getTeam, getTeamNames } from "../store/teams";
+import { getTeam } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { parseInvite } from "./format/invites";
 import { deleteMirror, type Mirror } from "./git/mirror";
@@ -10,12 +10,12 @@ import { parseRemote } from "./git/url";
 import { ownId, ownKeys } from "./member-keys";
 import { type Placed, placeProject, vacantRealms } from "./project/clone";
 import { newTeam, type Team } from "./record";
-import { loadTeam } from "./stored";
+import { loadTeam, loadTeams } from "./stored";
 import { reconcile } from "./sync/reconcile";
 import type { Report } from "./sync/report";
 import { inTeamsTurn, withMirror } from "./with-team";
 
-/** A mirror is of no use to a team that never came to be saved. */
+/** Like `withMirror`, but deletes the mirror again if `work` does not save the team. */
 export async function withNewMirror<T>(vault: Vault, team: Team, work: (mirror: Mirror) => Promise<T>): Promise<T> {
   try {
     return await withMirror(vault, team, work);
@@ -26,10 +26,8 @@ export async function withNewMirror<T>(vault: Vault, team: Team, work: (mirror: 
 
 /** One team under two names would have two pins, and the older would allow a rollback. */
 export async function refuseIfKnown(vault: Vault, id: string): Promise<void> {
-  for (const name of vault.read(getTeamNames)) {
-    const known = await loadTeam(vault, name).catch(() => undefined);
-    if (known?.id === id) throw new EnvyError("CONFLICT", `this store is in that team already, as ${name}`);
-  }
+  const known = (await loadTeams(vault)).find((team) => team.id === id);
+  if (known) throw new EnvyError("CONFLICT", `this store is in that team already, as ${known.name}`);
 }
 
 /** Joins, syncs, and links the clone around `directory`. For a team that the store is in, it goes on as the invite's member. */

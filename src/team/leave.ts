@@ -29,14 +29,14 @@ function stepDown(team: Team, state: State): State | undefined {
   return { ...state, members: lowered };
 }
 
-/** The record after the team has been told. A token is not: it lives on, wherever it is kept. */
+/** Steps down, and returns the record after that. A token keeps its role, since other machines may still use it. */
 async function tellTeam(vault: Vault, team: Team): Promise<Team | undefined> {
   if (team.keys.id !== ownId(vault) || team.members.length === 1) return team;
   try {
     return await withMirror(vault, team, (mirror) => amend(vault, team, mirror, stepDown));
   } catch (error) {
     if (!(error instanceof EnvyError)) throw error;
-    // The key that is unavailable is that of a member who has been removed.
+    // KEY_UNAVAILABLE means that this member has been removed already.
     if (error.code === "KEY_UNAVAILABLE" || !hasRole(team.members, team.keys.id, "admin")) return undefined;
     const hint = `an admin tells the team before leaving, so mend that first; if the team is gone for good, \`envy team leave --force ${team.name}\``;
     throw new EnvyError(error.code, error.message, hint);
@@ -48,7 +48,7 @@ export function leave(vault: Vault, name: string, force: boolean): Promise<Edit[
   vault.read((db) => requireTeam(db, name));
   return inTeamsTurn(vault, name, async () => {
     const team = force ? await loadTeam(vault, name).catch(() => undefined) : await loadTeam(vault, name);
-    const status = await statusOf(vault, name).catch(() => undefined);
+    const status = team && (await statusOf(vault, team).catch(() => undefined));
     const told = team && !force && (await tellTeam(vault, team));
     if (told && isLastAdmin(told, told.members)) {
       const hint = `make another first, with \`envy team invite ${name} NAME ID --role admin\`; if the team is gone for good, --force`;

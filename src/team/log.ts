@@ -1,8 +1,10 @@
 /** Who changed what in a team, from its signed entries. */
+
 import type { Edit } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { byBytes, renderAddress } from "../base/names";
 import { sameValue, type Value } from "../base/value";
+import { actionBetween } from "../realms/diff";
 import type { Vault } from "../vault/vault";
 import { type Entry, verifyChain } from "./format/chain";
 import { openState } from "./format/entry";
@@ -48,7 +50,7 @@ function loggedEdits(team: Team, before: State, after: State): LoggedEntry["edit
         .sort(byBytes)
         .map((key) => {
           const [old, value] = [earlier?.get(key)?.value, later.get(key)?.value];
-          const action = old === undefined ? "added" : value === undefined ? "dropped" : "changed";
+          const action = actionBetween(old, value);
           const mark = old === undefined ? undefined : markOf(team, { realm, key }, old);
           return { realm, key, action, before: old, after: value, mark };
         });

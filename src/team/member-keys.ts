@@ -2,13 +2,13 @@
 import { getMember, putMember, type SealedRow } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { type MemberKeys, newMemberKeys } from "./format/invites";
-import { damaged } from "./record";
+import { damaged } from "./record-format";
 
 export function ownId(vault: Vault): string | undefined {
   return vault.read(getMember)?.name;
 }
 
-/** They are made on first use. */
+/** This store's keys, which are made on first use. */
 export async function ownKeys(vault: Vault): Promise<MemberKeys> {
   if (!ownId(vault)) {
     const keys = await newMemberKeys();

@@ -6,7 +6,7 @@ import type { Vault } from "../vault/vault";
 import { hasObject, type Ref, readRef, trackedBranches } from "./git/files";
 import { FETCHED, mirrorPath } from "./git/mirror";
 import type { Team } from "./record";
-import { type Status, statusOfRealms } from "./status";
+import { type Status, statusOf } from "./status";
 import { loadTeam } from "./stored";
 
 export interface News extends Status {
@@ -14,7 +14,7 @@ export interface News extends Status {
   isBehind: boolean;
 }
 
-/** A sync does not move the clone's branch, so one that merely differs may well be the older. */
+/** Whether the clone has fetched an entry that this store has not merged. After a sync, the clone's is the older one. */
 function isNewer(vault: Vault, { id, pin, synced }: Team, pulled: Ref): boolean {
   if (pulled.commit === pin.commit || pulled.written < (synced ?? 0)) return false;
   const mirror = mirrorPath(vault, id);
@@ -24,19 +24,23 @@ function isNewer(vault: Vault, { id, pin, synced }: Team, pulled: Ref): boolean 
   return isUnmerged || !hasObject(mirror, pulled.commit);
 }
 
-/** The teams that have any of these realms, for a project in `directory`. */
+/** The teams that have any of these realms, each with what is unsent, held and marked in those realms alone. */
 export async function newsOf(vault: Vault, directory: string, realms: string[]): Promise<News[]> {
-  const branches = trackedBranches(directory);
+  const [branches, wanted] = [trackedBranches(directory), new Set(realms)];
+  const among = <T extends { realm: string }>(items: readonly T[]): T[] =>
+    items.filter(({ realm }) => wanted.has(realm));
   const news: News[] = [];
-  for (const status of await statusOfRealms(vault, realms)) {
-    const pulled = branches.filter(({ team }) => team === status.name);
-    const team = pulled.length > 0 && (await loadTeam(vault, status.name));
-    news.push({ ...status, isBehind: team && pulled.some((ref) => isNewer(vault, team, ref)) });
+  for (const name of vault.read(getTeamNames)) {
+    const team = await loadTeam(vault, name);
+    if (!realms.some((realm) => team.base.has(realm)) && among(team.held).length === 0) continue;
+    const { unsent, held, marked, ...status } = await statusOf(vault, team);
+    const isBehind = branches.some((ref) => ref.team === name && isNewer(vault, team, ref));
+    news.push({ ...status, unsent: among(unsent), held: among(held), marked: among(marked), isBehind });
   }
   return news;
 }
 
-/** It stays the same for as long as the news do, and needs no key. */
+/** A text that changes whenever `newsOf` may give another result. It needs no key. */
 export function stampOfNews(vault: Vault, directory: string): string {
   const stored = vault.read((db) => [
     getLastChange(db),

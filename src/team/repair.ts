@@ -3,7 +3,7 @@ import { EnvyError } from "../base/errors";
 import { now } from "../store/changes";
 import type { Vault } from "../vault/vault";
 import { type Chain, type Entry, verifyChain } from "./format/chain";
-import { movedWord, nextEntry, openState, type SealedEntry } from "./format/entry";
+import { movedNotice, nextEntry, openState, type SealedEntry } from "./format/entry";
 import { adminsOf, hasRole } from "./format/names";
 import { stateTime } from "./format/state";
 import { Mirror } from "./git/mirror";
@@ -30,7 +30,7 @@ async function read(team: Team, mirror: Mirror): Promise<Found> {
   return { ...(await verifyChain(team.pin.hash, mirror.commits(ancestry))), tip: ancestry.at(-1)?.[0] };
 }
 
-/** A move must not leave behind what this store has yet to see, such as a removal. */
+/** Reads the old remote, so that a move takes along the entries that this store has not seen, such as a removal. */
 function readOld(vault: Vault, team: Team, mirror: Mirror): Promise<Found | undefined> {
   return read(team, mirror).catch((error: unknown) => {
     if (!(error instanceof EnvyError)) throw error;
@@ -73,8 +73,8 @@ function refuseIfMayBeBehind({ members, keys, synced }: Team): void {
 }
 
 /**
- * Leaves the word on the old remote, unless that is the new one by another URL. Where the new one needed nothing it
- * may be, and an entry that is pushed to one then shows up at the other.
+ * Pushes the notice of the move to the old remote, and resolves to whether that worked. Both URLs may lead to the same
+ * repository: `probe` pushes an entry to the new one, and if that shows up at the old one, this resolves to undefined.
  */
 async function announce(
   team: Team,
@@ -87,7 +87,7 @@ async function announce(
   try {
     const hash = await probe?.();
     if (hash && (await read(team, from)).entries.some((entry) => entry.hash === hash)) return undefined;
-    await push(from, old.tip, await movedWord(team.keys, last, team.remote.url));
+    await push(from, old.tip, await movedNotice(team.keys, last, team.remote.url));
     return true;
   } catch (error) {
     if (!(error instanceof EnvyError)) throw error;
@@ -133,7 +133,7 @@ export function repair(vault: Vault, name: string, url: string | undefined, forc
       const blank = (): Promise<string> => pushBlank(team, mirror, tip, whole.at(-1) as Entry);
       const error = missing.length > 0 && (await mirror.push(await mirror.replay(tip, missing)));
       if (error) throw error;
-      // Any entry after the word takes it back.
+      // Any entry after the notice of a move cancels it.
       if (there.moved && missing.length === 0) await blank();
       const probe = missing.length === 0 && !there.moved ? blank : undefined;
       const isAnnounced = isMove

@@ -11,10 +11,11 @@ import { realmExists } from "../vault/listing";
 import type { Vault } from "../vault/vault";
 import { hasRole, type NamedMember } from "./format/names";
 import type { Team } from "./record";
-import { loadTeam } from "./stored";
+import { loadTeam, loadTeams } from "./stored";
+import { distinct, idOf, renderHeld } from "./sync/holds";
 import { readLocal, snapshotOf } from "./sync/local";
-import { markOf } from "./sync/marks";
-import { editsBetween, renderHeld } from "./sync/merge";
+import { markedIn } from "./sync/marks";
+import { editsBetween } from "./sync/merge";
 
 export interface Status extends Pick<Team, "synced" | "held" | "marked"> {
   name: string;
@@ -24,69 +25,34 @@ export interface Status extends Pick<Team, "synced" | "held" | "marked"> {
   unsent: Edit[];
 }
 
-export async function statusOf(vault: Vault, name: string): Promise<Status> {
-  const team = await loadTeam(vault, name);
+export async function statusOf(vault: Vault, team: Team): Promise<Status> {
+  const { name, remote, base, held, synced } = team;
   const key = await vault.unlock();
-  const { values } = await vault.read((db) => readLocal(vault, db, key, team.base.keys()));
+  const { values } = await vault.read((db) => readLocal(vault, db, key, base.keys()));
   const mine = snapshotOf(team, values);
-  const held = new Set(team.held.map(({ realm, key }) => `${realm}\n${key ?? ""}`));
-  const unsent = [...team.base]
-    .flatMap(([realm, base]): Edit[] => {
+  const heldIds = new Set(held.map(idOf));
+  const unsent = [...base]
+    .flatMap(([realm, hashes]): Edit[] => {
       const local = mine.get(realm);
-      return local ? editsBetween(realm, base, local) : [{ realm, key: "", action: "dropped" }];
+      return local ? editsBetween(realm, hashes, local) : [{ realm, key: "", action: "dropped" }];
     })
-    .filter(({ realm, key }) => !held.has(`${realm}\n`) && !held.has(`${realm}\n${key}`));
+    .filter((edit) => !heldIds.has(idOf({ ...edit, key: null })) && !heldIds.has(idOf(edit)));
   const members = team.members.map((member) => ({ ...member, self: member.id === team.keys.id }));
-  // A value that has just been brought back is marked before it is sent.
-  const back = [...values].flatMap(([realm, keys]) =>
-    [...keys].flatMap(([key, { value }]) => {
-      const mark = markOf(team, { realm, key }, value);
-      return mark ? [{ realm, key, mark }] : [];
-    }),
-  );
-  const marked = [...new Map([...team.marked, ...back].map((item) => [`${item.realm}\n${item.key}`, item])).values()];
-  const { synced } = team;
-  return {
-    name,
-    url: team.remote.url,
-    members,
-    realms: [...team.base.keys()].sort(),
-    synced,
-    unsent,
-    held: team.held,
-    marked,
-  };
+  // A value that `undo` has just brought back is marked before it is sent.
+  const marked = distinct([...team.marked, ...markedIn(team, values)]);
+  return { name, url: remote.url, members, realms: [...base.keys()].sort(), synced, unsent, held, marked };
 }
 
 /** Of one team, or else of all. */
 export async function statusOfEach(vault: Vault, only: string | undefined): Promise<Status[]> {
-  const statuses: Status[] = [];
-  for (const name of only === undefined ? vault.read(getTeamNames) : [only]) statuses.push(await statusOf(vault, name));
-  return statuses;
-}
-
-/** The teams that have any of these realms, each with what is unsent, held and marked in them alone. */
-export async function statusOfRealms(vault: Vault, realms: string[]): Promise<Status[]> {
-  const among = <T extends { realm: string }>(items: readonly T[]): T[] =>
-    items.filter(({ realm }) => realms.includes(realm));
-  const statuses: Status[] = [];
-  for (const name of vault.read(getTeamNames)) {
-    const team = await loadTeam(vault, name);
-    if (!realms.some((realm) => team.base.has(realm)) && among(team.held).length === 0) continue;
-    const status = await statusOf(vault, name);
-    statuses.push({ ...status, unsent: among(status.unsent), held: among(status.held), marked: among(status.marked) });
-  }
-  return statuses;
+  const names = only === undefined ? vault.read(getTeamNames) : [only];
+  return Array.fromAsync(names, async (name) => statusOf(vault, await loadTeam(vault, name)));
 }
 
 /** The realms here that are held because a team has one of that name. */
 export async function takenNames(vault: Vault): Promise<string[]> {
-  const names: string[] = [];
-  for (const name of vault.read(getTeamNames)) {
-    const { held = [] } = (await loadTeam(vault, name).catch(() => undefined)) ?? {};
-    names.push(...held.flatMap(({ realm, reason }) => (reason === "taken" ? [realm] : [])));
-  }
-  return names;
+  const teams = await loadTeams(vault).catch(() => []);
+  return teams.flatMap(({ held }) => held.flatMap(({ realm, reason }) => (reason === "taken" ? [realm] : [])));
 }
 
 /** For each link that has followed a move away from one of these realms of a team: what is wrong, and the command. */
@@ -99,10 +65,10 @@ export function strayedLinks(vault: Vault, realms: string[]): { message: string;
   });
 }
 
-async function findingsOf(vault: Vault, name: string): Promise<Finding[]> {
-  const { members, keys, held, base, ...team } = await loadTeam(vault, name);
+async function findingsOf(vault: Vault, team: Team): Promise<Finding[]> {
+  const { name, members, keys, held, base } = team;
   // A damaged value has its own finding.
-  const { marked } = await statusOf(vault, name).catch(() => team);
+  const { marked } = await statusOf(vault, team).catch(() => team);
   const findings: Finding[] = [];
   const warn = (message: string, fix: string): number =>
     findings.push(finding("teams", "warning", `team ${name}: ${message}`, fix));
@@ -125,14 +91,11 @@ async function findingsOf(vault: Vault, name: string): Promise<Finding[]> {
 
 /** For doctor, whose other checks report a team that is damaged. */
 export async function examineTeams(vault: Vault): Promise<Finding[]> {
-  const findings: Finding[] = [];
   try {
-    for (const name of vault.read(getTeamNames)) {
-      await vault.unlock(true);
-      findings.push(...(await findingsOf(vault, name).catch(() => [])));
-    }
+    if (vault.read(getTeamNames).length > 0) await vault.unlock(true);
+    return (await Array.fromAsync(await loadTeams(vault), (team) => findingsOf(vault, team))).flat();
   } catch {
     // The store does not open, which has its own finding.
+    return [];
   }
-  return findings;
 }

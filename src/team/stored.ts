@@ -7,7 +7,8 @@ import type { DataKey } from "../keys/seal";
 import { getTeam, getTeamNames, putTeam, type SealedRow, teamOfRealm } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { TEAM_NAME } from "./format/names";
-import { formatRecord, parseRecord, type Team } from "./record";
+import type { Team } from "./record";
+import { formatRecord, parseRecord } from "./record-format";
 
 export const NO_TEAM_HINT = "`envy team create` or `envy team join` comes first";
 
@@ -24,11 +25,24 @@ export async function loadTeam(vault: Vault, name: string): Promise<Team> {
   return parseRecord(name, (await key.unsealItem("team", name, row.sealed))?.toString());
 }
 
+/** Every team whose record opens. A damaged one is for `sync` and `doctor` to report, and holds up no other. */
+export async function loadTeams(vault: Vault): Promise<Team[]> {
+  const teams: Team[] = [];
+  for (const name of vault.read(getTeamNames)) {
+    try {
+      teams.push(await loadTeam(vault, name));
+    } catch (error) {
+      if (!(error instanceof EnvyError) || error.code === "KEY_UNAVAILABLE") throw error;
+    }
+  }
+  return teams;
+}
+
 /** Plans the saving of a team, in a write that may do more. Applying it returns the record as it is stored. */
 export async function planSave(db: Database, key: DataKey, team: Team): Promise<() => Team> {
   const { name, revision } = team;
   const stored = getTeam(db, name);
-  // It was checked when it was loaded, and checking it whole at each save would slow a sync down.
+  // Only the revision is read. Checking the whole record again at each save would slow a sync down.
   const json = stored && (await key.unsealItem("team", name, stored.sealed))?.toString();
   if ((stored ? JSON.parse(json ?? "{}").revision : 0) !== revision) {
     throw new EnvyError("CONFLICT", "another envy has changed this team meanwhile", "run it again");

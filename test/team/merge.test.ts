@@ -20,8 +20,14 @@ const POLICY = {
 /** The realm `app`, or no realm. */
 const side = (keys) => new Map(keys ? [["app", new Map(Object.entries(keys).filter(([, hash]) => hash))]] : []);
 
-function merged(base, mine, theirs, policy = {}, twins = []) {
-  const sides = { base: side(base), mine: side(mine), theirs: side(theirs), twins: twins.map(side), shown: new Map() };
+function merged(base, mine, theirs, policy = {}, sentByCopies = []) {
+  const sides = {
+    base: side(base),
+    mine: side(mine),
+    theirs: side(theirs),
+    sentByCopies: sentByCopies.map(side),
+    shown: new Map(),
+  };
   return merge(sides, { ...POLICY, ...policy });
 }
 

@@ -2,7 +2,7 @@
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { formatRecord, parseRecord } from "../../src/team/record";
+import { formatRecord, parseRecord } from "../../src/team/record-format";
 import { FIXTURES } from "../support/machine";
 
 const RELEASED = readFileSync(join(FIXTURES, "team-1/record.json"), "utf8");

@@ -1,7 +1,7 @@
 /** Repairing, moving and leaving, by people who do what the hints say. */
 import { expect } from "bun:test";
 import { readFileSync, renameSync } from "node:fs";
-import { movedWord } from "../../src/team/format/entry";
+import { movedNotice } from "../../src/team/format/entry";
 import { withRelease } from "../support/released";
 import { succeeds } from "../support/results";
 import { releasedMember } from "./released";
@@ -69,9 +69,9 @@ test("a word from someone who may not write is passed over, and a writer can tak
   using crew = await Crew.start();
   const [reader, writer] = [await crew.keys("reader", "reader"), await crew.keys("writer", "writer")];
   const last = await crew.lastEntry();
-  crew.commit((await movedWord(reader, last, "/nowhere")).files);
+  crew.commit((await movedNotice(reader, last, "/nowhere")).files);
   expect((await succeeds(crew.admin, "sync")).stderr).toContain("its author is only a reader");
-  crew.commit((await movedWord(writer, last, "/nowhere")).files);
+  crew.commit((await movedNotice(writer, last, "/nowhere")).files);
   expect(await crew.admin.fails("sync")).toContain("writer has moved the team to /nowhere");
   await crew.admin.ok("team repair --force shop");
   await succeeds(crew.admin, "sync");

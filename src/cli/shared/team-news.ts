@@ -4,7 +4,7 @@ import { renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
 import { type News, newsOf, stampOfNews, teamsToJoin } from "../../team/news";
 import { teamsAt } from "../../team/shared-realms";
-import { renderHeld } from "../../team/sync/merge";
+import { renderHeld } from "../../team/sync/holds";
 import type { Vault } from "../../vault/vault";
 import { isDue } from "../hints/reminder";
 import { clearProgress, showDone, showNotice } from "../terminal/output";

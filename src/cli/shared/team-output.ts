@@ -7,7 +7,7 @@ import { hasReferences, textOf, type Value } from "../../base/value";
 import { upgradeHint } from "../../team/format/names";
 import { strayedLinks } from "../../team/status";
 import type { Danger } from "../../team/sync/consent";
-import { type Hold, renderHeld } from "../../team/sync/merge";
+import { type Hold, renderHeld } from "../../team/sync/holds";
 import type { HeldKey, Report } from "../../team/sync/report";
 import type { Vault } from "../../vault/vault";
 import { showHint, showNotice, showTable } from "../terminal/output";

@@ -29,7 +29,7 @@ export interface Chain {
   /** The pinned entry, and those that follow it. Empty if the branch lacks the pinned one. */
   entries: Entry[];
   passedOver: { commit: string; why: string }[];
-  /** The word that the team has left this remote, unless an entry has come after it. */
+  /** The notice that the team has moved to another remote, unless an entry has come after it. */
   moved?: Moved;
 }
 
@@ -94,7 +94,7 @@ export async function verifyChain(pinned: string, commits: AsyncIterable<Commit>
           "upgrade envy",
         );
       }
-      // One list serves a long run of entries.
+      // Entries with equal members share one array, which saves memory in a long history.
       if (last && Bun.deepEquals(entry.header.members, last.header.members)) entry.header.members = last.header.members;
       entries.push(entry);
       moved = undefined;
@@ -102,10 +102,11 @@ export async function verifyChain(pinned: string, commits: AsyncIterable<Commit>
       continue;
     }
     const index = number - (first as Entry).header.number;
-    const [before, rival] = [entries[index - 1], entries[index]];
-    if (rival?.hash === entry.hash) reached.set(commit.id, Math.max(above, number));
+    const [before, taken] = [entries[index - 1], entries[index]];
+    if (taken?.hash === entry.hash) reached.set(commit.id, Math.max(above, number));
     else if (before && above < number && !successionFault(before, entry.header)) {
-      // A removed member can sign a rival to the entry that removed them. In a merge, nothing shows which came first.
+      // A removed member can sign a second entry with the number of the one that removed them. If a merge commit
+      // joins the two, nothing shows which came first.
       const hint = "have an admin who is up to date delete the branch and run `envy team repair`";
       throw new EnvyError(
         "CONFLICT",

@@ -24,7 +24,8 @@ function positionAfter({ hash, header }: Entry): Omit<Position, "author"> {
   return { team: header.team, number: header.number + 1, previous: hash };
 }
 
-async function seal(
+/** Seals any state, sound or not. An entry that is to be pushed comes from `nextEntry`, which checks it. */
+export async function sealEntry(
   keys: MemberKeys,
   at: Omit<Position, "author">,
   state: State,
@@ -37,13 +38,10 @@ async function seal(
   return { ...(await signed(keys, header, sealed)), plain };
 }
 
-/** Seals any state, sound or not. What is to be pushed comes from `nextEntry`. */
-export const sealEntry: (...args: Parameters<typeof seal>) => Promise<SealedEntry> = seal;
-
 /** The entry after `last`, or the first of the team with that id. Throws INVALID if members would pass over it. */
 export async function nextEntry(keys: MemberKeys, last: Entry | string, state: State): Promise<SealedEntry> {
   const isFirst = typeof last === "string";
-  const entry = await seal(keys, isFirst ? { team: last, number: 1, previous: null } : positionAfter(last), state);
+  const entry = await sealEntry(keys, isFirst ? { team: last, number: 1, previous: null } : positionAfter(last), state);
   const header = parseHeader(entry.files.header);
   const read = header ? stateIn(Buffer.from(entry.plain), header) : "its header is malformed";
   const fault = typeof read === "string" ? read : !isFirst && successionFault(last, header as Header);
@@ -51,8 +49,8 @@ export async function nextEntry(keys: MemberKeys, last: Entry | string, state: S
   throw new EnvyError("INVALID", `nothing was sent: members would pass over the new entry, since ${fault}`);
 }
 
-/** The word, to follow `last` on the old remote, that the team is now at `url`. It has no state. */
-export function movedWord(keys: MemberKeys, last: Entry, url: string): Promise<SealedEntry> {
+/** The signed notice that the team is now at `url`. It follows `last` on the old remote, and has no state. */
+export function movedNotice(keys: MemberKeys, last: Entry, url: string): Promise<SealedEntry> {
   const nothing = new Uint8Array();
   const fields = { ...positionAfter(last), version: 2, author: keys.id, state: sha256(nothing), moved: url };
   return signed(keys, { ...last.header, ...fields }, nothing);

@@ -38,7 +38,7 @@ export interface Header extends Position {
   roster: string;
   /** The hash of `state.age`. */
   state: string;
-  /** Only in the word that the team has moved, which is no entry: the URL of its new remote. */
+  /** The URL of the team's new remote. A header that has one is the notice of a move, and not an entry. */
   moved?: string;
 }
 
@@ -86,7 +86,7 @@ export function membersFault(members: Member[]): string | undefined {
   return members.some(({ role }) => role === "admin") ? undefined : "the team would have no admin";
 }
 
-/** Returns undefined for anything but a header in its one spelling. Of a later version, only the place is checked. */
+/** Undefined unless the bytes are just what `formatHeader` writes. Of a later version, only the position is checked. */
 export function parseHeader(bytes: Buffer): Header | undefined {
   const header = parseJson(bytes.toString());
   if (!isOfAnyVersion(header) || (header.number === 1) !== (header.previous === null)) return undefined;

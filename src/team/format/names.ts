@@ -1,6 +1,6 @@
 import { EnvyError } from "../../base/errors";
 
-/** It is part of a branch's name. */
+/** A team's name becomes part of its branch's name, so it has only characters that git allows there. */
 export const TEAM_NAME = /^[A-Za-z0-9][\w-]{0,63}$/;
 export const MEMBER_NAME = /^[\p{L}\p{N}][\p{L}\p{N}_.@+-]{0,63}$/u;
 

@@ -30,7 +30,7 @@ const MAX_TIME = 253_402_300_799;
 /** The removed members who know a value, which is therefore to be replaced. */
 export type Mark = readonly string[];
 
-export interface Shared {
+export interface SharedValue {
   value: Value;
   /** Unix seconds. */
   modified: number;
@@ -41,7 +41,7 @@ export interface Shared {
   unknown?: JsonObject;
 }
 
-export type Realms = Map<string, Map<string, Shared>>;
+export type Realms = Map<string, Map<string, SharedValue>>;
 
 export interface State {
   /** The version of the format, as in the header. */
@@ -58,7 +58,7 @@ export interface State {
   unknown?: JsonObject;
 }
 
-export function sharedAt({ realms }: Pick<State, "realms">, { realm, key }: Address): Shared | undefined {
+export function sharedAt({ realms }: Pick<State, "realms">, { realm, key }: Address): SharedValue | undefined {
   return realms.get(realm)?.get(key);
 }
 
@@ -72,7 +72,7 @@ export function rosterOf({ salt, members }: Pick<State, "salt" | "members">): st
   return new Bun.CryptoHasher("sha256", Buffer.from(salt, "hex")).update(names).digest("hex");
 }
 
-function formatShared({ value, modified, by, mark, unknown }: Shared): object {
+function formatShared({ value, modified, by, mark, unknown }: SharedValue): object {
   return {
     value: textOf(value),
     references: hasReferences(value) || undefined,
@@ -149,7 +149,7 @@ const isState = objectWith({
   project: isAnything,
 });
 
-function parseShared(item: Shaped<typeof isShared>, version: number): Shared {
+function parseShared(item: Shaped<typeof isShared>, version: number): SharedValue {
   const { value, references, modified, by, replace: mark, ...unknown } = item;
   if (version === 1) return { value, modified, by, mark };
   expect(references === undefined || (references === true && parsed(() => piecesOf({ references: value }))));

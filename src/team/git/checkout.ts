@@ -41,7 +41,7 @@ function lacking(wanted: Setting[], present: Setting[]): Setting[] {
   });
 }
 
-/** It spares three processes outside any repository. */
+/** A quick look at the disk, which saves starting git three times outside any repository. */
 function mayBeInRepository(): boolean {
   try {
     const hasOne = (directory: string): boolean => [".git", "HEAD"].some((name) => existsSync(join(directory, name)));

@@ -26,32 +26,36 @@ const FILES = Object.keys(LIMITS) as (keyof typeof LIMITS)[];
 export type Ancestry = [id: string, ...parents: string[]];
 
 /** Where mirrors are kept, and who is told of their progress. A vault is one. */
-export interface Home {
+export interface MirrorOwner {
   directory: string;
   ui: Ui;
 }
 
-export function mirrorPath({ directory }: Pick<Home, "directory">, teamId: string): string {
+export function mirrorPath({ directory }: Pick<MirrorOwner, "directory">, teamId: string): string {
   return join(directory, "teams", `${teamId}.git`);
 }
 
-export function deleteMirror(home: Home, teamId: string): void {
-  const path = mirrorPath(home, teamId);
+export function deleteMirror(owner: MirrorOwner, teamId: string): void {
+  const path = mirrorPath(owner, teamId);
   attempt(`cannot delete ${path}`, () => rmSync(path, { recursive: true, force: true }));
 }
 
 export class Mirror {
   protected readonly repository: Repository;
-  /** Then `commits` gives an empty hash for a state that is not here. */
+  /** If true, `commits` gives an empty hash for a state that was not fetched, and does not refuse the commit. */
   protected readonly mayLackStates: boolean = false;
   readonly #ui: Ui;
   readonly #remote: Remote;
   readonly #name: string;
   readonly #branch: string;
 
-  constructor(home: Home, { id, name, remote }: { id: string; name: string; remote: Remote }, prefersCheckout = false) {
-    this.repository = new Repository(mirrorPath(home, id), remote, prefersCheckout);
-    this.#ui = home.ui;
+  constructor(
+    owner: MirrorOwner,
+    { id, name, remote }: { id: string; name: string; remote: Remote },
+    prefersCheckout = false,
+  ) {
+    this.repository = new Repository(mirrorPath(owner, id), remote, prefersCheckout);
+    this.#ui = owner.ui;
     this.#remote = remote;
     this.#name = name;
     this.#branch = `refs/heads/envy/${name}`;
@@ -89,7 +93,7 @@ export class Mirror {
       const reason = /not support shallow/.test(why) ? "no-shallow" : undefined;
       throw new EnvyError("IO", `cannot fetch from ${this.#remote.url}: ${why}`, hint, reason);
     }
-    // It spares a process where nothing has changed. Nothing ever packs the mirror's refs.
+    // Reading the ref's file saves starting git when nothing has changed. The mirror's refs are never packed.
     return from !== undefined && readRef(join(this.repository.path, FETCHED))?.commit === from
       ? [[from]]
       : this.ancestry(FETCHED, from);

@@ -9,7 +9,7 @@ const SMALL_BLOB_BYTES = 4096;
 const ALL = 2 ** 31 - 1;
 const PARTIAL_REMOTE = "envy";
 
-/** The part does not settle what the team has, so the whole history must. */
+/** The partial history is not enough to tell what the team has. The caller then fetches all of it. */
 export class NeedsWholeHistory extends Error {}
 
 /** The commit and the number of a pinned entry. */

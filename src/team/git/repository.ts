@@ -1,4 +1,4 @@
-/** A bare repository of envy's own, and the ways from it to one remote. */
+/** A bare repository of envy's own, and how it reaches one remote. */
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { attempt, EnvyError } from "../../base/errors";
@@ -6,19 +6,20 @@ import { makePrivateDirectory } from "../../base/staging";
 import { shellWord } from "../../base/text";
 import { type Checkout, findCheckout } from "./checkout";
 import { type GitOptions, startGit } from "./process";
-import { type Remote, twinsAmong } from "./url";
+import { otherUrlsAmong, type Remote } from "./url";
 
-/** The remote has answered, so another way to it would end alike. */
+/** The remote has answered, so another URL or login would get the same answer. */
 const ANSWERED = /couldn't find remote ref|\[(remote )?rejected\]/i;
 const OTHER_HASH = /mismatched algorithms|not support this repository's (hash algorithm|object format)/i;
 
-/** Settings by which a checkout may stand in the way of another repository, as with a header that is only for itself. */
+/** A checkout's settings that may keep git from reaching another repository, such as a login that is only for its own. */
 const OF_ACCESS = /^(http\.|url\.|credential\.|core\.sshcommand)/;
 
-type Way = Required<Pick<GitOptions, "route">> & Pick<GitOptions, "setup">;
+/** A URL of the remote, and the git settings to try it with. */
+type Access = Required<Pick<GitOptions, "route">> & Pick<GitOptions, "setup">;
 
 /** A user name alone may be a token. So it is tried without a password first, as git does, and then with the helpers. */
-function waysTo(remote: Remote, setup: Checkout | undefined): Way[] {
+function accessesTo(remote: Remote, setup: Checkout | undefined): Access[] {
   const routes = remote.login?.password === "" ? [remote, { ...remote, asksPassword: true }] : [remote];
   return routes.map((route) => ({ route, setup }));
 }
@@ -28,7 +29,7 @@ export class Repository {
   readonly #remote: Remote;
   readonly #prefersCheckout: boolean;
   #checkout: Promise<Checkout | undefined> | undefined;
-  #ways: Way[] | undefined;
+  #accesses: Access[] | undefined;
 
   /**
    * A checkout may have the same repository under another URL, such as HTTPS for SSH. That is tried too: first if
@@ -72,30 +73,32 @@ export class Repository {
     return (await this.run(args, { stdin })).toString().split("\n").slice(0, -1);
   }
 
-  async #findWays(): Promise<Way[]> {
+  async #findAccesses(): Promise<Access[]> {
     const setup = await this.checkout();
-    const twins = twinsAmong(setup?.urls ?? [], this.#remote);
-    const remotes = this.#prefersCheckout ? [...twins, this.#remote] : [this.#remote, ...twins];
-    const withoutCheckout = setup?.settings.some(([key]) => OF_ACCESS.test(key)) ? waysTo(this.#remote, undefined) : [];
-    return [...remotes.flatMap((remote) => waysTo(remote, setup)), ...withoutCheckout];
+    const others = otherUrlsAmong(setup?.urls ?? [], this.#remote);
+    const remotes = this.#prefersCheckout ? [...others, this.#remote] : [this.#remote, ...others];
+    const withoutCheckout = setup?.settings.some(([key]) => OF_ACCESS.test(key))
+      ? accessesTo(this.#remote, undefined)
+      : [];
+    return [...remotes.flatMap((remote) => accessesTo(remote, setup)), ...withoutCheckout];
   }
 
   /** Runs a command against the remote. Resolves to undefined on success, or else to git's reason. */
   async reach(argsFor: (url: string) => string[], options: GitOptions): Promise<string | undefined> {
-    this.#ways ??= await this.#findWays();
+    this.#accesses ??= await this.#findAccesses();
     const reasons = new Map<string, string>();
-    for (const [i, { route, setup }] of this.#ways.entries()) {
+    for (const [i, { route, setup }] of this.#accesses.entries()) {
       const why = await startGit(this.path, argsFor(route.url), { ...options, setup, route }).failure;
       if (why && OTHER_HASH.test(why)) {
         const message = `${route.url} is a SHA-256 repository, and a team needs one that uses SHA-1`;
         throw new EnvyError("INVALID", message, "give the team a repository of its own, made with the default format");
       }
       if (!why || ANSWERED.test(why)) {
-        this.#ways = this.#ways.slice(i);
+        this.#accesses = this.#accesses.slice(i);
         return why;
       }
-      // The reason to give is the one that `git ls-remote` would.
-      if (setup === this.#ways[0]?.setup) reasons.set(route.url, why);
+      // Only failures with the checkout's settings are reported, since the user can repeat those with `git ls-remote`.
+      if (setup === this.#accesses[0]?.setup) reasons.set(route.url, why);
     }
     return Array.from(reasons, ([url, why]) => (url === this.#remote.url ? why : `as ${url}: ${why}`)).join("; ");
   }

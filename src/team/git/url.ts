@@ -61,7 +61,7 @@ export function repositoryOf(url: string): string | undefined {
 }
 
 /** Those of `urls` that are another way to the same repository. A fork is none: its branch may be an old one. */
-export function twinsAmong(urls: string[], remote: Remote): Remote[] {
+export function otherUrlsAmong(urls: string[], remote: Remote): Remote[] {
   const wanted = remote.url.startsWith("file:") ? undefined : repositoryOf(remote.url);
   return urls.flatMap((url) => {
     try {

@@ -63,7 +63,7 @@ function noMember({ name, keys, revision }: Team, entries: Entry[]): EnvyError {
   return new EnvyError("KEY_UNAVAILABLE", "this member has been removed from the team", hint);
 }
 
-/** Verifies the commits from the team's pin on. `warned` has the commits that were passed over aloud already. */
+/** Verifies the commits from the team's pin on. `warned` has the commits that a warning has named already. */
 export async function readBranch(
   ui: Ui,
   team: Team,
@@ -79,7 +79,8 @@ export async function readBranch(
   const open = async ({ commit, header }: Entry): Promise<State | string> =>
     openState(team.keys, header, await mirror.state(commit));
 
-  // A writer's useless state must not jam the team: its header counts, and the values are those from before it.
+  // A writer can sign a state that does not open. So that this cannot block the team, its header still counts, and the
+  // values are those of the entry before it.
   for (const current of entries.toReversed()) {
     const state = await open(current);
     if (typeof state === "string") {

@@ -8,20 +8,20 @@ import type { Branch } from "./branch";
 import { snapshotOf } from "./local";
 import { marksAt } from "./marks";
 
-/** A copy's first sync sends all that was unsent when it was made, so its first few entries tell enough. */
-const MAX_TWINS = 4;
+/** A copy of the store sends all of its unsent changes in its first sync, so its first few entries are enough. */
+const MAX_SENT_BY_COPIES = 4;
 
 /** An entry of this store's own has reached the branch. */
 export function confirmed(team: Team, { sent, change, number }: Pending): Team {
-  const [base, ties] = [new Map(team.base), new Map(team.ties)];
+  const [base, adoptions] = [new Map(team.base), new Map(team.adoptions)];
   for (const [realm, keys] of sent) {
-    if (!base.has(realm)) ties.set(realm, { entry: number, adopted: change, merged: change });
+    if (!base.has(realm)) adoptions.set(realm, { entry: number, adopted: change, merged: change });
     const hashes = new Map(base.get(realm));
     for (const [key, hash] of keys ?? []) hash === null ? hashes.delete(key) : hashes.set(key, hash);
     if (keys) base.set(realm, hashes);
     else base.delete(realm);
   }
-  return { ...team, base, ties };
+  return { ...team, base, adoptions };
 }
 
 /** `from` is the number of the entry that the record has last looked at. */
@@ -32,7 +32,7 @@ export function pinned(team: Team, from: number, pin: Required<Team["pin"]>, sta
 export async function catchUp(before: Team, { entries, current, state, open }: Branch): Promise<Team> {
   let [team, from] = [before, (entries[0] as Entry).header.number];
   const staying = new Set(state.members.map(({ id }) => id));
-  const [writers, twins] = [new Set(team.writers), [...team.twins]];
+  const [writers, sentByCopies] = [new Set(team.writers), [...team.sentByCopies]];
   for (const [i, entry] of entries.slice(1).entries()) {
     const { author, members, number } = entry.header;
     const pending = team.pending.find(({ hash }) => hash === entry.hash);
@@ -44,14 +44,14 @@ export async function catchUp(before: Team, { entries, current, state, open }: B
     // An entry that changes members changes no value.
     if (pending || !Bun.deepEquals(members, entries[i]?.header.members)) continue;
     writers.add(author);
-    if (author !== team.keys.id || twins.length === MAX_TWINS || team.base.size === 0) continue;
+    if (author !== team.keys.id || sentByCopies.length === MAX_SENT_BY_COPIES || team.base.size === 0) continue;
     const sent = await open(entry);
-    if (typeof sent !== "string") twins.push(snapshotOf(team, sent.realms));
+    if (typeof sent !== "string") sentByCopies.push(snapshotOf(team, sent.realms));
   }
   const isSameRealm = (realm: string): boolean =>
-    !state.shared.has(realm) || team.ties.get(realm)?.entry === state.shared.get(realm);
+    !state.shared.has(realm) || team.adoptions.get(realm)?.entry === state.shared.get(realm);
   const base = new Map([...team.base].filter(([realm]) => isSameRealm(realm)));
   const pending = team.pending.filter(({ number }) => number > (entries.at(-1) as Entry).header.number);
   const pin = { hash: current.hash, commit: current.commit, number: current.header.number };
-  return pinned({ ...team, base, pending, writers: [...writers], twins }, from, pin, state);
+  return pinned({ ...team, base, pending, writers: [...writers], sentByCopies }, from, pin, state);
 }

@@ -2,7 +2,7 @@
 import type { Address } from "../../base/names";
 import { hasReferences, sameValue, textOf } from "../../base/value";
 import { namesIn } from "../../formats/references/syntax";
-import { type Realms, type Shared, type State, sharedAt } from "../format/state";
+import { type Realms, type SharedValue, type State, sharedAt } from "../format/state";
 import { runsCode } from "./guarded";
 
 export type Danger = "guarded" | "reference";
@@ -52,7 +52,7 @@ export function admitted(
   const dangerOf = dangerIn(now.realms, isOwn);
   const [realms, held] = [new Map() as Realms, [] as Address[]];
   for (const [realm, keys] of now.realms) {
-    const taken = new Map<string, Shared>();
+    const taken = new Map<string, SharedValue>();
     for (const key of new Set([...keys.keys(), ...(made.realms.get(realm)?.keys() ?? [])])) {
       const [earlier, later] = [sharedAt(made, { realm, key }), keys.get(key)];
       const isHeld = !sameValue(earlier?.value, later?.value) && dangerOf({ realm, key });

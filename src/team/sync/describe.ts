@@ -1,7 +1,8 @@
 import { type State, sharedAt } from "../format/state";
 import type { Team } from "../record";
+import type { Hold } from "./holds";
 import type { LocalValues } from "./local";
-import { editsBetween, type Hold, type MergeResult, type Sides } from "./merge";
+import { editsBetween, type MergeResult, type Sides } from "./merge";
 import { emptyReport, type HeldKey, type Report } from "./report";
 
 /** A state does not say who dropped a key, only who has written since. */

@@ -15,9 +15,9 @@ import type { Proposal } from "./propose";
 
 const MAX_ATTEMPTS = 100;
 const MAX_PAUSE_MS = 1000;
-/** Tries while the remote's ref is locked, though it does not move. */
+/** How often to push again while the remote says that the branch is locked, and the branch does not move. */
 const MAX_LOCKED_ATTEMPTS = 5;
-/** Pushes whose fate is unknown. An older one that turns up after all is taken for a copy's. */
+/** How many pushes with an unknown outcome are remembered. An older one that arrives counts as sent by a copy. */
 const MAX_PENDING = 4;
 
 /** The next record, and the next entry if there is to be one. */
@@ -59,7 +59,7 @@ export async function exchange<S extends Step>(
     const number = last.header.number + 1;
     const entry = await nextEntry(team.keys, last, { ...state, time: stateTime(now()) });
     const pending = { hash: entry.hash, number, sent, change };
-    // Before the push, so that after a kill the next sync knows the entry for its own.
+    // This is saved before the push, so that after a kill the next sync recognizes the entry as this store's.
     team = await saveTeam(vault, { ...step.team, pending: [...team.pending, pending].slice(-MAX_PENDING) });
     const commit = await mirror.commit(branch.tip, entry);
     const error = await mirror.push(commit);

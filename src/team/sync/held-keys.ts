@@ -1,23 +1,11 @@
 /** Naming a held key without its realm, as in `sync --theirs API_KEY`. */
 import { EnvyError } from "../../base/errors";
 import { listed } from "../../base/text";
-import { listTeams, realmExists } from "../../vault/listing";
+import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
-import { loadTeam } from "../stored";
-import { type HoldAddress, heldOrShown, renderHeld } from "./merge";
+import { loadTeams } from "../stored";
+import { addressesIn, distinct, type HoldAddress, renderHeld } from "./holds";
 import { withShown } from "./shown";
-
-/** What the last sync or dry run has held. */
-async function holdsOf(vault: Vault, name: string): Promise<HoldAddress[]> {
-  try {
-    const { held, shown } = withShown(vault, await loadTeam(vault, name));
-    return heldOrShown(held, shown);
-  } catch (error) {
-    // That team's sync reports it, and does not hold up the others.
-    if (error instanceof EnvyError && error.code !== "KEY_UNAVAILABLE") return [];
-    throw error;
-  }
-}
 
 function pathAmong(holds: HoldAddress[], word: string): string {
   if (holds.some(({ realm }) => realm === word)) return word;
@@ -35,9 +23,7 @@ function pathAmong(holds: HoldAddress[], word: string): string {
  */
 export async function heldPaths(vault: Vault, only: string | undefined, words: string[]): Promise<Map<string, string>> {
   const bare = words.filter((word) => !word.includes("/") && !realmExists(vault, word));
-  const holds: HoldAddress[] = [];
-  if (bare.length > 0) {
-    for (const name of only === undefined ? listTeams(vault) : [only]) holds.push(...(await holdsOf(vault, name)));
-  }
+  const teams = bare.length > 0 ? (await loadTeams(vault)).filter(({ name }) => name === (only ?? name)) : [];
+  const holds = teams.flatMap((team) => distinct([...team.held, ...addressesIn(withShown(vault, team).shown)]));
   return new Map(words.map((word) => [word, bare.includes(word) ? pathAmong(holds, word) : word]));
 }

@@ -8,7 +8,7 @@ import { getLastChange } from "../../store/changes";
 import { teamOfRealm, wasReplaced } from "../../store/teams";
 import { getKeys, getRealms, getVariables, hasRealm, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { hashValue, type Team, type Tie } from "../record";
+import { type Adoption, hashValue, type Team } from "../record";
 import type { Hashes, Snapshot } from "./merge";
 
 export type LocalValues = Map<string, Map<string, { value: Value; modified: number }>>;
@@ -26,7 +26,7 @@ export interface Local {
   isSet(name: string): boolean;
   teamOf(realm: string): string | undefined;
   /** Since the last merge, the realm has got contents that may never have been meant for the team. */
-  wasReplaced(realm: string, tie: Tie | undefined): boolean;
+  wasReplaced(realm: string, adoption: Adoption | undefined): boolean;
 }
 
 /** Throws DAMAGED, since a value that does not open must never pass for a dropped one. */
@@ -55,7 +55,7 @@ export async function readLocal(vault: Vault, db: Database, key: DataKey, realms
       getRealms(db).flatMap((realm) => (teamOfRealm(db, realm) === team ? [] : getKeys(db, realm))),
     isSet: (name) => Object.hasOwn(process.env, name),
     teamOf: (realm) => teamOfRealm(db, realm),
-    wasReplaced: (realm, tie) => wasReplaced(db, realm, tie?.merged ?? 0, tie?.adopted ?? 0),
+    wasReplaced: (realm, adoption) => wasReplaced(db, realm, adoption?.merged ?? 0, adoption?.adopted ?? 0),
   };
 }
 

@@ -3,15 +3,18 @@ import type { Address } from "../../base/names";
 import { textOf, type Value } from "../../base/value";
 import { type Piece, piecesOf } from "../../formats/references/syntax";
 import { isSecret, MIN_NOTABLE_BYTES } from "../../match/secret";
-import type { Mark, Realms, Shared, State } from "../format/state";
+import type { Mark, Realms, SharedValue, State } from "../format/state";
 import { hashValue, type Team } from "../record";
 
 /** In place of an entry's number, for a value that the team still has. */
 const STILL = Number.MAX_SAFE_INTEGER;
-/** Of the values that have left the team, the latest so many are remembered. */
+/** How many of the values that have left the team are remembered. */
 const MAX_FORMER = 20_000;
 
-/** A value is no safer under another name. A short one, such as `true`, is equal by chance, so its name counts too. */
+/**
+ * A mark is kept under the hash of its value, so that it follows a renamed key. Short values such as `true` are often
+ * equal by chance, so for those the address counts too.
+ */
 export function markKey(team: Team, { realm, key }: Address, value: Value): string {
   const text = textOf(value);
   return hashValue(team, text.length >= MIN_NOTABLE_BYTES ? value : `${realm}\n${key}\n${text}`);
@@ -29,13 +32,26 @@ export function markOf(team: Team, address: Address, value: Value): Mark | undef
   return mark && takesMark(address.key, value) ? mark : undefined;
 }
 
+/** The keys among these whose value has a mark. */
+export function markedIn(
+  team: Team,
+  realms: Iterable<[string, Map<string, { value: Value }>]>,
+): (Address & { mark: Mark })[] {
+  return [...realms].flatMap(([realm, keys]) =>
+    [...keys].flatMap(([key, { value }]) => {
+      const mark = markOf(team, { realm, key }, value);
+      return mark ? [{ realm, key, mark }] : [];
+    }),
+  );
+}
+
 export function withName(mark: Mark | undefined, name: string): Mark {
   return [...new Set(mark).add(name)];
 }
 
 /** The same realms, in which each value has the mark that `mark` returns. */
-export function remarked(realms: Realms, mark: (address: Address, item: Shared) => Mark | undefined): Realms {
-  const remark = (realm: string, keys: Map<string, Shared>): Map<string, Shared> =>
+export function remarked(realms: Realms, mark: (address: Address, item: SharedValue) => Mark | undefined): Realms {
+  const remark = (realm: string, keys: Map<string, SharedValue>): Map<string, SharedValue> =>
     new Map(Array.from(keys, ([key, item]) => [key, { ...item, mark: mark({ realm, key }, item) }]));
   return new Map(Array.from(realms, ([realm, keys]) => [realm, remark(realm, keys)]));
 }
@@ -56,7 +72,7 @@ export function marksAt(team: Team, { members, realms }: State, from: number, to
   }
   for (const [hash, last] of seen) if (last === STILL) seen.set(hash, to - 1);
 
-  // For the values that the state has, its word counts: a mark may have been dismissed.
+  // For the values that the state has, its marks replace the record's, because a mark may have been dismissed.
   const present = new Map<string, Mark | undefined>();
   const marked: Team["marked"][number][] = [];
   for (const [realm, keys] of realms) {

@@ -4,8 +4,10 @@ import { hasRole } from "../format/names";
 import { type State, sharedAt } from "../format/state";
 import type { Team } from "../record";
 import type { IsOwn } from "./consent";
+import { renderHeld } from "./holds";
 import { type Local, snapshotOf } from "./local";
-import { type MergePolicy, renderHeld, type Side } from "./merge";
+import type { MergePolicy } from "./merge";
+import type { Side } from "./merge-key";
 import type { SyncOptions } from "./report";
 
 /** `used` collects the paths that decided something. */
@@ -60,7 +62,7 @@ export function policyFor(
       const [, parent = "", key = ""] = /^(.*)\/([^/]*)$/.exec(realm) ?? [];
       return isOwn(parent) && local.has(parent, key) ? "taken" : undefined;
     },
-    wasReplaced: (realm) => local.wasReplaced(realm, team.ties.get(realm)),
+    wasReplaced: (realm) => local.wasReplaced(realm, team.adoptions.get(realm)),
     wasReaders: (address) => readers.has(renderAddress(address)),
   };
 }

@@ -3,14 +3,15 @@
 import { EnvyError } from "../../base/errors";
 import { type Address, renderAddress } from "../../base/names";
 import type { NewValue } from "../../vault/update";
-import { type Shared, sharedAt } from "../format/state";
+import { type SharedValue, sharedAt } from "../format/state";
 import { confined } from "../project/incoming";
 import type { Team } from "../record";
 import type { Branch } from "./branch";
 import { dangerIn } from "./consent";
 import { describe } from "./describe";
+import { shownOf } from "./holds";
 import { type Local, snapshotOf } from "./local";
-import { editsBetween, merge, shownOf } from "./merge";
+import { editsBetween, merge } from "./merge";
 import { ownNames, policyFor } from "./merge-policy";
 import { type Proposal, propose } from "./propose";
 import { emptyReport, type Report, type SyncOptions, settledAt } from "./report";
@@ -38,8 +39,8 @@ export function planSync(
   const values = new Map(
     [...local.values].filter(([realm, keys]) => keys.size > 0 || !options.vacant?.includes(realm)),
   );
-  const { base, twins, shown } = team;
-  const sides = { base, twins, shown, mine: snapshotOf(team, values), theirs: snapshotOf(team, state.realms) };
+  const { base, sentByCopies, shown } = team;
+  const sides = { base, sentByCopies, shown, mine: snapshotOf(team, values), theirs: snapshotOf(team, state.realms) };
   const decided = new Set<string>();
   const dangerOf = dangerIn(state.realms, ownNames(team, local));
   const merged = merge(sides, policyFor(team, state, local, options, dangerOf, decided));
@@ -48,11 +49,13 @@ export function planSync(
   const aside = new Set([...unshare, ...held.flatMap(({ realm, key }) => (key === null ? [realm] : []))]);
   const realms = [...merged.base.keys()].filter((realm) => !aside.has(realm));
   const receiving = new Set(receive.map(({ realm }) => realm));
-  const ties = new Map(team.ties);
+  const adoptions = new Map(team.adoptions);
   for (const realm of realms) {
     // The change that this sync is about to make is still part of the adoption.
-    const adopted = merged.adopted.includes(realm) ? change + Number(receiving.has(realm)) : ties.get(realm)?.adopted;
-    ties.set(realm, { entry: state.shared.get(realm) as number, adopted: adopted ?? change, merged: change });
+    const adopted = merged.adopted.includes(realm)
+      ? change + Number(receiving.has(realm))
+      : adoptions.get(realm)?.adopted;
+    adoptions.set(realm, { entry: state.shared.get(realm) as number, adopted: adopted ?? change, merged: change });
   }
   const project = confined(state.project, new Set(realms));
   const isToSend = send.length + unshare.length > 0;
@@ -71,17 +74,17 @@ export function planSync(
     team: {
       ...team,
       base: merged.base,
-      ties,
+      adoptions,
       held,
       shown: options.isAside && held.length > 0 ? shown : shownOf(held, sides.theirs),
-      twins: [],
+      sentByCopies: [],
       writers: [],
       synced: time,
       settled,
       project,
     },
     put: receive.flatMap((edit) =>
-      edit.action === "dropped" ? [] : [{ ...edit, ...(sharedAt(state, edit) as Shared) }],
+      edit.action === "dropped" ? [] : [{ ...edit, ...(sharedAt(state, edit) as SharedValue) }],
     ),
     drop: receive.filter(({ action }) => action === "dropped"),
     addRealms: realms,
@@ -109,7 +112,13 @@ export function planUnshare(
   const held = team.held.filter(({ realm }) => !part.has(realm));
   return {
     ...plan,
-    team: { ...team, base: new Map([...team.base, ...plan.team.base]), ties: plan.team.ties, held, settled: undefined },
+    team: {
+      ...team,
+      base: new Map([...team.base, ...plan.team.base]),
+      adoptions: plan.team.adoptions,
+      held,
+      settled: undefined,
+    },
     proposal: propose(team, state, local.values, { send: [], unshare: realms }, local.change),
     report: { ...emptyReport(team), received: plan.report.received },
   };

@@ -3,15 +3,15 @@ import type { Address } from "../../base/names";
 import type { Value } from "../../base/value";
 import type { Team } from "../record";
 import type { Danger } from "./consent";
-import type { Hold } from "./merge";
+import type { Hold } from "./holds";
 
 export interface SyncOptions {
   dryRun?: boolean;
-  /** What needs consent is taken, and named in the report. */
+  /** Values that would need consent are taken, and named in the report. */
   isJoining?: boolean;
-  /** It is taken only as it was at the pinned entry, which made the token. */
+  /** Values that would need consent are taken only as they were when the token was made. */
   isToken?: boolean;
-  /** What is held will only be named, so what was last shown of it still counts. */
+  /** The caller only names what is held, as `run --sync` does. So this does not count as showing it. */
   isAside?: boolean;
   /** Empty realms that count as not being here, so that the team's take their place. */
   vacant?: string[];

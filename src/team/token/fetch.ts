@@ -16,7 +16,7 @@ import { parseRemote } from "../git/url";
 import { newTeam } from "../record";
 import { type Branch, readBranch } from "../sync/branch";
 
-/** A git that outlives envy may write once more before it notices. */
+/** The directory is removed twice, because a git that outlives envy may still write into it. */
 const REMOVE_TWICE = 'rm -rf "$0"; sleep 2; rm -rf "$0"';
 
 export interface Token {
@@ -31,7 +31,7 @@ export interface Fetched {
   now: State;
 }
 
-/** It holds only ciphertext, and may be too large for the places that are in memory. */
+/** The mirror goes into the ordinary temporary directory: it has only ciphertext, and may be too large for memory. */
 async function inScratchDirectory<T>(work: (directory: string) => Promise<T>): Promise<T> {
   const path = resolve(tmpdir(), `envy-run-${process.pid}-${randomHex(3)}`);
   const janitor = startJanitor(["/bin/sh", "-c", REMOVE_TWICE, path]);
@@ -56,7 +56,7 @@ function isPlain(ancestry: Ancestry[], { entries, current }: Branch): boolean {
   return since.every(isInLine) && current === entries.at(-1);
 }
 
-/** A refusal may rest on an entry that members pass over. But a remote that is out of reach stays so. */
+/** Whether fetching the whole history could end otherwise. It cannot if the remote is out of reach. */
 function mayPassWhole(error: unknown): boolean {
   if (error instanceof EnvyError) return error.code !== "IO" || error.reason === "no-shallow";
   return error instanceof NeedsWholeHistory;

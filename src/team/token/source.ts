@@ -11,7 +11,7 @@ import type { VariableRow } from "../../store/variables";
 import { type Caller, Selected } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
 import { parseInvite } from "../format/invites";
-import type { Shared } from "../format/state";
+import type { SharedValue } from "../format/state";
 import { admitted } from "../sync/consent";
 import { runsCode } from "../sync/guarded";
 import { lacksPackages, linksOf, type Moment, ownerOf } from "./environments";
@@ -47,7 +47,7 @@ function requireLinks({ name, now }: Fetched): void {
   );
 }
 
-function layerOf(keys: Map<string, Shared> | undefined): StoredVariables {
+function layerOf(keys: Map<string, SharedValue> | undefined): StoredVariables {
   return new Map(Array.from(keys ?? [], ([key, { value }]) => [key, value]));
 }
 

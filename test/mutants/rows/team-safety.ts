@@ -7,6 +7,39 @@ const row = (name, file, from, to, test, title) => ({
 });
 
 export default [
+  row(
+    "a realm is shared under a name that the team has",
+    "sharing",
+    "if (taken)",
+    "if (false)",
+    "refusals",
+    "under a name",
+  ),
+  row("leaving a team does not scrub the file", "leave", "scrub(db);", "", "refusals", "leaving erases"),
+  row(
+    "a member's role is not checked before a change",
+    "members",
+    "if (hasRole(state.members, team.keys.id, needed))",
+    "if (true)",
+    "refusals",
+    "higher role",
+  ),
+  row(
+    "a token replaces the store's own membership",
+    "join",
+    "known && tokenKeys &&",
+    "false &&",
+    "refusals",
+    "own membership",
+  ),
+  row(
+    "an invite leads into another team of that name",
+    "join",
+    "known.id !== invite.team",
+    "false",
+    "refusals",
+    "same name",
+  ),
   row("a key's name picks one of two holds", "sync/held-keys", "found.length > 1", "false", "stale", "name alone"),
   row(
     "a writer raises a team's format",
@@ -84,9 +117,9 @@ export default [
   ),
   row(
     "a team's value is decided unseen",
-    "sync/merge",
-    "isOvertaken ? undefined : wish",
-    "wish",
+    "sync/merge-key",
+    " || decision.isOutdated",
+    "",
     "stale",
     "only the value that was shown",
   ),

@@ -1,6 +1,6 @@
 import { renderAddress } from "../../../base/names";
 import { type Status, statusOfEach } from "../../../team/status";
-import { renderHeld } from "../../../team/sync/merge";
+import { renderHeld } from "../../../team/sync/holds";
 import { command } from "../../command";
 import { JSON_FLAG } from "../../shared/flags";
 import { TEAM, teamIfAny } from "../../shared/team-arguments";
