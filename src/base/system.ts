@@ -156,6 +156,16 @@ export function readLink(path: string): string {
   return size >= 0 ? scratch.toString("utf8", 0, size) : fs().readlinkSync(path);
 }
 
+/** Whether the path is a symbolic link. False for what cannot be reached. */
+export function isLink(path: string): boolean {
+  const size = quick()?.readlink(cPath(path), scratch, 1);
+  try {
+    return size === undefined ? fs().lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() === true : size >= 0;
+  } catch {
+    return false;
+  }
+}
+
 function quickDescriptors(calls: Calls): number[] | undefined {
   const fd = openForReading("/proc/self/fd");
   const next = (): number => calls.syscall(GETDENTS, fd, scratch, PAGE_BYTES, 0, null);

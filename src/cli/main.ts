@@ -4,23 +4,29 @@ import type { Vault } from "../vault/vault";
 import { asksForHelp, isFlag, parseArguments, unknownFlag } from "./args";
 import { type Command, changeDirectory, type Result, UsageError } from "./command";
 import { exitAs } from "./exit";
+import { clearDanglingHere, tidyServed } from "./files/served";
 import { findCommand, ROOT, unknownCommand } from "./registry";
 import { openVault } from "./session";
 import { ReaderGone, show, showError, showHint, showNotice } from "./terminal/output";
 
 const FAILED = 255;
 const MISUSED = 1;
+/** They have no time to search for what killed runs have left. */
+const QUICK_COMMANDS = ["exec", "run", "get"];
 
 async function dispatch(command: Command, path: string[], words: string[]): Promise<Result> {
   const [next] = words;
   if (command.action) {
     const args = parseArguments(command.args, words);
     if (args !== "help") {
+      await clearDanglingHere();
+      if (!QUICK_COMMANDS.includes(path[0] as string)) await tidyServed();
       let vault: Vault | undefined;
       const result = await command.action(args, () => {
         vault ??= openVault(command.meta.name);
         return vault;
       });
+      if (vault?.written) await tidyServed(vault);
       // The first two have just talked to the team, and the others have said more.
       if (
         vault?.written === "variables" &&
@@ -54,7 +60,7 @@ function report(error: unknown, hint: string | undefined = (error as EnvyError |
 async function runWords(argv: string[]): Promise<Result> {
   const [first = "", ...rest] = argv;
   if (first === "__become") return (await import("../exec/spawn/trampoline")).become(Number(rest[0]));
-  if (first === "__tidy") return (await import("../exec/dotenv-link")).tidy(rest[0] ?? "");
+  if (first === "__tidy") return tidyServed(undefined, rest);
   if (first === "__variables") return (await import("./variables")).showVariables();
   if (first === "__complete") return (await import("./completion/answer")).showCompletions(rest).then(() => undefined);
   if (first === "-C" && rest[0]) {

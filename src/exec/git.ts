@@ -49,6 +49,13 @@ export function gitWouldAdd(path: string): boolean {
   );
 }
 
+/** Whether git tracks this file, or this is a repository and git does not answer. */
+export function mayBeTracked(path: string): boolean {
+  if (!isInRepository(dirname(path))) return false;
+  const answer = askGit(dirname(path), ["--literal-pathspecs", "ls-files", "--", basename(path)]);
+  return answer?.status !== 0 || answer.output !== "";
+}
+
 /** The objects in the output of `git cat-file --batch`, piece by piece. It ends early at one that is missing. */
 export async function* readBatch(
   output: ReadableStream<Uint8Array>,

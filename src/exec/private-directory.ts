@@ -1,7 +1,7 @@
 /** A directory for plaintext that must exist as a file for a while. */
-import { closeSync, existsSync, lstatSync, mkdtempSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, lstatSync, mkdtempSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, isAbsolute, join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { attempt, ioError, systemCode } from "../base/errors";
 import { libc } from "../base/libc";
 import { isReservedName } from "../base/windows/devices";
@@ -15,7 +15,7 @@ const LOCK_EXCLUSIVE_NOW = 2 | 4;
 const SETTLE_MS = 10_000;
 
 /** In memory where the OS has such a place. */
-function parents(): string[] {
+export function parents(): string[] {
   const inMemory = process.platform === "linux" ? [process.env.XDG_RUNTIME_DIR, "/dev/shm"] : [];
   return [...inMemory, tmpdir()].filter((parent): parent is string => Boolean(parent));
 }
@@ -37,7 +37,7 @@ function isRunning(pid: number): boolean {
 }
 
 /** Says that this process uses the directory, and returns what takes that back. Windows has no such lock. */
-function hold(directory: string): () => void {
+export function hold(directory: string): () => void {
   if (WINDOWS) {
     const mark = join(directory, `.held-${process.pid}`);
     writeFileSync(mark, "");
@@ -47,35 +47,27 @@ function hold(directory: string): () => void {
   return () => fd !== undefined && closeSync(fd);
 }
 
-/** Whether envy made this directory, for this user. One that is gone is judged by its name. */
-export function isPrivateDirectory(path: string): boolean {
-  if (!isAbsolute(path) || !NAME.test(basename(path))) return false;
-  const entry = lstatSync(path, { throwIfNoEntry: false });
-  return !entry || (entry.isDirectory() && (WINDOWS || (entry.uid === process.getuid?.() && !(entry.mode & 0o077))));
+function holdersOnWindows(directory: string): string[] {
+  return readdirSync(directory).flatMap((name) => /^\.held-(\d+)$/.exec(name)?.[1] ?? []);
 }
 
-/** Returns whether the directory is gone. */
-export function removeIfAbandoned(directory: string): boolean {
-  let fd: number | undefined;
+/** Whether any process, this one included, has said that it uses the directory. */
+export function isHeld(directory: string): boolean {
+  if (WINDOWS) return holdersOnWindows(directory).some((pid) => isRunning(Number(pid)));
+  const fd = lock(directory, LOCK_EXCLUSIVE_NOW);
+  if (fd !== undefined) closeSync(fd);
+  return fd === undefined;
+}
+
+function removeIfAbandoned(directory: string): void {
   try {
     const entry = lstatSync(directory);
-    if (!entry.isDirectory() || (!WINDOWS && entry.uid !== process.getuid?.())) return false;
-    const names = readdirSync(directory);
-    const isNew = names.length === 0 && Date.now() - entry.mtimeMs < SETTLE_MS;
-    if (WINDOWS) {
-      const maker = NAME.exec(basename(directory))?.[1];
-      const users = isNew ? [maker] : names.flatMap((name) => /^\.held-(\d+)$/.exec(name)?.[1] ?? []);
-      if (users.some((pid) => isRunning(Number(pid)))) return false;
-    } else {
-      fd = isNew ? undefined : lock(directory, LOCK_EXCLUSIVE_NOW);
-      if (fd === undefined) return false;
-    }
-    rmSync(directory, { recursive: true, force: true, maxRetries: 3 });
-    return true;
-  } catch (error) {
-    return systemCode(error) === "ENOENT";
-  } finally {
-    if (fd !== undefined) closeSync(fd);
+    if (!entry.isDirectory() || (!WINDOWS && entry.uid !== process.getuid?.())) return;
+    const isNew = readdirSync(directory).length === 0 && Date.now() - entry.mtimeMs < SETTLE_MS;
+    const isInUse = isNew ? !WINDOWS || isRunning(Number(NAME.exec(basename(directory))?.[1])) : isHeld(directory);
+    if (!isInUse) rmSync(directory, { recursive: true, force: true, maxRetries: 3 });
+  } catch {
+    // Another envy has removed it, or the next one will.
   }
 }
 
@@ -115,18 +107,6 @@ export class PrivateDirectory {
     sweepAll();
   }
 
-  /** Uses another run's directory too. Returns undefined if it has been removed. */
-  static share(path: string): PrivateDirectory | undefined {
-    try {
-      const directory = new PrivateDirectory(path);
-      if (existsSync(path)) return directory;
-      directory.#release();
-    } catch (error) {
-      if (systemCode(error) !== "ENOENT") throw error;
-    }
-    return undefined;
-  }
-
   /** Writes a 0600 file, named as closely to `wanted` as is safe, and returns its path. */
   write(wanted: string, content: string): string {
     let name = wanted.replace(/[^\w.-]|^\./g, "_").slice(0, 200);
@@ -147,11 +127,5 @@ export class PrivateDirectory {
       // The child's status matters more; the next run sweeps what is left.
     }
     this.#release();
-  }
-
-  /** Removes the directory, unless another run shares it. */
-  leave(): void {
-    this.#release();
-    removeIfAbandoned(this.#path);
   }
 }

@@ -2,11 +2,11 @@ import { EnvyError } from "../base/errors";
 import type { Variables } from "../base/names";
 import { suggest } from "../base/suggest";
 import { mention } from "../base/text";
-import type { Traces } from "./dotenv-link";
 import { childEnvironment } from "./environment";
 import type { Running } from "./masked/streams";
 import { RUN_VARIABLE } from "./outer-run";
 import type { PrivateDirectory } from "./private-directory";
+import type { Served } from "./served/served";
 import { Relay } from "./signals/relay";
 import { type Inheritance, releaseDescriptors } from "./spawn/inheritance";
 import { type Launch, spawnChild } from "./spawn/spawn";
@@ -32,8 +32,10 @@ export interface RunOptions {
   clean?: boolean;
   /** Keys whose value goes into a file, and whose variable holds that file's path. */
   files?: string[];
-  /** A path that leads to this text while the command runs. */
-  dotenv?: { path: string; text: string; afterwards(traces: Traces): Promise<void> };
+  /** Files that are being served for the command. They are watched while it runs, and closed when it has ended. */
+  served?: Served;
+  /** The values in those files, for `mask`. */
+  inFiles?: [key: string, value: string][];
   /** Mask every value in the output, or all but the settings. */
   mask?: boolean | "secrets";
   /** envy has nothing more to read or print once the command has started. */
@@ -60,7 +62,7 @@ async function prepareMasking(pairs: [key: string, value: string][], all: boolea
 
 /** Runs a command to its end. Throws a LaunchError if it cannot be started. */
 export async function run(argv: string[], inheritance: Inheritance, options: RunOptions = {}): Promise<Outcome> {
-  const { variables: stored = new Map<string, string>(), kept = [], assigned = [], files = [], dotenv } = options;
+  const { variables: stored = new Map<string, string>(), kept = [], assigned = [], files = [], served } = options;
   const variables = new Map([...stored, ...assigned]);
   for (const [key] of kept) variables.delete(key);
   if (options.description) variables.set(RUN_VARIABLE, options.description);
@@ -69,16 +71,16 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
     throw new EnvyError("NOT_FOUND", `--file ${mention(key)}: no such key`, suggest(key, [...variables.keys()]));
   }
   // What stands in for a stored value is as secret as that is.
-  const standIns = [...kept, ...assigned].filter(([key]) => stored.has(key));
-  const start = options.mask ? await prepareMasking([...stored, ...standIns], options.mask === true) : startPlainly;
-  const link = dotenv && (await (await import("./dotenv-link")).DotenvLink.prepare(dotenv.path));
+  const secrets = [...stored, ...(options.inFiles ?? [])];
+  const keys = new Set(options.mask ? secrets.map(([key]) => key) : []);
+  const standIns = [...kept, ...assigned].filter(([key]) => keys.has(key));
+  const start = options.mask ? await prepareMasking([...secrets, ...standIns], options.mask === true) : startPlainly;
   const Directory = files.length > 0 ? (await import("./private-directory")).PrivateDirectory : undefined;
 
   // From here to `attach` nothing awaits, so a signal finds either no child and no file, or a child to go to.
-  const relay = new Relay(files.length > 0 || Boolean(options.mask || dotenv));
+  const relay = new Relay(files.length > 0 || Boolean(options.mask || served));
   let directory: PrivateDirectory | undefined;
   try {
-    if (dotenv) link?.open(dotenv.text);
     if (Directory) {
       directory = new Directory();
       for (const key of new Set(files)) variables.set(key, directory.write(key, variables.get(key) as string));
@@ -88,6 +90,7 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
       relay,
     );
     relay.attach(child, stopBoth);
+    served?.watch();
     const windowsStatus = process.platform === "win32" ? wholeStatus(child) : undefined;
     if (options.last && !options.mask) setTimeout(() => releaseDescriptors(inheritance), RELEASE_AFTER_MS);
     await Promise.race([finished, relay.interrupted]);
@@ -96,9 +99,8 @@ export async function run(argv: string[], inheritance: Inheritance, options: Run
     return child.signalCode === null ? { status: child.exitCode as number } : { signal: child.signalCode };
   } finally {
     directory?.remove();
-    const traces = link?.traces();
-    await link?.close();
+    // While the relay listens, a second Ctrl-C cannot cut this short.
+    await served?.close();
     await relay.close();
-    if (traces) await dotenv?.afterwards(traces);
   }
 }

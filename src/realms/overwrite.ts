@@ -1,10 +1,11 @@
 /** What must happen before envy writes over a file, so that nothing is lost. */
 import { statSync } from "node:fs";
+import { resolve } from "node:path";
 import { EnvyError } from "../base/errors";
 import { readInput, sameFile } from "../base/files";
 import { replacedPath } from "../base/staging";
 import { mention } from "../base/text";
-import { targetOf } from "../exec/dotenv-link";
+import { isServed } from "../exec/served/serving";
 import { keyFilesOf } from "../keys/keyfile";
 import { getSlots } from "../store/slots";
 import type { Vault } from "../vault/vault";
@@ -31,9 +32,9 @@ export function refuseIfPrecious(vault: Vault, { path, inputs = [] }: Output, ot
   refuse(inputs, "an input of this command");
   refuse([vault.path, otherStore], "a store");
   refuse(keyFilesOf(vault.read(getSlots), process.env), "a key file");
-  if (targetOf(path)) {
-    const message = `${mention(path)}: belongs to a running --dotenv, and what is written there would vanish`;
-    throw new EnvyError("CONFLICT", message, "wait for that command to end; if none runs, delete the link");
+  if (path !== "-" && (isServed(resolve(path)) || isServed(replacedPath(path) ?? path))) {
+    const message = `${mention(path)}: is served to a running command, and goes when that ends`;
+    throw new EnvyError("CONFLICT", message, "wait for that command to end");
   }
 }
 

@@ -1,8 +1,7 @@
 import { expect } from "bun:test";
 import { lstatSync, readdirSync, readlinkSync, rmSync, statSync, symlinkSync } from "node:fs";
-import { dirname } from "node:path";
-import { DotenvLink } from "../../src/exec/dotenv-link";
-import { until } from "../support/machine";
+import { dirname, join } from "node:path";
+import { ENVY, ROOT, until } from "../support/machine";
 import { linux, notUnderWine, posix } from "../support/needs";
 import { succeeds } from "../support/results";
 import { TOKEN, Workshop } from "./support";
@@ -71,14 +70,14 @@ test("what the command writes to the file is kept, and export does not write the
   const appends = m.script(`setTimeout(() => require("fs").appendFileSync(".env", "APP_KEY=x\\n"), 100)`);
   const { stderr } = await succeeds(m, ["run", "--dotenv", ".env", ...appends]);
   expect([stderr.includes("`envy undo --file .env`"), m.leftovers()]).toEqual([true, []]);
-  expect(await m.fails("run --dotenv .env envy export dev .env")).toContain("belongs to a running --dotenv");
+  expect(await m.fails("run --dotenv .env envy export dev .env")).toContain("is served to a running command");
   await m.ok("undo --file .env");
   expect(m.read("shop/.env")).toBe(`${CONTENT}APP_KEY=x\n`);
 });
 
 posix("a planted link is neither written through nor taken for envy's own", async () => {
   using m = await project();
-  const lookalike = m.write("envy-run-1-abcdef/.env", CONTENT);
+  const lookalike = m.write("envy-files-0123456789abcdef/.env", CONTENT);
   for (const target of [m.path("nowhere"), m.write("other", "x"), lookalike]) {
     symlinkSync(target, m.path("shop/.env"));
     expect(await m.fails("run --dotenv .env true")).toContain("exists, and will not be replaced");
@@ -113,16 +112,47 @@ posix("many runs that start and end at once all find the file", async () => {
   expect(m.leftovers()).toEqual([]);
 });
 
-posix("between making way for its link and making it, a run lets no other touch the path", async () => {
-  using m = new Workshop();
-  const order = [];
-  const first = await DotenvLink.prepare(m.path(".env"));
-  const second = DotenvLink.prepare(m.path(".env")).finally(() => order.push("second begins"));
-  await Bun.sleep(100);
-  order.push("first gives up");
-  await first.close();
-  await (await second).close();
-  expect(order).toEqual(["first gives up", "second begins"]);
+posix("a run makes no link while another envy has the turn", async () => {
+  using m = await project();
+  const holding = `(await import(${JSON.stringify(join(ROOT, "src/base/one-at-a-time"))})).takeTurn("served")`;
+  const holder = m.start(m.script(`const end = await ${holding}; console.log("ready"); setTimeout(end, 60000)`));
+  await holder.sees("ready");
+  const run = m.start([ENVY, "run", "--dotenv", ".env", "cat", ".env"]);
+  await Bun.sleep(1000);
+  expect(run.output).toBe("");
+  holder.kill("SIGKILL");
+  expect((await run.done).stdout).toBe(CONTENT);
+});
+
+posix("what the command has appended is kept although envy gets kill -9", async () => {
+  using m = await project();
+  const { status, stderr } = await m.envy(["run", "--dotenv", ".env", "sh", "-c", "echo NEW=1 >>.env; kill -9 $PPID"]);
+  expect(status).toBe("SIGKILL");
+  expect(stderr).toContain("`envy undo --file .env`");
+  expect(m.leftovers()).toEqual([]);
+  await m.ok("undo --file .env");
+  expect(m.read("shop/.env")).toBe(`${CONTENT}NEW=1\n`);
+});
+
+posix("a command that removes the private file, or its directory, holds up no other run", async () => {
+  using m = await project();
+  for (const removed of ["$(readlink .env)", "$(dirname $(readlink .env))"]) {
+    await m.ok(["run", "--dotenv", ".env", "sh", "-c", `rm -r ${removed}`]);
+    expect(m.leftovers()).toEqual([]);
+    const inner = `rm -r ${removed}; envy run --dotenv .env cat .env`;
+    expect(await m.ok(["run", "--dotenv", ".env", "sh", "-c", inner])).toBe(CONTENT);
+    expect(m.leftovers()).toEqual([]);
+  }
+});
+
+posix("any command clears a link that a reboot has left dangling, and no other link", async () => {
+  using m = await project();
+  m.project("shop/src");
+  symlinkSync(m.path("run/envy-files-0123456789abcdef/1-.env"), m.path("shop/.env"));
+  symlinkSync(m.path("run/envy-run-1-abcdef/_env"), m.path("shop/.env.test"));
+  symlinkSync(m.path("nowhere/file"), m.path("shop/.env.local"));
+  await m.ok("get A");
+  expect(m.leftovers().sort()).toEqual([".env.local", "src"]);
 });
 
 posix("after kill -9 of the whole process group, the file and the link go", async () => {

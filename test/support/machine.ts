@@ -91,10 +91,10 @@ export class Machine {
     return ["bun", this.write(name, source)];
   }
 
-  /** The directories in which `exec --file` and `edit` have plaintext. */
+  /** The directories in which `exec --file`, served files and `edit` have plaintext. */
   privateDirectories() {
     return readdirSync(this.path(process.platform === "linux" ? "run" : "tmp")).filter((name) =>
-      name.startsWith("envy-run-"),
+      /^envy-(run|files)-/.test(name),
     );
   }
 

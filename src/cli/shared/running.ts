@@ -82,31 +82,27 @@ export async function runWith(
   const { assigned, argv } = typeof path === "string" ? splitAssignments(args.command, path) : early;
   const decided = decide(source, { assigned, files: args.file, clean, yields: keep || args.yields });
   const description = await describeForInner(vault, source, decided, assigned);
-  vault.close();
-
   const { variables, kept, differing, files } = decided;
   if (differing.length > 0 && !keep) {
     showNotice(`${listed(differing)}: already set to another value, which wins; --override takes the stored one`);
   }
-  const dotenv = args.dotenv
-    ? (await import("../files/dotenv")).dotenvFile(
-        args.dotenv,
-        new Map([...variables, ...kept, ...assigned]),
-        source.realms.at(-1) as string,
-        format,
-      )
-    : undefined;
   const dropped = source.run?.outer?.keys;
-  return run(argv, inheritance, {
-    variables,
-    kept,
-    assigned,
-    dropped,
-    description,
-    clean,
-    files,
-    dotenv,
-    mask,
-    last: !dotenv,
-  });
+  const options = { variables, kept, assigned, dropped, description, clean, files, mask };
+  if (!args.dotenv) {
+    vault.close();
+    return run(argv, inheritance, { ...options, last: true });
+  }
+  const { dotenvOffer, renderFile } = await import("../files/dotenv");
+  const token = source.run?.kind === "token" ? process.env.ENVY_TOKEN : undefined;
+  const text = renderFile(new Map([...variables, ...kept, ...assigned]), source.realms.at(-1) as string, format);
+  const offers = [dotenvOffer(args.dotenv, text, token ? undefined : vault.path)];
+  const { Served } = await import("../../exec/served/served");
+  const { keeperOf } = await import("../../project/serving/keeper");
+  const served = await Served.open(keeperOf(vault, token), offers);
+  try {
+    return await run(argv, inheritance, { ...options, served });
+  } finally {
+    await served.close();
+    vault.close();
+  }
 }

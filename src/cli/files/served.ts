@@ -1,0 +1,37 @@
+/** What every command does about files that are served, or were. */
+import { join } from "node:path";
+import { isLink } from "../../base/system";
+import { upwardsFrom } from "../../project/finding/place";
+import type { Vault } from "../../vault/vault";
+import { defaultVault } from "../session";
+
+/** A directory that was served has one of these, and asking for a few names costs less than listing it. */
+const USUAL_NAMES = [".env", ".env.local", ".env.development", ".dev.vars"];
+
+function directoriesAround(): string[] {
+  try {
+    return upwardsFrom(process.cwd());
+  } catch {
+    // The current directory has been deleted, and most commands do not need one.
+    return [];
+  }
+}
+
+/** After a reboot, the links of a run that was under way lead nowhere, and `cp x .env` would fail. */
+export async function clearDanglingHere(): Promise<void> {
+  for (const directory of directoriesAround()) {
+    if (!USUAL_NAMES.some((name) => isLink(join(directory, name)))) continue;
+    (await import("../../exec/served/places")).clearDangling(directory);
+  }
+}
+
+/** Settles what killed runs have left. With the vault of a command that has written, running ones follow that at once. */
+export async function tidyServed(written?: Vault, more: string[] = []): Promise<undefined> {
+  const places = [...new Set([...(await import("../../exec/served/places")).allPlaces(), ...more])];
+  if (places.length === 0) return;
+  const { tidy } = await import("../../exec/served/served");
+  const { keeperOf } = await import("../../project/serving/keeper");
+  const vault = written ?? defaultVault();
+  await tidy(keeperOf(vault), places, written !== undefined);
+  if (!written) vault.close();
+}
