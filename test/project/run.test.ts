@@ -1,6 +1,8 @@
 /** Whose value wins, in `run` and in `exec`. */
+
 import { expect, test } from "bun:test";
 import { posix } from "../support/needs";
+import { CTRL_C, Terminal } from "../support/terminal";
 import { TOKEN, Workshop } from "./support";
 
 async function project() {
@@ -82,4 +84,21 @@ test("a slip gets the command that was meant", async () => {
   expect(await hint("run --mask secrets bun", 127)).toContain("--mask=secrets");
   expect(await hint("exec --mask secrets shop bun", 255)).toContain("--mask=secrets");
   expect(await hint("import .env", 1)).toContain("`envy init`");
+});
+
+posix("without a command, on a terminal, it opens the user's shell, and says how to leave it", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "A=stored\n" });
+  await m.ok("init --remove");
+  const shell = m.write("shell", "#!/bin/sh\nPS1='inner> ' exec bash --norc --noprofile\n", 0o755);
+  const terminal = await Terminal.shell(m, { SHELL: shell });
+  terminal.type("envy run\r");
+  await terminal.sees("this shell has the variables of development; `exit` leaves it");
+  await terminal.answer("inner> ", "sleep 60");
+  await Bun.sleep(200);
+  terminal.type(CTRL_C);
+  await terminal.answer("inner> ", "echo in-$A; exit 3");
+  await terminal.sees("in-stored");
+  await terminal.answer("$ ", "echo out-$?-$A.");
+  await terminal.sees("out-3-.");
 });

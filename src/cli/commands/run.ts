@@ -9,7 +9,14 @@ import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { PROJECT_FLAGS } from "../shared/flags";
 import { COMMAND_ARGUMENT, RUN_FLAGS, runWith } from "../shared/running";
-import { clearProgress } from "../terminal/output";
+import { clearProgress, showDone } from "../terminal/output";
+
+/** A script that has lost its command must fail, and not wait in a shell. */
+function shellOfUser(): string {
+  if (![0, 1, 2].every(isTerminal)) throw new UsageError("missing command", "missing-argument");
+  const { SHELL, COMSPEC } = process.env;
+  return process.platform === "win32" ? COMSPEC || "cmd.exe" : SHELL || "/bin/sh";
+}
 
 export default command({
   meta: { name: "run", description: "run a command with this project's variables" },
@@ -19,10 +26,10 @@ export default command({
     optional: { type: "boolean", description: "where no project is linked, run the command as it is" },
     sync: { type: "boolean", description: "first sync the project's teams, if their remote can be reached" },
     ...RUN_FLAGS,
-    command: COMMAND_ARGUMENT,
+    command: { ...COMMAND_ARGUMENT, required: false },
   },
   details: [
-    "It works in any subdirectory or git worktree of a project that `envy init` has moved in. Options go before the command.",
+    "It works in any subdirectory or git worktree of a project that `envy init` has moved in. Options go before the command. Without a command, on a terminal, it opens your shell.",
     "The environment is that of -e, else of ENVY_ENV, else test if NODE_ENV, RAILS_ENV, APP_ENV or their like says so, else development.",
     "As with dotenv, a variable that the caller has set wins, and a notice names those whose stored value differs. What an outer `envy run` has set is replaced.",
     "Where no project is linked, as in CI, the variables come from the teams whose tokens are in ENVY_TOKEN. That needs no store, and the command does not get the tokens.",
@@ -35,6 +42,8 @@ export default command({
   ],
   action(args, open) {
     if (args.keep && args.override) throw new UsageError("--keep and --override contradict each other");
+    const isShell = args.command.length === 0;
+    const words = isShell ? [shellOfUser()] : args.command;
     const asked = { directory: currentDirectory(), environment: args.env };
     const find = async (vault: Vault, assigned: Variables): Promise<Source | undefined> => {
       if (args.sync) await (await import("../shared/team-news")).syncFirst(vault, asked.directory);
@@ -51,8 +60,11 @@ export default command({
         const hint = (await import("../shared/team-news")).howToJoin(vault, asked.directory);
         if (hint) vault.ui.tip(hint);
       }
+      if (isShell && source?.run) {
+        showDone(`this shell has the variables of ${source.run.environment}; \`exit\` leaves it`);
+      }
       return source;
     };
-    return runWith(find, { ...args, yields: !args.override }, open);
+    return runWith(find, { ...args, command: words, yields: !args.override }, open);
   },
 });
