@@ -59,9 +59,9 @@ export class Search {
     this.#ui.notice(`cannot read ${existsSync(path) ? name : mention(name)}: ${systemReason(error)}`);
   };
 
-  inFiles(paths: string[]): void {
+  inFiles(paths: string[], ignored: boolean): void {
     for (const start of paths.length > 0 ? paths : ["."]) {
-      for (const path of filesAt(start, this.#unreadable)) {
+      for (const path of filesAt(start, { ignored, onError: this.#unreadable })) {
         const take = this.#open(path);
         const read = (fd: number): void => {
           for (const piece of readChunks(fd)) take(piece);

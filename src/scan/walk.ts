@@ -1,11 +1,30 @@
-import { lstatSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, lstatSync, readdirSync, statSync } from "node:fs";
+import { basename, join } from "node:path";
 import { isInRepository, isRepository } from "../exec/git";
 import { isIgnored, unignoredFiles } from "./git";
 
-type OnError = (path: string, error: unknown) => void;
+/** Where package managers put other people's code. */
+const DEPENDENCIES = ["node_modules", "bower_components", "vendor", "Pods", "site-packages", ".pnpm-store", ".yarn"];
 
-function* filesBelow(directory: string, askGit: boolean, onError: OnError): Generator<string> {
+export interface Walk {
+  /** Also take the files that git ignores, except for dependencies. */
+  ignored: boolean;
+  onError(path: string, error: unknown): void;
+}
+
+function holdsDependencies(directory: string): boolean {
+  const isMarked = ["pyvenv.cfg", "CACHEDIR.TAG"].some((name) => existsSync(join(directory, name)));
+  return isMarked || DEPENDENCIES.includes(basename(directory));
+}
+
+function* filesInSubdirectory(directory: string, walk: Walk): Generator<string> {
+  if (!walk.ignored) yield* filesBelow(directory, isRepository(directory), walk);
+  else if (!holdsDependencies(directory)) yield* filesBelow(directory, false, walk);
+  // What git would commit is always read, as in a vendor directory that is tracked.
+  else if (isInRepository(directory)) yield* filesBelow(directory, true, { ...walk, ignored: false });
+}
+
+function* filesBelow(directory: string, askGit: boolean, walk: Walk): Generator<string> {
   const names =
     (askGit ? unignoredFiles(directory) : undefined) ??
     readdirSync(directory)
@@ -18,20 +37,20 @@ function* filesBelow(directory: string, askGit: boolean, onError: OnError): Gene
       const entry = lstatSync(path, { throwIfNoEntry: name.includes("\uFFFD") });
       if (entry?.isFile()) yield path;
       // A submodule that is not checked out is listed as "./" from inside itself.
-      else if (entry?.isDirectory() && name !== "./") yield* filesBelow(path, isRepository(path), onError);
+      else if (entry?.isDirectory() && name !== "./") yield* filesInSubdirectory(path, walk);
     } catch (error) {
-      onError(path, error);
+      walk.onError(path, error);
     }
   }
 }
 
-/** What is named is scanned, ignored or not. Below it, ignored files, links and special files are left out. */
-export function* filesAt(path: string, onError: OnError): Generator<string> {
+/** What is named is scanned, ignored or not. Below it, links and special files are left out. */
+export function* filesAt(path: string, walk: Walk): Generator<string> {
   try {
     if (path !== "-" && statSync(path).isDirectory()) {
-      yield* filesBelow(path, isInRepository(path) && !isIgnored(path), onError);
+      yield* filesBelow(path, !walk.ignored && isInRepository(path) && !isIgnored(path), walk);
     } else yield path;
   } catch (error) {
-    onError(path, error);
+    walk.onError(path, error);
   }
 }

@@ -60,6 +60,23 @@ needs("git")("in a repository it skips ignored files, and --staged reads the ind
   expect(await m.sh("cd repo; git add large staged; envy scan --staged")).toEqual(printed(""));
 });
 
+needs("git")("--ignored finds what stays behind, across repositories, and reads no dependencies", async () => {
+  using m = await withSecrets();
+  const leftBehind = ["notes/.env", "old/.env", "shop/.env.bak", "shop/.next/standalone/.env", "shop/vendor/tracked"];
+  const dependencies = ["notes/node_modules/a", "shop/node_modules/a/b", "shop/.next/standalone/node_modules/a"];
+  for (const name of [...leftBehind, ...dependencies, "shop/env/pyvenv.cfg", "shop/target/CACHEDIR.TAG"]) {
+    m.write(`code/${name}`, TOKEN);
+  }
+  for (const name of ["old", "shop"]) m.write(`code/${name}/.gitignore`, ".env*\n.next\nnode_modules\nenv\ntarget\n");
+  await m.sh("cd code; git init -q old; git init -q shop; git -C shop add .");
+  const finds = (...names) => found(...names.map((name) => `code/${name}:1: dev/TOKEN`));
+  expect(await m.envy("scan code/old code/shop")).toEqual(finds("shop/vendor/tracked"));
+  expect(await m.envy("scan --ignored code")).toEqual(finds(...leftBehind));
+  expect(await m.envy("scan --ignored code/old")).toEqual(finds("old/.env"));
+  expect(await m.envy("scan --ignored code/shop/node_modules")).toEqual(finds("shop/node_modules/a/b"));
+  expect(await m.fails("scan --ignored --staged", { status: 1 })).toContain("not both");
+});
+
 needs("git")("--staged needs no flag of git 2.28, and reads the whole index despite diff.relative", async () => {
   using m = await withSecrets();
   m.write("repo/staged", TOKEN);

@@ -62,4 +62,18 @@ export default [
     to: "plain(piecesOf(value)))",
     caughtBy: ["team/marks.test.ts", "settings get no mark"],
   },
+  {
+    name: "scan --ignored reads node_modules",
+    file: "scan/walk.ts",
+    from: "if (!holdsDependencies(directory))",
+    to: "if (true)",
+    caughtBy: ["scan/scan.test.ts", "--ignored finds what stays behind"],
+  },
+  {
+    name: "scan --ignored misses a tracked vendor directory",
+    file: "scan/walk.ts",
+    from: "else if (isInRepository(directory))",
+    to: "else if (false)",
+    caughtBy: ["scan/scan.test.ts", "--ignored finds what stays behind"],
+  },
 ];
