@@ -5,13 +5,13 @@
 import { about, EnvyError } from "../base/errors";
 import { countNewlines, listed } from "../base/text";
 import { hasReferences, type StoredVariables, textOf, type Value } from "../base/value";
-import { unixLines } from "./encoding";
 import { fitted, formatOutline, type Line, type Outline, outlineOf } from "./outline/outline";
-import { type Statement, statementsOf } from "./outline/statements";
 import type { Offer } from "./read/advice";
-import { DOTENV_KEY, parseDotenv } from "./read/dotenv";
+import { parseDotenv } from "./read/dotenv";
+import { ESCAPES } from "./read/dotenv-quotes";
 import { lineError } from "./read/parsed";
-import { parseReferences, valueFrom } from "./references/syntax";
+import { DOTENV_KEY, type Statement, statementsOf } from "./read/statements";
+import { parseReferences, storedGrammar, valueFrom } from "./references/syntax";
 import { fullyEscaped, quoteDotenv } from "./write/dotenv";
 
 const MARK = "expand";
@@ -27,7 +27,6 @@ const OWN_LINES = [
   /^# no variables$/,
 ];
 const ESCAPED: Record<string, string> = { "\n": "n", "\r": "r", "\t": "t", '"': '"' };
-const UNESCAPED: Record<string, string> = { n: "\n", r: "\r", t: "\t", '"': '"' };
 
 const OFFER: Offer = (flags) => (flags === "--expand" ? `the word ${MARK} before the key` : undefined);
 
@@ -80,18 +79,17 @@ export function formatHeading(heading: string, note: string): string {
   return `\n[${heading}]  # ${note}\n`;
 }
 
-function markedValue({ line, key, source, quote, isOddlyQuoted }: Statement): Value {
-  if (isOddlyQuoted) {
+function markedValue({ line, key, written: { source, quote, value }, fault }: Statement): Value {
+  if (fault || value !== undefined) {
     throw lineError(
       line,
       `${key}: the quotes do not pair up`,
       'a quote inside a value is written \\" between double quotes',
     );
   }
-  // `\$` and `\\` are left for the references' own syntax, which gives them the same meaning.
-  const text = quote === '"' ? source.replace(/\\(.)/g, (pair, letter) => UNESCAPED[letter] ?? pair) : source;
   try {
-    return valueFrom(parseReferences(text));
+    const grammar = storedGrammar(quote === '"' ? { ...ESCAPES, "}": "}" } : undefined);
+    return valueFrom(parseReferences(quote ? source : source.trimEnd(), grammar));
   } catch (error) {
     throw about(`line ${line}: ${key}`, error);
   }
@@ -124,7 +122,7 @@ function parseStatements(statements: Statement[], dotenv = dotenvOf(statements))
 
 /** The text of one realm. */
 export function parseContents(text: string): Contents & { warnings: string[] } {
-  const statements = [...statementsOf(unixLines(text))];
+  const statements = [...statementsOf(text)];
   return parseStatements(statements, statements.some(({ isMarked }) => isMarked) ? undefined : text);
 }
 
@@ -133,7 +131,7 @@ export function parseSections(text: string, headings: string[]): Map<string, Con
   const known = listed(headings.map((heading) => `[${heading}]`));
   const sections = new Map<string, Statement[]>();
   let current: Statement[] = [];
-  for (const statement of statementsOf(unixLines(text))) {
+  for (const statement of statementsOf(text)) {
     const heading = HEADING.exec(statement.text)?.[1]?.trim();
     if (heading === undefined) {
       if (statement.key && sections.size === 0) {

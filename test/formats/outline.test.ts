@@ -10,6 +10,7 @@ import {
   parseOutline,
 } from "../../src/formats/outline/outline";
 import { parseDotenv } from "../../src/formats/read/dotenv";
+import { statementsOf } from "../../src/formats/read/statements";
 import { SEEDED } from "../support/arbitrary";
 
 const outlined = (text) => outlineOfFile(text, parseDotenv(text).variables);
@@ -65,4 +66,14 @@ test("erasing a value leaves the rest of its comment", () => {
   const outline = parseOutline("# was leaked-one, then other\n# first\n#   second\npin= # pin, spin\n");
   const left = withoutTexts(outline, ["leaked-one", "first\nsecond\n", "pin"]);
   expect(formatOutline(left)).toBe("# was (erased), then other\n# (erased)\n#\npin= # (erased), spin\n");
+});
+
+test("the statements of any text are that text, byte for byte", () => {
+  const unit = fc.constantFrom("A=", "export B = ", "x", " ", "#", '"', "'", "\\", "\n", "\r\n", "\r", "é");
+  const isWhole = (text) => {
+    const statements = [...statementsOf(text)];
+    expect(statements.map(({ exact, ending }) => exact + ending).join("")).toBe(text);
+    for (const one of statements) expect(one.head + one.spelling + one.rest).toBe(one.text);
+  };
+  return fc.assert(fc.property(fc.string({ unit, maxLength: 20 }), isWhole), { seed: 4, numRuns: 2000 });
 });

@@ -71,11 +71,11 @@ test("a cycle and a missing name are errors that name the keys, but no name that
   expect(() => found.get("F")).toThrow(/^F: refers to G, which is empty$/);
 });
 
-test("references that double, go on and on, or come to too much in all are refused", () => {
+test("references that double or come to too much in all are refused, and a long chain is not", () => {
   const steps = (length, text, first) =>
     Object.fromEntries(Array.from({ length }, (_, i) => [`K${i}`, i === 0 ? first : text(`\${K${i - 1}}`)]));
   expect(() => resolver([steps(60, (one) => one + one, "x")]).get("K59")).toThrow(/^K59, K23: .* than 4 MiB$/);
   expect(resolver([steps(60, (one) => one + one, "")]).get("K59")).toBe("");
-  expect(() => resolver([steps(9000, (one) => one, "x")]).get("K8999")).toThrow("a chain of more than 500");
+  expect(resolver([steps(50_000, (one) => one, "x")]).get("K49999")).toBe("x");
   expect(() => resolver([steps(99, (one) => one, "x".repeat(1e6))]).get("K98")).toThrow("64 MiB in all");
 });

@@ -66,7 +66,7 @@ test("scan says once that it leaves out a value, however many environments have 
   await refer(m, "shop", { A: "${B}", B: "${A}" });
   m.write("shop/log", "");
   const { stderr } = await m.envy("scan log");
-  expect(stderr.match(/left out \w/g)).toEqual(["left out A", "left out B"]);
+  expect(stderr.match(/left out .*/g)).toEqual(["left out A, B: refer to each other in a circle"]);
 });
 
 test("copy, undo and a rotation carry the reference itself", async () => {
@@ -139,4 +139,17 @@ test("the first reference moves an older store to format 3, since an older envy 
   expect(m.sql("PRAGMA user_version")).toEqual([{ user_version: 2 }]);
   await refer(m, "new", { C: "$A$B" });
   expect([m.sql("PRAGMA user_version"), await m.ok("get new/C")]).toEqual([[{ user_version: 3 }], "12\n"]);
+});
+
+test("a long chain gives the same value however its last key is asked for", async () => {
+  using m = await shop();
+  const name = (i) => `K${String(i).padStart(3, "0")}`;
+  const chain = Array.from({ length: 600 }, (_, i) => [name(i + 1), `\${${name(i)}}`]);
+  await m.put("shop", { K000: "end" });
+  await refer(m, "shop", Object.fromEntries(chain));
+  expect({ run: await m.seen("K600"), key: await m.ok("get -n K600"), path: await m.ok("get -n shop/K600") }).toEqual({
+    run: "end",
+    key: "end",
+    path: "end",
+  });
 });

@@ -1,7 +1,7 @@
 /** Taking an erased key or value out of an outline, and nothing else. */
 
+import { statementsOf } from "../read/statements";
 import { type Outline, passagesOf } from "./outline";
-import { statementsOf } from "./statements";
 
 const ERASED = "(erased)";
 /** A shorter text counts only as a whole word. */
@@ -10,7 +10,7 @@ const MIN_ANYWHERE = 8;
 /** The assignments that are commented out. */
 export function disabledIn(outline: Outline): [key: string, value: string][] {
   const all = passagesOf(outline).flatMap(({ disabled }) => disabled ?? []);
-  return all.map(({ key, source }) => [key as string, source]);
+  return all.map(({ key, written }) => [key as string, written.source]);
 }
 
 /** Without the key's line and the comment at its end, and without the key's lines that are commented out. */

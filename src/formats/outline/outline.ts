@@ -6,9 +6,8 @@ import { EnvyError } from "../../base/errors";
 import { byBytes } from "../../base/names";
 import { countNewlines } from "../../base/text";
 import { textOf, type Value } from "../../base/value";
-import { unixLines } from "../encoding";
 import { NO_VARIABLES } from "../read/parsed";
-import { type Statement, statementsOf } from "./statements";
+import { type Statement, statementsOf } from "../read/statements";
 
 const MAX_LINES = 1_000_000;
 const MAX_BLANK_RUN = 2;
@@ -51,9 +50,9 @@ function remainder({ comment }: Line): Line[] {
   return comment ? [commentLine(comment.trimStart())] : [];
 }
 
-function keyLine({ key, isExported, rest }: Statement): Line {
+function keyLine({ key, declaration, rest }: Statement): Line {
   const comment = /^[ \t]+#|^\s*$/.test(rest) ? rest : ` ${commentLine(rest.trimStart()).comment}`;
-  return { key, exported: isExported, comment: comment.trimEnd() };
+  return { key, exported: declaration === "export", comment: comment.trimEnd() };
 }
 
 /** The outline of the text that someone has edited. A key that is there twice stands where its last line does. */
@@ -72,14 +71,14 @@ export function outlineOf(statements: Statement[]): Outline {
  * The outline of a file that gave these variables. Whatever they do not account for becomes a comment, such as the
  * first of two lines for one key, so that no text is lost with the file.
  */
-export function outlineOfFile(input: string, variables: ReadonlyMap<string, Value>): Outline {
-  const text = unixLines(input);
+export function outlineOfFile(text: string, variables: ReadonlyMap<string, Value>): Outline {
   if (/^\s*\{/.test(text)) return [];
   const last = new Map<string | undefined, number>();
   for (const { key, line } of statementsOf(text)) last.set(key, line);
   function* lines(): Generator<Line> {
     for (const statement of statementsOf(text)) {
-      const { key, line, source, quote, rest } = statement;
+      const { key, line, written, rest } = statement;
+      const { source, quote } = written;
       const value = key && last.get(key) === line ? variables.get(key) : undefined;
       if (value === undefined) {
         if (statement.text !== NO_VARIABLES) yield* statement.text.split("\n").map(commentLine);
@@ -102,7 +101,8 @@ export function formatOutline(outline: Outline, assign = (_key: string, start: s
 
 export function parseOutline(text: string): Outline {
   const empty = new Map<string, string>();
-  for (const { key, source, quote } of statementsOf(text)) if (key && source + quote === "") empty.set(key, "");
+  for (const { key, written } of statementsOf(text))
+    if (key && written.source + written.quote === "") empty.set(key, "");
   return outlineOfFile(text, empty);
 }
 

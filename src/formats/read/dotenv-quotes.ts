@@ -6,9 +6,8 @@
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { countNewlines } from "../../base/text";
 import { byFlag } from "./advice";
-import type { AssignmentAt } from "./expand";
 import { lineEnd, matchAt, skipBlanks } from "./lines";
-import { lineError, tooLarge } from "./parsed";
+import { type AssignmentAt, lineError, tooLarge } from "./parsed";
 import type { WarningReason } from "./warnings";
 
 /** Escapes may take this many characters for one of the value. */
@@ -26,6 +25,14 @@ export interface WrittenValue {
   value?: string;
   /** Why that may not be what was meant. */
   doubt?: WarningReason;
+}
+
+/** What a backslash and each of these stand for between double quotes. Any other backslash is just a backslash. */
+export const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", '"': '"', "\\": "\\", $: "$" };
+
+/** The value by envy's own rules, with `$` as text. */
+export function unescaped({ source, quote, value }: WrittenValue): string {
+  return value ?? (quote === '"' ? source.replace(/\\(.)/g, (pair, letter) => ESCAPES[letter] ?? pair) : source);
 }
 
 function endsValue(text: string, at: number): boolean {

@@ -1,33 +1,27 @@
-/** Reading dotenv text. docs/formats.md has the rules. */
+/** Reading dotenv text by envy's own rules, which docs/formats.md has. */
 
 import { unixLines } from "../encoding";
+import type { Lookup } from "../references/evaluate";
 import { type Context, doubts } from "./dotenv-doubts";
-import { MAX_WRITTEN, readQuoted, type WrittenValue } from "./dotenv-quotes";
-import { type AssignmentAt, expand, type Lookup, Scope, unescaped } from "./expand";
-import { Cursor, isBlank, lineEnd, matchAt, skipBlanks } from "./lines";
-import { lineError, Parsed, tooLarge } from "./parsed";
+import { MAX_WRITTEN, unescaped, type WrittenValue } from "./dotenv-quotes";
+import { Scope } from "./expand";
+import { Cursor, isBlank, matchAt, skipBlanks } from "./lines";
+import { type AssignmentAt, lineError, Parsed, tooLarge } from "./parsed";
 import { Script } from "./shell";
+import { type Statement, statementAt } from "./statements";
 import { strayLine } from "./stray";
 import type { WarningReason } from "./warnings";
 import { WrapWatch } from "./wrapped";
 
-const KEY = String.raw`[\p{L}\p{M}\p{N}_.-]{1,257}`;
-export const DOTENV_KEY = new RegExp(`^${KEY}$`, "u");
-const ASSIGNMENT = new RegExp(String.raw`(export[ \t]+)?(${KEY})[ \t]*(=|:(?=[ \t\n]|$))`, "uy");
 /** Lines that only a shell writes or reads, so they are read by its rules. */
 const SHELL_LINE = /(?:declare|typeset|readonly)[ \t]|set[ \t]+[-+]|export[ \t]+(?:-|\w+[ \t]*(?:[\w;#\n]|$))/y;
 const HEROKU_TITLE = /=== [^\n]{1,200} Config Vars[ \t]*(?=\n|$)/y;
 
 /** A plain `KEY=value` or `KEY: value`. */
-export interface Assignment extends AssignmentAt {
-  sign: string;
-  written: WrittenValue;
+export interface Assignment extends Statement {
+  key: string;
   /** By envy's own rules. */
   value: string;
-  /** There are blanks after the sign. */
-  isSpaced: boolean;
-  /** What follows the value on its line. */
-  rest: string;
   context: Context;
 }
 
@@ -36,25 +30,20 @@ export type Judge = (assignment: Assignment) => WarningReason[];
 
 const ownDoubts: Judge = ({ written, context }) => doubts(written, context);
 
-function withoutFinalBlanks(text: string, start: number, stop: number): WrittenValue {
-  let end = Math.max(start, stop);
-  while (end > start && isBlank(text[end - 1])) end--;
-  return { source: text.slice(start, end), quote: "", end };
-}
-
-function readUnquoted(text: string, start: number): WrittenValue {
-  const rest = text.slice(start - 1, lineEnd(text, start));
-  const comment = rest.includes("#") ? rest.search(/[ \t]#/) : -1;
-  return withoutFinalBlanks(text, start, start - 1 + (comment < 0 ? rest.length : comment));
-}
-
-function resolve({ source, quote }: WrittenValue, scope: Scope | undefined, position: AssignmentAt): string {
+function resolve(written: WrittenValue, scope: Scope | undefined, position: AssignmentAt): string {
+  const { source, quote } = written;
   if (source.length > MAX_WRITTEN) throw tooLarge(position.line, position.key);
   if (quote === "" && /^-----BEGIN [A-Z0-9 ]+-----$/.test(source)) {
     throw lineError(position.line, `${position.key}: a value of several lines needs quotes`);
   }
-  if (scope && (quote === '"' || quote === "")) return expand(source, quote === '"', scope, position);
-  return quote === '"' ? source.replace(/\\[nrt"\\$]/g, (pair) => unescaped(pair[1]) as string) : source;
+  return scope && (quote === '"' || quote === "") ? scope.expand(written, position) : unescaped(written);
+}
+
+/** `heroku config` prints each value as it is, so its value is the rest of the line. */
+function herokuValue(rest: string): string {
+  let end = rest.length;
+  while (isBlank(rest[end - 1])) end--;
+  return rest.slice(skipBlanks(rest, 0), end);
 }
 
 /**
@@ -74,38 +63,29 @@ export function parseDotenv(input: string, environment?: Lookup, isScript = fals
   while (cursor.toStatement("#;")) {
     const { line, at } = cursor;
     watch.check(cursor);
-    const [head, exported, key, sign = ""] = matchAt(ASSIGNMENT, text, at) ?? [];
-    if (head === undefined || key === undefined) {
+    const statement = statementAt(text, at, line);
+    const { key, isMarked, declaration, head, written, rest, fault } = statement;
+    if (key === undefined || isMarked || (declaration ?? "export") !== "export") {
       if (!matchAt(SHELL_LINE, text, at)) throw strayLine(text, at, line);
       shell.readLine();
       script = true;
       continue;
     }
-    cursor.at = skipBlanks(text, at + head.length);
-    if (fromHeroku && sign === ":") {
-      // `heroku config` prints each value as it is.
-      const { source } = withoutFinalBlanks(text, cursor.at, lineEnd(text, cursor.at));
-      parsed.add(line, key, source);
-      watch.saw(line, key, source);
-      cursor.takeLine();
+    if (fromHeroku && head.endsWith(":")) {
+      const value = herokuValue(cursor.takeLine().slice(head.length));
+      parsed.add(line, key, value);
+      watch.saw(line, key, value);
       continue;
     }
-    const position = { line, key };
-    const written = /["'`]/.test(cursor.next) ? readQuoted(text, cursor.at, position) : readUnquoted(text, cursor.at);
-    const value = written.value ?? resolve(written, scope, position);
+    if (fault) throw fault;
+    const value = resolve(written, scope, { line, key });
     parsed.add(line, key, value);
     watch.saw(line, key, written.quote === "" ? written.source : "");
-    cursor.at = written.end;
+    cursor.at += statement.text.length;
 
-    const context = {
-      followedBy: cursor.next,
-      exported: Boolean(exported) && head.endsWith(`${key}=`),
-      script,
-      expanding: Boolean(scope),
-    };
-    const [isSpaced, rest] = [isBlank(text[at + head.length]), cursor.takeLine()];
-    for (const doubt of judge({ line, key, sign, written, value, isSpaced, rest, context }))
-      parsed.warn(line, key, doubt);
+    const exported = declaration !== undefined && head.endsWith(`${key}=`);
+    const context = { followedBy: rest[0] ?? "", exported, script, expanding: Boolean(scope) };
+    for (const doubt of judge(Object.assign(statement, { key, value, context }))) parsed.warn(line, key, doubt);
   }
   return parsed;
 }

@@ -1,30 +1,24 @@
-/** `$VAR`, `${VAR}` and `${VAR:-default}` with its kin, as in a POSIX shell. Nothing here runs a command. */
-import { MAX_VALUE_BYTES, type Variables } from "../../base/names";
-import { Cursor } from "./lines";
-import { lineError, MAX_DEPTH, tooDeep, tooLarge } from "./parsed";
+/** `import --expand`: resolving a file's references once, line by line. */
+import type { Variables } from "../../base/names";
+import { evaluate, type Lookup } from "../references/evaluate";
+import { type Grammar, type Piece, parseReferences, type Reference } from "../references/syntax";
+import { ESCAPES, type WrittenValue } from "./dotenv-quotes";
+import { type AssignmentAt, lineError, tooDeep, tooLarge } from "./parsed";
 
-export type Lookup = (name: string) => string | undefined;
-
-const NAME = /[A-Za-z_]\w*/y;
-const OPERATOR = /:?[-+?=]/y;
-const PLAIN = /[^$\\}]+/y;
 const MAX_REFERENCES = 1_000_000;
-const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", '"': '"', "\\": "\\", $: "$" };
+const BRACED = /\$\{([A-Za-z_]\w*)(?:(:?[-+?=])|\})/y;
 
-/** What a backslash and `next` stand for between double quotes. Any other backslash is just a backslash. */
-export function unescaped(next: string | undefined): string | undefined {
-  return ESCAPES[next ?? ""];
-}
-
-/** The assignment that is being read, for messages. */
-export interface AssignmentAt {
-  line: number;
-  key: string;
-}
-
-export function malformed({ line, key }: AssignmentAt): Error {
-  const hint = "the forms are ${VAR} and ${VAR:-word}, with any of :- - :+ + :? ? := =";
-  return lineError(line, `${key}: a \${…} is not of the form \${VAR} or \${VAR:-default}`, hint);
+/** Neither the name nor the word is ever shown: in `pa$sword` it is the rest of the secret. */
+function missing({ line, key }: AssignmentAt, { name, operator }: Reference, isEmpty: boolean): Error {
+  if (name.startsWith("~")) {
+    return lineError(line, `${key}: the directory that ~ stands for is not known`, "write the path in full");
+  }
+  if (!operator) {
+    const hint = "set it, give a default with ${VAR:-default}, or put the value in single quotes";
+    return lineError(line, `${key}: refers to a variable that is not set`, hint);
+  }
+  const why = `requires a variable that is ${isEmpty ? "empty" : "not set"}`;
+  return lineError(line, `${key}: ${why}`, "set the one that is named before the ? on that line");
 }
 
 /** The variables that a file's references see: those of its earlier lines, and then the environment's. */
@@ -33,7 +27,6 @@ export class Scope {
   /** What `${VAR:=word}` has set, with the value that it replaced. */
   readonly #assigned = new Map<string, { over: string | undefined; value: string }>();
   #references = 0;
-  #depth = 0;
 
   constructor(earlier: Variables, environment: Lookup) {
     this.#lookup = (name) => earlier.get(name) ?? environment(name);
@@ -45,60 +38,38 @@ export class Scope {
     return assigned && assigned.over === value ? assigned.value : value;
   }
 
-  /**
-   * Reads what follows a `$`. `word` reads up to and past a closing brace. `used` is false inside a word that is not
-   * needed: it is read, but an unset variable there is no error.
-   */
-  reference(cursor: Cursor, position: AssignmentAt, used: boolean, word: (used: boolean) => string): string {
-    if (++this.#references > MAX_REFERENCES) throw lineError(position.line, "more than a million references");
-    const braced = cursor.next === "{";
-    if (braced) cursor.at++;
-    const name = cursor.take(NAME);
-    if (name === undefined) {
-      if (braced) throw malformed(position);
-      return "$";
-    }
-    const value = used ? this.get(name) : "";
-    const operator = braced ? cursor.take(OPERATOR) : undefined;
-    // Neither the name nor the word is ever shown: in `pa$sword` it is the rest of the secret.
-    if (operator === undefined) {
-      if (braced && cursor.text[cursor.at++] !== "}") throw malformed(position);
-      if (value !== undefined) return value;
-      const hint = "set it, give a default with ${VAR:-default}, or put the value in single quotes";
-      throw lineError(position.line, `${position.key}: refers to a variable that is not set`, hint);
-    }
-    const sign = operator.at(-1);
-    const missing = operator.length > 1 ? !value : value === undefined;
-    const needed = used && missing === (sign !== "+");
-    if (needed && sign === "?") {
-      const why = `requires a variable that is ${value === undefined ? "not set" : "empty"}`;
-      throw lineError(position.line, `${position.key}: ${why}`, "set the one that is named before the ? on that line");
-    }
-    if (++this.#depth > MAX_DEPTH) throw tooDeep(position.line);
-    const given = word(needed);
-    this.#depth--;
-    if (needed && sign === "=") this.#assigned.set(name, { over: this.#lookup(name), value: given });
-    return needed ? given : (value ?? "");
+  /** Unlike a stored reference, one in a file may have the operator `=`, and its name has no dots. */
+  grammarAt({ line, key }: AssignmentAt, escapes: Grammar["escapes"] = {}): Grammar {
+    const hint = "the forms are ${VAR} and ${VAR:-word}, with any of :- - :+ + :? ? := =";
+    return {
+      braced: BRACED,
+      escapes,
+      malformed: () => lineError(line, `${key}: a \${…} is not of the form \${VAR} or \${VAR:-default}`, hint),
+      tooDeep: () => tooDeep(line),
+      count: () => {
+        if (++this.#references > MAX_REFERENCES) throw lineError(line, "more than a million references");
+      },
+    };
   }
-}
 
-/** Resolves the references in one dotenv value, and its escapes in the same pass, so that neither is read twice. */
-export function expand(source: string, quoted: boolean, scope: Scope, position: AssignmentAt): string {
-  const cursor = new Cursor(source);
-  const word = (used: boolean): string => run(true, used);
-  const run = (inBraces: boolean, used: boolean): string => {
-    let result = cursor.take(PLAIN) ?? "";
-    while (cursor.at < source.length) {
-      const character = source[cursor.at++] as string;
-      if (character === "}" && inBraces) return result;
-      const escaped = character === "\\" && (quoted || cursor.next === "$") ? unescaped(cursor.next) : undefined;
-      if (escaped !== undefined) cursor.at++;
-      result += escaped ?? (character === "$" ? scope.reference(cursor, position, used, word) : character);
-      result += cursor.take(PLAIN) ?? "";
-      if (result.length > MAX_VALUE_BYTES) throw tooLarge(position.line, position.key);
-    }
-    if (inBraces) throw malformed(position);
-    return result;
-  };
-  return run(false, true);
+  /** A shell's `~` and `~user` come as references with those names. Only the first can be resolved. */
+  resolve(pieces: Piece[], position: AssignmentAt): string {
+    const lookup = ({ name }: Reference): string | undefined =>
+      name.startsWith("~") ? (name === "~" ? this.get("HOME") : undefined) : this.get(name);
+    return evaluate(pieces, lookup, {
+      onMissing: (reference, isEmpty) => {
+        throw missing(position, reference, isEmpty);
+      },
+      onTooLarge: () => {
+        throw tooLarge(position.line, position.key);
+      },
+      onAssigned: (name, value) => this.#assigned.set(name, { over: this.#lookup(name), value }),
+    });
+  }
+
+  /** A dotenv value in double quotes or none. Its escapes are read in the same pass, so that nothing is read twice. */
+  expand({ source, quote, value }: WrittenValue, position: AssignmentAt): string {
+    const grammar = this.grammarAt(position, quote ? ESCAPES : { $: "$" });
+    return value ?? this.resolve(parseReferences(source, grammar), position);
+  }
 }

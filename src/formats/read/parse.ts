@@ -2,11 +2,11 @@
 import { EnvyError } from "../../base/errors";
 import { parseJson } from "../json";
 import type { InputFormat } from "../names";
+import type { Lookup } from "../references/evaluate";
 import { checkCiphertext } from "./ciphertext";
 import { detectFormat } from "./detect";
 import { parseDocker } from "./docker";
 import { type Judge, parseDotenv } from "./dotenv";
-import type { Lookup } from "./expand";
 import { holdsVariables, isManifest, manifestVariables } from "./k8s";
 import { Cursor } from "./lines";
 import { lineError, NO_VARIABLES, type Parsed } from "./parsed";

@@ -18,6 +18,12 @@ export function lineError(line: number, why: string, advice?: FlagAdvice): EnvyE
   return new InputError(`line ${line}: ${why}`, advice);
 }
 
+/** The assignment that is being read, for messages. */
+export interface AssignmentAt {
+  line: number;
+  key: string;
+}
+
 export function tooDeep(line: number): EnvyError {
   return lineError(line, `nested more than ${MAX_DEPTH} levels deep`);
 }

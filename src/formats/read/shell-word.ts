@@ -2,10 +2,11 @@
 
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { strictUtf8 } from "../../base/text";
+import { append, type Piece, readReference } from "../references/syntax";
 import { byFlag, type FlagAdvice } from "./advice";
-import { type AssignmentAt, malformed, type Scope } from "./expand";
+import type { Scope } from "./expand";
 import type { Cursor } from "./lines";
-import { lineError, tooLarge } from "./parsed";
+import { type AssignmentAt, lineError, tooLarge } from "./parsed";
 
 const BARE = /[^ \t\r\n;&|<>()'"`$\\~}]+/y;
 const QUOTED = /[^"`$\\}]+/y;
@@ -48,9 +49,10 @@ class Word {
     return lineError(this.#position.line, `${this.#position.key}: ${why}`, hint);
   }
 
-  #checked(value: string): string {
-    if (value.length > MAX_VALUE_BYTES) throw tooLarge(this.#position.line, this.#position.key);
-    return value;
+  #checked<T extends Piece | undefined>(piece: T): T {
+    if (typeof piece === "string" && piece.length > MAX_VALUE_BYTES)
+      throw tooLarge(this.#position.line, this.#position.key);
+    return piece;
   }
 
   #command(): Error {
@@ -88,31 +90,40 @@ class Word {
     return text;
   }
 
-  #dollar(quoted: boolean, used: boolean): string {
-    const { next } = this.#cursor;
+  /** What the `$` at the cursor starts. `depth` counts the `${…}` around it. */
+  #dollar(quoted: boolean, depth: number): Piece {
+    const cursor = this.#cursor;
+    const next = cursor.text[cursor.at + 1] ?? "";
     if (next === "(" || next === "[") throw this.#command();
-    if (!quoted && next === "'") return this.#cQuoted();
-    if (!quoted && next === '"') return "";
     if (/[\d$?!#*@-]/.test(next)) {
       throw this.#fault("the value has a $ that only a running shell can resolve", "in single quotes it is text");
     }
-    if (!/[\w{]/.test(next)) return "$";
-    const word = (needed: boolean): string => (quoted ? this.#doubleQuoted("}", needed) : this.bare(true, needed));
-    return this.#expanding("a reference to a variable").reference(this.#cursor, this.#position, used, word);
+    if (/[\w{]/.test(next)) {
+      const grammar = this.#expanding("a reference to a variable").grammarAt(this.#position);
+      const readWord = (): Piece[] => (quoted ? this.#doubleQuoted("}", depth + 1, []) : this.bare(depth + 1));
+      return readReference(cursor, grammar, depth, readWord) as Piece;
+    }
+    cursor.at++;
+    if (!quoted && next === "'") return this.#cQuoted();
+    return !quoted && next === '"' ? "" : "$";
   }
 
-  #doubleQuoted(close: '"' | "}", used: boolean): string {
+  /** Adds to `pieces`, and returns them. */
+  #doubleQuoted(close: '"' | "}", depth: number, pieces: Piece[]): Piece[] {
     const cursor = this.#cursor;
-    for (let value = ""; ; this.#checked(value)) {
-      value += cursor.take(QUOTED) ?? "";
+    for (; ; this.#checked(pieces.at(-1))) {
+      append(pieces, cursor.take(QUOTED) ?? "");
+      if (cursor.next === "$") {
+        append(pieces, this.#dollar(true, depth));
+        continue;
+      }
       const character = cursor.text[cursor.at++];
-      if (character === close) return value;
+      if (character === close) return pieces;
       if (character === undefined) throw this.#fault("the quote is never closed");
       if (character === "`") throw this.#command();
-      if (character === "$") value += this.#dollar(true, used);
-      else if (character === '"') value += this.#doubleQuoted('"', used);
-      else if (character === "\\" && (cursor.next === close || /["`$\\\n]/.test(cursor.next))) value += this.#escaped();
-      else value += character;
+      const isEscape = character === "\\" && (cursor.next === close || /["`$\\\n]/.test(cursor.next));
+      if (character === '"') this.#doubleQuoted('"', depth, pieces);
+      else append(pieces, isEscape ? this.#escaped() : character);
     }
   }
 
@@ -121,35 +132,34 @@ class Word {
     return character === "\n" ? "" : character;
   }
 
-  #home(tilde: string): string {
-    const home = this.#expanding("a ~ for a home directory").get("HOME");
-    if (tilde === "~" && home !== undefined) return home;
-    throw this.#fault("the directory that ~ stands for is not known", "write the path in full");
-  }
-
-  bare(inBraces: boolean, used: boolean): string {
+  /** Up to the end of the word or, inside a `${…}`, to past its closing brace. */
+  bare(depth: number): Piece[] {
     const cursor = this.#cursor;
     const start = cursor.at;
-    for (let value = ""; ; this.#checked(value)) {
+    for (const pieces: Piece[] = []; ; this.#checked(pieces.at(-1))) {
       const plain = cursor.take(BARE) ?? "";
-      value += plain;
+      append(pieces, plain);
       const tilde = cursor.at === start || plain.endsWith(":") ? cursor.take(TILDE) : undefined;
-      if (tilde && used) value += this.#home(tilde);
+      if (tilde && this.#expanding("a ~ for a home directory")) pieces.push({ name: tilde });
       const character = cursor.next;
-      if (inBraces && character === "") throw malformed(this.#position);
-      if (!inBraces && (WORD_END.test(character) || cursor.text.startsWith("\r\n", cursor.at))) return value;
+      if (depth > 0 && character === "") throw this.#scope?.grammarAt(this.#position).malformed();
+      if (depth === 0 && (WORD_END.test(character) || cursor.text.startsWith("\r\n", cursor.at))) return pieces;
+      if (character === "$") {
+        append(pieces, this.#dollar(false, depth));
+        continue;
+      }
       cursor.at++;
-      if (inBraces && character === "}") return value;
+      if (depth > 0 && character === "}") return pieces;
       if (character === "`") throw this.#command();
-      if (character === "'") value += this.#singleQuoted();
-      else if (character === '"') value += this.#doubleQuoted('"', used);
-      else if (character === "$") value += this.#dollar(false, used);
-      else value += character === "\\" ? this.#escaped() : character;
+      if (character === "'") append(pieces, this.#singleQuoted());
+      else if (character === '"') this.#doubleQuoted('"', depth, pieces);
+      else append(pieces, character === "\\" ? this.#escaped() : character);
     }
   }
 }
 
 /** Reads the value of an assignment. References and `~` are resolved with `scope`, and refused without. */
 export function readWord(cursor: Cursor, position: AssignmentAt, scope: Scope | undefined): string {
-  return new Word(cursor, position, scope).bare(false, true);
+  const pieces = new Word(cursor, position, scope).bare(0);
+  return scope ? scope.resolve(pieces, position) : pieces.join("");
 }

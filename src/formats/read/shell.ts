@@ -1,6 +1,7 @@
 /** Reading a shell script that only sets variables. Nothing is run: any other statement is refused. */
 import { unixLines } from "../encoding";
-import { type Lookup, Scope } from "./expand";
+import type { Lookup } from "../references/evaluate";
+import { Scope } from "./expand";
 import { Cursor, matchAt } from "./lines";
 import { lineError, MAX_ENTRIES, Parsed } from "./parsed";
 import { readWord } from "./shell-word";

@@ -2,19 +2,19 @@
 import { EnvyError } from "../../base/errors";
 import { MAX_VALUE_BYTES } from "../../base/names";
 import { listed, shellWord } from "../../base/text";
-import { hasReferences, type Value, type WithReferences } from "../../base/value";
-import { type Piece, parseReferences, type Reference } from "./syntax";
+import { hasReferences, type Value } from "../../base/value";
+import { type Evaluation, evaluation, type Lookup } from "./evaluate";
+import { parseReferences, type Reference } from "./syntax";
 
-/** How many references may wait for one another, defaults within defaults included. */
-const MAX_CHAIN = 500;
 const MAX_TOTAL_BYTES = 64 * 1024 * 1024;
 
 export type ValueLayer = ReadonlyMap<string, Value>;
 
-/** A key, and the layer that has it. */
-interface Holder {
+/** A key whose value is being worked out. It waits for the next one in the list. */
+interface Waiting {
   key: string;
   layer: number;
+  steps: Evaluation;
 }
 
 /** Why a value cannot be resolved. `keys` are those at fault. */
@@ -37,87 +37,88 @@ function missing(key: string, { name, bare }: Reference, isEmpty: boolean): Unre
   return new UnresolvedError("missing", [key], message, hint);
 }
 
+function cycle(waiting: Waiting[]): UnresolvedError {
+  const keys = [...new Set(waiting.map(({ key }) => key))];
+  const hint = "give one of them a plain value, with `envy set` or `envy edit`";
+  return new UnresolvedError("cycle", keys, `${listed(keys)}: refer to each other in a circle`, hint);
+}
+
+function pastLimit(waiting: Waiting[], why: string): UnresolvedError {
+  const keys = [...new Set([waiting[0], waiting.at(-1)].map((one) => (one as Waiting).key))];
+  return new UnresolvedError(
+    "limit",
+    keys,
+    `${listed(keys)}: the references make ${why}`,
+    "use fewer references there",
+  );
+}
+
 /**
  * A name is looked up in the layers, of which the later wins, and then `outside`. A key that refers to itself, as in
- * `PATH=${PATH}:bin`, gets what it hides.
+ * `PATH=${PATH}:bin`, gets the value from the layers below its own.
  */
 export class Resolver {
   readonly #layers: ValueLayer[];
-  readonly #outside: (name: string) => string | undefined;
-  readonly #resolved: Map<string, string>[];
-  readonly #waiting: Holder[] = [];
-  #depth = 0;
+  readonly #outside: Lookup;
+  /** For each layer and key: its result, why it has none, or its place in the list of waiting keys. */
+  readonly #states: Map<string, string | Error | number>[];
   #total = 0;
 
-  constructor(layers: ValueLayer[], outside: (name: string) => string | undefined) {
+  constructor(layers: ValueLayer[], outside: Lookup) {
     this.#layers = layers;
     this.#outside = outside;
-    this.#resolved = layers.map(() => new Map());
+    this.#states = layers.map(() => new Map());
   }
 
-  /** The value of a key in the layers under number `below`, or else outside. Throws an UnresolvedError. */
+  /**
+   * The value of a key in the layers under number `below`, or else outside. Throws an UnresolvedError. Keys wait in a
+   * list and not on the call stack, so a chain may have any length, whichever of its keys is asked for first.
+   */
   get(key: string, below: number = this.#layers.length): string | undefined {
-    for (let layer = below - 1; layer >= 0; layer--) {
-      const value = this.#layers[layer]?.get(key);
-      if (value === undefined) continue;
-      return hasReferences(value) ? (this.#resolved[layer]?.get(key) ?? this.#resolve({ key, layer }, value)) : value;
-    }
-    return this.#outside(key);
-  }
-
-  #resolve(holder: Holder, { references }: WithReferences): string {
-    const start = this.#waiting.findIndex(({ key, layer }) => key === holder.key && layer === holder.layer);
-    if (start >= 0) {
-      const keys = [...new Set(this.#waiting.slice(start).map(({ key }) => key))];
-      const message = `${listed(keys)}: refer to each other in a circle`;
-      throw new UnresolvedError(
-        "cycle",
-        keys,
-        message,
-        "give one of them a plain value, with `envy set` or `envy edit`",
-      );
-    }
-    this.#waiting.push(holder);
+    const waiting: Waiting[] = [];
     try {
-      const text = this.#join(holder, parseReferences(references));
-      const bytes = Buffer.byteLength(text);
-      if (bytes > MAX_VALUE_BYTES) throw this.#pastLimit("make a value larger than 4 MiB");
-      this.#total += bytes;
-      if (this.#total > MAX_TOTAL_BYTES) throw this.#pastLimit("make the values larger than 64 MiB in all");
-      this.#resolved[holder.layer]?.set(holder.key, text);
-      return text;
-    } finally {
-      this.#waiting.pop();
-    }
-  }
-
-  #pastLimit(why: string): UnresolvedError {
-    const keys = [...new Set([this.#waiting[0], this.#waiting.at(-1)].map((holder) => (holder as Holder).key))];
-    return new UnresolvedError("limit", keys, `${listed(keys)}: the references ${why}`, "use fewer references there");
-  }
-
-  #join(holder: Holder, pieces: Piece[]): string {
-    if (this.#depth >= MAX_CHAIN) throw this.#pastLimit(`form a chain of more than ${MAX_CHAIN}`);
-    this.#depth++;
-    try {
-      let text = "";
-      for (const piece of pieces) {
-        text += typeof piece === "string" ? piece : this.#follow(holder, piece);
-        if (text.length > MAX_VALUE_BYTES) throw this.#pastLimit("make a value larger than 4 MiB");
+      let value = this.#find(key, below, waiting);
+      for (let last = waiting.at(-1); last; last = waiting.at(-1)) {
+        const step = last.steps.next(value);
+        if (step.done) value = this.#finish(step.value, waiting);
+        else
+          value = this.#find(step.value.name, step.value.name === last.key ? last.layer : this.#layers.length, waiting);
       }
-      return text;
-    } finally {
-      this.#depth--;
+      return value;
+    } catch (error) {
+      for (const one of waiting) this.#states[one.layer]?.set(one.key, error as Error);
+      throw error;
     }
   }
 
-  #follow(holder: Holder, reference: Reference): string {
-    const { name, operator = "?", word = [] } = reference;
-    const value = this.get(name, name === holder.key ? holder.layer : undefined);
-    const isAbsent = operator.startsWith(":") ? !value : value === undefined;
-    if (operator.endsWith("+")) return isAbsent ? "" : this.#join(holder, word);
-    if (!isAbsent) return value as string;
-    if (operator.endsWith("-")) return this.#join(holder, word);
-    throw missing(holder.key, reference, value === "");
+  /** Gives the value if it is known, and otherwise adds the key to `waiting`. */
+  #find(key: string, below: number, waiting: Waiting[]): string | undefined {
+    const layer = this.#layers.findLastIndex((values, i) => i < below && values.has(key));
+    const value = this.#layers[layer]?.get(key);
+    if (!hasReferences(value)) return value ?? this.#outside(key);
+    const state = this.#states[layer]?.get(key);
+    if (typeof state === "string") return state;
+    if (state !== undefined) throw typeof state === "number" ? cycle(waiting.slice(state)) : state;
+    const steps = evaluation(parseReferences(value.references), {
+      onMissing: (reference, isEmpty) => {
+        throw missing(key, reference, isEmpty);
+      },
+      onTooLarge: () => {
+        throw pastLimit(waiting, "a value larger than 4 MiB");
+      },
+    });
+    this.#states[layer]?.set(key, waiting.push({ key, layer, steps }) - 1);
+    return undefined;
+  }
+
+  /** Takes the last key off the list, with this result. */
+  #finish(text: string, waiting: Waiting[]): string {
+    const bytes = Buffer.byteLength(text);
+    if (bytes > MAX_VALUE_BYTES) throw pastLimit(waiting, "a value larger than 4 MiB");
+    this.#total += bytes;
+    if (this.#total > MAX_TOTAL_BYTES) throw pastLimit(waiting, "the values larger than 64 MiB in all");
+    const { key, layer } = waiting.pop() as Waiting;
+    this.#states[layer]?.set(key, text);
+    return text;
   }
 }

@@ -4,8 +4,9 @@
  */
 import { EnvyError } from "../../base/errors";
 import { hasReferences, type Value } from "../../base/value";
+import { Cursor, matchAt } from "../read/lines";
 
-export type Operator = ":-" | "-" | ":+" | "+" | ":?" | "?";
+export type Operator = ":-" | "-" | ":+" | "+" | ":?" | "?" | ":=" | "=";
 
 export interface Reference {
   name: string;
@@ -22,52 +23,82 @@ const MAX_NESTING = 64;
 const MAX_REFERENCES = 10_000;
 
 const PLAIN = /[^$\\}]+/y;
-const ESCAPE = /\\([$\\}])/y;
 const BARE = /\$([A-Za-z_]\w*)/y;
-const BRACED = /\$\{([A-Za-z_][\w.]*)(?:(:?[-+?])|\})/y;
+
+/** What differs between a stored value and a file that is read with `--expand`. */
+export interface Grammar {
+  /** Matches `${NAME}`, or `${NAME` and an operator. It captures the name and the operator. */
+  braced: RegExp;
+  /** What a backslash makes of the character after it. */
+  escapes: Record<string, string>;
+  malformed(isUnclosed?: boolean): Error;
+  tooDeep(): Error;
+  /** Called for each reference. Throws if there are too many. */
+  count(): void;
+}
 
 function invalid(why: string): EnvyError {
   const hint = "the forms are ${NAME} and ${NAME:-word}, with any of :- - :+ + :? ?, and \\$ is a plain $";
   return new EnvyError("INVALID", why, hint);
 }
 
-function append(pieces: Piece[], piece: Piece): void {
+/** The grammar of one stored value, or of one that is written with other escapes. */
+export function storedGrammar(escapes: Grammar["escapes"] = { $: "$", "\\": "\\", "}": "}" }): Grammar {
+  let references = 0;
+  return {
+    braced: /\$\{([A-Za-z_][\w.]*)(?:(:?[-+?])|\})/y,
+    escapes,
+    malformed: (isUnclosed) =>
+      invalid(isUnclosed ? "a ${ has no closing }" : "a ${…} is not of the form ${NAME} or ${NAME:-default}"),
+    tooDeep: () => invalid(`its references are nested more than ${MAX_NESTING} levels deep`),
+    count: () => {
+      if (++references > MAX_REFERENCES) throw invalid("the value has more than 10,000 references");
+    },
+  };
+}
+
+export function append(pieces: Piece[], piece: Piece): void {
   const last = pieces.at(-1);
   if (typeof piece === "string" && typeof last === "string") pieces[pieces.length - 1] = last + piece;
   else if (piece !== "") pieces.push(piece);
 }
 
+/** The reference at the cursor, if one starts there. `readWord` reads from after an operator to past the `}`. */
+export function readReference(
+  cursor: Cursor,
+  grammar: Grammar,
+  depth: number,
+  readWord: () => Piece[],
+): Reference | undefined {
+  const bare = matchAt(BARE, cursor.text, cursor.at);
+  const [start = "", name, operator] = bare ?? matchAt(grammar.braced, cursor.text, cursor.at) ?? [];
+  if (name === undefined) {
+    if (cursor.text.startsWith("${", cursor.at)) throw grammar.malformed();
+    return undefined;
+  }
+  cursor.at += start.length;
+  grammar.count();
+  if (!operator) return bare ? { name, bare: true } : { name };
+  if (depth >= MAX_NESTING) throw grammar.tooDeep();
+  return { name, operator: operator as Operator, word: readWord() };
+}
+
 /** Throws INVALID, without quoting the text. */
-export function parseReferences(text: string): Piece[] {
-  let [at, references] = [0, 0];
-  const take = (pattern: RegExp): RegExpExecArray | null => {
-    pattern.lastIndex = at;
-    const found = pattern.exec(text);
-    if (found) at = pattern.lastIndex;
-    return found;
-  };
-  const reference = (depth: number): Reference | undefined => {
-    const bare = take(BARE);
-    const [, name, operator] = bare ?? take(BRACED) ?? [];
-    if (name === undefined) {
-      if (text.startsWith("${", at)) throw invalid("a ${…} is not of the form ${NAME} or ${NAME:-default}");
-      return undefined;
-    }
-    if (++references > MAX_REFERENCES) throw invalid("the value has more than 10,000 references");
-    if (!operator) return bare ? { name, bare: true } : { name };
-    if (depth >= MAX_NESTING) throw invalid(`its references are nested more than ${MAX_NESTING} levels deep`);
-    return { name, operator: operator as Operator, word: sequence(depth + 1) };
+export function parseReferences(text: string, grammar: Grammar = storedGrammar()): Piece[] {
+  const cursor = new Cursor(text);
+  const character = (): string => {
+    const escaped = cursor.next === "\\" ? grammar.escapes[text[cursor.at + 1] ?? ""] : undefined;
+    cursor.at += escaped ? 2 : 1;
+    return escaped ?? (text[cursor.at - 1] as string);
   };
   const sequence = (depth: number): Piece[] => {
     const pieces: Piece[] = [];
-    while (at < text.length) {
-      if (depth > 0 && text[at] === "}") {
-        at++;
-        return pieces;
-      }
-      append(pieces, take(PLAIN)?.[0] ?? take(ESCAPE)?.[1] ?? reference(depth) ?? (text[at++] as string));
+    const readWord = (): Piece[] => sequence(depth + 1);
+    while (cursor.at < text.length) {
+      if (depth > 0 && cursor.take(/\}/y)) return pieces;
+      append(pieces, cursor.take(PLAIN) ?? readReference(cursor, grammar, depth, readWord) ?? character());
     }
-    if (depth > 0) throw invalid("a ${ has no closing }");
+    if (depth > 0) throw grammar.malformed(true);
     return pieces;
   };
   return sequence(0);
@@ -101,9 +132,12 @@ export function piecesOf(value: Value): Piece[] {
   return hasReferences(value) ? parseReferences(value.references) : [value];
 }
 
-/** Every name that a value may read, also in a default. */
+/** Every reference, also those in a default. */
+export function referencesIn(pieces: Piece[]): Reference[] {
+  return pieces.flatMap((piece) => (typeof piece === "string" ? [] : [piece, ...referencesIn(piece.word ?? [])]));
+}
+
+/** Every name that a value may read. */
 export function namesIn(value: Value): string[] {
-  const names = (pieces: Piece[]): string[] =>
-    pieces.flatMap((piece) => (typeof piece === "string" ? [] : [piece.name, ...names(piece.word ?? [])]));
-  return [...new Set(names(piecesOf(value)))];
+  return [...new Set(referencesIn(piecesOf(value)).map(({ name }) => name))];
 }

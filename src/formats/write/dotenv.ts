@@ -1,7 +1,7 @@
 /** Writing dotenv text that envy reads back exactly, and the `dotenv` package too wherever it can express the value. */
 import { sorted, type Variables } from "../../base/names";
-import { DOTENV_KEY } from "../read/dotenv";
 import { NO_VARIABLES } from "../read/parsed";
+import { DOTENV_KEY } from "../read/statements";
 import { cannotHold } from "./cannot-hold";
 
 /** Values that need no quotes. */

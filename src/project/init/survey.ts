@@ -15,7 +15,7 @@ import { readInput } from "../../base/files";
 import { listed } from "../../base/text";
 import type { StoredVariables } from "../../base/value";
 import { askGit, isInRepository } from "../../exec/git";
-import type { Lookup } from "../../formats/read/expand";
+import type { Lookup } from "../../formats/references/evaluate";
 import { compare } from "../loaders/compare";
 import { copyOverrides } from "../loaders/overrides";
 import { guessedSource, type LoadedFile, readingOf, readSource, sourceOf } from "../loaders/read";

@@ -3,7 +3,7 @@
 import { BASE, LOCAL, STANDARD_ENVIRONMENTS } from "../../base/env-files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { StoredVariables } from "../../base/value";
-import type { Lookup } from "../../formats/read/expand";
+import type { Lookup } from "../../formats/references/evaluate";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
 import { isUnsure, type Load, winnerIn } from "./load";
 import type { LoadedFile } from "./read";

@@ -1,7 +1,7 @@
 /** What a loader gives an app from some files and the variables that it inherits. Nothing is run. */
 import { MAX_INPUT_BYTES } from "../../base/files";
 import { MAX_VALUE_BYTES } from "../../base/names";
-import type { Lookup } from "../../formats/read/expand";
+import type { Lookup } from "../../formats/references/evaluate";
 import type { Piece, Reference } from "../../formats/references/syntax";
 import type { References, Sight } from "./dialects";
 import type { FileEntry, LoadedFile } from "./read";

@@ -5,10 +5,10 @@ import { decodeText, markedEncoding } from "../../formats/encoding";
 import { InputError, type Offer, offering } from "../../formats/read/advice";
 import type { Assignment } from "../../formats/read/dotenv";
 import { doubts } from "../../formats/read/dotenv-doubts";
-import type { Lookup } from "../../formats/read/expand";
 import { parseVariables } from "../../formats/read/parse";
 import { MAX_ENTRIES, type Parsed } from "../../formats/read/parsed";
 import type { WarningReason } from "../../formats/read/warnings";
+import type { Lookup } from "../../formats/references/evaluate";
 import { type Piece, parseReferences, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { DIALECTS, type Dialect, type References } from "./dialects";
 import type { Loader } from "./table";
@@ -146,7 +146,8 @@ class Follower {
   }
 
   #asLoader(assignment: Assignment): { parts: Piece[] | undefined; reasons: WarningReason[] } {
-    const { line, key, sign, written, isSpaced, rest, context } = assignment;
+    const { line, key, head, spelling, written, rest, context } = assignment;
+    const [sign, isSpaced] = [head.at(-1), /^[ \t]/.test(spelling + rest)];
     const [dialect, { quote }] = [this.#dialect, written];
     const isCut = !quote && Boolean(dialect.cutsAtHash) && written.source.includes("#");
     const source = isCut ? (written.source.split("#")[0] as string) : written.source;

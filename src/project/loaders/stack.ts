@@ -2,7 +2,7 @@
 
 import { BASE } from "../../base/env-files";
 import type { StoredVariables } from "../../base/value";
-import type { Lookup } from "../../formats/read/expand";
+import type { Lookup } from "../../formats/references/evaluate";
 import { DIALECTS } from "./dialects";
 import { Load, type Rules, winnerIn } from "./load";
 import type { LoadedFile, Reading } from "./read";

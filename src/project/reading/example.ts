@@ -6,7 +6,8 @@ import { attempt, EnvyError, within } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { byBytes } from "../../base/names";
 import { decodeText } from "../../formats/encoding";
-import { DOTENV_KEY, parseDotenv } from "../../formats/read/dotenv";
+import { parseDotenv } from "../../formats/read/dotenv";
+import { DOTENV_KEY } from "../../formats/read/statements";
 import { getKeys } from "../../store/variables";
 import { upwardsFrom } from "../finding/place";
 

@@ -6,8 +6,8 @@
 import { EnvyError } from "../../base/errors";
 import { hasReferences, type StoredVariables, type Value } from "../../base/value";
 import { formatOutline, type Outline } from "../../formats/outline/outline";
-import type { Lookup } from "../../formats/read/expand";
 import { NO_VARIABLES } from "../../formats/read/parsed";
+import type { Lookup } from "../../formats/references/evaluate";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
 import { namesIn } from "../../formats/references/syntax";
 import { type LoadedFile, type Reading, readSource } from "../loaders/read";

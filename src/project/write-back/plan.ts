@@ -10,8 +10,7 @@ import { hasReferences, type StoredVariables, type Value } from "../../base/valu
 import { askGit, isInRepository } from "../../exec/git";
 import { decodeText, unixLines } from "../../formats/encoding";
 import { fitted, merged, type Outline, outlineOfFile } from "../../formats/outline/outline";
-import { statementsOf } from "../../formats/outline/statements";
-import { DOTENV_KEY } from "../../formats/read/dotenv";
+import { DOTENV_KEY, statementsOf } from "../../formats/read/statements";
 import { dissenters } from "../../formats/write/dotenv";
 import { openOutline } from "../../realms/comments";
 import { getComments } from "../../store/comments";
@@ -108,9 +107,9 @@ function sheetFor(vault: Vault, realm: string, path: string, { variables, outlin
   const retained = new Map<string, string>();
   for (const [key, line] of lines) {
     if (variables.has(key) || (!staysWhole && vault.read((db) => keyHasHistory(db, { realm, key })))) continue;
-    retained.set(key, line.text.slice(0, line.text.length - line.rest.length));
+    retained.set(key, line.head + line.spelling);
   }
-  const values = new Map(Array.from(lines, ([key, { source }]) => [key, source]));
+  const values = new Map(Array.from(lines, ([key, { written }]) => [key, written.source]));
   const whole = staysWhole || retained.size > 0 ? merged(outlineOfFile(text, values), outline) : outline;
   return {
     name: basename(path),

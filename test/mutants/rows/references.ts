@@ -1,9 +1,9 @@
 export default [
   {
-    name: "a cycle of references is not seen",
+    name: "a key that only leads to a cycle is blamed for it",
     file: "formats/references/resolve.ts",
-    from: "start >= 0",
-    to: "false",
+    from: "cycle(waiting.slice(state))",
+    to: "cycle(waiting)",
     caughtBy: ["formats/references.test.ts", "a cycle and a missing"],
   },
   {
