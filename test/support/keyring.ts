@@ -1,8 +1,12 @@
 import { mkdirSync } from "node:fs";
+import { Bus } from "../../src/keys/keychain/bus";
 import { Machine, until } from "./machine";
 
 export const LOGIN = "/org/freedesktop/secrets/collection/login";
 export const OPEN = "/org/freedesktop/secrets/collection/open";
+const SERVICE = "/org/freedesktop/secrets";
+const SECRET = "org.freedesktop.Secret";
+const PROPERTIES = "org.freedesktop.DBus.Properties";
 export const PORTAL = "/usr/libexec/xdg-desktop-portal";
 
 const busConfig = (listen, services) => `<busconfig><type>session</type><listen>${listen}</listen>
@@ -65,23 +69,44 @@ export class Desktop extends Machine {
     return this.start(["dbus-send", "--session", "--print-reply", `--dest=${destination}`, path, method, ...args]).done;
   }
 
+  /**
+   * gnome-keyring may run a client's first call before it has registered that client, and then fails or crashes. So
+   * this starts with a call that needs no registration, which dbus-send cannot do.
+   */
+  async askKeyring(path, name, member, signature, body, returns) {
+    const bus = new Bus(this.env);
+    const ask = (call, type) => {
+      const answer = bus.call({ destination: "org.freedesktop.secrets", ...call }, type);
+      bus.flush();
+      return answer;
+    };
+    try {
+      const collections = { member: "Get", signature: "ss", body: [`${SECRET}.Service`, "Collections"] };
+      await ask({ path: SERVICE, interface: PROPERTIES, ...collections }, "v");
+      return await ask({ path, interface: name, member, signature, body }, returns);
+    } finally {
+      bus.close();
+    }
+  }
+
+  async isLocked(collection) {
+    const property = [`${SECRET}.Collection`, "Locked"];
+    const [[, isLocked]] = await this.askKeyring(collection, PROPERTIES, "Get", "ss", property, "v");
+    return isLocked;
+  }
+
   async startKeyring() {
     this.daemon = this.start(["gnome-keyring-daemon", "--foreground", "--unlock", "--components=secrets"], {
       stdin: "pw",
     });
-    const locked = ["org.freedesktop.DBus.Properties.Get", "string:org.freedesktop.Secret.Collection", "string:Locked"];
-    await until(
-      async () => (await this.call("org.freedesktop.secrets", LOGIN, ...locked)).stdout.includes("false"),
-      "the keyring",
-    );
+    await until(async () => !(await this.isLocked(LOGIN).catch(() => true)), "the keyring");
   }
 
   /** Adds a default keyring without a password, which the daemon unlocks through a prompt that shows no dialog. */
   async addOpenKeyring() {
     this.write(".local/share/keyrings/open.keyring", "[keyring]\ndisplay-name=open\n", 0o600);
     await this.unlock();
-    const { status, stderr } = await this.makeDefault(OPEN);
-    if (status !== 0) throw new Error(stderr);
+    await this.makeDefault(OPEN);
   }
 
   async stop(service) {
@@ -90,16 +115,15 @@ export class Desktop extends Machine {
   }
 
   service(method, ...args) {
-    const name = `org.freedesktop.Secret.Service.${method}`;
-    return this.call("org.freedesktop.secrets", "/org/freedesktop/secrets", name, ...args);
+    return this.call("org.freedesktop.secrets", SERVICE, `${SECRET}.Service.${method}`, ...args);
   }
 
   lock(collection = LOGIN) {
-    return this.service("Lock", `array:objpath:${collection}`);
+    return this.askKeyring(SERVICE, `${SECRET}.Service`, "Lock", "ao", [[collection]], "aoo");
   }
 
   makeDefault(collection) {
-    return this.service("SetAlias", "string:default", `objpath:${collection}`);
+    return this.askKeyring(SERVICE, `${SECRET}.Service`, "SetAlias", "so", ["default", collection], "");
   }
 
   async unlock() {
