@@ -18,8 +18,12 @@ export function flagName(name: string): string {
   return name.length === 1 ? `-${name}` : `--${name}`;
 }
 
-export function flagsOf(args: Arguments): [string, Argument][] {
+function flagsOf(args: Arguments): [string, Argument][] {
   return Object.entries(args).filter(([, argument]) => argument.type !== "positional");
+}
+
+export function listedFlagsOf(args: Arguments): [string, Argument][] {
+  return flagsOf(args).filter(([, flag]) => !flag.unlisted);
 }
 
 export function positionalsOf(args: Arguments): [string, Argument][] {

@@ -24,6 +24,8 @@ export type Argument = ArgDef & {
   /** A flag that may be repeated, or a last positional that takes the rest. */
   multiple?: boolean;
   completes?: Completes;
+  /** A flag that only an upgrade needs. A hint names it then, so help and completions leave it out. */
+  unlisted?: boolean;
   /** The only words that are accepted. A boolean flag takes them after =, besides true and false. */
   choices?: readonly string[];
 };

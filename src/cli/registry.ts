@@ -38,11 +38,10 @@ export const GROUPS: Record<string, Loaders> = {
     move: lazy(() => import("./commands/move")),
   },
   "Files in and out": {
-    write: lazy(() => import("./commands/import")),
-    read: lazy(() => import("./commands/export")),
+    import: lazy(() => import("./commands/import")),
+    export: lazy(() => import("./commands/export")),
     render: lazy(() => import("./commands/render")),
     scan: lazy(() => import("./commands/scan")),
-    migrate: lazy(() => import("./commands/migrate")),
   },
   "Never lose a secret": {
     history: lazy(() => import("./commands/history")),
@@ -58,13 +57,15 @@ export const GROUPS: Record<string, Loaders> = {
   },
 };
 
-export const ALIASES: Record<string, string> = { import: "write", export: "read" };
+/** Only for those who come from the Go tool, so help mentions these in one sentence. */
+const FOR_THE_GO_TOOL: Loaders = { migrate: lazy(() => import("./commands/migrate")) };
+const ALIASES: Record<string, string> = { write: "import", read: "export" };
 
 export const ROOT: Command = {
   meta: { name: "", description: "a tool to keep environment variables encrypted, and run commands with them" },
   args: {},
   examples: ["envy init && envy run npm start", "envy set -e production STRIPE_KEY"],
-  subCommands: Object.assign({}, ...Object.values(GROUPS)),
+  subCommands: Object.assign({}, ...Object.values(GROUPS), FOR_THE_GO_TOOL),
 };
 
 export function subCommandNames(parent: Command): string[] {

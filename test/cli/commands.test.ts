@@ -244,6 +244,17 @@ describe("usage", () => {
     expect(await m.ok("--version")).toBe(await m.ok("version"));
   });
 
+  test("what only an older tool's user needs is in no list of help", async () => {
+    using m = new Machine();
+    const page = await m.ok("help --all");
+    expect(page).toMatch(/^ {2}import {2}.*\n {2}export {2}/m);
+    expect(page.split("\n").filter((line) => /`read`|, read|, write|migrate/.test(line))).toEqual([
+      "The Go tool's `read` and `write` work too; `migrate` brings its store over.",
+    ]);
+    expect(await m.ok("help migrate")).toContain("--from");
+    expect(await m.ok("init -h")).not.toContain("--reread");
+  });
+
   test.each([
     ["", 255, "missing command"],
     ["lsit", 255, "did you mean list?"],

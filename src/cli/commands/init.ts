@@ -41,7 +41,7 @@ export default command({
     remove: { type: "boolean", description: "remove the imported files that have no warning, without asking" },
     expand: { type: "boolean", description: "keep $VAR and ${VAR} as references, also if the loader is not known" },
     force: { type: "boolean", description: "when repeating, take the files' values over stored ones that differ" },
-    reread: { type: "boolean", description: "bring in the references and comments of files that moved in earlier" },
+    reread: { type: "boolean", unlisted: true },
     name: { type: "positional", completes: "realm", required: false },
   },
   details: [

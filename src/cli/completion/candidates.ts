@@ -4,7 +4,7 @@ import { keysHere } from "../../project/finding/here";
 import { environmentsHere } from "../../project/reading/variables";
 import { listKeys, listRealms, listTeams } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
-import { findFlag, flagName, flagsOf, isFlag, positionalsOf } from "../args";
+import { findFlag, flagName, isFlag, listedFlagsOf, positionalsOf } from "../args";
 import { type Argument, changeDirectory } from "../command";
 import { findCommand, subCommandNames } from "../registry";
 import { defaultVault } from "../session";
@@ -87,7 +87,7 @@ async function offerAll(done: string[], typed: string): Promise<Candidates> {
   if (flagsEnded || !typed.startsWith("-")) return offerFor(positionals[filled], typed, done.slice(path.length));
   const found = findFlag(command.args, typed);
   if (found?.attached === undefined) {
-    return { words: [...flagsOf(command.args).map(([name]) => flagName(name)), "--help"] };
+    return { words: [...listedFlagsOf(command.args).map(([name]) => flagName(name)), "--help"] };
   }
   const values = await offerFor(found.flag, found.attached);
   const lead = typed.slice(0, typed.indexOf("=") + 1);

@@ -1,11 +1,12 @@
 /** Help pages, made from the command definitions. */
-import { flagName, flagsOf, positionalsOf } from "../args";
+import { flagName, listedFlagsOf, positionalsOf } from "../args";
 import type { Argument, Command } from "../command";
-import { ALIASES, GROUPS, ROOT } from "../registry";
+import { GROUPS, ROOT } from "../registry";
 import { wrap } from "../terminal/page";
 import { padder } from "../terminal/table";
 
 const WIDTH = 80;
+const GO_TOOL = "The Go tool's `read` and `write` work too; `migrate` brings its store over.";
 
 export const ENVIRONMENT: [string, string][] = [
   ["ENVY_DIR", "the store's directory"],
@@ -31,14 +32,14 @@ function renderFlag(name: string, flag: Argument, briefly = false): string {
 }
 
 export function flagRows({ args }: Command): [string, string][] {
-  return flagsOf(args).map(([name, flag]) => [
+  return listedFlagsOf(args).map(([name, flag]) => [
     renderFlag(name, flag),
     `${flag.description}${flag.multiple ? "; may be repeated" : ""}`,
   ]);
 }
 
 export function renderUsage({ args, subCommands }: Command, path: string[]): string {
-  const flags = flagsOf(args).map(([name, flag]) => `[${renderFlag(name, flag, true)}]`);
+  const flags = listedFlagsOf(args).map(([name, flag]) => `[${renderFlag(name, flag, true)}]`);
   const positionals = positionalsOf(args).map(([name, { valueHint, choices, multiple, required, completes }]) => {
     const word = (valueHint ?? choices?.join("|") ?? name) + (multiple && completes !== "command" ? " …" : "");
     return required === false ? `[${word}]` : word;
@@ -48,11 +49,7 @@ export function renderUsage({ args, subCommands }: Command, path: string[]): str
 }
 
 async function summaries(loaders: Command["subCommands"] = {}): Promise<[string, string][]> {
-  const rows = Object.entries(loaders).map(async ([name, load]): Promise<[string, string]> => {
-    const aliases = Object.keys(ALIASES).filter((alias) => ALIASES[alias] === name);
-    return [[...aliases, name].join(", "), (await load()).meta.description];
-  });
-  return Promise.all(rows);
+  return Promise.all(Object.entries(loaders).map(async ([name, load]) => [name, (await load()).meta.description]));
 }
 
 /** The first page fits a screen of 24 lines. With `all`, it has every command and envy's environment variables. */
@@ -63,7 +60,7 @@ async function rootSections(all: boolean): Promise<{ commands: string[]; last: s
   const commands = await Promise.all(groups.map(async ([title, group]) => section(title, await summaries(group), pad)));
   const one = "`envy help COMMAND` explains one.";
   const rest = `\`envy help --all\` lists all ${every.length} commands: teams, backups, realms and more.\n${one}`;
-  return { commands, last: all ? [section("Environment", ENVIRONMENT), one] : [rest] };
+  return { commands, last: all ? [section("Environment", ENVIRONMENT), `${one}\n${GO_TOOL}`] : [rest] };
 }
 
 export async function renderHelp(command: Command, path: string[], all = false): Promise<string> {
