@@ -18,32 +18,43 @@ import type { NewComments } from "../store/changes";
 import { type CommentsRow, getComments } from "../store/comments";
 import { getFormat } from "../store/format";
 
-/** Resolves to undefined if they are damaged. Without a row, the outline is empty. */
+/** The outline as it is stored. Undefined if it is damaged, and empty without a row. */
+export async function openIntactText(key: DataKey, row: CommentsRow | undefined): Promise<string | undefined> {
+  return row ? (await key.unsealItem("comments", row.realm, row.sealed))?.toString() : "";
+}
+
+export async function openText(key: DataKey, row: CommentsRow | undefined): Promise<string> {
+  const text = await openIntactText(key, row);
+  if (text !== undefined) return text;
+  const hint = `restore them from a backup, or write them anew with \`envy edit ${row?.realm}\``;
+  throw new EnvyError("DAMAGED", `the comments of ${row?.realm} are damaged or tampered with`, hint);
+}
+
 export async function openIntactOutline(key: DataKey, row: CommentsRow | undefined): Promise<Outline | undefined> {
-  if (!row) return [];
-  const plain = await key.unsealItem("comments", row.realm, row.sealed);
-  return plain && parseOutline(plain.toString());
+  const text = await openIntactText(key, row);
+  return text === undefined ? undefined : parseOutline(text);
 }
 
 export async function openOutline(key: DataKey, row: CommentsRow | undefined): Promise<Outline> {
-  const outline = await openIntactOutline(key, row);
-  if (outline) return outline;
-  const hint = `restore them from a backup, or write them anew with \`envy edit ${row?.realm}\``;
-  throw new EnvyError("DAMAGED", `the comments of ${row?.realm} are damaged or tampered with`, hint);
+  return parseOutline(await openText(key, row));
 }
 
 /** Each realm's outline as text, for a backup. */
 export async function openAllComments(key: DataKey, rows: CommentsRow[]): Promise<Map<string, string>> {
   const texts = new Map<string, string>();
-  for (const row of rows) texts.set(row.realm, formatOutline(await openOutline(key, row)));
+  for (const row of rows) texts.set(row.realm, await openText(key, row));
   return texts;
 }
 
-export function sealOutline(key: DataKey, realm: string, outline: Outline): Promise<Uint8Array> {
-  const plain = Buffer.from(formatOutline(outline));
+export function sealText(key: DataKey, realm: string, text: string): Promise<Uint8Array> {
+  const plain = Buffer.from(text);
   if (plain.length > MAX_INPUT_BYTES)
     throw new EnvyError("INVALID", `the comments of ${realm} come to more than 64 MiB`);
   return key.sealItem("comments", realm, plain);
+}
+
+export function sealOutline(key: DataKey, realm: string, outline: Outline): Promise<Uint8Array> {
+  return sealText(key, realm, formatOutline(outline));
 }
 
 /** Whether keeping comments would lock older versions of envy out of the store. */

@@ -6,6 +6,7 @@ import { EnvyError } from "../../base/errors";
 import { byBytes } from "../../base/names";
 import { countNewlines } from "../../base/text";
 import { textOf, type Value } from "../../base/value";
+import { unescaped } from "../read/dotenv-quotes";
 import { NO_VARIABLES } from "../read/parsed";
 import { type Statement, statementsOf } from "../read/statements";
 
@@ -99,10 +100,11 @@ export function formatOutline(outline: Outline, assign = (_key: string, start: s
     .join("");
 }
 
-export function parseOutline(text: string): Outline {
+/** Of an outline that has a file's exact text, whatever is not a key or a comment becomes a comment. */
+export function parseOutline(stored: string): Outline {
+  const text = stored.replace(/^\uFEFF/, "");
   const empty = new Map<string, string>();
-  for (const { key, written } of statementsOf(text))
-    if (key && written.source + written.quote === "") empty.set(key, "");
+  for (const { key, written } of statementsOf(text)) if (key && unescaped(written) === "") empty.set(key, "");
   return outlineOfFile(text, empty);
 }
 

@@ -1,7 +1,9 @@
 /** Writing dotenv text that envy reads back exactly, and the `dotenv` package too wherever it can express the value. */
 import { sorted, type Variables } from "../../base/names";
+import { hasReferences, type Value } from "../../base/value";
 import { NO_VARIABLES } from "../read/parsed";
 import { DOTENV_KEY } from "../read/statements";
+import { type Piece, piecesOf } from "../references/syntax";
 import { cannotHold } from "./cannot-hold";
 
 /** Values that need no quotes. */
@@ -32,6 +34,22 @@ export function quoteDotenv(value: string): string {
     if (!value.includes(quote) && !value.includes("\r")) return `${quote}${value}${quote} # the ${quote} ends it`;
   }
   return fullyEscaped(value);
+}
+
+/** A value's pieces as one text. `escapeText` writes the plain parts. */
+export function formatWith(pieces: Piece[], escapeText: (text: string) => string): string {
+  const format = (piece: Piece): string => {
+    if (typeof piece === "string") return escapeText(piece);
+    const { name, bare, operator = "", word = [] } = piece;
+    return bare ? `$${name}` : `\${${name}${operator}${word.map(format).join("")}}`;
+  };
+  return pieces.map(format).join("");
+}
+
+/** A stored value as `init --expand` reads it back. */
+export function spellDotenv(value: Value): string {
+  if (!hasReferences(value)) return quoteDotenv(value);
+  return `"${formatWith(piecesOf(value), (text) => fullyEscaped(text).slice(1, -1))}"`;
 }
 
 export function formatDotenv(variables: Variables): string {

@@ -10,9 +10,10 @@ import { NO_VARIABLES } from "../../formats/read/parsed";
 import type { Lookup } from "../../formats/references/evaluate";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
 import { namesIn } from "../../formats/references/syntax";
+import { spellDotenv } from "../../formats/write/dotenv";
 import { type LoadedFile, type Reading, readSource } from "../loaders/read";
 import { loadsOf, NOTHING, rulesOf, type Site } from "../loaders/stack";
-import { formsOf, ownSpelling, spellingFor } from "./spelling";
+import { formsOf, spellingFor } from "./spelling";
 
 /** Each round reads the changed files again. A chain of references is settled one link at a time. */
 const MAX_ROUNDS = 64;
@@ -89,7 +90,7 @@ function moveBelowItsNames({ sheet: { outline }, key, value }: Attempt): boolean
 
 async function takeNextForm(attempt: Attempt, views: View[], reading: Reading): Promise<void> {
   for (let form = attempt.forms.shift(); form !== undefined; form = attempt.forms.shift()) {
-    const spelling = await spellingFor(form, reading);
+    const spelling = await spellingFor(form, reading.loader);
     if (spelling === undefined) continue;
     attempt.spelling = spelling;
     attempt.first ??= spelling;
@@ -98,10 +99,10 @@ async function takeNextForm(attempt: Attempt, views: View[], reading: Reading): 
   const mayResolve = attempt.state === "as stored" && hasReferences(attempt.value);
   const seen = mayResolve ? views.filter((view) => winsIn(view, attempt)) : [];
   const [result, ...others] = new Set(seen.map((view) => valueIn(view, attempt.key)));
-  const spelling = result === undefined || others.length > 0 ? undefined : await spellingFor(result, reading);
+  const spelling = result === undefined || others.length > 0 ? undefined : await spellingFor(result, reading.loader);
   attempt.state = spelling === undefined ? "unsure" : "resolved";
   attempt.spelling =
-    spelling ?? (hasReferences(attempt.value) ? undefined : attempt.first) ?? ownSpelling(attempt.value);
+    spelling ?? (hasReferences(attempt.value) ? undefined : attempt.first) ?? spellDotenv(attempt.value);
 }
 
 /** Undefined for a file that the loader's model refuses. */

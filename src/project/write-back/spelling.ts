@@ -4,7 +4,8 @@ import { hasReferences, sameValue, type Value } from "../../base/value";
 import { type Piece, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { PLAIN, quoteDotenv } from "../../formats/write/dotenv";
 import { DIALECTS, type Dialect } from "../loaders/dialects";
-import { type Reading, readSource } from "../loaders/read";
+import { type Reading, readingOf, readSource } from "../loaders/read";
+import type { Loader } from "../loaders/table";
 
 const NEEDS_NO_QUOTES = /^[\w@%+=:,./${}-]*$/;
 
@@ -47,19 +48,15 @@ async function readsBack(spelling: string, value: Value, reading: Reading): Prom
 }
 
 /** Resolves to undefined if envy knows no spelling that this loader is sure to read as `value`. */
-export async function spellingFor(value: Value, reading: Reading): Promise<string | undefined> {
+export async function spellingFor(value: Value, loader: Loader): Promise<string | undefined> {
   if (!hasReferences(value) && PLAIN.test(value)) return value;
+  const reading = readingOf(loader, loader.dialect ? undefined : () => undefined);
   const { dialect = DIALECTS.envy } = reading;
   const usual = dialect === DIALECTS.envy && !hasReferences(value) ? [quoteDotenv(value)] : [];
   for (const spelling of [...usual, ...candidates(value, dialect)]) {
     if (await readsBack(spelling, value, reading)) return spelling;
   }
   return undefined;
-}
-
-/** For a value that the loader cannot be given. envy itself reads this back, so the file loses nothing. */
-export function ownSpelling(value: Value): string {
-  return hasReferences(value) ? written(piecesOf(value), '"', DIALECTS.envy.escapes['"'] ?? {}) : quoteDotenv(value);
 }
 
 /**

@@ -1,0 +1,78 @@
+/** Storing what a command has written to the files that it was served. */
+import type { Edit } from "../../base/change";
+import { EnvyError } from "../../base/errors";
+import { hasReferences, type StoredVariables, type Value } from "../../base/value";
+import { type LayerText, splitFile, textOfFile, valuesIn } from "../../formats/outline/file";
+import { sealText } from "../../realms/comments";
+import { readLayers } from "../../realms/layer-text";
+import { applyDraft, type ChangeCommand, type NewComments } from "../../store/changes";
+import { checkValue, type NewValue, sealValues } from "../../vault/update";
+import type { Vault } from "../../vault/vault";
+import { readAs } from "../loaders/read";
+import type { Loader } from "../loaders/table";
+import { fileOf } from "./text";
+
+export interface EditedFile {
+  /** The layer that the file stands for, or the layers that were merged into it. */
+  realms: string[];
+  loader: Loader;
+  content: Buffer;
+  /** What the command was given. Without it, the file is compared with what its layers have now. */
+  served?: Buffer;
+  /** The realm for a changed key of a merged file, if that is not the last one. */
+  realmOf?(key: string): string;
+}
+
+/** No line is refused. Where the loader's reading is not known, a value is read by envy's own rules. */
+async function layerOf(content: Buffer, loader: Loader, expand: boolean): Promise<LayerText> {
+  const text = textOfFile(content);
+  const variables: StoredVariables = valuesIn(text);
+  try {
+    const loaded = loader.dialect || expand ? (await readAs(loader, ".env", content, expand)).variables : [];
+    for (const [key, value] of loaded) if (variables.has(key)) variables.set(key, value);
+  } catch (error) {
+    if (!(error instanceof EnvyError)) throw error;
+  }
+  return splitFile(text, variables);
+}
+
+function writtenIn({ variables, spellings }: LayerText, key: string): Value | undefined {
+  return spellings.get(key) ?? variables.get(key);
+}
+
+/**
+ * One change for all the files. A key that was removed or emptied keeps its value and is among `spared`, because
+ * `cp .env.example .env` is a common step in setting a project up.
+ */
+export function takeIn(
+  vault: Vault,
+  command: ChangeCommand,
+  files: EditedFile[],
+): Promise<{ edits: Edit[]; spared: string[] }> {
+  return vault.writeSealed(async (db, dataKey) => {
+    const entries = new Map<string, NewValue>();
+    const comments: NewComments = new Map();
+    const spared = new Set<string>();
+    for (const { realms, loader, content, served, realmOf } of files) {
+      const layers = [...(await readLayers(vault, db, realms)(dataKey)).values()];
+      const last = realms.at(-1) as string;
+      const expand = layers.some(({ variables }) => variables.values().some(hasReferences));
+      const before = await layerOf(served ?? (await fileOf(layers, loader)).content, loader, expand);
+      const after = await layerOf(content, loader, expand);
+      for (const [key, value] of before.variables) {
+        if (!after.variables.has(key) || (value !== "" && after.variables.get(key) === "")) spared.add(key);
+      }
+      for (const [key, value] of after.variables) {
+        const isEmptied = value === "" && layers.some(({ variables }) => variables.get(key));
+        if (isEmptied || writtenIn(before, key) === writtenIn(after, key)) continue;
+        const realm = realmOf?.(key) ?? last;
+        entries.set(`${realm}\n${key}`, { realm, key, value });
+      }
+      if (realms.length === 1 && after.outline !== before.outline)
+        comments.set(last, await sealText(dataKey, last, after.outline));
+    }
+    entries.forEach(checkValue);
+    const { put } = await sealValues(vault, db, dataKey, [...entries.values()], "overwrite");
+    return () => ({ edits: applyDraft(db, command, { put, comments }), spared: [...spared] });
+  });
+}
