@@ -25,6 +25,7 @@ export default command({
     override: { type: "boolean", description: "let the stored values win over the caller's variables" },
     optional: { type: "boolean", description: "where no project is linked, run the command as it is" },
     sync: { type: "boolean", description: "first sync the project's teams, if their remote can be reached" },
+    pull: { type: "boolean", description: "like --sync, but only receive" },
     ...RUN_FLAGS,
     command: { ...COMMAND_ARGUMENT, required: false },
   },
@@ -42,18 +43,20 @@ export default command({
   ],
   action(args, open) {
     if (args.keep && args.override) throw new UsageError("--keep and --override contradict each other");
+    if (args.sync && args.pull) throw new UsageError("--sync sends, and --pull does not");
+    const syncs = args.sync || args.pull;
     const isShell = args.command.length === 0;
     const words = isShell ? [shellOfUser()] : args.command;
     const asked = { directory: currentDirectory(), environment: args.env };
     const find = async (vault: Vault, assigned: Variables): Promise<Source | undefined> => {
-      if (args.sync) await (await import("../shared/team-news")).syncFirst(vault, asked.directory);
+      if (syncs) await (await import("../shared/team-news")).syncFirst(vault, asked.directory, args.pull);
       const token = process.env.ENVY_TOKEN;
       const byToken = async (): Promise<Source> => {
         const { openByToken } = await import("../../team/token/source");
         return openByToken(vault.ui, token as string, { ...asked, assigned }).finally(clearProgress);
       };
       const source = await openForRun(vault, { ...asked, assigned }, args.optional, token ? byToken : undefined);
-      if (!args.sync && isTerminal(2) && source?.realms.some((realm) => teamOf(vault, realm))) {
+      if (!syncs && isTerminal(2) && source?.realms.some((realm) => teamOf(vault, realm))) {
         await (await import("../shared/team-news")).tellNews(vault, asked.directory, source.realms);
       }
       if (!source && isTerminal(2) && !outerRun()) {

@@ -13,13 +13,14 @@ import { showDone, showError, showJson, showNotice } from "../terminal/output";
 
 const SIDE_FLAG = { type: "string", valueHint: "KEY|REALM[/KEY]", multiple: true, completes: "key-or-path" } as const;
 
-const isEmpty = ({ received, sent, held, joined, left }: Report): boolean =>
-  [received, sent, held, joined, left].every(({ length }) => length === 0);
+const isEmpty = ({ received, sent, unsent, held, joined, left }: Report): boolean =>
+  [received, sent, unsent, held, joined, left].every(({ length }) => length === 0);
 
 export default command({
   meta: { name: "sync", description: "bring your teams' realms in step" },
   args: {
     "dry-run": { type: "boolean", description: "fetch and say what would happen, but change nothing" },
+    pull: { type: "boolean", description: "only receive; your own changes stay on this machine" },
     json: JSON_FLAG,
     d: { type: "boolean", description: "show both values of each held key" },
     mine: { ...SIDE_FLAG, description: "for this held key or realm, send what is here" },
@@ -30,9 +31,10 @@ export default command({
     "It fetches, merges key by key, and pushes. What comes in is one change, which `envy undo` reverts.",
     "Where a side would lose something, both stay as they are and the rest syncs. That is named as held, and the status is 1 until --mine or --theirs decides.",
   ],
-  examples: ["envy sync", "envy sync --theirs API_KEY"],
-  async action({ "dry-run": dryRun, json, d, team, env, ...words }, open) {
+  examples: ["envy sync", "envy sync --pull", "envy sync --theirs API_KEY"],
+  async action({ "dry-run": dryRun, pull, json, d, team, env, ...words }, open) {
     if (team?.includes("/")) throw new UsageError("give --mine or --theirs again for each key");
+    if (pull && words.mine.length > 0) throw new UsageError("--mine sends, and --pull does not");
     const only = teamIfAny(open(), { team, env });
     const paths = await heldPaths(open(), only, [...words.mine, ...words.theirs]);
     const pathsOf = (side: string[]): string[] => side.map((word) => paths.get(word) as string);
@@ -41,7 +43,7 @@ export default command({
       throw new UsageError("--mine and --theirs name the same path");
     }
     const reports: Report[] = [];
-    for await (const report of syncEach(open(), only, { dryRun, mine, theirs })) {
+    for await (const report of syncEach(open(), only, { dryRun, pull, mine, theirs })) {
       reports.push(report);
       if (!json) showReport(report, { d, dryRun });
       if (!dryRun) noteStrayedLinks(open(), report);

@@ -42,13 +42,13 @@ export function howToJoin(vault: Vault, directory: string): string | undefined {
   return `this project's variables are in team ${listed(teams, " and ")}: send an admin what \`envy team id\` prints, and run \`envy team join INVITE\` here with their invite; in CI, \`envy run\` takes ENVY_TOKEN`;
 }
 
-/** For `run --sync`. A remote that cannot be reached does not stop the command, but a team that is in trouble does. */
-export async function syncFirst(vault: Vault, directory: string): Promise<void> {
+/** For `run --sync` and `--pull`. A remote that cannot be reached does not stop the command, but a team that is in trouble does. */
+export async function syncFirst(vault: Vault, directory: string, pull: boolean): Promise<void> {
   const { sync } = await import("../../team/sync/sync");
   const { linesOfReport } = await import("./team-output");
   for (const name of teamsAt(vault, directory)) {
     try {
-      const report = await sync(vault, name, { isAside: true });
+      const report = await sync(vault, name, { isAside: true, pull });
       for (const line of linesOfReport({ ...report, held: [] })) showDone(line);
       showNews(name, renderNews({ isBehind: false, unsent: [], held: report.held }));
       if (report.error) throw report.error;

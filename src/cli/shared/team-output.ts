@@ -10,7 +10,7 @@ import type { Danger } from "../../team/sync/consent";
 import { type Hold, renderHeld } from "../../team/sync/holds";
 import type { HeldKey, Report } from "../../team/sync/report";
 import type { Vault } from "../../vault/vault";
-import { showHint, showNotice, showTable } from "../terminal/output";
+import { showDone, showHint, showNotice, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
 
 export const REASONS: Record<Hold["reason"], string> = {
@@ -74,8 +74,9 @@ export function linesOfReport(report: Report, { d = false, dryRun = false } = {}
 }
 
 export function showReport(report: Report, options: { d?: boolean; dryRun?: boolean } = {}): void {
-  const { team, held, risky, overtaken, marked } = report;
+  const { team, unsent, held, risky, overtaken, marked } = report;
   showTable(linesOfReport(report, options));
+  if (unsent.length > 0) showDone(`${team}: not sent: ${renderEdits(unsent)}`);
   for (const [danger, taken] of Map.groupBy(risky, ({ danger }) => danger)) {
     showNotice(`warning: took ${listed(taken.map(renderAddress))}, which can ${DANGERS[danger]}`);
   }

@@ -25,7 +25,6 @@ export function describe(team: Team, state: State, local: LocalValues, sides: Si
   return {
     ...emptyReport(team),
     received: merged.receive.map((edit) => ({ ...edit, by: sharedAt(state, edit)?.by ?? dropper })),
-    sent: merged.send,
     held: merged.held.map((hold) => ({ ...hold, differences: differencesOf(hold) })),
     overtaken: merged.overtaken,
     joined: [...merged.base.keys()].filter((realm) => !team.base.has(realm)),

@@ -44,7 +44,8 @@ export function planSync(
   const decided = new Set<string>();
   const dangerOf = dangerIn(state.realms, ownNames(team, local));
   const merged = merge(sides, policyFor(team, state, local, options, dangerOf, decided));
-  const { receive, send, held, unshare } = merged;
+  const { receive, held, unshare } = merged;
+  const [send, unsent] = options.pull ? [[], merged.send] : [merged.send, []];
 
   const aside = new Set([...unshare, ...held.flatMap(({ realm, key }) => (key === null ? [realm] : []))]);
   const realms = [...merged.base.keys()].filter((realm) => !aside.has(realm));
@@ -59,7 +60,8 @@ export function planSync(
   }
   const project = confined(state.project, new Set(realms));
   const isToSend = send.length + unshare.length > 0;
-  const isQuiet = !isToSend && receive.length + held.length === 0 && realms.every((realm) => values.has(realm));
+  const isQuiet =
+    !isToSend && receive.length + held.length + unsent.length === 0 && realms.every((realm) => values.has(realm));
   const settled = isQuiet && tip === team.pin.commit ? settledAt(tip, change) : undefined;
   const risky = receive.flatMap((edit) => {
     const danger = !decided.has(renderAddress(edit)) && dangerOf(edit);
@@ -89,7 +91,7 @@ export function planSync(
     drop: receive.filter(({ action }) => action === "dropped"),
     addRealms: realms,
     proposal,
-    report: { ...describe(team, state, values, sides, merged), decided, risky, marked },
+    report: { ...describe(team, state, values, sides, merged), sent: send, unsent, decided, risky, marked },
     unshared: unshare,
   };
 }

@@ -7,6 +7,8 @@ import type { Hold } from "./holds";
 
 export interface SyncOptions {
   dryRun?: boolean;
+  /** Only receive. What has changed here stays unsent. */
+  pull?: boolean;
   /** Values that would need consent are taken, and named in the report. */
   isJoining?: boolean;
   /** Values that would need consent are taken only as they were when the token was made. */
@@ -33,6 +35,8 @@ export interface Report {
   team: string;
   received: (Edit & { by: string })[];
   sent: Edit[];
+  /** What a pull has left to send. */
+  unsent: Edit[];
   held: (Hold & { differences: HeldKey[] })[];
   /** Realms that are now the team's here, and those that no longer are. */
   joined: string[];
@@ -54,6 +58,7 @@ export function emptyReport({ name }: Pick<Team, "name">): Report {
     team: name,
     received: [],
     sent: [],
+    unsent: [],
     held: [],
     joined: [],
     left: [],
