@@ -4,7 +4,7 @@ import { EnvyError } from "../base/errors";
 import { shellWord } from "../base/text";
 import { getTeam } from "../store/teams";
 import type { Vault } from "../vault/vault";
-import { parseInvite } from "./format/invites";
+import type { Admission } from "./format/invites";
 import { deleteMirror, type Mirror } from "./git/mirror";
 import { parseRemote } from "./git/url";
 import { ownId, ownKeys } from "./member-keys";
@@ -31,8 +31,11 @@ export async function refuseIfKnown(vault: Vault, id: string): Promise<void> {
 }
 
 /** Joins, syncs, and links the clone around `directory`. For a team that the store is in, it goes on as the invite's member. */
-export async function join(vault: Vault, text: string, directory: string): Promise<Report & { placed?: Placed }> {
-  const { invite, keys: tokenKeys } = await parseInvite(text);
+export async function join(
+  vault: Vault,
+  { invite, keys: tokenKeys }: Admission,
+  directory: string,
+): Promise<Report & { placed?: Placed }> {
   const { name } = invite;
   const remote = parseRemote(invite.url);
   if (!tokenKeys && !ownId(vault)) {

@@ -6,14 +6,13 @@ import { suggest } from "../base/suggest";
 import { listed } from "../base/text";
 import type { Vault } from "../vault/vault";
 import { membersFault, VERSION } from "./format/header";
-import { formatToken, type Invite, idFault, newMemberKeys } from "./format/invites";
+import { formatInvite, formatToken, idFault, type MemberKeys, newMemberKeys } from "./format/invites";
 import { adminsOf, checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
 import type { State } from "./format/state";
 import { withProject } from "./project/clone";
 import { hashValue, type Team } from "./record";
 import { dangerIn } from "./sync/consent";
 import { amend } from "./sync/exchange";
-import { remarked, takesMark, withName } from "./sync/marks";
 import { withTeam } from "./with-team";
 
 export function requireRole(team: Team, state: State, needed: Exclude<Role, "reader">, deed: string): void {
@@ -26,7 +25,7 @@ export function requireRole(team: Team, state: State, needed: Exclude<Role, "rea
 }
 
 /** `change` returns the next state, or nothing if it is as wanted already. */
-function changeMembers(
+export function changeMembers(
   vault: Vault,
   name: string,
   change: (state: State, team: Team) => State | undefined,
@@ -53,26 +52,48 @@ function unacceptedIn(team: Team, { realms }: State): string[] {
   );
 }
 
-/** For a member that the team has, it changes the role if one is given, and makes a new invite. */
-export async function addMember(
+export function requireMember(teamName: string, members: readonly NamedMember[], name: string): NamedMember {
+  const found = members.find((member) => member.name === name);
+  if (found) return found;
+  const names = members.map((member) => member.name);
+  const hint = suggest(name, names) ?? `\`envy team list ${teamName}\` shows the members`;
+  throw new EnvyError("NOT_FOUND", `member${MEMBER_NAME.test(name) ? ` ${name}` : ""}: not found`, hint);
+}
+
+type Newcomer = Omit<NamedMember, "role"> & { role: Role | undefined };
+
+/** For a member that the team has, it changes the role if one is given. */
+function withMember(members: NamedMember[], { name, id, role }: Newcomer): NamedMember[] {
+  const known = members.find((member) => member.name === name || member.id === id);
+  if (!known) return [...members, { name, id, role: role ?? "writer" }];
+  if (known.id !== id) {
+    const hint = "choose another name; for a token, `envy team token --replace` makes a new one";
+    throw new EnvyError("CONFLICT", `there is a member named ${name} already`, hint);
+  }
+  if (known.name !== name) throw new EnvyError("CONFLICT", `that id is a member already, named ${known.name}`);
+  return members.map((member) => (member === known ? { name, id, role: role ?? known.role } : member));
+}
+
+export interface Added {
+  team: string;
+  role: Role;
+  /** The member's invite, or their token. */
+  word: string;
+}
+
+/** Changes the members so that `name` is among them. Given all of the member's keys, it makes a token. */
+async function admit(
   vault: Vault,
   teamName: string,
-  { name, id, role }: Omit<NamedMember, "role"> & { role: Role | undefined },
-): Promise<{ invite: Invite; role: Role }> {
-  checkMemberName(name, "the name comes before the id");
-  const fault = idFault(id);
-  if (fault)
-    throw new EnvyError("INVALID", `the member id ${fault}`, "it is what `envy team id` prints on their machine");
+  name: string,
+  keys: MemberKeys | Pick<MemberKeys, "id">,
+  change: (members: NamedMember[], team: Team) => NamedMember[],
+): Promise<Added> {
   let unaccepted: string[] = [];
   const team = await changeMembers(vault, teamName, (state, record) => {
     unaccepted = unacceptedIn(record, state);
-    const known = state.members.find((member) => member.name === name || member.id === id);
-    if (!known) return { ...state, members: [...state.members, { name, id, role: role ?? "writer" }] };
-    if (known.id !== id)
-      throw new EnvyError("CONFLICT", `there is a member named ${name} already`, "choose another name");
-    if (known.name !== name) throw new EnvyError("CONFLICT", `that id is a member already, named ${known.name}`);
-    if (role === undefined || role === known.role) return undefined;
-    return { ...state, members: state.members.map((member) => (member === known ? { name, id, role } : member)) };
+    const members = change(state.members, record);
+    return Bun.deepEquals(members, state.members) ? undefined : { ...state, members };
   });
   if (unaccepted.length > 0) {
     const what = `${listed(unaccepted)}, which could run code or read variables there, and which you have not accepted`;
@@ -81,30 +102,39 @@ export async function addMember(
   const { hash: header, number, commit } = team.pin;
   const start = team.format > 1 && number && commit ? { number, commit } : undefined;
   const invite = { name: team.name, url: team.remote.url, team: team.id, header, start };
-  return { invite, role: team.members.find((member) => member.id === id)?.role as Role };
+  const { role } = requireMember(teamName, team.members, name);
+  return { team: teamName, role, word: "seed" in keys ? formatToken(invite, keys) : formatInvite(invite) };
+}
+
+export function addMember(vault: Vault, teamName: string, newcomer: Newcomer): Promise<Added> {
+  checkMemberName(newcomer.name, "the name comes before the id");
+  const fault = idFault(newcomer.id);
+  if (fault) {
+    throw new EnvyError("INVALID", `the member id ${fault}`, "it is what `envy team id` prints on their machine");
+  }
+  return admit(vault, teamName, newcomer.name, newcomer, (members) => withMember(members, newcomer));
 }
 
 /** Adds a member with new keys, and resolves to the token that holds them. */
-export async function addToken(vault: Vault, teamName: string, name: string, role: Role): Promise<string> {
+export async function addToken(vault: Vault, teamName: string, name: string, role: Role = "reader"): Promise<Added> {
+  checkMemberName(name, "choose a name such as ci");
   const keys = await newMemberKeys();
-  return formatToken((await addMember(vault, teamName, { name, id: keys.id, role })).invite, keys);
+  return admit(vault, teamName, name, keys, (members) => withMember(members, { name, id: keys.id, role }));
 }
 
-/** Marks every secret that the member could read, and resolves to those. */
-export async function removeMember(vault: Vault, teamName: string, name: string): Promise<Team["marked"]> {
-  const team = await changeMembers(vault, teamName, (state) => {
-    const members = state.members.filter((member) => member.name !== name);
-    if (members.length === state.members.length) {
-      const names = members.map((member) => member.name);
-      const hint = suggest(name, names) ?? `\`envy team list ${teamName}\` shows the members`;
-      throw new EnvyError("NOT_FOUND", `member${MEMBER_NAME.test(name) ? ` ${name}` : ""}: not found`, hint);
+/** Gives a token new keys in one entry, so that the old token opens nothing from then on. No value is marked. */
+export async function replaceToken(vault: Vault, teamName: string, name: string, role?: Role): Promise<Added> {
+  const keys = await newMemberKeys();
+  return admit(vault, teamName, name, keys, (members, team) => {
+    const old = requireMember(teamName, members, name);
+    if (old.id === team.keys.id) throw new EnvyError("CONFLICT", `nothing was changed: ${name} is this very store`);
+    // A team does not record which members are tokens, and most that are not readers are people.
+    if (old.role !== "reader" && role === undefined) {
+      const hint = `if ${name} is a token, add --role ${old.role}; \`envy team revoke\` removes a person`;
+      throw new EnvyError("CONFLICT", `nothing was changed: ${name} is no reader, and may be a person`, hint);
     }
-    const realms = remarked(state.realms, ({ key }, { value, mark }) =>
-      takesMark(key, value) ? withName(mark, name) : mark,
-    );
-    return { ...state, members, realms };
+    return members.map((member) => (member === old ? { name, id: keys.id, role: role ?? old.role } : member));
   });
-  return team.marked.filter(({ mark }) => mark.includes(name));
 }
 
 /** Moves the team to the latest format, and gives it the links of its project if that is in `directory`. */

@@ -50,7 +50,7 @@ export function teamAndRest(vault: Vault, { team, env }: Named, rest: string[]):
 }
 
 /** In `unshare shop`, the word is the team's name, and not the realm of the same name. */
-export function refuseTeamAlone(vault: Vault, { team }: Named, [word]: string[], missing: string): void {
+export function refuseTeamAlone(vault: Vault, { team }: Pick<Named, "team">, [word]: string[], missing: string): void {
   if (team !== undefined || !listTeams(vault).includes(word as string)) return;
   throw new UsageError(`missing ${missing}`, "missing-argument");
 }

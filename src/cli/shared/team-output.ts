@@ -104,3 +104,9 @@ export function noteStrayedLinks(vault: Vault, { joined, received }: Report): vo
   const realms = [...joined, ...received.map(({ realm }) => realm)];
   for (const { message, fix } of strayedLinks(vault, realms)) showNotice(`warning: ${message}; \`${fix}\` mends that`);
 }
+
+/** `team shop`, or `teams shop and shop-production`. */
+export function teamsNamed(items: { team: string }[]): string {
+  const names = items.map(({ team }) => team);
+  return names.length === 1 ? `team ${names[0]}` : `teams ${listed(names.slice(0, -1))} and ${names.at(-1)}`;
+}

@@ -8,6 +8,7 @@ const BECH32 = "qpzry9x8gf2tvdw0s3jn54khce6mua7l";
 const ID = /^envyid_(age1([02-9ac-hj-np-z]{52})[02-9ac-hj-np-z]{6})_([0-9a-f]{64})_[0-9a-f]{8}$/;
 const INVITE = /^envyinvite_([\w-]{1,8000})_[0-9a-f]{8}$/;
 const TOKEN = /^envytoken_(AGE-SECRET-KEY-1[0-9A-Z]{58})_([0-9a-f]{64})_([\w-]{1,8000})_[0-9a-f]{8}$/;
+const MAX_TEAMS = 16;
 const BODY = /^(\S+) ([0-9a-f]{32}) ([0-9a-f]{64})(?::(\d{1,15}):([0-9a-f]{40,64}))? (.+)$/;
 
 export interface MemberKeys {
@@ -84,8 +85,14 @@ export function isToken(text: string): boolean {
   return /envytoken_|AGE-SECRET-KEY-/i.test(text);
 }
 
-/** Reads an invite, or a token, which brings its own keys. Throws INVALID, and never quotes the text. */
-export async function parseInvite(typed: string): Promise<{ invite: Invite; keys?: MemberKeys }> {
+/** An invite, or a token, which brings its own keys. */
+export interface Admission {
+  invite: Invite;
+  keys?: MemberKeys;
+}
+
+/** Throws INVALID, and never quotes the text. */
+export async function parseInvite(typed: string): Promise<Admission> {
   // Mail and paper break long words.
   const text = typed.replace(/\s/g, "");
   if (!/^envy(invite|token)_/.test(text)) {
@@ -104,4 +111,21 @@ export async function parseInvite(typed: string): Promise<{ invite: Invite; keys
     );
   }
   return { invite: { name, url, team, header, ...(commit && { start: { number: Number(number), commit } }) }, keys };
+}
+
+/** Several invites or tokens as one word. GitLab can mask a variable that has commas, but not one that has spaces. */
+export function joinWords(words: string[]): string {
+  return words.join(",");
+}
+
+/** Reads one invite or token for each team, with commas, spaces or line ends between them. */
+export async function parseInvites(text: string): Promise<Admission[]> {
+  const words = text.replace(/[\s,]/g, "").split(/(?=envy(?:invite|token)_)/);
+  const distinct = new Set(words);
+  if (distinct.size > MAX_TEAMS) throw new EnvyError("INVALID", `there are more than ${MAX_TEAMS} invites or tokens`);
+  const admissions = await Array.fromAsync(distinct, parseInvite);
+  const twice = admissions.find(({ invite }, i) => admissions.findIndex((one) => one.invite.team === invite.team) < i);
+  if (!twice) return admissions;
+  const what = twice.keys ? "tokens" : "invites";
+  throw new EnvyError("INVALID", `there are two ${what} for team ${twice.invite.name}`, "keep the newer");
 }

@@ -10,30 +10,18 @@ import type { Source } from "../../realms/launch";
 import type { VariableRow } from "../../store/variables";
 import { type Caller, Selected } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
-import { parseInvite } from "../format/invites";
+import { parseInvites } from "../format/invites";
 import type { SharedValue } from "../format/state";
 import { admitted } from "../sync/consent";
 import { runsCode } from "../sync/guarded";
 import { lacksPackages, linksOf, type Moment, ownerOf } from "./environments";
 import { type Fetched, fetchTeam, type Token } from "./fetch";
 
-const MAX_TOKENS = 16;
-
 async function parseTokens(text: string): Promise<Token[]> {
-  const words = text.split(/(?=envytoken_)/).map((word) => word.replace(/[\s,]+$/, ""));
-  const distinct = [...new Set(words.filter(Boolean))];
-  if (distinct.length > MAX_TOKENS) throw new EnvyError("INVALID", `has more than ${MAX_TOKENS} tokens`);
-  const tokens: Token[] = [];
-  for (const word of distinct.length > 0 ? distinct : [text]) {
-    const { invite, keys } = await parseInvite(word);
-    if (!keys)
-      throw new EnvyError("INVALID", "this is an invite, not a token", "an admin makes one with `envy team token`");
-    if (tokens.some((token) => token.invite.team === invite.team)) {
-      throw new EnvyError("INVALID", `has two tokens for team ${invite.name}`, "keep the newer");
-    }
-    tokens.push({ invite, keys });
-  }
-  return tokens;
+  return (await parseInvites(text)).map(({ invite, keys }) => {
+    if (keys) return { invite, keys };
+    throw new EnvyError("INVALID", "this is an invite, not a token", "an admin makes one with `envy team token`");
+  });
 }
 
 function requireLinks({ name, now }: Fetched): void {

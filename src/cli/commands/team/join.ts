@@ -1,14 +1,14 @@
 import { EnvyError } from "../../../base/errors";
 import { isTerminal } from "../../../base/system";
 import { currentDirectory } from "../../../project/finding/place";
-import { isToken } from "../../../team/format/invites";
+import { isToken, parseInvites } from "../../../team/format/invites";
 import { join } from "../../../team/join";
 import type { Placed } from "../../../team/project/clone";
 import { command } from "../../command";
 import { readText } from "../../files/key-text";
 import { PROJECT_FLAGS } from "../../shared/flags";
-import { showReport } from "../../shared/team-output";
-import { showDone, showHint, showNotice } from "../../terminal/output";
+import { showReport, teamsNamed } from "../../shared/team-output";
+import { showDone, showError, showHint, showNotice } from "../../terminal/output";
 
 function showPlaced({ project, outcome, directory }: Placed): void {
   if (outcome === "linked") showDone(`linked ${directory} to project ${project}`);
@@ -24,7 +24,7 @@ export default command({
   meta: { name: "join", description: "join a team by an invite or a token, sync, and link this clone" },
   args: { C: PROJECT_FLAGS.C, invite: { type: "positional", valueHint: "INVITE|-" } },
   details: [
-    "In a clone of the team's project, it also links the clone, and gives you a :local realm. Run it again to link another clone.",
+    "In a clone of the team's project, it also links the clone, and gives you a :local realm. Run it again to link another clone. One invite may be for several of a project's teams.",
     "With -, it is read from stdin or asked for without echo. A token is a secret, and is taken only that way.",
     "A realm here that has the name of one of the team's, and differs from it, is held: the status is then 1.",
   ],
@@ -37,11 +37,26 @@ export default command({
     const vault = open();
     const read = (): Promise<string | undefined> =>
       isTerminal(0) ? vault.ui.askSecret("Invite or token: ") : readText("-", "stdin");
-    const report = await join(vault, invite === "-" ? ((await read()) ?? "") : invite, currentDirectory());
-    showReport(report);
-    if (report.error) throw report.error;
-    showDone(`joined team ${report.team}; \`envy sync\` keeps it in step`);
-    if (report.placed) showPlaced(report.placed);
-    return report.held.length > 0 ? 1 : 0;
+    const admissions = await parseInvites(invite === "-" ? ((await read()) ?? "") : invite);
+    const reports: Awaited<ReturnType<typeof join>>[] = [];
+    let hasFailed = false;
+    for (const admission of admissions) {
+      try {
+        const report = await join(vault, admission, currentDirectory());
+        showReport(report);
+        if (report.error) throw report.error;
+        reports.push(report);
+      } catch (error) {
+        // A team that fails does not hold up the others, and the same invite can be used again.
+        if (!(error instanceof EnvyError)) throw error;
+        showError(error);
+        hasFailed = true;
+      }
+    }
+    if (reports.length > 0) showDone(`joined ${teamsNamed(reports)}; \`envy sync\` keeps you in step`);
+    const places = reports.flatMap(({ placed }) => placed ?? []);
+    for (const [placed] of Map.groupBy(places, ({ project }) => project).values()) showPlaced(placed as Placed);
+    if (hasFailed) return 255;
+    return reports.some(({ held }) => held.length > 0) ? 1 : 0;
   },
 });

@@ -1,23 +1,50 @@
+import { EnvyError } from "../../../base/errors";
 import { renderAddress } from "../../../base/names";
 import { count } from "../../../base/text";
-import { removeMember } from "../../../team/members";
+import { currentDirectory } from "../../../project/finding/place";
+import { teamsOfProject } from "../../../team/project/teams";
+import { type Removal, removeFromAll, removeMember } from "../../../team/revoke";
 import { command } from "../../command";
 import { TEAM, teamMeant } from "../../shared/team-arguments";
-import { showDone, showTable } from "../../terminal/output";
+import { teamsNamed } from "../../shared/team-output";
+import { showDone, showError, showNotice, showTable } from "../../terminal/output";
+
+function showWhereLeft({ team, name, outcome }: Removal): void {
+  const revoking = `\`envy team revoke ${team} ${name}\``;
+  if (outcome === "namesake") {
+    showNotice(
+      `warning: team ${team} has a member ${name} with other keys, who stays; ${revoking} removes that one too`,
+    );
+  } else if (outcome instanceof EnvyError) {
+    showError(outcome);
+    showNotice(`warning: ${name} was not removed from team ${team}; one of its admins must run ${revoking}`);
+  }
+}
 
 export default command({
   meta: { name: "revoke", description: "remove a member, and list the values that they could read" },
   args: { ...TEAM, name: { type: "positional", valueHint: "NAME" } },
   details: [
+    "In a project, it removes them from all of the project's teams, unless -e or a team's name chooses one.",
     "They get no later value, but keep those that they had. Each of these stays marked in `envy team list` and `envy doctor` until it changes, or `envy team dismiss` takes the mark off. Settings such as PORT get no mark.",
   ],
-  examples: ["envy team revoke laptop"],
+  examples: ["envy team revoke teammate", "envy team revoke -e production teammate"],
   async action({ name, ...named }, open) {
-    const team = teamMeant(open(), named);
-    const marked = await removeMember(open(), team, name);
+    const vault = open();
+    const teams = (named.team ?? named.env) === undefined ? await teamsOfProject(vault, currentDirectory()) : [];
+    const removals =
+      teams.length > 1
+        ? await removeFromAll(vault, teams, name)
+        : [await removeMember(vault, teams[0]?.name ?? teamMeant(vault, named), name)];
+    const removed = removals.filter(({ outcome }) => outcome === "removed");
+    const marked = removed.flatMap((removal) => removal.marked);
     showTable(marked.map(renderAddress));
-    showDone(
-      `removed ${name} from team ${team}; replace the ${count(marked.length, "value")} above and any that left the team earlier, make new CI tokens, and take away their access to the repository`,
-    );
+    if (removed.length > 0) {
+      showDone(
+        `removed ${name} from ${teamsNamed(removed)}; replace the ${count(marked.length, "value")} above and any that left the team earlier, make new CI tokens, and take away their access to the repository`,
+      );
+    }
+    removals.forEach(showWhereLeft);
+    return removals.some(({ outcome }) => outcome instanceof EnvyError) ? 255 : 0;
   },
 });
