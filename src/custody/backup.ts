@@ -3,11 +3,12 @@ import { statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
 import type { Value } from "../base/value";
 import { type Backup, formatBackup, type LeftOut, type Saved } from "../formats/backup";
-import { findLayouts, getLayouts, projectsOf } from "../project/layout";
-import { projectAt } from "../project/project";
+import { membersOf } from "../project/checkouts";
+import { getLayouts, mainCheckouts } from "../project/layout";
+import { packageAt } from "../project/package";
 import { openAllComments } from "../realms/comments";
 import { getCurrentComments } from "../store/comments";
-import { getWriteFormat } from "../store/format";
+import { getFormat } from "../store/format";
 import { getIdentities } from "../store/identities";
 import { requireIntact } from "../store/integrity";
 import { getLinks, type Link } from "../store/links";
@@ -40,10 +41,10 @@ export interface Exported {
 
 /** Links that were made by hand alone, and those in which a project's second clone differs from its first. */
 function linksOutsideLayouts(db: Database): Link[] {
-  const inLayouts = [...findLayouts(db).values()].flatMap(({ source, layout }) => projectsOf(layout, source.directory));
+  const inLayouts = new Map([...mainCheckouts(db).values()].flatMap(membersOf).map((pkg) => [pkg.name, pkg]));
   return getLinks(db).filter(({ directory, environment, realms }) => {
-    const name = projectAt(db, directory)?.name;
-    return !inLayouts.some((part) => part.name === name && Bun.deepEquals(part.links.get(environment), realms));
+    const links = inLayouts.get(packageAt(db, directory)?.name ?? "")?.links;
+    return !Bun.deepEquals(links?.get(environment), realms);
   });
 }
 
@@ -58,7 +59,7 @@ export async function exportBackup(vault: Vault): Promise<Exported> {
       identities: getIdentities(db),
       projects: getLayouts(db),
       leftOut: { teams: getTeamNames(db), links: linksOutsideLayouts(db) },
-      isStoreNewer: getWriteFormat(db) > FORMAT_VERSION,
+      isStoreNewer: getFormat(db) > FORMAT_VERSION,
     };
   });
   const values = await vault.unseal(key, stored.rows);

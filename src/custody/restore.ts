@@ -3,8 +3,8 @@ import { EnvyError } from "../base/errors";
 import { inputName, readInput } from "../base/files";
 import { hasAgeHeader, isAgeFile } from "../formats/age-file";
 import { type LeftOut, parseBackup } from "../formats/backup";
-import { findLayouts, type Layout, parseLayout, planUnplaced } from "../project/layout";
-import { isUnplaced } from "../project/project";
+import { withoutDirectory } from "../project/checkouts";
+import { type Layout, layoutOf, mainCheckouts, parseLayout, planRestored } from "../project/layout";
 import { type MergeCounts, merge } from "../realms/merge";
 import { putIdentity } from "../store/identities";
 import { getLinks } from "../store/links";
@@ -46,9 +46,12 @@ function usableLayouts(vault: Vault, projects: unknown[]): Layout[] {
 }
 
 function remainder(db: Database, layouts: Layout[], { teams, links }: LeftOut): Omit<Restored, keyof MergeCounts> {
-  const [here, teamsHere, linksHere] = [findLayouts(db), getTeamNames(db), getLinks(db)];
-  const waiting = layouts.filter(({ name }) => isUnplaced(here.get(name)?.source.directory ?? ""));
-  const differing = layouts.filter((layout) => !Bun.deepEquals(here.get(layout.name)?.layout, layout));
+  const [here, teamsHere, linksHere] = [mainCheckouts(db), getTeamNames(db), getLinks(db)];
+  const waiting = layouts.filter(({ name }) => withoutDirectory(db, name).length > 0);
+  const differing = layouts.filter((layout) => {
+    const checkout = here.get(layout.name);
+    return !checkout || !Bun.deepEquals(layoutOf(checkout), layout);
+  });
   return {
     waiting: waiting.map(({ name }) => name),
     differing: differing.map(({ name }) => name),
@@ -71,7 +74,7 @@ export async function restoreBackup(vault: Vault, json: Uint8Array, onDiffering:
     const rows = await Promise.all(identities.map((identity) => sealIdentity(key, identity)));
     return () => {
       for (const row of rows) putIdentity(db, row);
-      return planUnplaced(db, layouts);
+      return planRestored(db, layouts);
     };
   });
   return { ...counts, ...vault.read((db) => remainder(db, layouts, leftOut)) };

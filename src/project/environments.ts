@@ -1,81 +1,58 @@
-/** A project's environments. One without a stored link is derived from the project's realms whenever it is read. */
+/** Which layers each environment of a package has. All that reads or writes a project asks `environmentsOf`. */
 import type { Database } from "bun:sqlite";
-import { BASE, environmentOf, isLayer, realmFor, STANDARD_ENVIRONMENTS } from "../base/env-files";
+import { environmentOf, STANDARD_ENVIRONMENTS } from "../base/env-files";
 import type { Link } from "../store/links";
-import { getFilesOfRealm, getMaking } from "../store/projects";
-import { teamOfRealm } from "../store/teams";
-import { getRealms, hasRealm } from "../store/variables";
-import { layersOf } from "./loaders/table";
-import { type Project, projectAt, rootOf } from "./project";
+import { layersOf, spelled } from "./loaders/table";
+import { type Package, packageAt, rootOf } from "./package";
 
-/** The commands whose user does not type the names of the realms that they make. */
-const BRINGING = ["sync", "restore", "migrate"];
-
-/** The realms whose names say that they are layers of the project `name`, by the file that each would stand for. */
-export function realmsNamedAfter(db: Database, name: string): Map<string, string> {
-  const named = getRealms(db).filter((realm) => realm.startsWith(`${name}:`));
-  const files = named.map((realm): [string, string] => [BASE + realm.slice(name.length).replaceAll(":", "."), realm]);
-  return new Map(files.filter(([file, realm]) => isLayer(file) && realmFor(name, file) === realm));
-}
-
-/**
- * Whether the realm that is named for a file of the project was meant for it. A project's name may be its directory's,
- * which a repository chooses, so the name alone must not grant a realm that was there before or came from elsewhere.
- */
-export function isMeantFor(db: Database, { name }: Project, file: string): boolean {
-  const realm = realmFor(name, file);
-  if (getFilesOfRealm(db, realm).some((other) => other !== file)) return false;
-  const team = teamOfRealm(db, realm);
-  if (team !== undefined && team === teamOfRealm(db, name)) return true;
-  const [base, layer] = [getMaking(db, name), getMaking(db, realm)];
-  if (!base || !layer) return false;
-  return layer.id === base.id || (layer.id > base.id && !BRINGING.includes(layer.command));
-}
-
-/** The project with the realms, such as `shop:staging`, that the user has made for environments without a link. */
-export function withOwnRealms(db: Database, project: Project): Project {
-  const linked = [...project.links.keys()].flatMap((environment) => layersOf(project.loader, environment));
-  const own = [...realmsNamedAfter(db, project.name)].filter(
-    ([file]) => environmentOf(file) && !linked.includes(file) && isMeantFor(db, project, file),
-  );
-  const recorded = [...project.realms].filter(([file, realm]) => file === BASE || hasRealm(db, realm));
-  return { ...project, realms: new Map([...own, ...recorded]) };
+/** The files that an environment reads, the later winning. */
+export function filesOf({ loader, standalone }: Package, environment: string): string[] {
+  const files = layersOf(loader, environment);
+  return standalone.has(environment) ? files.filter((file) => environmentOf(file) !== undefined) : files;
 }
 
 /** The realms of an environment in the loader's order, with those of a package's root below. */
-export function realmsInOrder(project: Project, root: Project | undefined, environment: string): string[] {
+export function realmsInOrder(pkg: Package, root: Package | undefined, environment: string): string[] {
   const under = root ? (root.links.get(environment) ?? realmsInOrder(root, undefined, environment)) : [];
-  return [...under, ...layersOf(project.loader, environment).flatMap((file) => project.realms.get(file) ?? [])];
+  return [...under, ...filesOf(pkg, environment).flatMap((file) => pkg.layers.get(file) ?? [])];
 }
 
-/** A realm has the environment's name, and is not known to be the project's. To go without it would be a guess too. */
-function isInDoubt(db: Database, project: Project, environment: string): boolean {
-  const isUnclaimed = (file: string): boolean =>
-    environmentOf(file) !== undefined && !project.realms.has(file) && hasRealm(db, realmFor(project.name, file));
-  return !project.links.has(environment) && layersOf(project.loader, environment).some(isUnclaimed);
+/** The environment that a word in a file's name stands for. Symfony's `.env.dev` is development's. */
+export function environmentSpelled({ loader }: Pick<Package, "loader">, word: string): string {
+  return STANDARD_ENVIRONMENTS.find((environment) => spelled(loader, environment) === word) ?? word;
 }
 
-/** The realms of each environment that the project has, the later winning. */
-export function environmentsOfProject(db: Database, recorded: Project): Map<string, string[]> {
-  const recordedRoot = rootOf(db, recorded);
-  const [project, root] = [withOwnRealms(db, recorded), recordedRoot && withOwnRealms(db, recordedRoot)];
-  const members = root ? [root, project] : [project];
-  const others = members.flatMap(({ realms, links }) => [
+/**
+ * Whether a realm that is not the package's has the name of one of the environment's layers. The environment is then
+ * withheld: it must not get a stranger's values, nor quietly run without what may be its own.
+ */
+function isNameTaken(pkg: Package, environment: string): boolean {
+  const isTaken = (file: string): boolean => environmentOf(file) !== undefined && pkg.idle.get(file)?.exists === true;
+  const missing = layersOf(pkg.loader, environment).filter((file) => !pkg.layers.has(file));
+  return !pkg.links.has(environment) && missing.some(isTaken);
+}
+
+/** The realms of each environment, the later winning. A stored link counts before the loader's order. */
+export function environmentsOf(pkg: Package, root: Package | undefined): Map<string, string[]> {
+  const members = root ? [root, pkg] : [pkg];
+  const named = members.flatMap(({ layers, links }) => [
     ...links.keys(),
-    ...[...realms.keys()].flatMap((file) => environmentOf(file) ?? []),
+    ...[...layers.keys()].flatMap((file) => environmentOf(file) ?? []),
   ]);
   const environments = new Map<string, string[]>();
-  for (const environment of new Set([...STANDARD_ENVIRONMENTS, ...others.sort()])) {
-    const stored = project.links.get(environment);
-    if (!stored && members.some((member) => isInDoubt(db, member, environment))) continue;
-    environments.set(environment, stored ?? realmsInOrder(project, root, environment));
+  for (const name of new Set([...STANDARD_ENVIRONMENTS, ...named.sort()])) {
+    const stored = pkg.links.get(name);
+    if (!stored && members.some((member) => isNameTaken(member, name))) continue;
+    const realms = stored ?? realmsInOrder(pkg, root, name);
+    const isSecondName = Bun.deepEquals(realms, environments.get(environmentSpelled(pkg, name)));
+    if (!isSecondName) environments.set(name, realms);
   }
   return environments;
 }
 
-/** A link for each environment of the project at `directory`. None if it has no project. */
-export function linksOfProject(db: Database, directory: string): Link[] {
-  const project = projectAt(db, directory);
-  const environments = project ? environmentsOfProject(db, project) : [];
+/** A link for each environment of the package at `directory`. None if it has no package. */
+export function linksOfPackage(db: Database, directory: string): Link[] {
+  const pkg = packageAt(db, directory);
+  const environments = pkg ? environmentsOf(pkg, rootOf(db, pkg)) : [];
   return Array.from(environments, ([environment, realms]) => ({ directory, environment, realms }));
 }

@@ -4,27 +4,17 @@ import { join, relative, sep } from "node:path";
 import { BASE, isEnvironment, isLayer } from "../base/env-files";
 import { EnvyError } from "../base/errors";
 import { realmFault } from "../base/names";
-import { randomHex } from "../base/text";
 import { getKeys } from "../store/variables";
-import { findStored } from "./finding/place";
+import { type Checkout, getCheckouts, hasDirectory, membersOf, projectIdFor, withoutDirectory } from "./checkouts";
 import { loaderNamed } from "./loaders/table";
-import {
-  draftOf,
-  getProjects,
-  isUnplaced,
-  type Project,
-  type ProjectDraft,
-  projectAt,
-  rootOf,
-  storedId,
-  UNPLACED,
-} from "./project";
+import { draftOf, type Package, type ProjectDraft, standaloneIn, storedId } from "./package";
 
 export const MAX_PACKAGES = 1000;
 /** Of files, of links, and of realms in a link. */
 const MAX_ITEMS = 1000;
 const MAX_PATH_LENGTH = 1024;
 
+/** The top, or a package. */
 export interface Part {
   /** From the project's top, with `/` between directories. The top itself has "". */
   path: string;
@@ -40,42 +30,34 @@ export interface Layout {
   parts: Part[];
 }
 
-function layoutOf(top: Project, all: Project[]): Layout {
-  const parts = [top, ...all.filter(({ root }) => root === top.directory)].map(
-    ({ directory, loader, realms, links }) => ({
-      path: relative(top.directory, directory).replaceAll(sep, "/"),
-      ...(storedId(loader) && { loader: loader.id }),
-      files: Array.from(realms, ([file, realm]) => ({ file, realm })),
-      links: Array.from(links, ([environment, realms]) => ({ environment, realms })),
-    }),
-  );
-  return { name: top.name, parts };
+export function layoutOf(checkout: Checkout): Layout {
+  const parts = membersOf(checkout).map(({ directory, loader, layers, links }) => ({
+    path: relative(checkout.top.directory, directory).replaceAll(sep, "/"),
+    ...(storedId(loader) && { loader: loader.id }),
+    files: Array.from(layers, ([file, realm]) => ({ file, realm })),
+    links: Array.from(links, ([environment, realms]) => ({ environment, realms })),
+  }));
+  return { name: checkout.top.name, parts };
 }
 
-/** The layout of the project in or above `start`; in a package, its monorepo's. Links made by hand alone have none. */
-export function layoutAt(db: Database, start: string): { directory: string; layout: Layout } | undefined {
-  const place = findStored(db, start);
-  const project = place && projectAt(db, place.home);
-  const top = project && (rootOf(db, project) ?? project);
-  return top && { directory: top.directory, layout: layoutOf(top, getProjects(db)) };
-}
-
-/** Each project's layout and where it is from. Of several, a restored one counts, and then the clone that made the realms. */
-export function findLayouts(db: Database): Map<string, { source: Project; layout: Layout }> {
-  const all = getProjects(db);
-  const found = new Map<string, { source: Project; layout: Layout }>();
-  const rank = ({ directory, made, name }: Project): number =>
-    2 * Number(isUnplaced(directory)) + Number(made.has(name));
-  for (const top of all.filter((project) => !rootOf(db, project))) {
-    const other = found.get(top.name)?.source;
-    if (!other || rank(top) > rank(other)) found.set(top.name, { source: top, layout: layoutOf(top, all) });
+/**
+ * By its name, the checkout that stands for each project. Of several, one that waits for a directory counts, and then
+ * the one in which `init` made the realms.
+ */
+export function mainCheckouts(db: Database): Map<string, Checkout> {
+  const rank = (checkout: Checkout): number =>
+    2 * Number(!hasDirectory(checkout)) + Number(checkout.top.made.has(checkout.top.name));
+  const found = new Map<string, Checkout>();
+  for (const checkout of getCheckouts(db)) {
+    const other = found.get(checkout.top.name);
+    if (!other || rank(checkout) > rank(other)) found.set(checkout.top.name, checkout);
   }
   return found;
 }
 
 /** One layout for each project, also for one that has no directory yet. */
 export function getLayouts(db: Database): Layout[] {
-  return Array.from(findLayouts(db).values(), ({ layout }) => layout);
+  return Array.from(mainCheckouts(db).values(), layoutOf);
 }
 
 /** Checks data from outside, and returns only the fields that are known. Throws INVALID, without quoting it. */
@@ -125,52 +107,34 @@ function baseOf(files: Part["files"]): string | undefined {
   return files.find(({ file }) => file === BASE)?.realm;
 }
 
-/** The top and the packages, as they would be at `directory`. */
-export function projectsOf({ parts }: Layout, directory: string): Project[] {
+/** The top and the packages, as they would be at `directory`. A project that is to have none gets `.`. */
+export function packagesOf(db: Database, { name, parts }: Layout, directory: string): Package[] {
+  const projectId = projectIdFor(db, name);
+  const standalone = standaloneIn(db, projectId);
   return parts.map(({ path, loader, files, links }) => ({
+    projectId,
     directory: join(directory, path),
     name: baseOf(files) as string,
     loader: loaderNamed(loader),
+    way: undefined,
     root: path === "" ? undefined : directory,
-    realms: new Map(files.map(({ file, realm }) => [file, realm])),
+    layers: new Map(files.map(({ file, realm }) => [file, realm])),
     made: new Set(),
     links: new Map(links.map(({ environment, realms }) => [environment, realms])),
+    standalone,
+    idle: new Map(),
   }));
 }
 
-/** The made-up directories of a restored project. */
-export function unplacedOf(db: Database, name: string): string[] {
-  const all = getProjects(db).filter(({ directory }) => isUnplaced(directory));
-  const tops = all.filter((project) => project.name === name).map(({ directory }) => directory);
-  return [...tops, ...all.filter(({ root }) => root && tops.includes(root)).map(({ directory }) => directory)];
-}
-
-/**
- * Gives the real path `directory` and its packages this layout. Where the same project is there already, the links
- * and files that the layout does not mention stay; the links of anything else go. No realm is made or checked.
- */
-export function planLayout(db: Database, layout: Layout, directory: string): ProjectDraft {
-  const replaced: string[] = [];
-  const projects = projectsOf(layout, directory).map((project) => {
-    const present = projectAt(db, project.directory);
-    if (present?.name === project.name) {
-      return { ...project, made: present.made, realms: new Map([...present.realms, ...project.realms]) };
-    }
-    replaced.push(project.directory);
-    return project;
-  });
-  return draftOf(db, projects, [...replaced, ...unplacedOf(db, layout.name)]);
-}
-
 /** Keeps layouts until `envy init NAME` gives each a directory. A project that has one already, and a key, stays as it is. */
-export function planUnplaced(db: Database, layouts: Layout[]): ProjectDraft {
-  const hasKeys = ({ realms }: Project): boolean => [...realms.values()].some((realm) => getKeys(db, realm).length > 0);
-  const placed = getProjects(db).filter((project) => !isUnplaced(project.directory) && hasKeys(project));
-  const waiting = layouts.filter(({ name }) => !placed.some((project) => project.name === name));
-  const projects = waiting.flatMap((layout) => projectsOf(layout, UNPLACED + randomHex(8)));
+export function planRestored(db: Database, layouts: Layout[]): ProjectDraft {
+  const hasKeys = ({ layers }: Package): boolean => [...layers.values()].some((realm) => getKeys(db, realm).length > 0);
+  const inUse = getCheckouts(db).filter(hasDirectory).flatMap(membersOf).filter(hasKeys);
+  const names = new Set(inUse.map(({ name }) => name));
+  const waiting = layouts.filter(({ name }) => !names.has(name));
   return draftOf(
     db,
-    projects,
-    waiting.flatMap(({ name }) => unplacedOf(db, name)),
+    waiting.flatMap((layout) => packagesOf(db, layout, ".")),
+    waiting.flatMap(({ name }) => withoutDirectory(db, name)),
   );
 }

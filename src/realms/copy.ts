@@ -5,8 +5,8 @@ import { checkKey } from "../base/names";
 import type { Value } from "../base/value";
 import { applyDraft } from "../store/changes";
 import { getComments } from "../store/comments";
-import { getLinksRenamed, renameImports } from "../store/links";
-import { hasRealm } from "../store/variables";
+import { getLinksRenamed } from "../store/links";
+import { getPackagesRenamed } from "../store/projects/following";
 import {
   findPath,
   PRESENT,
@@ -68,7 +68,7 @@ export async function transfer(
       const draft = { put, comments, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) };
       if (command === "move" && source.key === undefined && !staying.includes(source.realm)) {
         draft.links = getLinksRenamed(db, source.realm, target.realm);
-        renameImports(db, source.realm, target.realm, hasRealm(db, target.realm));
+        draft.packages = getPackagesRenamed(db, source.realm, target.realm);
       }
       applyDraft(db, command, draft);
       return { keys: entries.map((entry) => entry.key), from: source.realm, target };

@@ -8,7 +8,7 @@ import { parseVariables } from "../formats/read/parse";
 import type { DataKey } from "../keys/seal";
 import { getFilePaths } from "../store/files";
 import { getRealmsByValue } from "../store/history";
-import { getImports } from "../store/links";
+import { getPackageAt } from "../store/projects/packages";
 
 export interface KeptFile {
   text: string;
@@ -20,7 +20,8 @@ export interface KeptFile {
 
 /** The realm that `init` gave the file at this path. */
 export function importedInto(db: Database, path: string): string | undefined {
-  return getImports(db, dirname(path)).find(({ file }) => file === basename(path))?.realm;
+  const layer = getPackageAt(db, dirname(path))?.layers.find(({ file }) => file === basename(path));
+  return layer?.claim === "foreign" ? undefined : layer?.realm;
 }
 
 async function variablesIn(text: string, path: string): Promise<Variables> {

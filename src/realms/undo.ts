@@ -15,8 +15,10 @@ import {
   getLaterChanges,
   hasEdits,
 } from "../store/history";
-import { getLinksBefore, getLinksRenamed, type Link, renameImports } from "../store/links";
-import { getKeys, getVariable, hasRealm, type VariableRow } from "../store/variables";
+import { getLinksBefore, getLinksRenamed, type Link } from "../store/links";
+import { getRecordsBefore } from "../store/projects/changes";
+import { getPackagesRenamed } from "../store/projects/following";
+import { getKeys, getVariable, type VariableRow } from "../store/variables";
 import type { Vault } from "../vault/vault";
 import { FOREVER_COMMAND, renderEdit, variableEdits } from "./history";
 
@@ -146,14 +148,14 @@ function reversal(db: Database, change: number, all: Edit[], force: boolean): Dr
   return { put, drop, comments, staying, addRealms: realms("dropped"), dropRealms };
 }
 
-/** Links go back with their change. Those made since a move follow the realm to its old name. */
-function revertLinks(db: Database, change: number, { dropRealms = [], addRealms = [] }: Draft): Link[] {
-  const before = getLinksBefore(db, change);
+/** Links and projects go back with their change. Those made since a move follow the realm to its old name. */
+function revertProjects(db: Database, change: number, { dropRealms = [], addRealms = [] }: Draft): Draft {
+  const before = { links: getLinksBefore(db, change), ...getRecordsBefore(db, change) };
   const [[from], [to]] = [dropRealms, addRealms];
   if (!from || !to || getChange(db, origin(db, change).id)?.command !== "move") return before;
-  renameImports(db, from, to, hasRealm(db, to));
   const place = ({ directory, environment }: Link): string => `${environment} ${directory}`;
-  return [...new Map([...getLinksRenamed(db, from, to), ...before].map((link) => [place(link), link])).values()];
+  const links = new Map([...getLinksRenamed(db, from, to), ...before.links].map((link) => [place(link), link]));
+  return { links: [...links.values()], packages: getPackagesRenamed(db, from, to) };
 }
 
 /** Reverts change `number`, or else the latest one in effect, as a new change. */
@@ -174,8 +176,8 @@ export async function undo(
       throw new EnvyError("CONFLICT", `change ${target.id}: ${stay}`, "`envy move` gives it any name");
     }
     const { staying, ...draft } = reversal(db, target.id, edits, force);
-    const links = revertLinks(db, target.id, draft);
-    return { target, stay, staying, edits: applyDraft(db, "undo", { ...draft, links }, target.id) };
+    const projects = revertProjects(db, target.id, draft);
+    return { target, stay, staying, edits: applyDraft(db, "undo", { ...draft, ...projects }, target.id) };
   });
   if (stay) vault.ui.notice(`warning: ${stay}`);
   if (staying.length > 0) vault.ui.notice(`the comments of ${listed(staying)} stay as they are now`);

@@ -4,7 +4,7 @@ import { type Action, COMMENTS, type Edit, HISTORY_DAYS, WHOLE_REALM } from "../
 import type { Address } from "../base/names";
 import { hasComments, replaceComments } from "./comments";
 import { type Link, putLink } from "./links";
-import { type ProjectRecord, putProjectRecord } from "./projects";
+import { type ProjectRecords, putRecords, recordNewLayers } from "./projects/changes";
 import {
   deleteRealm,
   deleteVariable,
@@ -43,15 +43,13 @@ export type NewComments = Map<string, Uint8Array | undefined>;
  * The state to reach. Realms that `put` or `comments` need are created. Those in `dropRealms` must have no variables by
  * then, and their comments go with them.
  */
-export interface Draft {
+export interface Draft extends ProjectRecords {
   put?: VariableRow[];
   drop?: Address[];
   addRealms?: string[];
   dropRealms?: string[];
   comments?: NewComments;
   links?: Link[];
-  /** `undo` leaves these. They count only while the links and realms that they describe exist. */
-  projects?: ProjectRecord[];
 }
 
 export function now(): number {
@@ -93,13 +91,7 @@ function editsOf(db: Database, draft: Draft): Edit[] {
   ];
 }
 
-/** Applies a draft as one change, and returns its edits. A draft that edits nothing is recorded only for an undo. */
-export function applyDraft(db: Database, command: ChangeCommand, draft: Draft, undoes: number | null = null): Edit[] {
-  const edits = editsOf(db, draft);
-  const change = edits.length === 0 && undoes === null ? undefined : addChange(db, command, undoes);
-  for (const link of draft.links ?? []) putLink(db, link, change);
-  for (const record of draft.projects ?? []) putProjectRecord(db, record);
-  if (change === undefined) return edits;
+function makeEdits(db: Database, change: number, draft: Draft, edits: Edit[]): void {
   const expires = now() + HISTORY_SECONDS;
   const note = db.query("INSERT INTO edits (change, realm, key, action, expires) VALUES (?, ?, ?, ?, ?)");
   const keep = db.query(
@@ -116,5 +108,16 @@ export function applyDraft(db: Database, command: ChangeCommand, draft: Draft, u
     else if (action === "dropped") deleteVariable(db, edit);
   }
   for (const row of draft.put ?? []) putVariable(db, row);
+}
+
+/** Applies a draft as one change, and returns its edits. A draft that edits nothing is recorded only for an undo. */
+export function applyDraft(db: Database, command: ChangeCommand, draft: Draft, undoes: number | null = null): Edit[] {
+  const edits = editsOf(db, draft);
+  const change = edits.length === 0 && undoes === null ? undefined : addChange(db, command, undoes);
+  putRecords(db, draft, change);
+  for (const link of draft.links ?? []) putLink(db, link, change);
+  if (change !== undefined) makeEdits(db, change, draft, edits);
+  const added = edits.flatMap(({ realm, key, action }) => (key === WHOLE_REALM && action === "added" ? [realm] : []));
+  recordNewLayers(db, draft, added, undoes !== null);
   return edits;
 }

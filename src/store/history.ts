@@ -5,6 +5,8 @@ import type { Address } from "../base/names";
 import { type ChangeCommand, ERASE_EARLIER } from "./changes";
 import { eraseComments } from "./comments";
 import { eraseLinkRecords } from "./links";
+import { eraseRecordsBefore } from "./projects/changes";
+import { eraseLayers } from "./projects/following";
 import type { VariableRow } from "./variables";
 
 export interface ChangeRow {
@@ -117,6 +119,10 @@ export function getCopiesElsewhere(db: Database, realm: string, key: string | un
 
 /** Deletes a realm or one key, with all of its history. Returns whether there was anything to delete. */
 export function eraseForever(db: Database, realm: string, key?: string): boolean {
+  if (key === undefined) {
+    eraseLayers(db, realm);
+    eraseRecordsBefore(db, realm);
+  }
   let rows = 0;
   for (const table of ["variables", "edits"]) {
     rows += db.query(`DELETE FROM ${table} WHERE ${IN_SCOPE}`).run(realm, key ?? null).changes;

@@ -1,5 +1,6 @@
-/** Which realms a directory runs with, and which realm `init` gave each of its files. */
+/** Which realms a directory runs with. */
 import type { Database } from "bun:sqlite";
+import { isAbsolute } from "node:path";
 import { queryOfFormat } from "./format";
 
 const query = queryOfFormat(2);
@@ -12,23 +13,22 @@ export interface Link {
   realms: string[];
 }
 
-/** Where `init` puts the variables of one file. */
-export interface Import {
-  directory: string;
-  file: string;
-  realm: string;
-  /** This directory's `init` made the realm, so it stays this project's when others link to it too. */
-  made: boolean;
-}
-
 type LinkRow = Omit<Link, "realms"> & { realms: string };
 
 const split = (realms: string): string[] => (realms === "" ? [] : String(realms).split(","));
 const toLink = (row: LinkRow): Link => ({ ...row, realms: split(row.realms) });
 
-export function getLinks(db: Database): Link[] {
-  const select = "SELECT directory, environment, realms FROM links ORDER BY directory, environment";
-  return query<LinkRow>(db, select).all().map(toLink);
+/** Every link, or those that name one realm. Older stores also have rows for projects without a directory. */
+export function getLinks(db: Database, realm: string | null = null): Link[] {
+  const select = `
+    SELECT directory, environment, realms FROM links
+    WHERE ?1 IS NULL OR instr(',' || realms || ',', ',' || ?1 || ',') ORDER BY directory, environment`;
+  const links = query<LinkRow>(db, select).all(realm).map(toLink);
+  return links.filter(({ directory }) => isAbsolute(directory));
+}
+
+export function linkedDirectories(db: Database): string[] {
+  return [...new Set(getLinks(db).map(({ directory }) => directory))];
 }
 
 export function getLinksOf(db: Database, directory: string): Link[] {
@@ -76,33 +76,13 @@ export function getLinksBeforeMoves(db: Database): (Link & { later: string[] })[
 
 /** The links that name realm `from`, as they must read once it is called `to`. */
 export function getLinksRenamed(db: Database, from: string, to: string): Link[] {
-  return getLinks(db)
-    .filter(({ realms }) => realms.includes(from))
-    .map((link) => ({ ...link, realms: link.realms.map((realm) => (realm === from ? to : realm)) }));
-}
-
-export function getImports(db: Database, directory: string): Import[] {
-  const select = "SELECT directory, file, realm, made FROM imports WHERE directory = ? ORDER BY file";
-  const rows = query<Import>(db, select).all(directory);
-  return rows.map((row) => ({ ...row, made: Boolean(row.made) }));
-}
-
-export function putImport(db: Database, { directory, file, realm, made }: Import): void {
-  if (made) query(db, "UPDATE imports SET made = 0 WHERE realm = ?").run(realm);
-  query(db, "INSERT OR REPLACE INTO imports VALUES (?, ?, ?, ?)").run(directory, file, realm, Number(made));
-}
-
-export function deleteImports(db: Database, directory: string): void {
-  query(db, "DELETE FROM imports WHERE directory = ?").run(directory);
-}
-
-/** A realm that was `merged` into another does not make that one its project's. */
-export function renameImports(db: Database, from: string, to: string, merged: boolean): void {
-  query(db, "UPDATE imports SET realm = ?, made = made AND NOT ? WHERE realm = ?").run(to, Number(merged), from);
+  return getLinks(db, from).map((link) => ({
+    ...link,
+    realms: link.realms.map((realm) => (realm === from ? to : realm)),
+  }));
 }
 
 /** Erases what is recorded about a realm. Its links stay, and fail: without it they would give other values. */
 export function eraseLinkRecords(db: Database, realm: string): void {
   query(db, "DELETE FROM link_edits WHERE instr(',' || earlier || ',' || later || ',', ?)").run(`,${realm},`);
-  query(db, "DELETE FROM imports WHERE realm = ?").run(realm);
 }

@@ -1,7 +1,7 @@
 /** "envy" in ASCII, in the file's header. */
 export const APPLICATION_ID = 0x656e7679;
-export type Format = 1 | 2 | 3;
-export const FORMAT_VERSION: Format = 3;
+export type Format = 1 | 2 | 3 | 4;
+export const FORMAT_VERSION: Format = 4;
 
 /** docs/security.md describes each column. A released version never changes: add a migration and a fixture. */
 const VERSION_1 = `
@@ -130,5 +130,65 @@ CREATE TABLE comments (
 );
 `;
 
+/**
+ * Projects become records, which projects/older.ts fills. 0.3.0 can still read the store: the version needed for that
+ * stays 3, and two views stand in for the tables that it knows.
+ */
+const VERSION_4 = `
+UPDATE format SET needed_to_write = 4;
+
+CREATE TABLE project (
+  id TEXT PRIMARY KEY,
+  origin TEXT
+) WITHOUT ROWID;
+CREATE TABLE checkout (
+  id INTEGER PRIMARY KEY,
+  project TEXT NOT NULL,
+  directory TEXT UNIQUE
+);
+CREATE TABLE package (
+  id INTEGER PRIMARY KEY,
+  checkout INTEGER NOT NULL,
+  directory TEXT NOT NULL,
+  loader TEXT,
+  way TEXT,
+  links TEXT
+);
+CREATE TABLE layer (
+  package INTEGER NOT NULL,
+  file TEXT NOT NULL,
+  realm TEXT NOT NULL,
+  claim TEXT NOT NULL,
+  PRIMARY KEY (package, file)
+) WITHOUT ROWID;
+CREATE TABLE environment (
+  project TEXT NOT NULL,
+  name TEXT NOT NULL,
+  stands_alone INTEGER NOT NULL,
+  kept_by TEXT,
+  PRIMARY KEY (project, name)
+) WITHOUT ROWID;
+CREATE TABLE project_edits (
+  change INTEGER PRIMARY KEY,
+  earlier TEXT NOT NULL
+);
+CREATE INDEX package_by_directory ON package (directory);
+CREATE INDEX package_by_checkout ON package (checkout);
+CREATE INDEX layer_by_realm ON layer (realm);
+CREATE INDEX comments_by_realm ON comments (realm, replaced);
+CREATE INDEX files_by_path ON files (path);
+
+DELETE FROM links WHERE directory LIKE 'unplaced-%';
+DELETE FROM link_edits WHERE directory LIKE 'unplaced-%';
+DROP TABLE imports;
+DROP TABLE projects;
+CREATE VIEW imports AS
+  SELECT directory, file, realm, claim = 'made' AS made FROM layer JOIN package ON id = package
+  WHERE claim IN ('made', 'own') OR (claim = 'named' AND file != '.env.local');
+CREATE VIEW projects AS
+  SELECT package.directory, loader, nullif(checkout.directory, package.directory) AS root
+  FROM package JOIN checkout ON checkout.id = checkout;
+`;
+
 /** Each leads from the format before it to its own. */
-export const MIGRATIONS: string[] = [VERSION_1, VERSION_2, VERSION_3];
+export const MIGRATIONS: string[] = [VERSION_1, VERSION_2, VERSION_3, VERSION_4];

@@ -2,7 +2,7 @@ import { Database } from "bun:sqlite";
 import { dirname } from "node:path";
 import { attempt, EnvyError, systemCode } from "../base/errors";
 import { type FileFacts, factsOf, fs } from "../base/system";
-import { getFormat, getWriteFormat, upgrade } from "./format";
+import { getFormat, getReadFormat, upgrade } from "./format";
 import { APPLICATION_ID, FORMAT_VERSION } from "./schema";
 
 export const STORE_FILE = "envy.sqlite";
@@ -125,7 +125,7 @@ export class Store {
 
   #checkFormat(): void {
     const id = this.#pragma("application_id");
-    const version = getFormat(this.#db);
+    const version = getReadFormat(this.#db);
     if (id !== APPLICATION_ID || version < 1) throw damagedStore(this.path, "it lacks envy's header");
     if (version > FORMAT_VERSION) {
       const message = `${this.path}: format version ${version} is newer than this envy knows (${FORMAT_VERSION})`;
@@ -137,7 +137,7 @@ export class Store {
   }
 
   #checkWritable(): void {
-    const version = getWriteFormat(this.#db);
+    const version = getFormat(this.#db);
     if (version <= FORMAT_VERSION) return;
     const message = `${this.path}: this envy can read the store, but changing it needs format version ${version}`;
     throw new EnvyError("NEWER_FORMAT", message, "use the newer envy that wrote it, or upgrade this one");

@@ -3,6 +3,7 @@ import type { Database } from "bun:sqlite";
 import { COMMENTS, WHOLE_REALM } from "../base/change";
 import type { ChangeCommand } from "./changes";
 import { queryOfFormat } from "./format";
+import { getNamesWithForeignRealms, recordNamedRealms } from "./projects/packages";
 
 const query = queryOfFormat(2);
 
@@ -31,6 +32,7 @@ export function putTeam(db: Database, { name, sealed }: SealedRow, realms: strin
   deleteTeam(db, name);
   query(db, "INSERT INTO teams VALUES (?, ?)").run(name, sealed);
   for (const realm of realms) query(db, "INSERT OR REPLACE INTO shared_realms VALUES (?, ?)").run(realm, name);
+  recordNamedRealms(db, getNamesWithForeignRealms(db));
 }
 
 export function deleteTeam(db: Database, name: string): void {

@@ -215,8 +215,10 @@ export class Vault {
       };
     });
     this.written = after[0] > before[0] || this.written === "variables" ? "variables" : "other";
-    if (after[1] > before[1])
-      this.ui.notice(`the store now has format ${after[1]}, which older versions of envy cannot open`);
+    if (after[1] > before[1]) {
+      const others = after[1] < 4 ? "older versions of envy cannot open" : "envy 0.3.0 can read, but not change";
+      this.ui.notice(`the store now has format ${after[1]}, which ${others}`);
+    }
     return result;
   }
 

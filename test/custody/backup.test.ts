@@ -113,7 +113,7 @@ needs("git")("backup and restore name the teams and the links that they leave ou
 test("a backup says when a newer envy may have added to the store", async () => {
   using m = new Workshop();
   await m.ok("add dev A=1");
-  m.sql("UPDATE format SET needed_to_write = 4");
+  m.sql("UPDATE format SET needed_to_write = 5");
   expect((await backUp(m)).stderr).toContain("a newer envy");
 });
 

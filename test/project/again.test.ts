@@ -1,7 +1,7 @@
 // Taking a project up again: in another place, or for what an earlier init left in its kept files.
 import { expect, test } from "bun:test";
 import { renameSync, rmSync } from "node:fs";
-import { getLayouts, planUnplaced } from "../../src/project/layout";
+import { getLayouts, planRestored } from "../../src/project/layout";
 import { listProjects } from "../../src/project/reading/listing";
 import { problems, succeeds } from "../support/results";
 import { applying, reading } from "./model";
@@ -22,7 +22,7 @@ test("init NAME gives a restored layout its directory, with hand-made order and 
   using m = await arranged();
   const [links, layouts] = [await m.links(), reading(m, getLayouts)];
   await m.ok("link --remove");
-  await applying(m, (db) => planUnplaced(db, layouts));
+  await applying(m, (db) => planRestored(db, layouts));
   m.project("new/shop");
   expect(await m.fails("init")).toContain("`envy init shop` links it");
   await m.ok("init shop");

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { planLayer } from "../../src/project/changing/target";
-import { describeProject } from "../../src/project/describe";
-import { applying, reading } from "./model";
+import { describeProject } from "../../src/project/layers";
+import { addLayer, reading } from "./model";
 import { Workshop } from "./support";
 
 async function shop(files = { ".env": "A=base\nB=base\n", ".env.local": "B=mine\n" }) {
@@ -61,10 +61,10 @@ test("a new layer is linked in order wherever it is seen, also in another clone,
   const before = await m.links();
   const plan = (db) => planLayer(db, m.path("shop"), { local: true });
   expect(reading(m, plan)).toMatchObject({ realm: "shop:local", environments: ["development", "production", "qa"] });
-  await applying(m, (db) => plan(db).draft);
+  await addLayer(m, "shop", { local: true });
   const after = { development: "shop,shop:local", qa: "shop,shop:local,shop:qa", test: "shop,shop:test" };
   expect([await m.links({ in: "shop" }), await m.links()]).toEqual([after, after]);
-  expect(reading(m, plan).draft).toEqual({});
+  expect(reading(m, plan).isNew).toBe(false);
   await m.ok("undo");
   expect([await m.links({ in: "shop" }), await m.links()]).toEqual([before, before]);
 });
@@ -75,7 +75,7 @@ test("a layer for a new environment makes that environment", async () => {
   expect(reading(m, plan("qa"))).toMatchObject({ file: ".env.qa.local", environments: ["qa"], isNewEnvironment: true });
   expect(reading(m, plan("production")).isNewEnvironment).toBe(false);
   expect(() => reading(m, plan("example"))).toThrow("cannot be an environment");
-  await applying(m, (db) => plan("qa")(db).draft);
+  await addLayer(m, "shop", { environment: "qa", local: true });
   expect((await m.links()).qa).toBe("shop,shop:local,shop:qa:local");
   await m.ok("undo");
   await m.fails("run -e qa true");
@@ -89,7 +89,7 @@ test("links that were made by hand gain neither an environment nor a layer", asy
   await m.ok("link -e qa shop");
   await m.fails("run -e production true");
   const target = (wanted) => reading(m, (db) => planLayer(db, m.path("shop"), wanted));
-  expect(target({})).toMatchObject({ realm: "shop", draft: {} });
+  expect(target({})).toMatchObject({ realm: "shop", isNew: false });
   expect(() => target({ environment: "qa" })).toThrow("no realm for qa alone");
   expect(() => target({ local: true })).toThrow("no realm for you alone");
 });

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { getLayouts, layoutAt, parseLayout, planLayout, planUnplaced } from "../../src/project/layout";
+import { getLayouts, parseLayout, planRestored } from "../../src/project/layout";
 import { listProjects } from "../../src/project/reading/listing";
 import { applying, reading } from "./model";
 import { Workshop } from "./support";
@@ -30,17 +30,18 @@ async function withRealms() {
   return m;
 }
 
-test("a layout that is applied gives its links, and is exported as it came", async () => {
+test("a layout that is taken up gives its links, and is exported as it came", async () => {
   using m = await withRealms();
-  await applying(m, (db) => planLayout(db, parseLayout(LAYOUT), m.path("here")));
-  expect([await m.seen("A B C"), await m.seen("A B C", "-e production")]).toEqual(["shop shared web", "shop shop web"]);
-  const exported = reading(m, (db) => layoutAt(db, m.path("here/apps/web")));
-  expect(exported).toEqual({ directory: m.path("here"), layout: LAYOUT });
+  await applying(m, (db) => planRestored(db, [parseLayout(LAYOUT)]));
+  await m.ok("init shop", { in: "here" });
+  expect(await m.seen("A B C")).toBe("shop shared web");
+  expect(await m.seen("A B C", "-e test")).toBe("shop shop web");
+  expect(reading(m, getLayouts)).toEqual([LAYOUT]);
 });
 
 test("a layout without a directory is kept, and is no link that anyone sees", async () => {
   using m = await withRealms();
-  for (let i = 0; i < 2; i++) await applying(m, (db) => planUnplaced(db, [LAYOUT]));
+  for (let i = 0; i < 2; i++) await applying(m, (db) => planRestored(db, [LAYOUT]));
   expect(reading(m, getLayouts)).toEqual([LAYOUT]);
   expect(reading(m, listProjects)).toMatchObject([{ name: "shop", directory: undefined, state: "restored" }]);
   expect([await m.ok("link --all"), (await m.ok("doctor")).includes("links")]).toEqual(["", false]);

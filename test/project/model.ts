@@ -1,4 +1,5 @@
 import { NO_UI } from "../../src/base/ui";
+import { draftOfLayers, planLayer } from "../../src/project/changing/target";
 import { applyDraft } from "../../src/store/changes";
 import { Vault } from "../../src/vault/vault";
 
@@ -10,6 +11,11 @@ export function reading(m, query) {
   } finally {
     vault.close();
   }
+}
+
+/** Makes a layer without putting a key into it. */
+export function addLayer(m, directory, wanted) {
+  return applying(m, (db) => draftOfLayers(db, m.path(directory), [planLayer(db, m.path(directory), wanted)]));
 }
 
 /** Applies the draft that `plan` returns, as one change. */

@@ -1,10 +1,9 @@
 import { expect, test } from "bun:test";
 import { renameSync, symlinkSync } from "node:fs";
-import { planLayer } from "../../src/project/changing/target";
-import { describeProject } from "../../src/project/describe";
+import { describeProject } from "../../src/project/layers";
 import { needs, notOnWindows } from "../support/needs";
 import { succeeds } from "../support/results";
-import { applying, reading } from "./model";
+import { addLayer, reading } from "./model";
 import { Workshop } from "./support";
 
 const FILES = {
@@ -82,8 +81,8 @@ test("a new layer of the root goes under each package's own", async () => {
   using m = new Workshop();
   m.project("shop", FILES);
   await m.ok("init --recursive");
-  await applying(m, (db) => planLayer(db, m.path("shop"), { local: true }).draft);
-  await applying(m, (db) => planLayer(db, m.path(API.in), { environment: "production" }).draft);
+  await addLayer(m, "shop", { local: true });
+  await addLayer(m, API.in, { environment: "production" });
   expect(await m.links(API)).toEqual({
     development: "shop,shop:local,shop/apps/api",
     production: "shop,shop:local,shop:production,shop/apps/api,shop/apps/api:production",

@@ -135,7 +135,7 @@ test("an older store keeps its format, unless a person or a file has comments or
   const format = (m) => m.sql("PRAGMA user_version")[0].user_version;
   using m = older();
   m.project("plain", { ".env": "A=1\n\nexport B=2\n", "more.env": "# note\nZ=1\nC=1\n" });
-  for (const args of ["init", "import plain more.env"]) expect((await m.envy(args)).status).toBe(0);
+  for (const args of ["import plain .env", "import plain more.env"]) expect((await m.envy(args)).status).toBe(0);
   await m.envy("edit plain", editing(m, `change("A=1\\n", ""); append("A=2")`));
   const commenting = editing(m, `append("# note")`);
   expect((await m.envy("edit plain", commenting)).stderr).toContain("the comments are not kept");

@@ -71,7 +71,7 @@ test.each([
 
 test("a file is known by its values where nothing records its realm, or another project has had its path", async () => {
   using m = await withProjects({ shop: "PIN=1234\n" });
-  m.sql("UPDATE imports SET realm = 'blog'");
+  m.sql("UPDATE layer SET realm = 'blog'");
   await m.ok("add blog A=1");
   await keep(m, "notes.env", "A=1\n");
   await succeeds(m, "drop --forever blog");

@@ -2,7 +2,7 @@ import { EnvyError } from "../../base/errors";
 import type { Variables } from "../../base/names";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { isTerminal } from "../../base/system";
-import { checkAim } from "../../project/changing/set";
+import { checkWanted } from "../../project/changing/set";
 import { currentDirectory } from "../../project/finding/place";
 import { type Checked, checkProject, fillIn } from "../../project/reading/check";
 import { EXAMPLE } from "../../project/reading/example";
@@ -19,7 +19,7 @@ async function askFor(vault: Vault, found: Checked): Promise<void> {
   }
   // Before anything is typed in vain.
   await vault.unlock();
-  if (found.aim) checkAim(vault, found.aim, found.missing);
+  if (found.aim) checkWanted(vault, found.aim, found.missing);
   const whose = found.aim?.local ? ", and the answers are only for you" : "";
   vault.ui.tip(`nothing is shown as you type${whose}; Enter alone skips a key`);
   const answers: Variables = new Map();

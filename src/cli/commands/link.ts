@@ -1,7 +1,8 @@
 import { linkCommand } from "../../base/env-files";
 import { shellWord } from "../../base/text";
-import { directoryNamed, link, listLinks, unlink } from "../../project/changing/links";
+import { directoryNamed, forgetProject, link, listLinks, unlink } from "../../project/changing/links";
 import { checkEnvironment, currentDirectory, MAKE_A_LINK } from "../../project/finding/place";
+import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
 import { showDone, showJson, showNotice, showTable } from "../terminal/output";
@@ -15,6 +16,11 @@ function renderRestoring(links: { environment: string; realms: string[] }[], nam
     .join(", ");
 }
 
+function offerToDrop(vault: Vault, unused: string[]): void {
+  const drops = unused.map((realm) => `envy drop ${shellWord(realm)}`);
+  if (drops.length > 0) vault.ui.tip(`to delete its values too: \`${drops.join(" && ")}\``);
+}
+
 export default command({
   meta: { name: "link", description: "choose the realms that `envy run` uses here, or show them" },
   args: {
@@ -22,6 +28,11 @@ export default command({
     all: { type: "boolean", description: "show the links of every directory" },
     remove: { type: "boolean", description: "remove this directory's links, or with -e one of them" },
     directory: { type: "string", valueHint: "DIR", completes: "file", description: "act on DIR, which may be gone" },
+    project: {
+      type: "string",
+      valueHint: "NAME",
+      description: "with --remove, forget a project that has no directory",
+    },
     json: JSON_FLAG,
     realms: { type: "positional", valueHint: "realm[,…]", completes: "realms", required: false },
   },
@@ -30,12 +41,13 @@ export default command({
     "Links are kept in the store, never in the project. They hold in subdirectories and in git worktrees, but not in another clone.",
   ],
   examples: ["envy link shared,shop", "envy link -e production shop,shop:production", "envy link --all"],
-  async action({ env, all, remove, directory: named, json, realms }, open) {
+  async action({ env, all, remove, directory: named, project, json, realms }, open) {
     if (Number(all) + Number(remove) + Number(realms !== undefined) > 1) {
       throw new UsageError("give only one of realms, --all and --remove");
     }
     if (json && (remove || realms !== undefined)) throw new UsageError("--json is for showing links");
     if (all && named) throw new UsageError("--all takes no --directory");
+    if (project !== undefined && (!remove || named || env)) throw new UsageError("--project goes with --remove alone");
     const environment = checkEnvironment(env);
     const vault = open();
     const here = (): string => (named ? directoryNamed(vault, named) : currentDirectory());
@@ -45,6 +57,10 @@ export default command({
       if (earlier.length > 0 && earlier.join(",") !== realms) {
         vault.ui.tip(`to go back: ${renderRestoring([{ environment, realms: earlier }], named)}`);
       }
+    } else if (project !== undefined) {
+      const unused = await forgetProject(vault, project);
+      showDone(`forgot project ${project}; the realms stay`);
+      offerToDrop(vault, unused);
     } else if (remove) {
       const directory = here();
       const { links, isDerived, isGone, unused } = await unlink(vault, directory, env);
@@ -52,10 +68,7 @@ export default command({
       if (isDerived) showNotice(`${environment} goes on with the project's own layers`);
       // A directory that is not there cannot be linked again.
       if (!isGone) vault.ui.tip(`to go back: ${renderRestoring(links, named)}`);
-      if (unused.length > 0)
-        vault.ui.tip(
-          `to delete its values too: \`${unused.map((realm) => `envy drop ${shellWord(realm)}`).join(" && ")}\``,
-        );
+      offerToDrop(vault, unused);
     } else {
       const found = listLinks(vault, all ? undefined : here());
       const links = found.filter((link) => env === undefined || link.environment === env);

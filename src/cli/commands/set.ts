@@ -3,7 +3,7 @@ import type { Variables } from "../../base/names";
 import { listed } from "../../base/text";
 import type { StoredVariables } from "../../base/value";
 import { parseReferences, valueFrom } from "../../formats/references/syntax";
-import { checkAim, setVariables } from "../../project/changing/set";
+import { checkWanted, setVariables } from "../../project/changing/set";
 import { command, UsageError } from "../command";
 import { refuseSlipsOfSet } from "../hints/set-slips";
 import { AIM_FLAGS, aimOf } from "../shared/aim";
@@ -49,7 +49,7 @@ export default command({
     const vault = open();
     refuseSlipsOfSet(vault, args.pairs);
     const pairs = parsePairs(args);
-    checkAim(vault, aim, [...pairs.variables.keys(), ...pairs.bare]);
+    checkWanted(vault, aim, [...pairs.variables.keys(), ...pairs.bare]);
     const variables = await takeValues(vault, pairs);
     const values = args.expand ? withReferences(variables) : variables;
     const { edits, addresses, isNewEnvironment } = await setVariables(vault, aim, values, {

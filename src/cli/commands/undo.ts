@@ -1,9 +1,8 @@
 import type { Edit } from "../../base/change";
 import { listed, shellWord } from "../../base/text";
-import type { Description } from "../../project/describe";
 import { findProject } from "../../project/finding/here";
 import { removedFiles } from "../../project/init/imports";
-import { nameLayers } from "../../project/named-layers";
+import type { Description } from "../../project/layers";
 import { touchedBy, variableEdits } from "../../realms/history";
 import { undo } from "../../realms/undo";
 import { prepareReturn } from "../../realms/undo-file";
@@ -23,7 +22,7 @@ async function bringBack(vault: Vault, named: string, wanted: number | undefined
 
 /** `~PORT (local)`, for a change that was made without a realm's name. Undefined if it is not all this project's. */
 function renderByLayer(project: Description, edits: Edit[]): string[] | undefined {
-  const layers = nameLayers(project);
+  const { layers } = project;
   if (!edits.every(({ realm }) => layers.has(realm))) return undefined;
   return variableEdits(edits).map(({ action, realm, key }) => `${SIGNS[action]}${key} (${layers.get(realm)?.name})`);
 }

@@ -1,10 +1,9 @@
 /** Mixing up `add`, whose first word is a realm, and `set`, which takes none. */
 import { EnvyError } from "../../base/errors";
 import { shellWord } from "../../base/text";
-import type { Description } from "../../project/describe";
 import { findProject, keysHere } from "../../project/finding/here";
 import { currentDirectory } from "../../project/finding/place";
-import { commandFor, nameLayers } from "../../project/named-layers";
+import { commandFor, type Description } from "../../project/layers";
 import { meaningOf } from "../../project/reading/choice";
 import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
@@ -21,7 +20,7 @@ export function flagMeant({ environments }: Description, word: string): string |
 /** After `add REALM KEYS` in a project that does not use that realm. Returns whether it was a likely slip. */
 export function noteSetMeant(vault: Vault, realm: string, keys: string[], made: boolean): boolean {
   const project = findProject(vault);
-  if (!project || nameLayers(project).has(realm)) return false;
+  if (!project || project.layers.has(realm)) return false;
   const asKey = isLikeKey(realm) && (made || keys.length === 0);
   // Someone who has long had a realm `dev` knows what it is.
   const flag = (made || project.environments.has(realm)) && flagMeant(project, realm);
@@ -59,7 +58,7 @@ export function refuseSlipsOfSet(vault: Vault, words: string[]): void {
     const flag = flagMeant(project, first);
     if (flag) throw new EnvyError("INVALID", `${first} is no key`, `it needs its flag: envy set ${flag} KEY`);
     if (realmExists(vault, first)) {
-      const layer = nameLayers(project).get(first);
+      const layer = project.layers.get(first);
       const meant = layer
         ? commandFor("set", layer, "KEY", { directory: currentDirectory(), top: project.directory })
         : `\`envy add ${shellWord(first)} KEY\``;

@@ -1,7 +1,7 @@
 /** The flags with which `set` and `unset` name a layer. */
 import { EnvyError } from "../../base/errors";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
-import type { Aim } from "../../project/changing/set";
+import type { WantedLayer } from "../../project/changing/set";
 import { checkEnvironment, currentDirectory } from "../../project/finding/place";
 import { UsageError, type Values } from "../command";
 import { PROJECT_FLAGS } from "./flags";
@@ -17,7 +17,7 @@ export const AIM_FLAGS = {
  * Only the command line says where a write goes. Under ENVY_ENV=production, a person may mean production's password or
  * everyone's, and a wrong guess could send it to a team. So that is refused.
  */
-export function aimOf(verb: string, { env, local, base }: Values<typeof AIM_FLAGS>): Aim {
+export function aimOf(verb: string, { env, local, base }: Values<typeof AIM_FLAGS>): WantedLayer {
   if (base && (local || env)) throw new UsageError(`--base and ${local ? "--local" : "-e"} name different layers`);
   const preset = process.env.ENVY_ENV || DEFAULT_ENVIRONMENT;
   if (env === undefined && !base && preset !== DEFAULT_ENVIRONMENT) {

@@ -1,5 +1,5 @@
 /** What `init` says. It speaks of files, environments and keys, so that nobody needs to know a realm's name. */
-import { join } from "node:path";
+import { isAbsolute, join } from "node:path";
 import { linkCommand } from "../../base/env-files";
 import { count, listed, shellWord } from "../../base/text";
 import { isGone } from "../../project/finding/gone";
@@ -8,7 +8,6 @@ import type { Moving } from "../../project/init/move-in";
 import { pathFrom } from "../../project/init/packages";
 import type { Removal } from "../../project/init/removal";
 import { UNKNOWN } from "../../project/loaders/table";
-import { isUnplaced } from "../../project/project";
 import { EXAMPLE } from "../../project/reading/example";
 import { variableEdits } from "../../realms/history";
 import { showDone, showHint, showIndented, showNotice } from "../terminal/output";
@@ -83,7 +82,7 @@ export function showWhatIsLeft(top: string, { parts, left, ifMoved, missed, advi
     showNotice(`left the .env files of ${packages}; \`envy init --recursive\` takes in every package`);
   }
   if (ifMoved) showNotice(ifMoved);
-  if (source && !isUnplaced(source.directory) && isGone(source.directory)) {
+  if (source && isAbsolute(source.directory) && isGone(source.directory)) {
     showDone(
       `it was in ${source.directory}; \`envy link --remove --directory ${shellWord(source.directory)}\` forgets that place`,
     );

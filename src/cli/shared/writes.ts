@@ -3,17 +3,17 @@ import type { Action, Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { type Address, renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
-import { type Effect, effectsOf, type Rival, readersOf } from "../../project/changing/effects";
+import { type Effect, effectsOf, type OtherLayer, readersOf } from "../../project/changing/effects";
 import { directoryIfAny } from "../../project/finding/here";
 import { currentDirectory } from "../../project/finding/place";
-import { commandFor, type NamedLayer, phraseOf, type Standpoint, shortestPath } from "../../project/named-layers";
+import { commandFor, type Layer, phraseOf, shortestPath, type WorkingDirectory } from "../../project/layers";
 import { variableEdits } from "../../realms/history";
 import type { Vault } from "../../vault/vault";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
 const PREPOSITIONS: Record<Action, string> = { added: "to", changed: "in", dropped: "from" };
 
-type Rivalry = Rival & { keys: string[] };
+type Rivalry = OtherLayer & { keys: string[] };
 
 /** Keys that have the same rival in the same environments share a line. */
 function rivalries(effects: Effect[], side: "above" | "below"): Rivalry[] {
@@ -22,14 +22,14 @@ function rivalries(effects: Effect[], side: "above" | "below"): Rivalry[] {
     pairs,
     ({ layer, written, environments }) => `${layer.realm} ${written.realm} ${environments}`,
   );
-  return Array.from(groups.values(), (group) => ({ ...(group[0] as Rival), keys: group.map(({ key }) => key) }));
+  return Array.from(groups.values(), (group) => ({ ...(group[0] as OtherLayer), keys: group.map(({ key }) => key) }));
 }
 
-function setCommand(layer: NamedLayer, [key = "", another]: string[], from: Standpoint): string {
+function setCommand(layer: Layer, [key = "", another]: string[], from: WorkingDirectory): string {
   return commandFor("set", layer, another === undefined ? key : "KEY", from);
 }
 
-function sayHidden(effects: Effect[], from: Standpoint): void {
+function sayHidden(effects: Effect[], from: WorkingDirectory): void {
   for (const { layer, written, environments, top, keys } of rivalries(effects, "above")) {
     const where = `${listed(environments)}${top === from.top ? "" : ` of ${shortestPath(from.directory, top)}`}`;
     // A value that was meant for production must not be sent to a layer that development has too.
@@ -74,7 +74,7 @@ function sayWhatRemains(dropped: Effect[], top: string | undefined): void {
 }
 
 /** In a package, `set -e production` may well have been meant for the root's production. */
-function tipOfRoot(vault: Vault, added: Effect[], from: Standpoint): void {
+function tipOfRoot(vault: Vault, added: Effect[], from: WorkingDirectory): void {
   for (const { layer, written, keys } of rivalries(added, "below")) {
     if (layer.owner !== "root" || !layer.environment || !written.environment) continue;
     vault.ui.tip(

@@ -2,7 +2,7 @@
 import { type Address, DEFAULT_ENVIRONMENT } from "../../base/names";
 import { isTerminal } from "../../base/system";
 import { count, listed } from "../../base/text";
-import type { NamedLayer } from "../../project/named-layers";
+import type { Layer } from "../../project/layers";
 import { EXAMPLE } from "../../project/reading/example";
 import type { KeyStatus, ProjectStatus } from "../../project/reading/status";
 import type { News } from "../../team/news";
@@ -82,7 +82,7 @@ function renderAge(seconds: number | null): string {
   return `synced ${length ? `${count(Math.floor(age / length), unit as string)} ago` : "just now"}`;
 }
 
-function renderTeam(news: News, named: Map<string, NamedLayer>, width: number): StyledLine[] {
+function renderTeam(news: News, named: Map<string, Layer>, width: number): StyledLine[] {
   const label = ({ realm, key }: { realm: string; key: string | null }): string => {
     const layer = named.get(realm)?.name ?? realm;
     return key ? `${key} (${layer})` : `all of ${layer}`;

@@ -9,12 +9,11 @@ import type { Draft } from "../../store/changes";
 import { teamOfRealm } from "../../store/teams";
 import { hasRealm } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { describeProject, labelOf } from "../describe";
 import { requireLink } from "../finding/place";
+import { describeProject, type Layer, labelOf, phraseOf } from "../layers";
 import { layersOf } from "../loaders/table";
-import { type NamedLayer, nameLayers, phraseOf } from "../named-layers";
 import { type Asked, settleEnvironment } from "../reading/variables";
-import { planLayer, planLayers, type Target, type Wanted } from "./target";
+import { draftOfLayers, planLayer, type Target, type Wanted } from "./target";
 
 interface EditedLayer {
   realm: string;
@@ -36,10 +35,9 @@ function noteOn(db: Database, realm: string, environments: string[], isPersonal:
 function slotsOf(db: Database, directory: string, environment: string, isNamed: boolean): EditedLayer[] {
   requireLink(db, directory, environment);
   const project = describeProject(db, directory);
-  const named = nameLayers(project);
   const realms = new Set(project.environments.get(environment)?.map(({ realm }) => realm));
   const slots = Array.from(realms, (realm): EditedLayer => {
-    const layer = named.get(realm) as NamedLayer;
+    const layer = project.layers.get(realm) as Layer;
     const reach = layer.owner === "root" ? ", which every package has" : "";
     const note = `${phraseOf(layer)}${reach}, ${noteOn(db, realm, layer.environments, layer.isLocal)}`;
     return { realm, heading: labelOf(project, layer), note, isShown: true };
@@ -81,10 +79,10 @@ export async function editProject(vault: Vault, asked: Asked): Promise<Editing> 
     isShown ? formatHeading(heading, note) + text : "",
   );
   const newLayers = (db: Database, realms: Set<string>): Draft =>
-    planLayers(
+    draftOfLayers(
       db,
       directory,
-      slots.flatMap(({ realm, wanted }) => (wanted && realms.has(realm) ? wanted : [])),
+      slots.flatMap(({ realm, wanted }) => (wanted && realms.has(realm) ? planLayer(db, directory, wanted) : [])),
     );
 
   const save: Editing["save"] = async (text) => {

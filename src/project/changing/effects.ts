@@ -5,35 +5,38 @@ import { hasReferences } from "../../base/value";
 import type { UnresolvedError } from "../../formats/references/resolve";
 import { namesIn } from "../../formats/references/syntax";
 import { getLinks } from "../../store/links";
+import { getPackagesWithRealm } from "../../store/projects/packages";
 import { teamOfRealm } from "../../store/teams";
 import { getKeys, getVariables } from "../../store/variables";
 import { openStacks } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
-import { type Description, describeProject } from "../describe";
+import { packagesBelow } from "../checkouts";
 import { isGone } from "../finding/gone";
 import { findStored } from "../finding/place";
-import { type NamedLayer, nameLayers } from "../named-layers";
+import { type Description, describeProject, type Layer } from "../layers";
+
+import { packageOf } from "../package";
 
 /** Another layer that has the same key, in some environments of the project at `top`. */
-export interface Rival {
-  layer: NamedLayer;
+export interface OtherLayer {
+  layer: Layer;
   /** The layer that was written to, as that project knows it. */
-  written: NamedLayer;
+  written: Layer;
   environments: string[];
   top: string;
 }
 
 export interface Effect extends Address {
   /** Undefined where the current project has no such layer. */
-  layer: NamedLayer | undefined;
+  layer: Layer | undefined;
   /** The current project's environments in which no higher layer has the key. */
   seenBy: string[];
   team: string | undefined;
   /** The layers above it that win, in any project. */
-  above: Rival[];
+  above: OtherLayer[];
   /** The nearest layers below it, in the current project's environments that see it. */
-  below: Rival[];
+  below: OtherLayer[];
 }
 
 export interface Effects {
@@ -44,17 +47,23 @@ export interface Effects {
   effects: Effect[];
 }
 
-/** The linked directories that may use one of these realms. A derived environment has no link to go by. */
+/** The directories that may use one of these realms: through a link, as a layer, or as a layer of their monorepo. */
 function directoriesUsing(db: Database, realms: string[]): string[] {
-  const isAkin = (linked: string): boolean => realms.some((realm) => `${realm}:`.startsWith(`${linked}:`));
-  const links = getLinks(db).filter((link) => link.realms.some(isAkin));
-  return [...new Set(links.map(({ directory }) => directory))].filter((directory) => !isGone(directory));
+  const owners = realms
+    .flatMap((realm) => getPackagesWithRealm(db, realm))
+    .flatMap((record) => packageOf(db, record) ?? []);
+  const users = [
+    ...realms.flatMap((realm) => getLinks(db, realm)),
+    ...owners,
+    ...owners.flatMap((pkg) => packagesBelow(db, pkg)),
+  ];
+  return [...new Set(users.map(({ directory }) => directory))].sort().filter((directory) => !isGone(directory));
 }
 
-function addRival(rivals: Rival[], rival: Rival): void {
-  const known = rivals.find(({ layer }) => layer.realm === rival.layer.realm);
-  if (!known) rivals.push(rival);
-  else if (known.top === rival.top) known.environments.push(...rival.environments);
+function addOnce(others: OtherLayer[], other: OtherLayer): void {
+  const known = others.find(({ layer }) => layer.realm === other.layer.realm);
+  if (!known) others.push(other);
+  else if (known.top === other.top) known.environments.push(...other.environments);
 }
 
 /** This needs no key. */
@@ -68,24 +77,24 @@ export function effectsOf(vault: Vault, directory: string | undefined, addresses
     const keys = new Map<string, Set<string>>();
     const keysOf = (realm: string): Set<string> =>
       keys.get(realm) ?? (keys.set(realm, new Set(getKeys(db, realm))).get(realm) as Set<string>);
-    const own = here && nameLayers(here);
+    const own = here?.layers;
     const effects = addresses.map(({ realm, key }): Effect => {
       return { realm, key, layer: own?.get(realm), seenBy: [], team: teamOfRealm(db, realm), above: [], below: [] };
     });
     for (const project of here ? [here, ...others] : others) {
-      const named = nameLayers(project);
+      const named = project.layers;
       for (const [environment, layers] of project.environments) {
         for (const effect of effects) {
           const at = layers.findLastIndex(({ realm }) => realm === effect.realm);
           if (at < 0) continue;
-          const written = named.get(effect.realm) as NamedLayer;
+          const written = named.get(effect.realm) as Layer;
           const scene = { written, environments: [environment], top: project.directory };
-          const rival = layers.findLastIndex(({ realm }, i) => i !== at && keysOf(realm).has(effect.key));
-          const layer = named.get(layers[rival]?.realm ?? "");
-          if (layer && rival > at) addRival(effect.above, { ...scene, layer });
+          const other = layers.findLastIndex(({ realm }, i) => i !== at && keysOf(realm).has(effect.key));
+          const layer = named.get(layers[other]?.realm ?? "");
+          if (layer && other > at) addOnce(effect.above, { ...scene, layer });
           else if (project === here) {
             effect.seenBy.push(environment);
-            if (layer) addRival(effect.below, { ...scene, layer });
+            if (layer) addOnce(effect.below, { ...scene, layer });
           }
         }
       }

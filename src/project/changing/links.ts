@@ -7,15 +7,16 @@ import { EnvyError } from "../../base/errors";
 import { type Finding, finding } from "../../base/finding";
 import { count, mention, shellWord } from "../../base/text";
 import { getLinks, getLinksOf, type Link, putLink } from "../../store/links";
-import { putProjectRecord } from "../../store/projects";
+import { getPackageAt, putPackages } from "../../store/projects/packages";
 import { teamOfRealm } from "../../store/teams";
 import { hasRealm } from "../../store/variables";
 import { realmOf, requireRealm } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
-import { linksOfProject, withOwnRealms } from "../environments";
+import { getCheckouts, getPackages, membersOf, withoutDirectory } from "../checkouts";
+import { linksOfPackage } from "../environments";
 import { isGone } from "../finding/gone";
 import { findStored } from "../finding/place";
-import { getProjects, isUnplaced } from "../project";
+import { draftOf } from "../package";
 import { listProjects } from "../reading/listing";
 
 /** Undefined where there is no directory to be reached. */
@@ -27,19 +28,17 @@ function realDirectory(path: string): string | undefined {
   }
 }
 
-/** The name under which a directory is linked. One that has links of its own need not exist, or may be made up. */
+/** The name under which a directory is linked. One that has links of its own need not exist. */
 export function directoryNamed(vault: Vault, path: string): string {
   const hasLinks = (name: string): boolean => vault.read((db) => getLinksOf(db, name)).length > 0;
-  const directory = [resolve(path), path].find(hasLinks) ?? realDirectory(path);
+  const directory = [resolve(path)].find(hasLinks) ?? realDirectory(path);
   if (directory) return directory;
   throw new EnvyError("NOT_FOUND", `${mention(path)}: no such directory`, "`envy link --all` lists the linked ones");
 }
 
-const placedLinks = (db: Database): Link[] => getLinks(db).filter(({ directory }) => !isUnplaced(directory));
-
 /** The stored links that hold in a directory, or else all that there are. */
 export function listLinks(vault: Vault, directory: string | undefined): Link[] {
-  return vault.read((db) => (directory === undefined ? placedLinks(db) : (findStored(db, directory)?.stored ?? [])));
+  return vault.read((db) => (directory === undefined ? getLinks(db) : (findStored(db, directory)?.stored ?? [])));
 }
 
 /** Resolves to the realms that were linked before. */
@@ -65,7 +64,9 @@ export interface Unlinked {
 function unusedAmong(db: Database, realms: string[]): string[] {
   const used = new Set([
     ...getLinks(db).flatMap((link) => link.realms),
-    ...getProjects(db).flatMap((project) => [...withOwnRealms(db, project).realms.values()]),
+    ...getCheckouts(db)
+      .flatMap(membersOf)
+      .flatMap(({ layers, links }) => [...layers.values(), ...[...links.values()].flat()]),
   ]);
   return [...new Set(realms)].filter((realm) => hasRealm(db, realm) && !used.has(realm) && !teamOfRealm(db, realm));
 }
@@ -81,33 +82,55 @@ export function unlink(vault: Vault, directory: string, environment: string | un
       const what = environment === undefined ? "no links" : `no link for ${mention(environment)}`;
       throw new EnvyError("NOT_FOUND", `${directory}: has ${what} of its own`, hint);
     }
-    const gone = getProjects(db).filter(
+    const gone = getPackages(db).filter(
       (part) => [part.directory, part.root].includes(directory) && isGone(part.directory),
     );
-    const own = gone.flatMap((part) => [...withOwnRealms(db, part).realms.values()]);
+    const own = gone.flatMap((part) => [...part.layers.values()]);
     const packages = gone.filter((part) => part.directory !== directory);
     if (environment === undefined) links.push(...packages.flatMap((part) => getLinksOf(db, part.directory)));
     for (const link of links) putLink(db, { ...link, realms: [] });
-    for (const { directory } of links) {
-      if (getLinksOf(db, directory).length === 0) putProjectRecord(db, { directory, imports: [] });
-    }
+    const emptied = [...new Set(links.map((link) => link.directory))].filter(
+      (path) => getLinksOf(db, path).length === 0,
+    );
+    const records = emptied.flatMap((path) => getPackageAt(db, path) ?? []);
+    putPackages(
+      db,
+      records.map((record) => ({ ...record, layers: [] })),
+    );
     return {
       links: links.filter((link) => link.directory === directory),
-      isDerived: linksOfProject(db, directory).some(isMeant),
+      isDerived: linksOfPackage(db, directory).some(isMeant),
       isGone: isGone(directory),
       unused: unusedAmong(db, own),
     };
   });
 }
 
+/** Forgets a project that has no directory. Resolves to its realms that nothing uses any more. */
+export function forgetProject(vault: Vault, name: string): Promise<string[]> {
+  return vault.write(async (db) => () => {
+    const packages = withoutDirectory(db, name);
+    if (packages.length === 0) {
+      const hint = "`envy status --all` lists the projects; --directory names one that has a directory";
+      throw new EnvyError("NOT_FOUND", `${mention(name)}: is no project without a directory`, hint);
+    }
+    putPackages(db, draftOf(db, [], packages).packages);
+    return unusedAmong(
+      db,
+      packages.flatMap(({ layers }) => [...layers.values()]),
+    );
+  });
+}
+
 /** A directory that is not there may be on a drive that is not mounted, so that is only a warning. */
 function findBroken(db: Database): Finding[] {
-  const links = placedLinks(db);
+  const links = getLinks(db);
   const projects = listProjects(db);
+  const goneWithTheirTop = new Set(projects.flatMap(({ state, packages }) => (state === "gone" ? packages : [])));
   const findings = [...Map.groupBy(links, ({ directory }) => directory)].flatMap(([directory, own]) => {
     const flag = `--directory ${shellWord(directory)}`;
     if (realDirectory(directory) !== directory) {
-      if (projects.some(({ state, packages }) => state === "gone" && packages.includes(directory))) return [];
+      if (goneWithTheirTop.has(directory)) return [];
       const advice = projects.find((project) => project.directory === directory)?.advice;
       const fix = advice ?? `link it where it is now; if it is gone for good, envy link --remove ${flag}`;
       return [finding("links", "warning", `${directory} is linked, but has moved or is not there`, fix)];

@@ -1,21 +1,21 @@
 /** Fitting new layers into a project's links. */
 import { realmsInOrder } from "../environments";
-import type { Project } from "../project";
+import type { Package } from "../package";
 
 /**
- * The project with a link for each of `environments`, and with the `arriving` realms in each link that should have
- * them. A link keeps the realms that it has, and their order. One that has none of the project's is left alone.
+ * The package with a link for each of `environments`, and with the `arriving` realms in each link that should have
+ * them. A link keeps the realms that it has, and their order. One that has none of the package's is left alone.
  */
 export function relink(
-  project: Project,
-  root: Project | undefined,
+  pkg: Package,
+  root: Package | undefined,
   arriving: Set<string>,
   environments: string[],
-): Project {
+): Package {
   const links = new Map<string, string[]>();
-  for (const environment of new Set([...environments, ...project.links.keys()])) {
-    const wanted = realmsInOrder(project, root, environment);
-    const linked = [...(project.links.get(environment) ?? wanted)];
+  for (const environment of new Set([...environments, ...pkg.links.keys()])) {
+    const wanted = realmsInOrder(pkg, root, environment);
+    const linked = [...(pkg.links.get(environment) ?? wanted)];
     const takesPart = environments.includes(environment) || wanted.some((realm) => linked.includes(realm));
     for (const [i, realm] of wanted.entries()) {
       if (!takesPart || !arriving.has(realm) || linked.includes(realm)) continue;
@@ -24,5 +24,5 @@ export function relink(
     }
     links.set(environment, linked);
   }
-  return { ...project, links };
+  return { ...pkg, links };
 }

@@ -10,14 +10,13 @@ import { applyDraft, type ChangeCommand } from "../../store/changes";
 import { getKeys, hasVariable } from "../../store/variables";
 import { checkValue, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { describeProject } from "../describe";
 import { findPlace, requireLink } from "../finding/place";
-import { commandFor, nameLayers, phraseOf } from "../named-layers";
+import { commandFor, describeProject, phraseOf } from "../layers";
 import { meaningOf } from "../reading/choice";
-import { planLayer, type Target, type Wanted } from "./target";
+import { draftOfLayers, planLayer, type Target, type Wanted } from "./target";
 
 /** Without `environment`, `local` and `base`, each key is written where development now gets it from. */
-export interface Aim extends Wanted {
+export interface WantedLayer extends Wanted {
   directory: string;
   base?: boolean;
   /** Make the environment although its name is close to another's. */
@@ -30,7 +29,7 @@ export interface Written {
   edits: Edit[];
 }
 
-function namesLayer({ environment, local, base }: Aim): boolean {
+function namesLayer({ environment, local, base }: WantedLayer): boolean {
   return environment !== undefined || Boolean(local || base);
 }
 
@@ -54,7 +53,7 @@ function refuseLikelySlip(db: Database, directory: string, name: string): void {
   }
 }
 
-function planSet(db: Database, aim: Aim, keys: string[]): { addresses: Address[]; target: Target | undefined } {
+function planSet(db: Database, aim: WantedLayer, keys: string[]): { addresses: Address[]; target: Target | undefined } {
   const sources = namesLayer(aim) ? undefined : sourcesOf(db, aim.directory);
   const target = keys.every((key) => sources?.has(key)) ? undefined : planLayer(db, aim.directory, aim);
   if (target?.isNewEnvironment && !aim.force) refuseLikelySlip(db, aim.directory, aim.environment as string);
@@ -62,14 +61,14 @@ function planSet(db: Database, aim: Aim, keys: string[]): { addresses: Address[]
 }
 
 /** Throws what `setVariables` would throw about the place, so that nobody types a value in vain. */
-export function checkAim(vault: Vault, aim: Aim, keys: string[]): void {
+export function checkWanted(vault: Vault, aim: WantedLayer, keys: string[]): void {
   vault.read((db) => planSet(db, aim, keys));
 }
 
 /** One change, which also makes and links the layer if that is new. */
 export function setVariables(
   vault: Vault,
-  aim: Aim,
+  aim: WantedLayer,
   variables: StoredVariables,
   { onlyNew = false, command = "set" }: { onlyNew?: boolean; command?: ChangeCommand } = {},
 ): Promise<Written & { isNewEnvironment: boolean }> {
@@ -82,8 +81,9 @@ export function setVariables(
       const message = `nothing was changed: a value is stored already for ${listed(skipped.map(({ key }) => key))}`;
       throw new EnvyError("CONFLICT", message, "--force replaces it");
     }
+    const layers = draftOfLayers(db, aim.directory, target ? [target] : []);
     const isNewEnvironment = target?.isNewEnvironment ?? false;
-    return () => ({ addresses, isNewEnvironment, edits: applyDraft(db, command, { ...target?.draft, put }) });
+    return () => ({ addresses, isNewEnvironment, edits: applyDraft(db, command, { ...layers, put }) });
   });
 }
 
@@ -93,9 +93,13 @@ export interface Absent {
   hint: string | undefined;
 }
 
-function explainAbsent(db: Database, { directory, environment = DEFAULT_ENVIRONMENT }: Aim, key: string): Absent {
+function explainAbsent(
+  db: Database,
+  { directory, environment = DEFAULT_ENVIRONMENT }: WantedLayer,
+  key: string,
+): Absent {
   const description = describeProject(db, directory);
-  const layers = [...nameLayers(description).values()];
+  const layers = [...description.layers.values()];
   const holders = layers.filter(({ realm }) => hasVariable(db, { realm, key }));
   const holder = holders.findLast(({ environments }) => environments.includes(environment)) ?? holders[0];
   if (!holder) {
@@ -107,7 +111,11 @@ function explainAbsent(db: Database, { directory, environment = DEFAULT_ENVIRONM
 }
 
 /** One change. The rows stay sealed, so this needs no slot. */
-export function unsetVariables(vault: Vault, aim: Aim, keys: string[]): Promise<Written & { absent: Absent[] }> {
+export function unsetVariables(
+  vault: Vault,
+  aim: WantedLayer,
+  keys: string[],
+): Promise<Written & { absent: Absent[] }> {
   const plan = (db: Database): { addresses: Address[]; absent: Absent[] } => {
     requireLink(db, aim.directory, aim.environment ?? DEFAULT_ENVIRONMENT);
     const sources = namesLayer(aim) ? undefined : sourcesOf(db, aim.directory);

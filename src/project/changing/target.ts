@@ -5,10 +5,11 @@ import { EnvyError } from "../../base/errors";
 import { checkRealm, DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { Draft } from "../../store/changes";
 import { hasRealm } from "../../store/variables";
-import { environmentsOfProject, isMeantFor, withOwnRealms } from "../environments";
+import { packagesBelow, packagesNamed } from "../checkouts";
+import { environmentsOf } from "../environments";
 import { checkEnvironment, type Place, requireLink, requirePlace } from "../finding/place";
 import { layersOf } from "../loaders/table";
-import { draftOf, getProjects, type Project, projectAt } from "../project";
+import { draftOf, type Package, packageAt, rootOf } from "../package";
 import { relink } from "./relink";
 
 export interface Wanted {
@@ -18,19 +19,21 @@ export interface Wanted {
 }
 
 export interface Target {
+  wanted: Wanted;
   realm: string;
   /** The file that it stands for. A realm that was linked by hand has none. */
   file: string | undefined;
-  /** The environments that have this layer once the draft is applied. */
+  /** The environments that have this layer once it is made. */
   environments: string[];
+  /** It has yet to be made or linked, which `draftOfLayers` does. */
+  isNew: boolean;
   /** The project did not have the wanted environment, so its name may be a slip. */
   isNewEnvironment: boolean;
-  /** To be spread into the draft of the write, so that one `undo` reverts both. */
-  draft: Pick<Draft, "addRealms" | "links" | "projects">;
 }
 
 /** Links that were made by hand gain no layer. A write goes to the last realm, if that reaches just whom it should. */
-function amongLinked(db: Database, place: Place, { environment, local }: Wanted): Target {
+function amongLinked(db: Database, place: Place, wanted: Wanted): Target {
+  const { environment, local } = wanted;
   const realm = requireLink(db, place.directory, environment ?? DEFAULT_ENVIRONMENT).link.realms.at(-1) as string;
   const environments = place.stored.filter(({ realms }) => realms.includes(realm)).map((link) => link.environment);
   if (local || (environment !== undefined && environments.length > 1)) {
@@ -42,10 +45,10 @@ function amongLinked(db: Database, place: Place, { environment, local }: Wanted)
       `\`envy add REALM KEY\` makes one, and \`${linking} ${realm},REALM\` links it`,
     );
   }
-  return { realm, file: undefined, environments, isNewEnvironment: false, draft: {} };
+  return { wanted, realm, file: undefined, environments, isNew: false, isNewEnvironment: false };
 }
 
-function fileFor({ loader }: Project, { environment, local = false }: Wanted): string {
+function fileFor({ loader }: Package, { environment, local = false }: Wanted): string {
   if (environment === undefined) return local ? LOCAL : BASE;
   const files = layersOf(loader, checkEnvironment(environment));
   const file = files.findLast((file) => environmentOf(file) && isLocal(file) === local);
@@ -58,64 +61,57 @@ function fileFor({ loader }: Project, { environment, local = false }: Wanted): s
   );
 }
 
-const allProjects = (db: Database): Project[] => getProjects(db).map((project) => withOwnRealms(db, project));
+/** The realm that the package has for a file, or had, or else one that is named after it. */
+function realmOfFile({ name, layers, idle }: Package, file: string): string {
+  const recorded = idle.get(file);
+  if (layers.has(file) || recorded?.claim !== "foreign" || !recorded.exists) {
+    return layers.get(file) ?? recorded?.realm ?? checkRealm(realmFor(name, file));
+  }
+  const hint = `if it is, \`envy init ${name}\` links it; otherwise \`envy move ${recorded.realm} NAME\` frees the name`;
+  throw new EnvyError("CONFLICT", `realm ${recorded.realm} exists, and may not be this project's`, hint);
+}
 
-/** Every clone of the project gains the layer, and so does each of their packages. */
-function withLayer(all: Project[], name: string, file: string, realm: string, { environment }: Wanted): Project[] {
-  const environments = environment === undefined ? [] : [environment];
-  const arriving = new Set([realm]);
-  return all
-    .filter((clone) => clone.name === name && (clone.realms.get(file) ?? realm) === realm)
-    .flatMap((clone) => {
-      const made = clone.made.has(name) ? new Set(clone.made).add(realm) : clone.made;
-      const grown = { ...clone, made, realms: new Map(clone.realms).set(file, realm) };
-      const root = all.find(({ directory }) => directory === clone.root);
-      const linked = relink(grown, root, arriving, environments);
-      const packages = all.filter((other) => other.root === clone.directory);
-      return [linked, ...packages.map((member) => relink(member, linked, arriving, []))];
-    });
+function withLayer(pkg: Package, root: Package | undefined, file: string, realm: string, wanted: Wanted): Package {
+  const made = pkg.made.has(pkg.name) ? new Set(pkg.made).add(realm) : pkg.made;
+  const grown = { ...pkg, made, layers: new Map(pkg.layers).set(file, realm) };
+  return relink(grown, root, new Set([realm]), wanted.environment === undefined ? [] : [wanted.environment]);
 }
 
 /** Plans the layer of the project in or above `start`. In a package, that is one of the package's own. */
 export function planLayer(db: Database, start: string, wanted: Wanted): Target {
   const place = requirePlace(db, start);
-  const project = projectAt(db, place.home);
-  if (!project) return amongLinked(db, place, wanted);
-  const { environment } = wanted;
-  const file = fileFor(project, wanted);
-  const realm = project.realms.get(file) ?? checkRealm(realmFor(project.name, file));
-  const exists = hasRealm(db, realm);
-  if (exists && !project.realms.has(file) && !isMeantFor(db, project, file)) {
-    const hint = `if it is, \`envy init ${project.name}\` links it; otherwise \`envy move ${realm} NAME\` frees the name`;
-    throw new EnvyError("CONFLICT", `realm ${realm} exists, and may not be this project's`, hint);
-  }
-  const seeing = (after: Project): string[] => {
-    const overriding = place.stored.filter(({ directory }) => directory !== place.home);
-    return [...environmentsOfProject(db, after).keys()].filter((name) => {
-      const stored = overriding.find((link) => link.environment === name)?.realms ?? after.links.get(name);
-      return stored ? stored.includes(realm) : layersOf(after.loader, name).includes(file);
-    });
-  };
-  const isNewEnvironment = environment !== undefined && !environmentsOfProject(db, project).has(environment);
-  if (exists && !isNewEnvironment && project.realms.has(file) && seeing(project).length > 0) {
-    return { realm, file, environments: seeing(project), isNewEnvironment, draft: {} };
-  }
-  const changed = withLayer(allProjects(db), project.name, file, realm, wanted);
-  const after = changed.find(({ directory }) => directory === project.directory) as Project;
-  const environments = seeing(after);
-  return { realm, file, environments, isNewEnvironment, draft: { addRealms: [realm], ...draftOf(db, changed) } };
+  const pkg = packageAt(db, place.home);
+  if (!pkg) return amongLinked(db, place, wanted);
+  const [root, file] = [rootOf(db, pkg), fileFor(pkg, wanted)];
+  const realm = realmOfFile(pkg, file);
+  const inWorktree = place.stored.filter(({ directory }) => directory !== place.home);
+  const environmentsWithIt = (state: Package): string[] =>
+    [...environmentsOf(state, root)].flatMap(([name, realms]) =>
+      (inWorktree.find(({ environment }) => environment === name)?.realms ?? realms).includes(realm) ? [name] : [],
+    );
+  const isNewEnvironment = wanted.environment !== undefined && !environmentsOf(pkg, root).has(wanted.environment);
+  const isNew = isNewEnvironment || !pkg.layers.has(file) || !hasRealm(db, realm) || !environmentsWithIt(pkg)[0];
+  const environments = environmentsWithIt(isNew ? withLayer(pkg, root, file, realm, wanted) : pkg);
+  return { wanted, realm, file, environments, isNew, isNewEnvironment };
 }
 
-/** The draft that makes several layers in one change. */
-export function planLayers(db: Database, start: string, wanted: Wanted[]): Target["draft"] {
-  const name = projectAt(db, requirePlace(db, start).home)?.name;
-  const [changed, addRealms] = [new Map<string, Project>(), [] as string[]];
-  for (const layer of wanted) {
-    const { file, realm } = planLayer(db, start, layer);
-    if (name === undefined || file === undefined) continue;
-    const all = allProjects(db).map((project) => changed.get(project.directory) ?? project);
-    for (const project of withLayer(all, name, file, realm, layer)) changed.set(project.directory, project);
-    addRealms.push(realm);
-  }
-  return { addRealms, ...draftOf(db, [...changed.values()]) };
+/**
+ * Makes and links the new layers among `targets`, in every checkout of the project and in the packages below. Spread it
+ * into the draft of the write, so that one `undo` reverts both.
+ */
+export function draftOfLayers(db: Database, start: string, targets: Target[]): Draft {
+  const made = targets.filter(({ isNew }) => isNew);
+  const name = made.length > 0 ? packageAt(db, requirePlace(db, start).home)?.name : undefined;
+  if (name === undefined) return {};
+  const changed = packagesNamed(db, name).flatMap((pkg) => {
+    const root = rootOf(db, pkg);
+    let [grown, below] = [pkg, packagesBelow(db, pkg)];
+    for (const { file = BASE, realm, wanted } of made) {
+      if ((grown.layers.get(file) ?? realm) !== realm) continue;
+      grown = withLayer(grown, root, file, realm, wanted);
+      below = below.map((member) => relink(member, grown, new Set([realm]), []));
+    }
+    return [grown, ...below];
+  });
+  return { addRealms: made.map(({ realm }) => realm), ...draftOf(db, changed) };
 }

@@ -1,7 +1,7 @@
 /** The project of the current directory, for commands and hints that also work without one. */
 import { getKeys } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { type Description, describeProject } from "../describe";
+import { type Description, describeProject } from "../layers";
 import { currentDirectory, findStored } from "./place";
 
 /** A command that names a realm works even in a directory that has been deleted. */

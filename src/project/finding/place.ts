@@ -18,10 +18,10 @@ const gone = (): typeof import("./gone") => require("./gone");
 export const MAKE_A_LINK =
   "in the project's directory, `envy init` moves its .env files in, and `envy link REALM` uses a realm that you have";
 
-/** The nearest directory that has links. In a worktree, they may be those of its twin in the main checkout. */
+/** The nearest directory that has links. In a worktree, they may be those of the same directory in the main checkout. */
 export interface Place {
   directory: string;
-  /** The directory under which the project is recorded: the twin, if there is one. */
+  /** The directory under which the project is recorded. In a worktree, that is the main checkout's. */
   home: string;
   stored: Link[];
 }
@@ -50,7 +50,7 @@ function worktreeAround(directory: string): { top: string; main: string } | unde
 }
 
 /** For a directory in a worktree, the same one in the main checkout. */
-export function twinOf(directory: string): string | undefined {
+export function inMainCheckout(directory: string): string | undefined {
   const worktree = worktreeAround(directory);
   return worktree && join(worktree.main, relative(worktree.top, directory));
 }
@@ -59,10 +59,10 @@ export function twinOf(directory: string): string | undefined {
 export function findStored(db: Database, start: string): Place | undefined {
   let inWorktree = worktreeAround(start);
   for (const directory of upwardsFrom(start)) {
-    const twin = inWorktree && join(inWorktree.main, relative(inWorktree.top, directory));
-    let shared = twin ? getLinksOf(db, twin) : [];
-    if (twin && directory === inWorktree?.top) {
-      for (const above of upwardsFrom(twin)) if (shared.length === 0) shared = getLinksOf(db, above);
+    const inMain = inWorktree && join(inWorktree.main, relative(inWorktree.top, directory));
+    let shared = inMain ? getLinksOf(db, inMain) : [];
+    if (inMain && directory === inWorktree?.top) {
+      for (const above of upwardsFrom(inMain)) if (shared.length === 0) shared = getLinksOf(db, above);
       inWorktree = undefined;
     }
     const links = new Map([...shared, ...getLinksOf(db, directory)].map((link) => [link.environment, link]));
@@ -73,7 +73,7 @@ export function findStored(db: Database, start: string): Place | undefined {
 
 /** A link for each environment that the place has, stored or derived. */
 export function linksAt(db: Database, { home, stored }: Place): Link[] {
-  const derived = environments().linksOfProject(db, home);
+  const derived = environments().linksOfPackage(db, home);
   return [...new Map([...derived, ...stored].map((link) => [link.environment, link])).values()];
 }
 
@@ -106,7 +106,7 @@ export function requireLink(db: Database, start: string, environment: string): {
     const hint =
       (longer && `did you mean ${longer}?`) ??
       suggest(environment, names) ??
-      (environments().linksOfProject(db, place.home).length > 0
+      (environments().linksOfPackage(db, place.home).length > 0
         ? `\`envy set -e ${name} KEY\` makes it`
         : `${there}\`${linkCommand(name)} REALM[,…]\` makes one`);
     throw new EnvyError("NOT_FOUND", `${place.directory}: has no environment ${name}, only ${listed(names)}`, hint);

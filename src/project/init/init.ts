@@ -8,11 +8,12 @@ import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { listed } from "../../base/text";
 import type { Vault } from "../../vault/vault";
 import { type Advice, type Advised, adviceFor } from "../advice/advice";
-import { environmentsOfProject } from "../environments";
+import { getPackages } from "../checkouts";
+import { environmentsOf } from "../environments";
 import { hintIfMoved } from "../finding/gone";
 import { findStored } from "../finding/place";
 import { MAX_PACKAGES } from "../layout";
-import { getProjects } from "../project";
+import { rootOf } from "../package";
 import { keysOfRealms, writeExample } from "../reading/example";
 import { homeOf } from "./imports";
 import { linksTo } from "./leftovers";
@@ -65,16 +66,16 @@ function advisedOf(db: Database, { directory, project, survey }: Planned): Advis
     survey.moving.some(({ name }) => name === file) || !existsSync(join(directory, file));
   return {
     directory,
-    environments: [...environmentsOfProject(db, project).keys()],
-    files: [...project.realms.keys()].filter(hasMoved),
-    keys: [...keysOfRealms(db, [...project.realms.values()])],
+    environments: [...environmentsOf(project, rootOf(db, project)).keys()],
+    files: [...project.layers.keys()].filter(hasMoved),
+    keys: [...keysOfRealms(db, [...project.layers.values()])],
     inherits: false,
   };
 }
 
 /** A package's example leaves out the keys of its root. */
 function addExample(vault: Vault, { directory, project }: Planned): MovedIn["examples"][number] {
-  const own = [...project.realms.values()];
+  const own = [...project.layers.values()];
   const realms = project.links.get(DEFAULT_ENVIRONMENT)?.filter((realm) => !project.root || own.includes(realm)) ?? [];
   const keys = vault.read((db) => keysOfRealms(db, realms));
   return { directory, keys: writeExample(directory, keys) };
@@ -82,7 +83,7 @@ function addExample(vault: Vault, { directory, project }: Planned): MovedIn["exa
 
 /** Unless it is `reread`, every file and every value has been read back when this resolves. */
 export async function initProject(vault: Vault, top: string, options: InitOptions): Promise<MovedIn> {
-  const [home, projects] = [homeOf(top), new Set(vault.read(getProjects).map(({ directory }) => directory))];
+  const [home, projects] = [homeOf(top), new Set(vault.read(getPackages).map(({ directory }) => directory))];
   const hasMovedIn = (directory: string): boolean => projects.has(join(home, relative(top, directory)));
   const below = searchBelow(top, hasMovedIn);
   if (options.recursive && (below.isCut || below.packages.length > MAX_PACKAGES)) {
@@ -110,7 +111,7 @@ export async function initProject(vault: Vault, top: string, options: InitOption
   const isEmpty = advised.every(({ keys }) => keys.length === 0);
   const environments = advised[0]?.environments ?? [];
   const bare = below.bare.map((directory) => ({ directory, environments, files: [], keys: [], inherits: true }));
-  const takenIn = new Set(moved.projects.map(({ directory }) => directory));
+  const takenIn = new Set(moved.packages.map(({ directory }) => directory));
   return {
     ...moved,
     files,

@@ -16,7 +16,7 @@ import { getVariable, hasRealm, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { readAs } from "../loaders/read";
 import { UNKNOWN } from "../loaders/table";
-import type { Project } from "../project";
+import type { Package } from "../package";
 
 /** The commands that set no value of the user's choosing. */
 const CARRYING = ["init", "move", "undo"];
@@ -39,8 +39,8 @@ export function keptPath(db: Database, path: string, realm: string): string {
 }
 
 /** The stored text has what such a reference stood for, so the reference must not take its place. */
-export function refersToDropped(db: Database, project: Project, realm: string, value: Value): boolean {
-  const realms = new Set([...project.realms.values(), ...[...project.links.values()].flat()]);
+export function refersToDropped(db: Database, project: Package, realm: string, value: Value): boolean {
+  const realms = new Set([...project.layers.values(), ...[...project.links.values()].flat()]);
   const wasDropped = (address: Address): boolean => !hasVariable(db, address) && keyHasHistory(db, address);
   return namesIn(value).some(
     (key) => !hasVariable(db, { realm, key }) && [...realms].some((other) => wasDropped({ realm: other, key })),
@@ -76,7 +76,7 @@ export interface Missed {
   since: number;
 }
 
-async function valuesOf(project: Project, file: string, content: Buffer, expand: boolean): Promise<Map<string, Value>> {
+async function valuesOf(project: Package, file: string, content: Buffer, expand: boolean): Promise<Map<string, Value>> {
   try {
     return (await readAs(project.loader, file, content, expand)).variables;
   } catch (error) {
@@ -85,7 +85,7 @@ async function valuesOf(project: Project, file: string, content: Buffer, expand:
   }
 }
 
-export async function findMissed(vault: Vault, project: Project, directory: string): Promise<Missed> {
+export async function findMissed(vault: Vault, project: Package, directory: string): Promise<Missed> {
   const missed: Missed = {
     files: new Map(),
     references: [],
@@ -93,7 +93,7 @@ export async function findMissed(vault: Vault, project: Project, directory: stri
     comments: [],
     since: Infinity,
   };
-  for (const [file, realm] of project.realms) {
+  for (const [file, realm] of project.layers) {
     const path = vault.read((db) => keptPath(db, join(directory, file), realm));
     if (!vault.read((db) => hasRealm(db, realm) && getFiles(db, path).length > 0)) continue;
     const key = await vault.unlock();

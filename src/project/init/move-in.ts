@@ -13,7 +13,7 @@ import { applyDraft } from "../../store/changes";
 import { getVariable, type VariableRow } from "../../store/variables";
 import { checkValue, newValuesOf, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { draftOf, type Project } from "../project";
+import { draftOf, type Package } from "../package";
 import { asImported, keptPath, newestKept, refersToDropped } from "./kept";
 import { checkOwnership } from "./ownership";
 import { pathFrom } from "./packages";
@@ -27,7 +27,7 @@ export interface Moving {
   /** Its path from the directory in which `init` runs. */
   label: string;
   realm: string;
-  project: Project;
+  project: Package;
 }
 
 export interface Manner {
@@ -46,7 +46,7 @@ export function movingOf({ parts }: InitPlan): Moving[] {
         path,
         project,
         label: pathFrom(parts[0].directory, path),
-        realm: project.realms.get(file.name) as string,
+        realm: project.layers.get(file.name) as string,
       };
     }),
   );
@@ -101,7 +101,7 @@ export async function moveIn(vault: Vault, request: Request, manner: Manner): Pr
       movingOf(plan).map(async (moving) => ({ ...moving, ...(await sealFile(vault, db, key, moving, manner)) })),
     );
     const copies = plan.parts.flatMap(({ survey, project }) =>
-      [...survey.copies].flatMap(([name, variables]) => newValuesOf(project.realms.get(name) as string, variables)),
+      [...survey.copies].flatMap(([name, variables]) => newValuesOf(project.layers.get(name) as string, variables)),
     );
     const copied = await sealValues(vault, db, key, manner.reread ? [] : copies, manner.force ? "overwrite" : "skip");
     const put = [...files, copied].flatMap((sealed) => sealed.put);
@@ -117,13 +117,13 @@ export async function moveIn(vault: Vault, request: Request, manner: Manner): Pr
         .filter(({ needsKeeping }) => needsKeeping)
         .map(({ path, file }) => planKeeping(db, key, path, file.content)),
     );
-    const addRealms = plan.parts.flatMap(({ project }) => [...project.realms.values()]);
+    const addRealms = plan.parts.flatMap(({ project }) => [...project.layers.values()]);
     const draft = {
       put,
       comments,
       addRealms,
       dropRealms: plan.dropRealms,
-      ...draftOf(db, plan.projects, plan.forgotten),
+      ...draftOf(db, plan.packages, plan.forgotten),
     };
     return () => {
       const edits = applyDraft(db, "init", draft);

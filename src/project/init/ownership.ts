@@ -2,29 +2,49 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../../base/errors";
 import { getLinks } from "../../store/links";
-import { getProjectRecord } from "../../store/projects";
+import { getPackageAt } from "../../store/projects/packages";
 import { teamOfRealm } from "../../store/teams";
 import { hasRealm } from "../../store/variables";
-import { withOwnRealms } from "../environments";
 import { isGone } from "../finding/gone";
-import { isUnplaced, projectAt } from "../project";
-import type { InitPlan } from "./plan";
+import { type Package, packageAt } from "../package";
+
+/** A package that `init` is about to store, and what it has to do with realms that are there already. */
+export interface Claiming {
+  project: Package;
+  /** The realms that its directory has in its links already. */
+  linked: string[];
+  /** Its realms that are not its own to write to, each with whoever uses it. */
+  foreign: Map<string, string | undefined>;
+}
+
+/** For each realm, the directories that are linked to it. */
+export function usersOfRealms(db: Database): Map<string, Set<string>> {
+  const users = new Map<string, Set<string>>();
+  for (const { directory, realms } of getLinks(db)) {
+    for (const realm of realms) users.set(realm, (users.get(realm) ?? new Set<string>()).add(directory));
+  }
+  return users;
+}
 
 /**
- * The realms that are not this project's to write to, each with the team or directory that uses it, if any does. A
+ * The realms that the package at `home` may not write to, each with the team or directory that uses it, if any does. A
  * realm that was dropped is still taken while a link names it.
  */
-export function foreignAmong(db: Database, home: string, realms: string[]): Map<string, string | undefined> {
-  const links = getLinks(db).filter(({ directory }) => !isUnplaced(directory));
-  const present = projectAt(db, home);
-  const own = present ? [...withOwnRealms(db, present).realms.values()] : [];
-  const foreign = new Map<string, string | undefined>();
+export function foreignAmong(
+  db: Database,
+  users: Map<string, Set<string>>,
+  home: string,
+  realms: string[],
+): Claiming["foreign"] {
+  const present = packageAt(db, home);
+  const own = [...(present?.layers.values() ?? [])];
+  const foreign: Claiming["foreign"] = new Map();
   for (const realm of realms) {
-    const users = links.filter((link) => link.realms.includes(realm)).map(({ directory }) => directory);
-    const other = users.find((directory) => directory !== home && getProjectRecord(db, directory).root !== home);
+    const directories = [...(users.get(realm) ?? [])];
+    const other = directories.find((directory) => directory !== home && getPackageAt(db, directory)?.root !== home);
     const team = teamOfRealm(db, realm);
     const sharer = team === undefined ? other : `team ${team}`;
-    const isHere = users.includes(home) || own.includes(realm);
+    const isHere = directories.includes(home) || own.includes(realm);
     const isOwn = isHere ? !sharer || present?.made.has(realm) : !sharer && !hasRealm(db, realm);
     if (!isOwn) foreign.set(realm, sharer);
   }
@@ -40,7 +60,7 @@ function taken(realm: string, user: string | undefined, ifSame: string): EnvyErr
 /** Throws unless the plan may use its realms. The files would change those in `written`. */
 export function checkOwnership(
   db: Database,
-  plan: InitPlan,
+  plan: { parts: Claiming[]; source: Package | undefined },
   written: Set<string>,
   isNamed: boolean,
   force: boolean,

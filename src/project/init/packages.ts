@@ -8,7 +8,7 @@ import { askGit, isInRepository, isRepository } from "../../exec/git";
 import { getLinksOf } from "../../store/links";
 import { readManifest } from "../advice/manifest";
 import { upwardsFrom } from "../finding/place";
-import { projectAt } from "../project";
+import { packageAt } from "../package";
 import { homeOf } from "./imports";
 
 export const MAX_DIRECTORIES = 20_000;
@@ -93,7 +93,7 @@ function isWorkspace(directory: string): boolean {
  * search ends at the top of the repository, at a directory that was linked by hand, and before the user's home.
  */
 export function findRoot(db: Database, directory: string): string | undefined {
-  const own = projectAt(db, homeOf(directory));
+  const own = packageAt(db, homeOf(directory));
   const inThisTree = (home: string, from: string): string => join(from, relative(homeOf(from), home));
   if (own) return own.root && inThisTree(own.root, directory);
   const upwards = upwardsFrom(directory);
@@ -101,6 +101,6 @@ export function findRoot(db: Database, directory: string): string | undefined {
   const candidates = upwards.slice(1, end < 0 ? undefined : end);
   const linked = candidates.find((above) => getLinksOf(db, homeOf(above)).length > 0);
   if (!linked) return candidates.findLast(isWorkspace);
-  const project = projectAt(db, homeOf(linked));
+  const project = packageAt(db, homeOf(linked));
   return project && inThisTree(project.root ?? project.directory, linked);
 }

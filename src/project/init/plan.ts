@@ -4,19 +4,20 @@ import { BASE, environmentOf, realmFor, STANDARD_ENVIRONMENTS } from "../../base
 import { EnvyError } from "../../base/errors";
 import { checkRealm } from "../../base/names";
 import { hasComments } from "../../store/comments";
-import { getLinks } from "../../store/links";
+import { getRealmsNamedAfter } from "../../store/projects/named-realms";
 import { teamOfRealm } from "../../store/teams";
 import { getKeys, hasRealm } from "../../store/variables";
 import { realmToCreate } from "../../vault/select";
 import { relink } from "../changing/relink";
-import { realmsInOrder, realmsNamedAfter, withOwnRealms } from "../environments";
+import { getPackages, hasDirectory, projectIdFor, withoutDirectory } from "../checkouts";
+import { environmentSpelled, realmsInOrder } from "../environments";
 import { isGone } from "../finding/gone";
-import { findLayouts, projectsOf, unplacedOf } from "../layout";
+import { layoutOf, mainCheckouts, packagesOf } from "../layout";
 import { layersOf } from "../loaders/table";
-import { getProjects, isUnplaced, type Project, storedLinks } from "../project";
+import { type Package, standaloneIn, storedLinks } from "../package";
 import { homeOf } from "./imports";
 import { defaultName, packageName } from "./names";
-import { foreignAmong } from "./ownership";
+import { type Claiming, foreignAmong, usersOfRealms } from "./ownership";
 import type { Survey } from "./survey";
 
 /** A directory whose files move in. */
@@ -34,12 +35,7 @@ export interface Request {
   name: string | undefined;
 }
 
-export interface Planned extends Surveyed {
-  project: Project;
-  /** The realms that its directory has in its links already. */
-  linked: string[];
-  /** Its realms that are not its own to write to, each with whoever uses it. */
-  foreign: Map<string, string | undefined>;
+export interface Planned extends Surveyed, Claiming {
   /** The environments that a loader which was not known before gives other layers, each with its realms until now. */
   reordered: Map<string, string[]>;
 }
@@ -47,32 +43,32 @@ export interface Planned extends Surveyed {
 export interface InitPlan {
   parts: [Planned, ...Planned[]];
   /** All that is to be stored: the parts, and their packages that only gain links. */
-  projects: Project[];
-  /** The project of the same name whose layout this one gets. */
-  source: Project | undefined;
-  /** The made-up directories of a restored project that has found its own. */
-  forgotten: string[];
+  packages: Package[];
+  /** The top of the project of the same name, whose layout this one gets. */
+  source: Package | undefined;
+  /** A project that had no directory until now, and one that is renamed. */
+  forgotten: Package[];
   dropRealms: string[];
 }
 
-/** Projects by their directory. */
-type Projects = Map<string, Project>;
+/** By their directory. */
+type Packages = Map<string, Package>;
 
-/** A project without any key, as a hasty `init` leaves it, gives way to a new name. Returns its realms. */
-function giveWay(db: Database, projects: Projects, home: string, name: string | undefined): string[] {
-  const present = projects.get(home);
-  if (!present || name === undefined || name === present.name) return [];
-  const realms = [...present.realms.values()];
-  const hasPackages = [...projects.values()].some(({ root }) => root === home);
-  if (hasPackages || realms.some((realm) => getKeys(db, realm).length > 0 || hasComments(db, realm))) {
+/** If the project has no variables yet, as after a hasty `init`, `envy init other` replaces it. Returns what is replaced. */
+function replaceIfEmpty(db: Database, packages: Packages, home: string, name: string | undefined): Package | undefined {
+  const present = packages.get(home);
+  if (!present || name === undefined || name === present.name) return undefined;
+  const hasPackages = [...packages.values()].some(({ root }) => root === home);
+  const isInUse = (realm: string): boolean => getKeys(db, realm).length > 0 || hasComments(db, realm);
+  if (hasPackages || [...present.layers.values()].some(isInUse)) {
     const hint = `\`envy move ${present.name} NAME\` renames it; after \`envy link --remove\`, init starts afresh`;
     throw new EnvyError("CONFLICT", `nothing was changed: this project is ${present.name} already`, hint);
   }
-  projects.delete(home);
-  return realms;
+  packages.delete(home);
+  return present;
 }
 
-function linksWithout(db: Database, directory: string, leaving: string[]): Project["links"] {
+function linksWithout(db: Database, directory: string, leaving: string[]): Package["links"] {
   const links = Array.from(storedLinks(db, directory), ([environment, realms]): [string, string[]] => [
     environment,
     realms.filter((realm) => !leaving.includes(realm)),
@@ -81,40 +77,35 @@ function linksWithout(db: Database, directory: string, leaving: string[]): Proje
 }
 
 /** Gives `home` and its packages the layout that the project `name` has elsewhere. Links made by hand here stay. */
-function takeUp(db: Database, projects: Projects, home: string, name: string, leaving: string[]): Project | undefined {
-  const { source, layout } = findLayouts(db).get(name) ?? {};
-  if (!source || !layout || (projects.has(home) && !isUnplaced(source.directory))) return undefined;
-  const owned = [...projects.values()].flatMap(({ directory, made }) => (isGone(directory) ? [...made] : []));
-  for (const project of projectsOf(layout, home)) {
-    const present = projects.get(project.directory);
-    if (present && present.name !== project.name) continue;
-    const links = new Map([...project.links, ...(present ? [] : linksWithout(db, project.directory, leaving))]);
-    const made = new Set([...project.realms.values()].filter((realm) => owned.includes(realm)));
-    projects.set(project.directory, {
-      ...project,
-      links,
-      made,
-      realms: new Map([...(present?.realms ?? []), ...project.realms]),
-    });
+function takeUp(db: Database, packages: Packages, home: string, name: string, leaving: string[]): Package | undefined {
+  const source = mainCheckouts(db).get(name);
+  if (!source || (packages.has(home) && hasDirectory(source))) return undefined;
+  const owned = new Set([...packages.values()].flatMap(({ directory, made }) => (isGone(directory) ? [...made] : [])));
+  for (const pkg of packagesOf(db, layoutOf(source), home)) {
+    const present = packages.get(pkg.directory);
+    if (present && present.name !== pkg.name) continue;
+    const links = new Map([...pkg.links, ...(present ? [] : linksWithout(db, pkg.directory, leaving))]);
+    const made = new Set([...pkg.layers.values()].filter((realm) => owned.has(realm)));
+    packages.set(pkg.directory, { ...pkg, links, made, layers: new Map([...(present?.layers ?? []), ...pkg.layers]) });
   }
-  return source;
+  return source.top;
 }
 
 /** The links that are just as `init` made them. They are made anew, since the loader or the root may have changed. */
-function untouched(before: Project | undefined, root: Project | undefined): string[] {
+function untouched(before: Package | undefined, root: Package | undefined): string[] {
   if (!before) return [];
   const isAsMade = ([environment, realms]: [string, string[]]): boolean =>
     realms.join() === realmsInOrder(before, root, environment).join();
   return [...before.links].filter(isAsMade).map(([environment]) => environment);
 }
 
-/** The project with its links, once `after` and `projects` hold where `earlier` did. */
-function withLinks(after: Project, named: string[], earlier: Projects, projects: Projects): Project {
-  const rootIn = (all: Projects, project: Project | undefined): Project | undefined => all.get(project?.root ?? "");
+/** The package `after` with its links. `earlier` has all packages as they were, and `packages` as they are to be. */
+function withLinks(after: Package, named: string[], earlier: Packages, packages: Packages): Package {
+  const rootIn = (all: Packages, project: Package | undefined): Package | undefined => all.get(project?.root ?? "");
   const before = earlier.get(after.directory);
-  const [rootBefore, root] = [rootIn(earlier, before), rootIn(projects, after)];
-  const realmsOf = (...members: (Project | undefined)[]): string[] =>
-    members.flatMap((member) => [...(member?.realms.values() ?? [])]);
+  const [rootBefore, root] = [rootIn(earlier, before), rootIn(packages, after)];
+  const realmsOf = (...members: (Package | undefined)[]): string[] =>
+    members.flatMap((member) => [...(member?.layers.values() ?? [])]);
   const known = realmsOf(before, rootBefore);
   const arriving = new Set(realmsOf(after, root).filter((realm) => !known.includes(realm)));
   const remade = untouched(before, rootBefore);
@@ -123,21 +114,21 @@ function withLinks(after: Project, named: string[], earlier: Projects, projects:
 }
 
 /** Each environment with a realm of its own gets a stored link, so that `run` fails if that realm goes missing. */
-function environmentsWithRealms({ loader, realms }: Project): string[] {
+function environmentsWithRealms({ loader, layers }: Package): string[] {
   const hasRealmOfIts = (environment: string): boolean =>
-    layersOf(loader, environment).some((file) => environmentOf(file) && realms.has(file));
+    layersOf(loader, environment).some((file) => environmentOf(file) && layers.has(file));
   return [
     ...STANDARD_ENVIRONMENTS.filter(hasRealmOfIts),
-    ...[...realms.keys()].flatMap((file) => environmentOf(file) ?? []),
+    ...[...layers.keys()].flatMap((file) => environmentOf(file) ?? []),
   ];
 }
 
 /** Only the project's own layers that it had before are compared: new files, and a new root, are no surprise. */
-function reorderedBy(before: Project, after: Project, earlier: Projects): Planned["reordered"] {
-  const realmsIn = (project: Project, environment: string): string[] =>
+function reorderedBy(before: Package, after: Package, earlier: Packages): Planned["reordered"] {
+  const realmsIn = (project: Package, environment: string): string[] =>
     project.links.get(environment) ?? realmsInOrder(project, earlier.get(before.root ?? ""), environment);
-  const known = [...before.realms.values()];
-  const orderIn = (project: Project, environment: string): string =>
+  const known = [...before.layers.values()];
+  const orderIn = (project: Package, environment: string): string =>
     realmsIn(project, environment)
       .filter((realm) => known.includes(realm))
       .join();
@@ -148,12 +139,16 @@ function reorderedBy(before: Project, after: Project, earlier: Projects): Planne
 
 export function planInit(db: Database, { parts, root: above, name: given }: Request): InitPlan {
   const top = homeOf(parts[0].directory);
-  const projects: Projects = new Map(getProjects(db).map((project) => [project.directory, withOwnRealms(db, project)]));
-  const leaving = giveWay(db, projects, top, given);
-  const source = given === undefined ? undefined : takeUp(db, projects, top, given, leaving);
-  const earlier = new Map(projects);
+  const packages: Packages = new Map(getPackages(db).map((pkg) => [pkg.directory, pkg]));
+  const replaced = replaceIfEmpty(db, packages, top, given);
+  const leaving = [...(replaced?.layers.values() ?? [])];
+  const source = given === undefined ? undefined : takeUp(db, packages, top, given, leaving);
+  const [earlier, users] = [new Map(packages), usersOfRealms(db)];
   // A layout is that of a whole project, wherever it is put.
   const topRoot = source || !above ? undefined : homeOf(above);
+  const kin = packages.get(topRoot ?? top) ?? [...packages.values()].find(({ root }) => root === (topRoot ?? top));
+  const projectId = kin?.projectId ?? projectIdFor(db, given ?? "");
+  const standalone = standaloneIn(db, projectId);
 
   const planPart = (part: Surveyed, i: number): Planned => {
     const directory = homeOf(part.directory);
@@ -163,46 +158,51 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
     const name =
       before?.name ??
       (root && !typed
-        ? packageName(projects.get(root)?.name ?? defaultName(root), root, directory)
+        ? packageName(packages.get(root)?.name ?? defaultName(root), root, directory)
         : realmToCreate(db, typed ?? defaultName(directory)));
     // A name that the user types also brings the realms that are named after it.
-    const realms = new Map([[BASE, name], ...(typed ? realmsNamedAfter(db, name) : []), ...(before?.realms ?? [])]);
+    const layers = new Map([[BASE, name], ...(typed ? getRealmsNamedAfter(db, name) : []), ...(before?.layers ?? [])]);
     for (const file of new Set([...part.survey.moving.map(({ name }) => name), ...part.survey.copies.keys()])) {
-      if (!realms.has(file)) realms.set(file, checkRealm(realmFor(name, file)));
+      if (!layers.has(file)) layers.set(file, checkRealm(realmFor(name, file)));
     }
-    const foreign = foreignAmong(db, directory, [...realms.values()]);
-    const made = new Set([...realms.values()].filter((realm) => !foreign.has(realm) || before?.made.has(realm)));
-    const links = before?.links ?? linksWithout(db, directory, leaving);
-    const after: Project = { directory, name, loader: part.survey.loader, root, realms, made, links };
+    const foreign = foreignAmong(db, users, directory, [...layers.values()]);
+    const after: Package = {
+      projectId,
+      directory,
+      name,
+      loader: part.survey.loader,
+      way: before?.way,
+      root,
+      layers,
+      made: new Set([...layers.values()].filter((realm) => !foreign.has(realm) || before?.made.has(realm))),
+      links: before?.links ?? linksWithout(db, directory, leaving),
+      standalone,
+      idle: before?.idle ?? new Map(),
+    };
+    const named = [...part.survey.environments, ...environmentsWithRealms(after)];
     const project = withLinks(
       after,
-      [...part.survey.environments, ...environmentsWithRealms(after)],
+      named.map((word) => environmentSpelled(after, word)),
       earlier,
-      projects,
+      packages,
     );
-    projects.set(directory, project);
+    packages.set(directory, project);
     const reordered = before && before.loader !== project.loader ? reorderedBy(before, project, earlier) : new Map();
     return { ...part, project, linked: [...storedLinks(db, directory).values()].flat(), foreign, reordered };
   };
   const planned = parts.map(planPart) as InitPlan["parts"];
 
-  const others = [...projects.values()].filter(
-    (project) => project.root === top && !planned.some((part) => part.project === project),
-  );
-  const stored = [
-    ...planned.map(({ project }) => project),
-    ...others.map((other) => withLinks(other, [], earlier, projects)),
-  ];
-  const elsewhere = getLinks(db).filter(({ directory }) => directory !== top);
-  const inUse = [
-    ...elsewhere.map(({ realms }) => realms),
-    ...stored.flatMap(({ links }) => [...links.values()]),
-  ].flat();
+  const surveyed = new Set(planned.map(({ project }) => project));
+  const others = [...packages.values()].filter((pkg) => pkg.root === top && !surveyed.has(pkg));
+  const stored = [...surveyed, ...others.map((other) => withLinks(other, [], earlier, packages))];
+  const isInUse = (realm: string): boolean =>
+    [...(users.get(realm) ?? [])].some((directory) => directory !== top) ||
+    stored.some(({ links }) => [...links.values()].flat().includes(realm));
   return {
     parts: planned,
-    projects: stored,
+    packages: stored,
     source,
-    forgotten: [...(source ? unplacedOf(db, source.name) : []), ...(leaving.length > 0 ? [top] : [])],
-    dropRealms: leaving.filter((realm) => hasRealm(db, realm) && !teamOfRealm(db, realm) && !inUse.includes(realm)),
+    forgotten: [...(source ? withoutDirectory(db, source.name) : []), ...(replaced ? [replaced] : [])],
+    dropRealms: leaving.filter((realm) => hasRealm(db, realm) && !teamOfRealm(db, realm) && !isInUse(realm)),
   };
 }

@@ -5,8 +5,9 @@ import { type Finding, finding } from "../../base/finding";
 import { listed, shellWord } from "../../base/text";
 import { hasReferences } from "../../base/value";
 import type { Vault } from "../../vault/vault";
+import { getPackages } from "../checkouts";
 import { isGone } from "../finding/gone";
-import { getProjects, type Project } from "../project";
+import type { Package } from "../package";
 import { findMissed } from "./kept";
 import { makeRequest } from "./request";
 import type { Survey } from "./survey";
@@ -29,7 +30,7 @@ async function trial(vault: Vault, directory: string): Promise<Survey | undefine
 }
 
 /** Undefined if nothing is missed. */
-export async function findReminder(vault: Vault, project: Project, directory: string): Promise<Reminder | undefined> {
+export async function findReminder(vault: Vault, project: Package, directory: string): Promise<Reminder | undefined> {
   const { references, comments, since } = await findMissed(vault, project, directory);
   const survey = references.length > 0 ? await trial(vault, directory) : undefined;
   const needsExpand = Boolean(survey?.mayExpand);
@@ -54,7 +55,7 @@ export async function findReminder(vault: Vault, project: Project, directory: st
 export async function examineKept(vault: Vault): Promise<Finding[]> {
   const findings: Finding[] = [];
   try {
-    for (const project of vault.read(getProjects).filter(({ directory }) => !isGone(directory))) {
+    for (const project of vault.read(getPackages).filter(({ directory }) => !isGone(directory))) {
       const reminder = await findReminder(vault, project, project.directory);
       if (!reminder) continue;
       const fix = `in ${shellWord(project.directory)}, ${reminder.command}${reminder.condition}`;

@@ -4,8 +4,9 @@ import { within } from "../../base/errors";
 import type { StoredVariables } from "../../base/value";
 import { callerVariable, fetchStored } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
-import { findLayouts, projectsOf } from "../layout";
-import { getProjects, type Project } from "../project";
+import { getPackages } from "../checkouts";
+import { layoutOf, mainCheckouts, packagesOf } from "../layout";
+import type { Package } from "../package";
 import { homeOf } from "./imports";
 import { findMissed } from "./kept";
 import { findRoot, pathFrom } from "./packages";
@@ -20,11 +21,11 @@ export interface RequestOptions {
   reread: boolean;
 }
 
-/** By their directories: the projects that there are, and those that `top` is about to take up under `name`. */
-function knownProjects(db: Database, top: string, name: string | undefined): Map<string, Project> {
-  const known = new Map(getProjects(db).map((project) => [project.directory, project]));
-  const layout = name === undefined ? undefined : findLayouts(db).get(name)?.layout;
-  for (const coming of layout ? projectsOf(layout, homeOf(top)) : []) {
+/** By their directories: the packages that there are, and those that `top` is about to take up under `name`. */
+function knownPackages(db: Database, top: string, name: string | undefined): Map<string, Package> {
+  const known = new Map(getPackages(db).map((project) => [project.directory, project]));
+  const source = name === undefined ? undefined : mainCheckouts(db).get(name);
+  for (const coming of source ? packagesOf(db, layoutOf(source), homeOf(top)) : []) {
     if (known.get(coming.directory)?.name !== coming.name) known.set(coming.directory, coming);
   }
   return known;
@@ -33,12 +34,12 @@ function knownProjects(db: Database, top: string, name: string | undefined): Map
 async function surveyPart(
   vault: Vault,
   directory: string,
-  known: Project | undefined,
+  known: Package | undefined,
   root: Survey | undefined,
   options: RequestOptions,
 ): Promise<Surveyed> {
   const imported = new Map<string, StoredVariables>();
-  for (const [file, realm] of known?.realms ?? []) imported.set(file, await fetchStored(vault, realm));
+  for (const [file, realm] of known?.layers ?? []) imported.set(file, await fetchStored(vault, realm));
   const missed = known && options.reread ? await findMissed(vault, known, directory) : undefined;
   const expand = options.expand || Boolean(missed?.wereExpanded);
   const found = await survey(directory, {
@@ -59,7 +60,7 @@ export async function makeRequest(
   options: RequestOptions,
 ): Promise<Request> {
   const { name } = options;
-  const known = vault.read((db) => knownProjects(db, top, name));
+  const known = vault.read((db) => knownPackages(db, top, name));
   const read = (directory: string, root?: Survey): Promise<Surveyed> =>
     surveyPart(vault, directory, known.get(homeOf(directory)), root, options);
   const root = vault.read((db) => findRoot(db, top));

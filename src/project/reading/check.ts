@@ -4,9 +4,9 @@ import { DEFAULT_ENVIRONMENT, type Variables } from "../../base/names";
 import { teamOfRealm } from "../../store/teams";
 import { putVariables } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { type Aim, setVariables } from "../changing/set";
+import { setVariables, type WantedLayer } from "../changing/set";
 import { requireLink } from "../finding/place";
-import { projectAt } from "../project";
+import { packageAt } from "../package";
 import { keysOfRealms, readExample } from "./example";
 
 export interface Checked {
@@ -14,7 +14,7 @@ export interface Checked {
   /** In the example's order. */
   missing: string[];
   /** Where `fillIn` writes. Links that were made by hand have no layers to choose from, and it takes their last realm. */
-  aim: Aim | undefined;
+  aim: WantedLayer | undefined;
 }
 
 /** `isNamed` says that the user gave the environment with -e. */
@@ -26,7 +26,7 @@ export async function checkProject(
 ): Promise<Checked> {
   const { place, link } = vault.read((db) => requireLink(db, directory, environment));
   const { keys } = await readExample(directory, place.directory);
-  const [stored, project] = vault.read((db) => [keysOfRealms(db, link.realms), projectAt(db, place.home)] as const);
+  const [stored, project] = vault.read((db) => [keysOfRealms(db, link.realms), packageAt(db, place.home)] as const);
   // What a newcomer lacks is not in the team's layers, so it is most likely personal.
   const local = vault.read((db) => link.realms.some((realm) => teamOfRealm(db, realm)));
   const aim = {

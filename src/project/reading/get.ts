@@ -6,7 +6,7 @@ import { listed, mention, shellWord } from "../../base/text";
 import { decide } from "../../realms/launch";
 import { getRealms, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { describeProject } from "../describe";
+import { describeProject } from "../layers";
 import { type Asked, openProject } from "./variables";
 
 function notSet(vault: Vault, directory: string, environment: string, key: string, keys: string[]): EnvyError {

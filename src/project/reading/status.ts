@@ -7,10 +7,9 @@ import { callersAmong, decide } from "../../realms/launch";
 import { teamOfRealm } from "../../store/teams";
 import { getKeys } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { describeProject } from "../describe";
 import { hintIfMoved } from "../finding/gone";
 import { findStored, requireLink } from "../finding/place";
-import { type NamedLayer, nameLayers } from "../named-layers";
+import { describeProject, type Layer } from "../layers";
 import { findExample, readExample } from "./example";
 import { type ListedProject, listProjects } from "./listing";
 import { type Asked, openEnvironment, settleEnvironment } from "./variables";
@@ -18,7 +17,7 @@ import { type Asked, openEnvironment, settleEnvironment } from "./variables";
 export interface KeyStatus {
   key: string;
   /** The layers that have it, the winner first. */
-  layers: NamedLayer[];
+  layers: Layer[];
   /** The caller has set it, so `run` gives none of those. */
   isCallers: boolean;
   /** The rest is there only if values were asked for. */
@@ -35,9 +34,9 @@ export interface ProjectStatus {
   environment: string;
   environments: string[];
   /** The later wins. */
-  layers: (NamedLayer & { team: string | undefined })[];
+  layers: (Layer & { team: string | undefined })[];
   /** The layers of all environments, by realm. */
-  named: Map<string, NamedLayer>;
+  named: Map<string, Layer>;
   keys: KeyStatus[];
   /** The example's keys that no layer has. Undefined without an example. */
   missing: string[] | undefined;
@@ -75,8 +74,8 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
   const { home, description, named, layers, holders } = vault.read((db) => {
     const { place, link } = requireLink(db, directory, run.environment);
     const description = describeProject(db, directory);
-    const named = nameLayers(description);
-    const layers = link.realms.map((realm) => named.get(realm) as NamedLayer);
+    const named = description.layers;
+    const layers = link.realms.map((realm) => named.get(realm) as Layer);
     const pairs = layers.toReversed().flatMap((layer) => getKeys(db, layer.realm).map((key) => ({ key, layer })));
     return { home: place.home, description, named, layers, holders: Map.groupBy(pairs, ({ key }) => key) };
   });

@@ -17,12 +17,13 @@ import { getComments } from "../../store/comments";
 import { keyHasHistory } from "../../store/history";
 import { getVariables } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { type Description, describeProject, type Layer } from "../describe";
+import { packagesBelow } from "../checkouts";
 import { requireLink, requirePlace } from "../finding/place";
+import { type Description, describeProject, type Layer } from "../layers";
 import { readingOf } from "../loaders/read";
 import { NOTHING, newSite, type Site } from "../loaders/stack";
 import { layersOf } from "../loaders/table";
-import { getProjects } from "../project";
+import { packageAt } from "../package";
 import { type Composed, compose, type Sheet, sourceIfReadable } from "./compose";
 
 export interface WriteBack {
@@ -42,7 +43,8 @@ interface Stored {
 function membersOf(db: Database, start: string, warnings: string[]): Description[] {
   const project = describeProject(db, start);
   const { home } = requirePlace(db, start);
-  const packages = getProjects(db).filter(({ root }) => root === home);
+  const own = packageAt(db, home);
+  const packages = own ? packagesBelow(db, own) : [];
   const describe = (directory: string): Description[] => {
     if (existsSync(directory)) return [describeProject(db, directory)];
     warnings.push(`${relative(start, directory)} is not there, so its files are not written`);

@@ -13,7 +13,7 @@ import { askGitHere, type Setting, type Setup } from "./process";
 const OF_THE_REPOSITORY =
   /^(core\.(bare|worktree|repositoryformatversion|sharedrepository|fsmonitor)$|(extensions|include|includeif|remote|branch|submodule|fetch|hook)\.)/;
 
-export interface Checkout extends Setup {
+export interface GitCheckout extends Setup {
   /** The URLs of its remotes, as they are written. */
   urls: string[];
 }
@@ -59,7 +59,7 @@ export function originOf(directory: string): string | undefined {
 }
 
 /** The repository around the current directory, if there is one. It is only read. */
-export async function findCheckout(mirror: string): Promise<Checkout | undefined> {
+export async function findCheckout(mirror: string): Promise<GitCheckout | undefined> {
   if (!mayBeInRepository()) return undefined;
   const [here, inMirror, top] = await Promise.all([
     listSettings(),

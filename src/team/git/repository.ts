@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { attempt, EnvyError } from "../../base/errors";
 import { makePrivateDirectory } from "../../base/staging";
 import { shellWord } from "../../base/text";
-import { type Checkout, findCheckout } from "./checkout";
+import { findCheckout, type GitCheckout } from "./checkout";
 import { type GitOptions, startGit } from "./process";
 import { otherUrlsAmong, type Remote } from "./url";
 
@@ -19,7 +19,7 @@ const OF_ACCESS = /^(http\.|url\.|credential\.|core\.sshcommand)/;
 type Access = Required<Pick<GitOptions, "route">> & Pick<GitOptions, "setup">;
 
 /** A user name alone may be a token. So it is tried without a password first, as git does, and then with the helpers. */
-function accessesTo(remote: Remote, setup: Checkout | undefined): Access[] {
+function accessesTo(remote: Remote, setup: GitCheckout | undefined): Access[] {
   const routes = remote.login?.password === "" ? [remote, { ...remote, asksPassword: true }] : [remote];
   return routes.map((route) => ({ route, setup }));
 }
@@ -28,7 +28,7 @@ export class Repository {
   readonly path: string;
   readonly #remote: Remote;
   readonly #prefersCheckout: boolean;
-  #checkout: Promise<Checkout | undefined> | undefined;
+  #checkout: Promise<GitCheckout | undefined> | undefined;
   #accesses: Access[] | undefined;
 
   /**
@@ -56,7 +56,7 @@ export class Repository {
     return new EnvyError("IO", `git cannot use its mirror: ${why}`, hint);
   }
 
-  checkout(): Promise<Checkout | undefined> {
+  checkout(): Promise<GitCheckout | undefined> {
     this.#checkout ??= findCheckout(this.path);
     return this.#checkout;
   }

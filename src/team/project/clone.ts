@@ -2,10 +2,9 @@
 import type { Database } from "bun:sqlite";
 import { existsSync, realpathSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
-import { randomHex } from "../../base/text";
 import { isRepository } from "../../exec/git";
-import { twinOf, upwardsFrom } from "../../project/finding/place";
-import { getProjects, UNPLACED } from "../../project/project";
+import { packagesNamed } from "../../project/checkouts";
+import { inMainCheckout, upwardsFrom } from "../../project/finding/place";
 import { applyDraft } from "../../store/changes";
 import { getTeamNames } from "../../store/teams";
 import type { Vault } from "../../vault/vault";
@@ -73,7 +72,7 @@ function cloneAround(vault: Vault, start: string, team: string, project: SharedP
     basename(directory) === project.name;
   // A symbolic link in the clone could lead to any directory.
   if (!isClone || !existsSync(directory) || realpathSync.native(directory) !== directory) return undefined;
-  return twinOf(directory) ?? directory;
+  return inMainCheckout(directory) ?? directory;
 }
 
 /** Where a join has left the team's project. */
@@ -106,7 +105,7 @@ export async function placeProject(vault: Vault, name: string, start: string): P
     }
     return { project: project.name, outcome: "linked", directory };
   }
-  const isKnown = vault.read(getProjects).some((known) => known.name === project.name);
-  if (hasBase && !isKnown) await link(vault, UNPLACED + randomHex(8), team);
+  const isKnown = vault.read((db) => packagesNamed(db, project.name)).length > 0;
+  if (hasBase && !isKnown) await link(vault, ".", team);
   return { project: project.name, outcome: directory ? (hasBase ? "occupied" : "baseless") : "elsewhere", directory };
 }

@@ -2,16 +2,18 @@
 import type { Database } from "bun:sqlite";
 import { BASE, isLocal, LOCAL, realmFor } from "../../base/env-files";
 import { relink } from "../../project/changing/relink";
-import { realmsInOrder, realmsNamedAfter, withOwnRealms } from "../../project/environments";
-import { type Part, projectsOf, unplacedOf } from "../../project/layout";
-import { draftOf, getProjects, type Project, projectAt, storedId, storedLinks } from "../../project/project";
+import { packagesNamed, withoutDirectory } from "../../project/checkouts";
+import { realmsInOrder } from "../../project/environments";
+import { type Part, packagesOf } from "../../project/layout";
+import { draftOf, type Package, packageAt, storedId, storedLinks } from "../../project/package";
 import type { Draft } from "../../store/changes";
 import { getLinks } from "../../store/links";
+import { getRealmsNamedAfter } from "../../store/projects/named-realms";
 import { teamOfRealm } from "../../store/teams";
 import { getKeys } from "../../store/variables";
 import type { SharedProject } from "../format/project";
 
-type LinksDraft = Required<Pick<Draft, "links" | "projects" | "addRealms" | "dropRealms">>;
+type LinksDraft = Required<Pick<Draft, "links" | "packages" | "addRealms" | "dropRealms">>;
 
 /** A team's project, `confined` to its realms, and the parts of it that the clones here have already followed. */
 export interface Arriving {
@@ -42,8 +44,8 @@ export function confined(project: SharedProject | undefined, realms: ReadonlySet
 
 /** The team's realms in its order, the project's others where the loader puts them, and those linked by hand. */
 function linkFor(
-  project: Project,
-  root: Project | undefined,
+  project: Package,
+  root: Package | undefined,
   { environment, realms: list }: Part["links"][number],
   realms: ReadonlySet<string>,
 ): string[] {
@@ -65,22 +67,24 @@ export function areVacant(db: Database, realms: Iterable<string>): boolean {
   return [...realms].every((realm) => getKeys(db, realm).length === 0 && teamOfRealm(db, realm) === undefined);
 }
 
-/** Links the clone at `directory`. Undefined where that is linked to something else. */
+/** Links the clone at `directory`, which is `.` for a project that has none yet. Undefined where that is linked to something else. */
 export function planClone(
   db: Database,
   directory: string,
   { project, realms, followed }: Arriving,
 ): LinksDraft | undefined {
-  const [planned, replaced, addRealms] = [[] as Project[], [] as Project[], [] as string[]];
+  const [planned, replaced, addRealms] = [[] as Package[], [] as Package[], [] as string[]];
   const hasBase = project.environment === undefined;
-  for (const [i, given] of projectsOf(project, directory).entries()) {
+  const waiting = withoutDirectory(db, project.name);
+  const waitingAt = new Map(waiting.map((pkg) => [pkg.directory, pkg]));
+  for (const [i, given] of packagesOf(db, project, directory).entries()) {
     const part = project.parts[i] as Part;
-    const present = projectAt(db, given.directory);
-    const same = present?.name === given.name ? withOwnRealms(db, present) : undefined;
+    const present = waitingAt.get(given.directory) ?? packageAt(db, given.directory);
+    const same = present?.name === given.name ? present : undefined;
     const isFree = (): boolean =>
       areVacant(
         db,
-        [...storedLinks(db, given.directory).values(), present?.realms.values() ?? []].flatMap((list) => [...list]),
+        [...storedLinks(db, given.directory).values(), present?.layers.values() ?? []].flatMap((list) => [...list]),
       );
     if (!same && !(hasBase && isFree())) {
       if (i === 0) return undefined;
@@ -89,18 +93,18 @@ export function planClone(
     if (!same) replaced.push(present ?? given);
     const earlier = same && followed?.find(({ path }) => path === part.path);
     const isNew = hasBase && !earlier;
-    const personal = new Map([...(isNew ? realmsNamedAfter(db, given.name) : [])].filter(([file]) => isLocal(file)));
+    const personal = new Map([...(isNew ? getRealmsNamedAfter(db, given.name) : [])].filter(([file]) => isLocal(file)));
     if (isNew && i === 0) {
-      personal.set(LOCAL, same?.realms.get(LOCAL) ?? realmFor(given.name, LOCAL));
+      personal.set(LOCAL, same?.layers.get(LOCAL) ?? realmFor(given.name, LOCAL));
       addRealms.push(personal.get(LOCAL) as string);
     }
     const [root] = planned;
-    const next: Project = {
+    const next: Package = {
       ...(same ?? { ...given, links: new Map() }),
       loader: same && storedId(same.loader) ? same.loader : given.loader,
       root: root?.directory ?? same?.root,
       // What a file stands for here stays, so that a team cannot have a member's writes go to a realm of its own.
-      realms: new Map([...given.realms, ...personal, ...(same?.realms ?? [])]),
+      layers: new Map([...given.layers, ...personal, ...(same?.layers ?? [])]),
     };
     const links = new Map(next.links);
     for (const link of part.links.filter((link) => !earlier?.links.some((old) => Bun.deepEquals(old, link)))) {
@@ -108,15 +112,15 @@ export function planClone(
     }
     planned.push(relink({ ...next, links }, root, new Set([...addRealms, ...personal.values()]), []));
   }
-  const gone = replaced.map((old) => old.directory);
+  const gone = new Set(replaced.map((old) => old.directory));
   const inUse = new Set([
     ...realms,
     ...addRealms,
-    ...getLinks(db).flatMap((link) => (gone.includes(link.directory) ? [] : link.realms)),
+    ...getLinks(db).flatMap((link) => (gone.has(link.directory) ? [] : link.realms)),
   ]);
   const dropRealms = replaced.flatMap((old) => [...old.made]).filter((realm) => !inUse.has(realm));
   return {
-    ...draftOf(db, planned, [...gone, ...(followed ? [] : unplacedOf(db, project.name))]),
+    ...draftOf(db, planned, [...replaced, ...(followed ? [] : waiting)]),
     addRealms,
     dropRealms,
   };
@@ -131,15 +135,15 @@ export function planClones(
   const drafts: LinksDraft[] = [];
   if (project && !Bun.deepEquals(project, before)) {
     const arriving = { project, realms: new Set(base.keys()), followed: before?.parts ?? [] };
-    for (const { name, links, directory } of getProjects(db)) {
-      const isClone = name === project.name && [...links.values()].flat().some((realm) => base.has(realm));
+    for (const { links, directory } of packagesNamed(db, project.name)) {
+      const isClone = [...links.values()].flat().some((realm) => base.has(realm));
       const draft = isClone && planClone(db, directory, arriving);
       if (draft) drafts.push(draft);
     }
   }
   return {
     links: drafts.flatMap(({ links }) => links),
-    projects: drafts.flatMap(({ projects }) => projects),
+    packages: drafts.flatMap(({ packages }) => packages),
     addRealms: drafts.flatMap(({ addRealms }) => addRealms),
     dropRealms: drafts.flatMap(({ dropRealms }) => dropRealms),
   };

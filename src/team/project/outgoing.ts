@@ -1,11 +1,12 @@
 /** What a team gets of the project in a directory. */
 import type { Database } from "bun:sqlite";
-import { join } from "node:path";
 import { BASE, environmentOf, isLocal } from "../../base/env-files";
-import { environmentsOfProject, withOwnRealms } from "../../project/environments";
-import { layoutAt, type Part } from "../../project/layout";
+import { checkoutOf, membersOf } from "../../project/checkouts";
+import { environmentsOf } from "../../project/environments";
+import { findStored } from "../../project/finding/place";
+import { layoutOf, type Part } from "../../project/layout";
 import { layersOf } from "../../project/loaders/table";
-import { type Project, projectAt } from "../../project/project";
+import { type Package, packageAt } from "../../project/package";
 import { teamOfRealm } from "../../store/teams";
 import { hasRealm } from "../../store/variables";
 import type { SharedProject } from "../format/project";
@@ -16,29 +17,31 @@ const PRODUCTION = /^prod(uction)?$/i;
 export interface LocalProject {
   name: string;
   directory: string;
-  /** The top and its packages, with the realms that were made for them later, and a link for every environment. */
-  parts: (Project & { part: Part })[];
+  /** The top and its packages, each with a link for every environment. */
+  parts: (Package & { part: Part })[];
 }
 
 export function localProject(db: Database, start: string): LocalProject | undefined {
-  const found = layoutAt(db, start);
-  if (!found) return undefined;
-  const parts = found.layout.parts.map((part) => {
-    const project = projectAt(db, join(found.directory, part.path)) as Project;
-    return { ...withOwnRealms(db, project), links: environmentsOfProject(db, project), part };
+  const place = findStored(db, start);
+  const own = place && packageAt(db, place.home);
+  if (!own) return undefined;
+  const checkout = checkoutOf(db, own);
+  const [{ top }, layout] = [checkout, layoutOf(checkout)];
+  const parts = membersOf(checkout).map((pkg, i) => {
+    return { ...pkg, links: environmentsOf(pkg, pkg === top ? undefined : top), part: layout.parts[i] as Part };
   });
-  return { name: found.layout.name, directory: found.directory, parts };
+  return { name: top.name, directory: top.directory, parts };
 }
 
 /** The realms of the files that `among` picks; by default, of all but the personal ones. */
 export function realmsOfProject({ parts }: LocalProject, among = (file: string): boolean => !isLocal(file)): string[] {
-  return parts.flatMap(({ realms }) => [...realms].flatMap(([file, realm]) => (among(file) ? [realm] : [])));
+  return parts.flatMap(({ layers }) => [...layers].flatMap(([file, realm]) => (among(file) ? [realm] : [])));
 }
 
 /** The realms that are for one environment alone, and for everyone who has that. */
 export function realmsOfEnvironment({ parts }: LocalProject, environment: string): string[] {
-  return parts.flatMap(({ loader, realms }) =>
-    layersOf(loader, environment).flatMap((file) => (environmentOf(file) && !isLocal(file) && realms.get(file)) || []),
+  return parts.flatMap(({ loader, layers }) =>
+    layersOf(loader, environment).flatMap((file) => (environmentOf(file) && !isLocal(file) && layers.get(file)) || []),
   );
 }
 
@@ -83,7 +86,7 @@ export function sharedProject(
   const shared = new Set(environments.filter(isShared));
   // The link of one environment's team also names the base realms, which gives the order where both teams meet.
   const named = new Set([...realms, ...(only === undefined ? [] : realmsOfProject(project))]);
-  const parts = all.flatMap(({ part, realms: byFile, links: linked, name: base }): Part[] => {
+  const parts = all.flatMap(({ part, layers: byFile, links: linked, name: base }): Part[] => {
     const earlier = before?.parts.find(({ path }) => path === part.path);
     const links = [...linked]
       .map(([environment, list]) => ({ environment, realms: list.filter((realm) => named.has(realm)) }))
