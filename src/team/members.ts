@@ -8,6 +8,7 @@ import type { Vault } from "../vault/vault";
 import { membersFault, VERSION } from "./format/header";
 import { formatInvite, formatToken, idFault, type MemberKeys, newMemberKeys } from "./format/invites";
 import { adminsOf, checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
+import { linksIn } from "./format/project";
 import type { State } from "./format/state";
 import { withProject } from "./project/clone";
 import { hashValue, type Team } from "./record";
@@ -41,8 +42,8 @@ export function changeMembers(
 }
 
 /** What needs consent, and has not had this store's. Whoever joins now takes it on an admin's word. */
-function unacceptedIn(team: Team, { realms }: State): string[] {
-  const dangerOf = dangerIn(realms, () => false);
+function unacceptedIn(team: Team, { realms, project }: State): string[] {
+  const dangerOf = dangerIn({ theirs: realms, mine: realms, links: linksIn(project), isOwn: () => false });
   return [...realms].flatMap(([realm, keys]) =>
     [...keys]
       .filter(

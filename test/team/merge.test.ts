@@ -103,7 +103,14 @@ test("a plan returns the next record, and changes nothing that it was given", ()
   const state = { version: 1, members, realms: realms({ A: "a1", B: "b0" }), shared: new Map([["app", 1]]) };
   const values = realms({ A: "a0", B: "b1" });
   const given = structuredClone([team, state, values]);
-  const local = { values, change: 7, has: () => false, teamOf: () => "shop", wasReplaced: () => false };
+  const local = {
+    values,
+    change: 7,
+    links: () => [],
+    has: () => false,
+    teamOf: () => "shop",
+    wasReplaced: () => false,
+  };
   const plan = planSync(team, { state, tip: "tip" }, local, {}, 100);
   expect([team, state, values]).toEqual(given);
   expect(plan.put).toMatchObject([{ key: "A", value: "a1" }]);

@@ -17,6 +17,7 @@ export const REASONS: Record<Hold["reason"], string> = {
   conflict: "both sides changed it",
   guarded: "it could run code on this machine, or stand in for a realm of yours",
   reference: "with it, a reference could read a variable of yours from outside the team",
+  links: "the team has changed its links, and with those it could run other code or read a variable of yours",
   format: "it has references, which the team's format cannot carry",
   reader: "it was changed here by a reader, who cannot send",
   taken: "the name is taken here; `envy move` yours away to get the team's",
@@ -74,7 +75,7 @@ export function linesOfReport(report: Report, { d = false, dryRun = false } = {}
 }
 
 export function showReport(report: Report, options: { d?: boolean; dryRun?: boolean } = {}): void {
-  const { team, unsent, held, risky, overtaken, marked } = report;
+  const { team, unsent, held, risky, overtaken, marked, dangling } = report;
   showTable(linesOfReport(report, options));
   if (unsent.length > 0) showDone(`${team}: not sent: ${renderEdits(unsent)}`);
   for (const [danger, taken] of Map.groupBy(risky, ({ danger }) => danger)) {
@@ -84,6 +85,11 @@ export function showReport(report: Report, options: { d?: boolean; dryRun?: bool
     showNotice(
       `warning: ${renderAddress(address)} has a value again that ${mark.join(", ")} could read before being removed`,
     );
+  }
+  if (dangling.length > 0) {
+    const keys = listed(dangling.map(renderAddress));
+    showNotice(`warning: members and jobs will hold ${keys}: a reference would read a name that the team lacks`);
+    showHint("every environment that has the reference needs that name; `envy set --base NAME` gives it to all");
   }
   if (overtaken.length > 0) {
     showNotice(

@@ -29,3 +29,8 @@ export function parseProject(data: unknown): SharedProject {
   if (data.path !== undefined) parseLayout({ name, parts: [parts[0], { ...parts[0], path: data.path }] });
   return data as SharedProject;
 }
+
+/** The realms of each environment of each package. */
+export function linksIn(project: SharedProject | undefined): string[][] {
+  return project?.parts.flatMap(({ links }) => links.map(({ realms }) => realms)) ?? [];
+}

@@ -1,60 +1,123 @@
-/** Which incoming changes must wait for a person's word, because they could run code or read a variable of theirs. */
+/**
+ * Which incoming changes must wait for a person's word, because they could run code or read a variable of theirs. Each
+ * is judged in every environment that has its realm.
+ */
 import type { Address } from "../../base/names";
-import { hasReferences, sameValue, textOf } from "../../base/value";
+import { sameValue, textOf, type Value } from "../../base/value";
 import { namesIn } from "../../formats/references/syntax";
-import { type Realms, type SharedValue, type State, sharedAt } from "../format/state";
 import { runsCode } from "./guarded";
+import { isGiven, partsOfCode, readersIn, type Values, withTheirReaders } from "./readers";
 
 export type Danger = "guarded" | "reference";
 
-/** Whether this name has a value outside the team, which would win over the team's or stand in for it. */
-export type IsOwn = (name: string) => boolean;
-
-/** The names that are referred to and lead outside the team, directly or through other references. */
-function leadingOutside(realms: Realms, isOwn: IsOwn): { outside: Set<string>; given: Set<string> } {
-  const given = new Set<string>();
-  /** For each name, the keys that refer to it. */
-  const readers = new Map<string, string[]>();
-  for (const keys of realms.values()) {
-    for (const [key, { value }] of keys) {
-      const names = hasReferences(value) ? namesIn(value) : [];
-      // A key that refers to itself reads on below, and one that runs code may be held, and so be missing here.
-      if (!names.includes(key) && !runsCode(key, textOf(value))) given.add(key);
-      for (const name of names) (readers.get(name) ?? readers.set(name, []).get(name))?.push(key);
-    }
-  }
-  const outside = new Set([...readers.keys()].filter((name) => !given.has(name) || isOwn(name)));
-  for (const name of outside) for (const key of readers.get(name) ?? []) outside.add(key);
-  return { outside, given };
+export interface Incoming<Item = { value: Value }> {
+  /** The values that the project's teams have now. */
+  theirs: Values<Item>;
+  /** The values that are here, and that stay if a change is held. */
+  mine: Values<Item>;
+  /** The realms of each environment. A realm that is in none is judged together with all the others. */
+  links: string[][];
+  /** Whether this name has a value outside the teams, which would win over theirs or stand in for it. */
+  isOwn(name: string): boolean;
 }
 
-/** For a key whose value, or whose absence, is about to be taken from `realms`. */
-export function dangerIn(realms: Realms, isOwn: IsOwn): (address: Address) => Danger | undefined {
-  let names: ReturnType<typeof leadingOutside> | undefined;
-  return (address) => {
-    const value = sharedAt({ realms }, address)?.value;
-    if (value !== undefined && runsCode(address.key, textOf(value))) return "guarded";
-    if (typeof value === "string") return undefined;
-    names ??= leadingOutside(realms, isOwn);
-    const { outside, given } = names;
-    // Without the key, a reference that stayed inside the team would read on outside it.
-    if (value === undefined) return outside.has(address.key) && !given.has(address.key) ? "reference" : undefined;
-    return namesIn(value).some((name) => outside.has(name)) ? "reference" : undefined;
+/** Judges a change to a key in one environment. The value is undefined for a key that is dropped. */
+type Judge = (key: string, value: Value | undefined) => Danger | undefined;
+
+function judgeOf({ theirs, mine, isOwn }: Incoming, link: string[]): Judge {
+  const readers = readersIn(theirs, link);
+  const staying = readersIn(mine, link).filter(({ realm, key }) => theirs.get(realm)?.has(key));
+  const read = new Set(readers.flatMap(({ names }) => names));
+  const outside = withTheirReaders(
+    [...read].filter((name) => !isGiven(theirs, link, name) || isOwn(name)),
+    readers,
+  );
+  const parts = partsOfCode([...readers, ...staying]);
+  // A key whose new value is held goes on reading what its old value reads.
+  for (const { key, names } of staying) if (outside.has(key)) for (const name of names) read.add(name);
+  return (key, value) => {
+    if (parts.has(key)) return "guarded";
+    // Without the key, a reference that ended in the team would read on outside it.
+    const leadsOutside =
+      value === undefined
+        ? read.has(key) && !isGiven(theirs, link, key)
+        : namesIn(value).some((name) => outside.has(name));
+    return leadsOutside ? "reference" : undefined;
   };
 }
 
-/** The values that a token takes: the team's, but what needs consent stays as it was when the token was `made`. */
-export function admitted(
-  made: Pick<State, "realms">,
-  now: Pick<State, "realms">,
-  isOwn: IsOwn,
-): { realms: Realms; held: Address[] } {
-  const dangerOf = dangerIn(now.realms, isOwn);
-  const [realms, held] = [new Map() as Realms, [] as Address[]];
-  for (const [realm, keys] of now.realms) {
-    const taken = new Map<string, SharedValue>();
-    for (const key of new Set([...keys.keys(), ...(made.realms.get(realm)?.keys() ?? [])])) {
-      const [earlier, later] = [sharedAt(made, { realm, key }), keys.get(key)];
+/** For each realm, a judge for every environment in which a key has references or runs code. */
+function judgesOf(incoming: Incoming): Map<string, Judge[]> {
+  const { theirs, mine, links } = incoming;
+  const judges = new Map<string, Judge[]>();
+  const add = (link: string[], realms: string[]): void => {
+    const hasReaders = readersIn(theirs, link).length + readersIn(mine, link).length > 0;
+    const judge = hasReaders ? [judgeOf(incoming, link)] : [];
+    for (const realm of realms) (judges.get(realm) ?? judges.set(realm, []).get(realm))?.push(...judge);
+  };
+  for (const link of new Map(links.map((link) => [link.join(), link])).values()) add(link, link);
+  const unlinked = [...theirs.keys()].filter((realm) => !judges.has(realm));
+  if (unlinked.length > 0) add([...theirs.keys()], unlinked);
+  return judges;
+}
+
+/** For a key whose value, or whose absence, is about to be taken from `theirs`. */
+export function dangerIn(incoming: Incoming): (address: Address) => Danger | undefined {
+  let judges: Map<string, Judge[]> | undefined;
+  return ({ realm, key }) => {
+    const value = incoming.theirs.get(realm)?.get(key)?.value;
+    if (value !== undefined && runsCode(key, textOf(value))) return "guarded";
+    judges ??= judgesOf(incoming);
+    for (const judge of judges.get(realm) ?? []) {
+      const danger = judge(key, value);
+      if (danger) return danger;
+    }
+    return undefined;
+  };
+}
+
+/**
+ * What the keys that are here depend on in a link: which realm wins for a key that runs code or is a part of one, and
+ * which names a reference finds outside the teams. Each such fact has a text, by which two links are compared.
+ */
+function factsOf(mine: Values, given: Values, link: string[]): [fact: string, address: Address][] {
+  const readers = readersIn(mine, link);
+  const code = partsOfCode(readers).union(new Set(readers.flatMap(({ key, runsCode }) => (runsCode ? [key] : []))));
+  const winners = [...code].flatMap((key): [string, Address][] => {
+    const realm = link.findLast((realm) => mine.get(realm)?.has(key));
+    return realm === undefined ? [] : [[`${realm}\n${key}`, { realm, key }]];
+  });
+  const missing = readers.flatMap(({ realm, key, names }) =>
+    names.flatMap((name): [string, Address][] =>
+      isGiven(given, link, name) ? [] : [[`${realm}\n${key}\n${name}`, { realm, key }]],
+    ),
+  );
+  return [...winners, ...missing];
+}
+
+/** The keys that are here, and that would run other code or read on outside the teams if the links changed. */
+export function endangeredByLinks(
+  { theirs, mine }: Pick<Incoming, "theirs" | "mine">,
+  before: string[][],
+  after: string[][],
+): Address[] {
+  const known = new Set(before.map((link) => link.join()));
+  const facts = after.flatMap((link) => (known.has(link.join()) ? [] : factsOf(mine, theirs, link)));
+  if (facts.length === 0) return [];
+  const accepted = new Set(before.flatMap((link) => factsOf(mine, mine, link).map(([fact]) => fact)));
+  return facts.flatMap(([fact, address]) => (accepted.has(fact) ? [] : [address]));
+}
+
+/** The values that a token takes: the teams', but what needs consent stays as it was when the token was made. */
+export function admitted<Item extends { value: Value }>(
+  incoming: Incoming<Item>,
+): { realms: Map<string, Map<string, Item>>; held: Address[] } {
+  const dangerOf = dangerIn(incoming);
+  const [realms, held] = [new Map<string, Map<string, Item>>(), [] as Address[]];
+  for (const [realm, keys] of incoming.theirs) {
+    const [made, taken] = [incoming.mine.get(realm), new Map<string, Item>()];
+    for (const key of new Set([...keys.keys(), ...(made?.keys() ?? [])])) {
+      const [earlier, later] = [made?.get(key), keys.get(key)];
       const isHeld = !sameValue(earlier?.value, later?.value) && dangerOf({ realm, key });
       if (isHeld) held.push({ realm, key });
       const item = isHeld ? earlier : later;

@@ -5,6 +5,7 @@ import { EnvyError } from "../../base/errors";
 import type { Value } from "../../base/value";
 import type { DataKey } from "../../keys/seal";
 import { getLastChange } from "../../store/changes";
+import { getLinks } from "../../store/links";
 import { teamOfRealm, wasReplaced } from "../../store/teams";
 import { getKeys, getRealms, getVariables, hasRealm, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
@@ -20,6 +21,8 @@ export interface Local {
   /** The store's latest change. */
   change: number;
   has(realm: string, key?: string): boolean;
+  /** The realms of each stored link. */
+  links(): string[][];
   /** The keys of every realm that is not in this team. */
   keysOutside(team: string): string[];
   /** Whether the caller of envy has this variable. */
@@ -51,6 +54,7 @@ export async function readLocal(vault: Vault, db: Database, key: DataKey, realms
     values: local,
     change,
     has: (realm, key) => (key === undefined ? hasRealm(db, realm) : hasVariable(db, { realm, key })),
+    links: () => getLinks(db).map(({ realms }) => realms),
     keysOutside: (team) =>
       getRealms(db).flatMap((realm) => (teamOfRealm(db, realm) === team ? [] : getKeys(db, realm))),
     isSet: (name) => Object.hasOwn(process.env, name),

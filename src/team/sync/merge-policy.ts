@@ -1,9 +1,10 @@
 import { renderAddress } from "../../base/names";
 import { hasReferences } from "../../base/value";
 import { hasRole } from "../format/names";
+import { linksIn, type SharedProject } from "../format/project";
 import { type State, sharedAt } from "../format/state";
 import type { Team } from "../record";
-import type { IsOwn } from "./consent";
+import type { Incoming } from "./consent";
 import { renderHeld } from "./holds";
 import { type Local, snapshotOf } from "./local";
 import type { MergePolicy } from "./merge";
@@ -26,7 +27,7 @@ function decider({ mine = [], theirs = [] }: SyncOptions, used: Set<string>): Me
 }
 
 /** The names that have a value here which the team does not know: in another realm, unsent, or in the caller's. */
-export function ownNames(team: Team, local: Local): IsOwn {
+function ownNames(team: Team, local: Local): Incoming["isOwn"] {
   let stored: Set<string> | undefined;
   const unsent = (): string[] =>
     [...snapshotOf(team, local.values)].flatMap(([realm, hashes]) =>
@@ -36,6 +37,13 @@ export function ownNames(team: Team, local: Local): IsOwn {
     stored ??= new Set([...local.keysOutside(team.name), ...unsent()]);
     return stored.has(name) || local.isSet(name);
   };
+}
+
+/** `project` is the team's as it is arriving. The links of one environment's team are whole only where they are stored. */
+export function incomingFrom(team: Team, state: State, project: SharedProject | undefined, local: Local): Incoming {
+  const stored = local.links().filter((link) => link.some((realm) => state.realms.has(realm)));
+  const arriving = project?.environment === undefined ? linksIn(project) : [];
+  return { theirs: state.realms, mine: local.values, links: [...arriving, ...stored], isOwn: ownNames(team, local) };
 }
 
 export function policyFor(

@@ -3,16 +3,17 @@
 import { EnvyError } from "../../base/errors";
 import { type Address, renderAddress } from "../../base/names";
 import type { NewValue } from "../../vault/update";
-import { type SharedValue, sharedAt } from "../format/state";
+import { linksIn } from "../format/project";
+import { type SharedValue, type State, sharedAt } from "../format/state";
 import { confined } from "../project/incoming";
 import type { Team } from "../record";
 import type { Branch } from "./branch";
-import { dangerIn } from "./consent";
+import { dangerIn, endangeredByLinks, type Incoming } from "./consent";
 import { describe } from "./describe";
-import { shownOf } from "./holds";
+import { distinct, type Hold, shownOf } from "./holds";
 import { type Local, snapshotOf } from "./local";
-import { editsBetween, merge } from "./merge";
-import { ownNames, policyFor } from "./merge-policy";
+import { editsBetween, type MergePolicy, merge } from "./merge";
+import { incomingFrom, policyFor } from "./merge-policy";
 import { type Proposal, propose } from "./propose";
 import { emptyReport, type Report, type SyncOptions, settledAt } from "./report";
 
@@ -26,6 +27,22 @@ export interface SyncPlan {
   report: Report;
   /** The realms that `proposal` takes out of the team. */
   unshared: string[];
+}
+
+/** The team's new links wait as a whole, until the user has accepted them for each key that they endanger. */
+function holdsForLinks(team: Team, arriving: Team["project"], incoming: Incoming, policy: MergePolicy): Hold[] {
+  if (!team.project || Bun.deepEquals(team.project, arriving)) return [];
+  const mine = new Map([...incoming.mine].filter(([realm]) => team.base.has(realm)));
+  return distinct(endangeredByLinks({ ...incoming, mine }, linksIn(team.project), linksIn(arriving)))
+    .filter(({ realm, key }) => policy.decide(realm, key) !== "theirs")
+    .map((address) => ({ ...address, reason: "links" }));
+}
+
+/** What is being sent, and will be held by a member who has no variables of their own. */
+function leadingOutside(incoming: Incoming, { realms }: State, sent: Address[]): Address[] {
+  const theirs = new Map([...incoming.theirs, ...realms]);
+  const dangerOf = dangerIn({ ...incoming, theirs, mine: theirs, isOwn: () => false });
+  return sent.filter((address) => dangerOf(address) === "reference");
 }
 
 export function planSync(
@@ -42,12 +59,14 @@ export function planSync(
   const { base, sentByCopies, shown } = team;
   const sides = { base, sentByCopies, shown, mine: snapshotOf(team, values), theirs: snapshotOf(team, state.realms) };
   const decided = new Set<string>();
-  const dangerOf = dangerIn(state.realms, ownNames(team, local));
-  const merged = merge(sides, policyFor(team, state, local, options, dangerOf, decided));
-  const { receive, held, unshare } = merged;
+  const incoming = incomingFrom(team, state, confined(state.project, new Set(state.realms.keys())), local);
+  const dangerOf = dangerIn(incoming);
+  const policy = policyFor(team, state, local, options, dangerOf, decided);
+  const merged = merge(sides, policy);
+  const { receive, unshare } = merged;
   const [send, unsent] = options.pull ? [[], merged.send] : [merged.send, []];
 
-  const aside = new Set([...unshare, ...held.flatMap(({ realm, key }) => (key === null ? [realm] : []))]);
+  const aside = new Set([...unshare, ...merged.held.flatMap(({ realm, key }) => (key === null ? [realm] : []))]);
   const realms = [...merged.base.keys()].filter((realm) => !aside.has(realm));
   const receiving = new Set(receive.map(({ realm }) => realm));
   const adoptions = new Map(team.adoptions);
@@ -58,7 +77,10 @@ export function planSync(
       : adoptions.get(realm)?.adopted;
     adoptions.set(realm, { entry: state.shared.get(realm) as number, adopted: adopted ?? change, merged: change });
   }
-  const project = confined(state.project, new Set(realms));
+  const arriving = confined(state.project, new Set(realms));
+  const endangered = holdsForLinks(team, arriving, incoming, policy);
+  const project = endangered.length > 0 ? team.project : arriving;
+  const held = distinct([...endangered, ...merged.held]);
   const isToSend = send.length + unshare.length > 0;
   const isQuiet =
     !isToSend && receive.length + held.length + unsent.length === 0 && realms.every((realm) => values.has(realm));
@@ -72,6 +94,7 @@ export function planSync(
     const mark = proposal && sharedAt(proposal.state, { realm, key })?.mark;
     return mark ? [{ realm, key, mark }] : [];
   });
+  const dangling = proposal ? leadingOutside(incoming, proposal.state, send) : [];
   return {
     team: {
       ...team,
@@ -91,7 +114,15 @@ export function planSync(
     drop: receive.filter(({ action }) => action === "dropped"),
     addRealms: realms,
     proposal,
-    report: { ...describe(team, state, values, sides, merged), sent: send, unsent, decided, risky, marked },
+    report: {
+      ...describe(team, state, values, sides, { ...merged, held }),
+      sent: send,
+      unsent,
+      decided,
+      risky,
+      marked,
+      dangling,
+    },
     unshared: unshare,
   };
 }

@@ -5,14 +5,14 @@ import { sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import type { Entry } from "../format/chain";
 import type { Ancestry, Mirror } from "../git/mirror";
-import { planClones } from "../project/incoming";
+import { confined, planClones } from "../project/incoming";
 import type { Team } from "../record";
 import { planSave } from "../stored";
 import type { Branch } from "./branch";
 import { admitted } from "./consent";
 import { exchange } from "./exchange";
 import { type Local, readLocal } from "./local";
-import { ownNames } from "./merge-policy";
+import { incomingFrom } from "./merge-policy";
 import { planSync, type SyncPlan } from "./plan";
 import { followedBy, type Report, type SyncOptions } from "./report";
 import { noteShown, withShown } from "./shown";
@@ -53,7 +53,8 @@ async function tokenPlanner({ entries, open }: Branch, options: SyncOptions): Pr
   const opened = await open(entries[0] as Entry);
   const made = typeof opened === "string" ? { realms: new Map() } : opened;
   return (team, { state, tip }, local) => {
-    const { realms } = admitted(made, state, ownNames(team, local));
+    const incoming = incomingFrom(team, state, confined(state.project, new Set(state.realms.keys())), local);
+    const { realms } = admitted({ ...incoming, theirs: state.realms, mine: made.realms });
     return planSync(team, { state: { ...state, realms }, tip }, local, options, now());
   };
 }
@@ -86,6 +87,6 @@ export async function reconcile(
   } catch (error) {
     // What has come in is stored, and must be told of, whatever became of the push.
     if (!report) throw error;
-    return { ...report, sent: [], marked: [], error };
+    return { ...report, sent: [], marked: [], dangling: [], error };
   }
 }

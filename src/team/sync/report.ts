@@ -47,6 +47,8 @@ export interface Report {
   overtaken: Hold[];
   /** What was sent although a removed member knows it. */
   marked: Team["marked"];
+  /** What was sent although it leaves a reference to a name that the team lacks. */
+  dangling: Address[];
   /** The paths of `mine` and `theirs` that decided something. */
   decided: Set<string>;
   /** What went wrong after the store had been written. */
@@ -65,6 +67,7 @@ export function emptyReport({ name }: Pick<Team, "name">): Report {
     risky: [],
     overtaken: [],
     marked: [],
+    dangling: [],
     decided: new Set(),
   };
 }

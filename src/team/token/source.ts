@@ -3,7 +3,6 @@ import { EnvyError, within } from "../../base/errors";
 import { listed, mention } from "../../base/text";
 import type { Ui } from "../../base/ui";
 import type { StoredVariables } from "../../base/value";
-import { Resolver, UnresolvedError } from "../../formats/references/resolve";
 import { chooseEnvironment } from "../../project/reading/choice";
 import type { Asked } from "../../project/reading/variables";
 import type { Source } from "../../realms/launch";
@@ -11,9 +10,8 @@ import type { VariableRow } from "../../store/variables";
 import { type Caller, Selected } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
 import { parseInvites } from "../format/invites";
-import type { SharedValue } from "../format/state";
-import { admitted } from "../sync/consent";
-import { runsCode } from "../sync/guarded";
+import type { Realms, SharedValue } from "../format/state";
+import { admitted, endangeredByLinks } from "../sync/consent";
 import { lacksPackages, linksOf, type Moment, ownerOf } from "./environments";
 import { type Fetched, fetchTeam, type Token } from "./fetch";
 
@@ -43,58 +41,23 @@ function layersAt(teams: Fetched[], moment: Moment, realms: string[]): StoredVar
   return realms.map((realm) => layerOf(ownerOf(teams, moment, realm)?.[moment].realms.get(realm)));
 }
 
-/** Resolves the keys of these layers, and gives undefined for any other and for one that fails. */
-function readerOf(layers: StoredVariables[], caller: Caller): Caller {
-  const resolver = new Resolver(layers, caller);
-  return (key) => {
-    try {
-      return layers.some((layer) => layer.has(key)) ? resolver.get(key) : undefined;
-    } catch (error) {
-      if (error instanceof UnresolvedError) return undefined;
-      throw error;
-    }
-  };
-}
-
-/**
- * A key that runs code can also change through its references, or with the links. This puts each such key of `layers`
- * back to what it came to when the tokens were made, and returns those keys.
- */
-function holdGuarded(layers: StoredVariables[], made: StoredVariables[], caller: Caller): string[] {
-  const [readNow, readMade] = [readerOf(layers, caller), readerOf(made, caller)];
-  const held = [...new Set(layers.flatMap((layer) => [...layer.keys()]))].filter((key) => {
-    const value = readNow(key);
-    return runsCode(key, value ?? "?") && value !== readMade(key);
-  });
-  for (const key of held) {
-    const earlier = readMade(key);
-    for (const layer of layers) layer.delete(key);
-    if (earlier !== undefined) layers.at(-1)?.set(key, earlier);
-  }
-  return held;
-}
-
-/** The layers of a link as the tokens may take them, and the keys that stay as they were. */
-function admittedLayers(
-  teams: Fetched[],
-  realms: string[],
-  realmsThen: string[],
-  caller: Caller,
-): {
+interface Admitted {
+  realms: string[];
   layers: StoredVariables[];
   held: string[];
-} {
-  const held: string[] = [];
-  const allowed = teams.map((team) => {
-    const others = teams.flatMap((other) => (other === team ? [] : [...other.now.realms.values()]));
-    const isOwn = (name: string): boolean => caller(name) !== undefined || others.some((keys) => keys.has(name));
-    const taken = admitted(team.made, team.now, isOwn);
-    held.push(...taken.held.flatMap(({ realm, key }) => (realms.includes(realm) ? [key] : [])));
-    return { ...team, now: { ...team.now, realms: taken.realms } };
-  });
-  const layers = layersAt(allowed, "now", realms);
-  held.push(...holdGuarded(layers, layersAt(teams, "made", realmsThen), caller));
-  return { layers, held: [...new Set(held)] };
+}
+
+/** The layers of a link as the tokens may take them, and the keys that stay as they were when those were made. */
+function admittedLayers(teams: Fetched[], link: string[], linkThen: string[], caller: Caller): Admitted {
+  const valuesAt = (moment: Moment, realms: string[]): Realms =>
+    new Map(realms.map((realm) => [realm, ownerOf(teams, moment, realm)?.[moment].realms.get(realm) ?? new Map()]));
+  const mine = valuesAt("made", [...linkThen, ...link]);
+  const isOwn = (name: string): boolean => caller(name) !== undefined;
+  const endangered = endangeredByLinks({ theirs: valuesAt("now", link), mine }, [linkThen], [link]);
+  const realms = endangered.length > 0 ? linkThen : link;
+  const taken = admitted({ theirs: valuesAt("now", realms), mine, links: [realms], isOwn });
+  const held = new Set([...endangered, ...taken.held].map(({ key }) => key));
+  return { realms, layers: realms.map((realm) => layerOf(taken.realms.get(realm))), held: [...held] };
 }
 
 function selectedOf(realms: string[], layers: StoredVariables[]): Selected {
@@ -136,12 +99,8 @@ export async function openByToken(
   if (missing)
     throw new EnvyError("NOT_FOUND", `${environment} needs realm ${missing}, which ENVY_TOKEN does not give`, another);
 
-  const { layers, held } = admittedLayers(
-    teams,
-    realms,
-    linksOf(teams, "made", directory).get(environment) ?? realms,
-    caller,
-  );
+  const taken = admittedLayers(teams, realms, linksOf(teams, "made", directory).get(environment) ?? realms, caller);
+  const { layers, held } = taken;
   if (notice) ui.notice(notice);
   if (teams.some(({ now }) => lacksPackages(now, directory))) {
     ui.notice("none of the project's packages is at its path here, so the command gets only the root's variables");
@@ -151,5 +110,9 @@ export async function openByToken(
       `held ${listed(held)}: changed since the token was made, and could run code or read this job's variables; a new token takes that`,
     );
   }
-  return { selected: selectedOf(realms, layers), realms, run: { environment, kind: "token", outer: undefined } };
+  return {
+    selected: selectedOf(taken.realms, layers),
+    realms: taken.realms,
+    run: { environment, kind: "token", outer: undefined },
+  };
 }
