@@ -3,6 +3,8 @@ import { DEFAULT_ENVIRONMENT } from "./names";
 
 export const BASE = ".env";
 export const LOCAL = ".env.local";
+/** wrangler reads it, or `.dev.vars.ENV`, in the place of the others. */
+export const DEV_VARS = ".dev.vars";
 
 const EXAMPLE_WORD = /^(examples?|samples?|templates?|tpl|tmpl|dist|defaults?|schema)$/i;
 /** Copies, and the files of other tools. `.env.keys` has dotenvx's private keys. */
@@ -22,6 +24,10 @@ export function linkCommand(environment: string): string {
 
 export function isLocal(file: string): boolean {
   return file.endsWith(".local");
+}
+
+export function isDevVars(file: string): boolean {
+  return file.startsWith(DEV_VARS);
 }
 
 export function isExample(file: string): boolean {

@@ -9,6 +9,8 @@ export const RUN_VARIABLE = "ENVY_RUN";
 
 /** Stands for the hash of a variable that holds the path of a private file. */
 export const IN_A_FILE = "file";
+/** Ends the description of a run that serves the files of development and test. */
+const SERVES_BOTH = ":files";
 const DIGEST_LENGTH = 8;
 /** So many digests fit into one variable on Windows. */
 const MAX_LISTED = 4000;
@@ -23,6 +25,8 @@ export interface OuterRun {
   keys: Set<string>;
   /** Those of them that hold the path of a private file. */
   files: string[];
+  /** It serves the files of development and test, between which the loader chooses. */
+  servesBoth: boolean;
 }
 
 function digest(key: string, hash: string): string {
@@ -33,16 +37,23 @@ function digest(key: string, hash: string): string {
 }
 
 /** An inner run could not put back the PATH that this one has replaced, so the basics are never listed. */
-export function describeRun(environment: string, kind: RunKind, hashes: [key: string, hash: string][]): string {
+export function describeRun(
+  environment: string,
+  kind: RunKind,
+  hashes: [key: string, hash: string][],
+  servesBoth = false,
+): string {
   const digests =
     hashes.length > MAX_LISTED ? [] : hashes.map(([key, hash]) => (isBasic(key) ? "" : digest(key, hash)));
-  return `${environment}:${kind}:${digests.join("")}`;
+  return `${environment}:${kind}:${digests.join("")}${servesBoth ? SERVES_BOTH : ""}`;
 }
 
 /** The run that this envy is inside, if any. Its `keys` and `files` are still empty. */
 export function outerRun(): OuterRun | undefined {
-  const [, environment, kind] = /^([\w-]{1,64}):(named|default|token):/.exec(process.env[RUN_VARIABLE] ?? "") ?? [];
-  return environment ? { environment, kind: kind as RunKind, keys: new Set(), files: [] } : undefined;
+  const text = process.env[RUN_VARIABLE] ?? "";
+  const [, environment, kind] = /^([\w-]{1,64}):(named|default|token):/.exec(text) ?? [];
+  const servesBoth = text.endsWith(SERVES_BOTH);
+  return environment ? { environment, kind: kind as RunKind, keys: new Set(), files: [], servesBoth } : undefined;
 }
 
 /** Finds its variables. After a rotation, or with another store, none matches, and all count as the caller's. */

@@ -117,6 +117,7 @@ export function packagesOf(db: Database, { name, parts }: Layout, directory: str
     name: baseOf(files) as string,
     loader: loaderNamed(loader),
     way: undefined,
+    movedIn: [],
     root: path === "" ? undefined : directory,
     layers: new Map(files.map(({ file, realm }) => [file, realm])),
     made: new Set(),

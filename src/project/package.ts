@@ -8,7 +8,7 @@ import type { Draft } from "../store/changes";
 import { getLinksOf } from "../store/links";
 import { getEnvironments } from "../store/projects/environments";
 import { getPackageAt } from "../store/projects/packages";
-import { hasCheckout, type LayerRecord, nameOf, type PackageRecord } from "../store/projects/tables";
+import { hasCheckout, type LayerRecord, nameOf, type PackageRecord, type Way } from "../store/projects/tables";
 import { hasRealm } from "../store/variables";
 import { type Loader, layersOf, loaderNamed, UNKNOWN } from "./loaders/table";
 
@@ -19,8 +19,9 @@ export interface Package {
   /** That of its base realm. */
   name: string;
   loader: Loader;
-  /** Undefined where a command gets variables. */
-  way: "files" | undefined;
+  way: Way | undefined;
+  /** On files: those that have moved in. A layer that `envy set` made stands for a file that the loader has never seen. */
+  movedIn: string[];
   /** The directory of its monorepo, which need not have moved in yet. Undefined for the top of a project. */
   root: string | undefined;
   /** The realm of each file. */
@@ -45,7 +46,7 @@ export function standaloneIn(db: Database, projectId: string): Set<string> {
 
 /** Undefined unless a link has one of the realms that `init` gave the directory. After `undo`, none does. */
 export function packageOf(db: Database, record: PackageRecord): Package | undefined {
-  const { project: projectId, directory, root, way } = record;
+  const { project: projectId, directory, root, way, movedIn = [] } = record;
   const links = record.links ? new Map(record.links) : storedLinks(db, directory);
   const [name, linked] = [nameOf(record), new Set([...links.values()].flat())];
   const isOwn = ({ claim }: LayerRecord): boolean => claim === "made" || claim === "own";
@@ -65,7 +66,7 @@ export function packageOf(db: Database, record: PackageRecord): Package | undefi
   }
   const made = new Set(record.layers.flatMap(({ realm, claim }) => (claim === "made" ? [realm] : [])));
   const standalone = standaloneIn(db, projectId);
-  return { projectId, directory, name, loader, way, root, layers, made, links, standalone, idle };
+  return { projectId, directory, name, loader, way, movedIn, root, layers, made, links, standalone, idle };
 }
 
 export function packageAt(db: Database, directory: string): Package | undefined {
@@ -82,7 +83,7 @@ export function storedId(loader: Loader): string | undefined {
 }
 
 function recordOf(pkg: Package): PackageRecord {
-  const { projectId: project, directory, root, loader, way, layers, made, links, idle } = pkg;
+  const { projectId: project, directory, root, loader, way, movedIn, layers, made, links, idle } = pkg;
   const inUse = Array.from(layers, ([file, realm]): LayerRecord => {
     return { file, realm, claim: made.has(realm) ? "made" : "own" };
   });
@@ -93,6 +94,7 @@ function recordOf(pkg: Package): PackageRecord {
     root,
     loader: storedId(loader),
     way,
+    movedIn: movedIn.length > 0 ? movedIn : undefined,
     layers: [...inUse, ...others],
     links: hasCheckout(pkg) ? undefined : [...links],
   };

@@ -30,6 +30,7 @@ export type ChangeCommand =
   | "migrate"
   | "move"
   | "restore"
+  | "run"
   | "set"
   | "sync"
   | "undo"

@@ -152,6 +152,7 @@ CREATE TABLE package (
   directory TEXT NOT NULL,
   loader TEXT,
   way TEXT,
+  moved_in TEXT,
   links TEXT
 );
 CREATE TABLE layer (
@@ -184,7 +185,7 @@ DROP TABLE imports;
 DROP TABLE projects;
 CREATE VIEW imports AS
   SELECT directory, file, realm, claim = 'made' AS made FROM layer JOIN package ON id = package
-  WHERE claim IN ('made', 'own') OR (claim = 'named' AND file != '.env.local');
+  WHERE file LIKE '.env%' AND (claim IN ('made', 'own') OR (claim = 'named' AND file != '.env.local'));
 CREATE VIEW projects AS
   SELECT package.directory, loader, nullif(checkout.directory, package.directory) AS root
   FROM package JOIN checkout ON checkout.id = checkout;

@@ -3,13 +3,14 @@ import { isTerminal } from "../../base/system";
 import { outerRun } from "../../exec/outer-run";
 import { currentDirectory } from "../../project/finding/place";
 import { openForRun } from "../../project/reading/variables";
+import { chooseServe, type Serve, storedProject } from "../../project/serving/way";
 import type { Source } from "../../realms/launch";
 import { teamOf } from "../../team/shared-realms";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { PROJECT_FLAGS } from "../shared/flags";
-import { COMMAND_ARGUMENT, RUN_FLAGS, runWith } from "../shared/running";
-import { clearProgress, showDone } from "../terminal/output";
+import { COMMAND_ARGUMENT, type Found, RUN_FLAGS, runWith } from "../shared/running";
+import { clearProgress } from "../terminal/output";
 
 /** A script that has lost its command must fail, and not wait in a shell. */
 function shellOfUser(): string {
@@ -18,10 +19,21 @@ function shellOfUser(): string {
   return process.platform === "win32" ? COMSPEC || "cmd.exe" : SHELL || "/bin/sh";
 }
 
+function greetingFor(environment: string, serve: Serve | undefined): string {
+  if (!serve) return `this shell has the variables of ${environment}; \`exit\` leaves it`;
+  return `the files of ${serve.environment ?? "development and test"} are there until \`exit\` leaves this shell`;
+}
+
 export default command({
   meta: { name: "run", description: "run a command with this project's variables" },
   args: {
     ...PROJECT_FLAGS,
+    files: {
+      type: "boolean",
+      choices: ["plain"],
+      description: "serve the project's .env files, and set no variables; with =plain, as real files and not as links",
+    },
+    variables: { type: "boolean", description: "set the variables, and serve no files" },
     override: { type: "boolean", description: "let the stored values win over the caller's variables" },
     optional: { type: "boolean", description: "where no project is linked, run the command as it is" },
     sync: { type: "boolean", description: "first sync the project's teams, if their remote can be reached" },
@@ -39,16 +51,20 @@ export default command({
     "envy run npm start",
     "envy run -e production npm run build",
     "envy run PORT=4000 node app.js",
-    "envy run --dotenv .env --format compose docker compose up",
+    "envy run --files docker compose up",
   ],
   action(args, open) {
     if (args.keep && args.override) throw new UsageError("--keep and --override contradict each other");
     if (args.sync && args.pull) throw new UsageError("--sync sends, and --pull does not");
+    if (args.files && args.variables) throw new UsageError("--files and --variables contradict each other");
+    if (args.files && args.dotenv)
+      throw new UsageError("--files serves the project's own files, so it takes no --dotenv");
+    const files = args.variables || args.dotenv ? false : args.files || undefined;
     const syncs = args.sync || args.pull;
     const isShell = args.command.length === 0;
     const words = isShell ? [shellOfUser()] : args.command;
     const asked = { directory: currentDirectory(), environment: args.env };
-    const find = async (vault: Vault, assigned: Variables): Promise<Source | undefined> => {
+    const find = async (vault: Vault, assigned: Variables): Promise<Found | undefined> => {
       if (syncs) await (await import("../shared/team-news")).syncFirst(vault, asked.directory, args.pull);
       const token = process.env.ENVY_TOKEN;
       const byToken = async (): Promise<Source> => {
@@ -63,10 +79,9 @@ export default command({
         const hint = (await import("../shared/team-news")).howToJoin(vault, asked.directory);
         if (hint) vault.ui.tip(hint);
       }
-      if (isShell && source?.run) {
-        showDone(`this shell has the variables of ${source.run.environment}; \`exit\` leaves it`);
-      }
-      return source;
+      if (!source?.run) return undefined;
+      const serve = await chooseServe(storedProject(vault, asked.directory), source.run, { ...asked, assigned }, files);
+      return { ...source, serve, greeting: isShell ? greetingFor(source.run.environment, serve) : undefined };
     };
     return runWith(find, { ...args, command: words, yields: !args.override }, open);
   },

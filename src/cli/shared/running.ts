@@ -6,10 +6,11 @@ import { listed } from "../../base/text";
 import { type Outcome, run } from "../../exec/run";
 import { captureInheritance } from "../../exec/spawn/inheritance";
 import { OUTPUT_FORMATS } from "../../formats/names";
+import type { Serve } from "../../project/serving/way";
 import { decide, describeForInner, type Source } from "../../realms/launch";
 import type { Vault } from "../../vault/vault";
 import { UsageError, type Values } from "../command";
-import { showNotice } from "../terminal/output";
+import { showDone, showNotice } from "../terminal/output";
 
 export const RUN_FLAGS = {
   clean: { type: "boolean", description: "inherit only PATH, HOME, TERM, the locale and the like" },
@@ -62,9 +63,12 @@ function splitAssignments(words: string[], searchPath: string | undefined): { as
   return { assigned, argv };
 }
 
+/** With `serve`, the command gets the project's files in the place of variables. `greeting` is said before a shell. */
+export type Found = Source & { serve?: Serve; greeting?: string };
+
 /** `find` resolves to undefined where the command is to run as it is. */
 export async function runWith(
-  find: (vault: Vault, assigned: Variables) => Promise<Source | undefined>,
+  find: (vault: Vault, assigned: Variables) => Promise<Found | undefined>,
   args: Values<typeof RUN_FLAGS> & { command: string[]; yields: boolean },
   open: () => Vault,
 ): Promise<Outcome> {
@@ -78,6 +82,16 @@ export async function runWith(
     vault.close();
     return run(early.argv, inheritance, { assigned: early.assigned, last: true });
   }
+  if (source.serve) {
+    const { runOnFiles } = await import("../files/project-files");
+    return runOnFiles(vault, source as Required<Source>, source.serve, {
+      ...args,
+      ...early,
+      inheritance,
+      greeting: source.greeting,
+    });
+  }
+  if (source.greeting) showDone(source.greeting);
   const path = source.selected.winners.find(([{ key }]) => key === "PATH")?.[1];
   const { assigned, argv } = typeof path === "string" ? splitAssignments(args.command, path) : early;
   const decided = decide(source, { assigned, files: args.file, clean, yields: keep || args.yields });

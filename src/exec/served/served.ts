@@ -25,6 +25,15 @@ export interface FileOffer {
   files?: Files;
 }
 
+/** How the files that are there compare with those that a run wants. */
+export interface Sharing {
+  isEqual: boolean;
+  /** They have all that it wants, and perhaps more. */
+  isEnough: boolean;
+  /** If not, they stay only because a change to them could not be stored. */
+  isInUse: boolean;
+}
+
 /** The store's side of serving. */
 export interface Keeper {
   /** The path of the store. */
@@ -37,7 +46,7 @@ export interface Keeper {
   /** Throws unless the files may be removed afterwards. */
   takeIn(changes: FileChange[]): Promise<void>;
   /** Throws if a run that wants these terms must not share what is there. */
-  checkSharing(wanted: Terms, there: Terms, state: { isEqual: boolean; isInUse: boolean }): void;
+  checkSharing(wanted: Terms, there: Terms, state: Sharing): void;
   /** Throws if the command must not start with these other files in the place of its own. */
   checkBlocked(terms: Terms, blocked: Files): void;
   /** A file of the command's or of git's has taken the place of a served one, and stays. */
@@ -177,16 +186,19 @@ export class Served {
     if (unused.length + outdated.length > 0) wanted = await this.#filesOf(offers);
     const shared = found.map((serving) => (serving && !gone.includes(serving) ? serving : undefined));
     for (const [i, serving] of shared.entries()) {
-      const state = serving && { isEqual: serving.serves(wanted[i] as Files), isInUse: used.includes(serving) };
-      if (state) keeper.checkSharing((offers[i] as FileOffer).terms, serving.terms, state);
+      if (!serving) continue;
+      const [files, isInUse] = [wanted[i] as Files, used.includes(serving)];
+      const state = { isEqual: serving.serves(files), isEnough: serving.has(files), isInUse };
+      keeper.checkSharing((offers[i] as FileOffer).terms, serving.terms, state);
     }
     for (const [i, { terms }] of offers.entries()) {
       const [serving, files] = [shared[i] ?? Serving.create(terms), wanted[i] as Files];
       serving.hold();
       this.#servings.push(serving);
-      const blocked = await serving.put(files, keeper.digest);
-      if (blocked.length > 0)
-        keeper.checkBlocked(terms, new Map([...files].filter(([name]) => blocked.includes(name))));
+      // The run that came first may need more files than this one.
+      const blocked = await serving.put(new Map([...serving.files, ...files]), keeper.digest);
+      const own = [...files].filter(([name]) => blocked.includes(name));
+      if (own.length > 0) keeper.checkBlocked(terms, new Map(own));
     }
   }
 

@@ -153,11 +153,21 @@ export class Serving {
     return join(this.terms.directory, name);
   }
 
-  /** Whether it was given just these. What a command has changed since does not count. */
+  /** As they were given. What a command has changed since does not count. */
+  get files(): Files {
+    return new Map(Array.from(this.#entries, ([name, { content }]) => [name, content]));
+  }
+
+  /** Whether it was given these, and perhaps more. */
+  has(files: Files): boolean {
+    return [...files].every(
+      ([name, content]) => this.#entries.get(name)?.content.equals(content) ?? this.#isOthers(name),
+    );
+  }
+
+  /** Whether it was given just these. */
   serves(files: Files): boolean {
-    const isEqual = ([name, content]: [string, Buffer]): boolean =>
-      this.#entries.get(name)?.content.equals(content) ?? this.#isOthers(name);
-    return this.names.every((name) => files.has(name)) && [...files].every(isEqual);
+    return this.names.every((name) => files.has(name)) && this.has(files);
   }
 
   #isLinked(name: string): boolean {

@@ -172,6 +172,7 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
       name,
       loader: part.survey.loader,
       way: before?.way,
+      movedIn: before?.movedIn ?? [],
       root,
       layers,
       made: new Set([...layers.values()].filter((realm) => !foreign.has(realm) || before?.made.has(realm))),

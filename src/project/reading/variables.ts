@@ -110,7 +110,8 @@ export async function openForRun(
     const outer = outerRun();
     if (outer?.kind === "token") {
       const wanted = wantedInside(outer, asked);
-      if (wanted === outer.environment) return undefined;
+      const isServed = outer.servesBoth && wanted === "test" && asked.environment === undefined;
+      if (wanted === outer.environment || isServed) return undefined;
       const message = `this runs inside \`envy run\` for ${outer.environment}, which has kept its token to itself`;
       throw new EnvyError("CONFLICT", message, `give the outer run -e ${wanted}`);
     }

@@ -1,11 +1,12 @@
 /** Storing what a command has written to the files that it was served. */
+import type { Database } from "bun:sqlite";
 import type { Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { hasReferences, type StoredVariables, type Value } from "../../base/value";
 import { type LayerText, splitFile, textOfFile, valuesIn } from "../../formats/outline/file";
 import { sealText } from "../../realms/comments";
 import { readLayers } from "../../realms/layer-text";
-import { applyDraft, type ChangeCommand, type NewComments } from "../../store/changes";
+import { applyDraft, type ChangeCommand, type Draft, type NewComments } from "../../store/changes";
 import { checkValue, type NewValue, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { readAs } from "../loaders/read";
@@ -42,12 +43,13 @@ function writtenIn({ variables, spellings }: LayerText, key: string): Value | un
 
 /**
  * One change for all the files. A key that was removed or emptied keeps its value and is among `spared`, because
- * `cp .env.example .env` is a common step in setting a project up.
+ * `cp .env.example .env` is a common step in setting a project up. `makingLayers` is asked after `realmOf`.
  */
 export function takeIn(
   vault: Vault,
   command: ChangeCommand,
   files: EditedFile[],
+  makingLayers: (db: Database) => Draft = () => ({}),
 ): Promise<{ edits: Edit[]; spared: string[] }> {
   return vault.writeSealed(async (db, dataKey) => {
     const entries = new Map<string, NewValue>();
@@ -73,6 +75,6 @@ export function takeIn(
     }
     entries.forEach(checkValue);
     const { put } = await sealValues(vault, db, dataKey, [...entries.values()], "overwrite");
-    return () => ({ edits: applyDraft(db, command, { put, comments }), spared: [...spared] });
+    return () => ({ edits: applyDraft(db, command, { ...makingLayers(db), put, comments }), spared: [...spared] });
   });
 }

@@ -27,7 +27,7 @@ export function getRealmsNamedAfter(db: Database, name: string): Map<string, str
 }
 
 /** The change that last made a realm. An undo only brings one back. */
-function getMaking(db: Database, realm: string): { id: number; command: string } | null {
+export function getMaking(db: Database, realm: string): { id: number; command: string } | null {
   const select = `
     SELECT id, command FROM edits JOIN changes ON id = change
     WHERE realm = ? AND key = '' AND action = 'added' AND undoes IS NULL ORDER BY change DESC LIMIT 1`;

@@ -3,7 +3,14 @@ import type { Database } from "bun:sqlite";
 import { isAbsolute } from "node:path";
 import { BASE } from "../../base/env-files";
 import { getFormat, queryOfFormat, upgrade } from "../format";
-import { deleteEmptyProjects, type PackageRecord, SAME_PACKAGE, selectPackages, writePackage } from "./tables";
+import {
+  deleteEmptyProjects,
+  type PackageRecord,
+  SAME_PACKAGE,
+  selectPackages,
+  type Way,
+  writePackage,
+} from "./tables";
 
 /** Loaded on first use, since `run` seldom needs them. */
 const older = (): typeof import("./older") => require("./older");
@@ -27,6 +34,13 @@ export function getPackageAt(db: Database, directory: string): PackageRecord | u
   const format = getFormat(db);
   if (format < 4) return older().getOlderPackage(db, format, directory);
   return selectPackages(db, "package.directory = ?", directory)[0];
+}
+
+/** It is asked at every `run`, so it reads nothing else. */
+export function getWayAt(db: Database, directory: string): Way | undefined {
+  return (
+    (query(db, "SELECT way FROM package WHERE directory = ?").values(directory)[0]?.[0] as Way | null) ?? undefined
+  );
 }
 
 export function getAllPackages(db: Database): PackageRecord[] {

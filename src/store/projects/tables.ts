@@ -13,6 +13,9 @@ import { BASE } from "../../base/env-files";
  */
 export type Claim = "made" | "own" | "named" | "foreign";
 
+/** What a command gets. Where nobody has chosen, it gets variables. */
+export type Way = "files" | "variables";
+
 export interface LayerRecord {
   file: string;
   realm: string;
@@ -29,8 +32,9 @@ export interface PackageRecord {
   root?: string | undefined;
   /** The id of what reads the files. */
   loader?: string | undefined;
-  /** Undefined where a command gets variables. */
-  way?: "files" | undefined;
+  way?: Way | undefined;
+  /** On files: those of the layers' files that have moved in, and so are known to its loader. */
+  movedIn?: string[] | undefined;
   /** Sorted by file. A record without any is deleted. */
   layers: LayerRecord[];
   /** Only without a checkout: the realms of each environment, which become the links of the first checkout. */
@@ -52,26 +56,28 @@ interface PackageRow extends LayerRecord {
   top: string | null;
   directory: string;
   loader: string | null;
-  way: "files" | null;
+  way: Way | null;
+  moved_in: string | null;
   links: string | null;
 }
 
 const ROWS = `
   SELECT package.id AS id, project, checkout.directory AS top, package.directory AS directory, loader, way, links,
-    file, realm, claim
+    moved_in, file, realm, claim
   FROM package JOIN checkout ON checkout.id = checkout JOIN layer ON package = package.id`;
 
 /** The packages for which the SQL condition holds, in the order of their directories. */
 export function selectPackages(db: Database, condition: string, ...values: string[]): PackageRecord[] {
   const rows = db.query<PackageRow, string[]>(`${ROWS} WHERE ${condition} ORDER BY 4, 1, file`).all(...values);
   return Array.from(Map.groupBy(rows, ({ id }) => id).values(), (group) => {
-    const { project, top, directory, loader, way, links } = group[0] as PackageRow;
+    const { project, top, directory, loader, way, moved_in, links } = group[0] as PackageRow;
     return {
       project,
       directory,
       root: (top ?? ".") === directory ? undefined : (top ?? "."),
       loader: loader ?? undefined,
       way: way ?? undefined,
+      movedIn: moved_in?.split(" "),
       layers: group.map(({ file, realm, claim }) => ({ file, realm, claim })),
       links: links === null ? undefined : JSON.parse(links),
     };
@@ -96,14 +102,21 @@ export const SAME_PACKAGE = "package.directory = ?1 AND (checkout.directory NOT 
 
 /** Replaces the record. Call `deleteEmptyProjects` after the last one. */
 export function writePackage(db: Database, record: PackageRecord): void {
-  const { directory, project, loader, way, layers, links } = record;
+  const { directory, project, loader, way, movedIn, layers, links } = record;
   const same = `SELECT package.id FROM package JOIN checkout ON checkout.id = checkout WHERE ${SAME_PACKAGE}`;
   db.query(`DELETE FROM layer WHERE package IN (${same})`).run(directory, project);
   db.query(`DELETE FROM package WHERE id IN (${same})`).run(directory, project);
   if (layers.length === 0) return;
   const { lastInsertRowid: id } = db
-    .query("INSERT INTO package (checkout, directory, loader, way, links) VALUES (?, ?, ?, ?, ?)")
-    .run(checkoutFor(db, record), directory, loader ?? null, way ?? null, links ? JSON.stringify(links) : null);
+    .query("INSERT INTO package (checkout, directory, loader, way, moved_in, links) VALUES (?, ?, ?, ?, ?, ?)")
+    .run(
+      checkoutFor(db, record),
+      directory,
+      loader ?? null,
+      way ?? null,
+      movedIn?.join(" ") ?? null,
+      links ? JSON.stringify(links) : null,
+    );
   for (const { file, realm, claim } of layers) {
     if (claim === "made") db.query("UPDATE layer SET claim = 'own' WHERE realm = ? AND claim = 'made'").run(realm);
     db.query("INSERT INTO layer VALUES (?, ?, ?, ?)").run(id, file, realm, claim);
