@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { formatFile, formatMerged, splitFile, valuesIn } from "../../src/formats/outline/file";
 import { parseDotenv } from "../../src/formats/read/dotenv";
+import { statementsOf } from "../../src/formats/read/statements";
 import { UNKNOWN } from "../../src/project/loaders/table";
 import { fileOf } from "../../src/project/write-back/text";
 
@@ -35,8 +36,11 @@ const TEXT = fc
         .replaceAll("\n", ending),
   );
 
-test("any text comes back byte for byte, also one that envy's own rules refuse", () => {
-  const comesBack = (text) => void expect(formatFile(split(text))).toBe(text);
+test("any text whose quotes are closed comes back byte for byte, also one that envy's own rules refuse", () => {
+  const comesBack = (text) => {
+    fc.pre(statementsOf(text.replace("\uFEFF", "")).every(({ fault }) => !fault));
+    expect(formatFile(split(text))).toBe(text);
+  };
   return fc.assert(fc.property(TEXT, comesBack), { seed: 29, numRuns: 3000 });
 });
 

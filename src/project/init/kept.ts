@@ -2,7 +2,6 @@
 import type { Database } from "bun:sqlite";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { EnvyError } from "../../base/errors";
 import type { Address } from "../../base/names";
 import { hasReferences, type Value } from "../../base/value";
 import { namesIn } from "../../formats/references/syntax";
@@ -14,7 +13,7 @@ import { getFilePaths, getFiles } from "../../store/files";
 import { getChange, getLaterChanges, keyHasHistory } from "../../store/history";
 import { getVariable, hasRealm, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { readAs } from "../loaders/read";
+import { readValues } from "../loaders/read";
 import { UNKNOWN } from "../loaders/table";
 import type { Package } from "../package";
 
@@ -76,15 +75,6 @@ export interface Missed {
   since: number;
 }
 
-async function valuesOf(project: Package, file: string, content: Buffer, expand: boolean): Promise<Map<string, Value>> {
-  try {
-    return (await readAs(project.loader, file, content, expand)).variables;
-  } catch (error) {
-    if (error instanceof EnvyError) return new Map();
-    throw error;
-  }
-}
-
 export async function findMissed(vault: Vault, project: Package, directory: string): Promise<Missed> {
   const missed: Missed = {
     files: new Map(),
@@ -101,8 +91,8 @@ export async function findMissed(vault: Vault, project: Package, directory: stri
     if (!kept) continue;
     missed.files.set(file, kept.content);
     missed.since = Math.min(missed.since, kept.created);
-    const literal = await valuesOf(project, file, kept.content, false);
-    const expanded = project.loader === UNKNOWN ? await valuesOf(project, file, kept.content, true) : literal;
+    const literal = await readValues(project.loader, kept.content, false);
+    const expanded = project.loader === UNKNOWN ? await readValues(project.loader, kept.content, true) : literal;
     for (const [name, value] of expanded) {
       const stored = hasReferences(value)
         ? await vault.read((db) => asImported(db, key, realm, name, kept))

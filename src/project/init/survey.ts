@@ -18,9 +18,9 @@ import { askGit, isInRepository } from "../../exec/git";
 import type { Lookup } from "../../formats/references/evaluate";
 import { compare } from "../loaders/compare";
 import { copyOverrides } from "../loaders/overrides";
-import { guessedSource, type LoadedFile, readingOf, readSource, sourceOf } from "../loaders/read";
+import { newPackageFiles, type PackageFiles } from "../loaders/package-files";
+import { fileOfStored, guessedFile, type LoadedFile, readFile, readingOf, unlessRefused } from "../loaders/read";
 import { loaderShownBy, readSigns } from "../loaders/signs";
-import { newSite, type Site } from "../loaders/stack";
 import { type Loader, layersOf, UNKNOWN } from "../loaders/table";
 import { translateFiles } from "../loaders/translate";
 import { seemingSecrets } from "./seeming-secrets";
@@ -49,7 +49,7 @@ export interface Survey {
   /** A `$` was kept as text, and --expand would make it a reference. */
   mayExpand: boolean;
   /** For the surveys of its packages. */
-  site: Site;
+  pkg: PackageFiles;
 }
 
 export interface SurveyOptions {
@@ -91,18 +91,8 @@ function whyItStays(name: string, loader: Loader, isTracked: boolean, isRegular:
   return !environment || layersOf(loader, environment).includes(name) ? undefined : `is not read by ${loader.name}`;
 }
 
-/** A file that stays is no reason to stop, whatever is in it. */
-async function unlessRefused<T>(read: () => Promise<T>): Promise<T | undefined> {
-  try {
-    return await read();
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-    return undefined;
-  }
-}
-
 /** Loaders disagree on whether .env.local or .env.ENV wins, so where the loader is not known, envy says what it chose. */
-function disputedOrder({ files, moved, gone }: Site, environments: string[]): string[] {
+function disputedOrder({ files, moved, gone }: PackageFiles, environments: string[]): string[] {
   return environments.flatMap((environment) => {
     const [local, later] = [files.get(LOCAL), files.get(`.env.${environment}`)];
     if (environment === "test" || !local || !later || [local, later].some((file) => !moved.has(file) || gone.has(file)))
@@ -128,7 +118,7 @@ function noteStaying({ notices, remarks }: Survey, name: string, why: string, fi
 
 export async function survey(directory: string, options: SurveyOptions = {}): Promise<Survey> {
   const { expand, caller = () => undefined, imported = new Map(), kept = new Map(), root } = options;
-  const signs = readSigns(directory, root?.site.signs);
+  const signs = readSigns(directory, root?.pkg.signs);
   const loader = loaderShownBy(signs) ?? options.loader ?? UNKNOWN;
   const reading = readingOf(loader, expand ? caller : undefined);
   const here = listFiles(directory);
@@ -136,8 +126,8 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
   const rank = (name: string): number => (name === BASE ? 0 : name === LOCAL ? 1 : 2);
   const names = [...new Set([...here.keys(), ...kept.keys()])].sort((a, b) => rank(a) - rank(b) || (a < b ? -1 : 1));
   const environments = [...new Set([...environmentsOf([...names, ...imported.keys()]), ...STANDARD_ENVIRONMENTS])];
-  const site = {
-    ...newSite(reading, root?.site, signs),
+  const pkg = {
+    ...newPackageFiles(reading, root?.pkg, signs),
     onDisk: new Set(here.keys()),
     known: new Set(imported.keys()),
   };
@@ -149,7 +139,7 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     remarks: [],
     notices: [],
     mayExpand: false,
-    site,
+    pkg,
   };
 
   for (const name of names) {
@@ -157,17 +147,18 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     const why = whyItStays(name, loader, tracked?.has(name) ?? false, isRegular);
     const contentOf = (): Buffer => (here.has(name) ? readInput(join(directory, name)) : kept.get(name));
     if (why) {
-      // A link is never followed: it may lead to another project's secrets.
-      const content = isRegular ? await unlessRefused(async () => contentOf()) : undefined;
-      const file = content && (await unlessRefused(() => readSource(name, content, reading)));
-      if (!content) site.unread.add(name);
-      else if (file || loader.dialect) site.files.set(name, file ?? guessedSource(name, content));
+      // A file that stays is no reason to stop, whatever is in it. A link is never followed, because
+      // it may lead to another project's secrets.
+      const content = isRegular ? await unlessRefused(contentOf) : undefined;
+      const file = content && (await unlessRefused(() => readFile(name, content, reading)));
+      if (!content) pkg.unread.add(name);
+      else if (file || loader.dialect) pkg.files.set(name, file ?? guessedFile(name, content));
       noteStaying(found, name, why, file);
       continue;
     }
     const content = contentOf();
-    const file = await readSource(name, content, reading);
-    site.files.set(name, file);
+    const file = await readFile(name, content, reading);
+    pkg.files.set(name, file);
     if (name === BASE && loader.needsBaseOr && here.has(name)) {
       const need = `${loader.name} does not start without this file`;
       if (file.entries.size === 0) {
@@ -178,21 +169,21 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     }
     if (!tracked) file.warnings.push("git could not be asked whether it tracks this file");
     const variables: StoredVariables = new Map();
-    site.moved.set(file, variables);
+    pkg.moved.set(file, variables);
     found.moving.push({ name, content, variables, warnings: file.warnings });
-    found.mayExpand ||= file.mayExpand;
+    found.mayExpand ||= file.mayExpand ?? false;
   }
   for (const [name, variables] of imported) {
     if (names.includes(name)) continue;
-    const file = sourceOf(name, variables);
-    site.files.set(name, file);
-    site.moved.set(file, new Map(variables));
-    site.gone.add(file);
+    const file = fileOfStored(name, variables);
+    pkg.files.set(name, file);
+    pkg.moved.set(file, new Map(variables));
+    pkg.gone.add(file);
   }
 
-  found.notices.push(...copyOverrides(site, environments));
-  for (const [name, copy] of site.copies) found.copies.set(name, site.moved.get(copy) as StoredVariables);
-  found.notices.push(...translateFiles(site, environments), ...compare(site, environments));
-  if (loader === UNKNOWN) found.notices.push(...disputedOrder(site, environments));
+  found.notices.push(...copyOverrides(pkg, environments));
+  for (const [name, copy] of pkg.copies) found.copies.set(name, pkg.moved.get(copy) as StoredVariables);
+  found.notices.push(...translateFiles(pkg, environments), ...compare(pkg, environments));
+  if (loader === UNKNOWN) found.notices.push(...disputedOrder(pkg, environments));
   return found;
 }

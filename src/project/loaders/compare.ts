@@ -5,45 +5,54 @@ import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { StoredVariables } from "../../base/value";
 import type { Lookup } from "../../formats/references/evaluate";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
-import { isUnsure, type Load, winnerIn } from "./load";
+import { type Load, UNSURE, winnerIn } from "./load";
+import {
+  filesOf,
+  lastResortOf,
+  loadsOf,
+  NOTHING,
+  type PackageFiles,
+  realmsOf,
+  rulesOf,
+  withRoot,
+} from "./package-files";
 import type { LoadedFile } from "./read";
-import { filesOf, lastResortOf, loadsOf, NOTHING, realmsOf, rulesOf, type Site, sitesOf } from "./stack";
 import { layersOf, spelled } from "./table";
 
 const MAX_TRACED = 1000;
 
 /** Why a key may change, and the moved files that have a part in it. */
-interface Deviation {
+interface Difference {
   key: string;
   why: string;
   /** Named where the reason alone would not say it. */
   environment?: string;
   files: LoadedFile[];
-  /** It comes from a file that is still there, and ends with that file. */
-  isReread: boolean;
+  /** The loader changes the value that envy gives it, for as long as a file has the key. */
+  isReread?: boolean;
 }
 
-const siteOf = (site: Site, file: LoadedFile): Site =>
-  sitesOf(site).find((one) => one.files.get(file.name) === file || one.moved.has(file)) as Site;
-const storedOf = (site: Site, file: LoadedFile): StoredVariables =>
-  siteOf(site, file).moved.get(file) as StoredVariables;
-const nameOf = (site: Site, file: LoadedFile): string =>
-  siteOf(site, file) === site ? file.name : `the root's ${file.name}`;
+const packageOf = (pkg: PackageFiles, file: LoadedFile): PackageFiles =>
+  withRoot(pkg).find((one) => one.files.get(file.name) === file || one.moved.has(file)) as PackageFiles;
+const storedOf = (pkg: PackageFiles, file: LoadedFile): StoredVariables =>
+  packageOf(pkg, file).moved.get(file) as StoredVariables;
+const nameOf = (pkg: PackageFiles, file: LoadedFile): string =>
+  packageOf(pkg, file) === pkg ? file.name : `the root's ${file.name}`;
 
-function isRead(file: LoadedFile, { reading, gone, signs }: Site): boolean {
+function isRead(file: LoadedFile, { reading, gone, signs }: PackageFiles): boolean {
   return !reading.loader.onlyBase || file.name === BASE || gone.has(file) || signs.has(`script:reads ${file.name}`);
 }
 
-/** References must give the same if the caller sets no name, and, second, if it sets all that no file has. */
-function callersOf({ reading }: Site, files: LoadedFile[]): Lookup[] {
+/** References are tried with two callers: one that sets no variable, and one that sets every name that no file has. */
+function callersOf({ reading }: PackageFiles, files: LoadedFile[]): Lookup[] {
   const hasReferences = files.some(({ entries }) => entries.values().some(({ reads }) => reads.size > 0));
   const callers: Lookup[] = hasReferences ? [reading.caller ?? NOTHING, (name) => `<${name}>`] : [NOTHING];
   return callers.map((caller) => (name) => (winnerIn(files, name) ? undefined : caller(name)));
 }
 
 /** What `run` passes on. A value that cannot be resolved would stop every command, so it is stored as plain text. */
-function resolved(site: Site, realms: LoadedFile[], caller: Lookup, setsAll: boolean): Lookup {
-  const layers = realms.map((file) => storedOf(site, file));
+function resolved(pkg: PackageFiles, realms: LoadedFile[], caller: Lookup, setsAll: boolean): Lookup {
+  const layers = realms.map((file) => storedOf(pkg, file));
   const [resolver, values] = [new Resolver(layers, caller), new Map<string, string | undefined>()];
   let isWhole = true;
   for (const key of new Set(layers.flatMap((layer) => [...layer.keys()]))) {
@@ -53,12 +62,12 @@ function resolved(site: Site, realms: LoadedFile[], caller: Lookup, setsAll: boo
       if (!(error instanceof UnresolvedError)) throw error;
       const entry = winnerIn(realms, key);
       if (!entry || (error.fault === "missing" && !setsAll)) continue;
-      storedOf(site, entry.file).set(key, entry.plain);
+      storedOf(pkg, entry.file).set(key, entry.plain);
       entry.sure = false;
       isWhole = false;
     }
   }
-  return isWhole ? (name) => values.get(name) ?? caller(name) : resolved(site, realms, caller, setsAll);
+  return isWhole ? (name) => values.get(name) ?? caller(name) : resolved(pkg, realms, caller, setsAll);
 }
 
 /** The key, and all that its value may be made from. */
@@ -71,40 +80,47 @@ function sourcesOf(key: string, files: LoadedFile[]): Set<string> {
   return names;
 }
 
-function explain(site: Site, environment: string, key: string, after: Load[], staying: LoadedFile[]): Deviation {
-  const [files, realms] = [filesOf(site, environment), realmsOf(site, environment)];
-  const all = sitesOf(site).flatMap((one) => filesOf(one, environment));
-  const [stored, { name }] = [winnerIn(realms, key)?.file, site.reading.loader];
+function explain(
+  pkg: PackageFiles,
+  environment: string,
+  key: string,
+  after: Load[],
+  staying: LoadedFile[],
+): Difference {
+  const [files, realms] = [filesOf(pkg, environment), realmsOf(pkg, environment)];
+  const all = withRoot(pkg).flatMap((one) => filesOf(one, environment));
+  const [stored, { name }] = [winnerIn(realms, key)?.file, pkg.reading.loader];
   const names = [...sourcesOf(key, all)];
   const involved = realms.filter(({ entries }) => names.some((one) => entries.has(one)));
-  const found = (why: string, blamed: LoadedFile[], isReread = false): Deviation => ({
+  const found = (why: string, blamed: LoadedFile[], isReread = false): Difference => ({
     key,
     why,
-    // A copy is no file that could stay.
+    // Where the stored value is a copy from a tracked file, the warning goes to the files that led to it.
     files: stored && !realms.includes(stored) ? involved : blamed,
     isReread,
   });
 
-  const unread = involved.filter((file) => !isRead(file, siteOf(site, file)));
+  const unread = involved.filter((file) => !isRead(file, packageOf(pkg, file)));
   if (unread.length > 0) {
-    const loader = siteOf(site, unread[0] as LoadedFile).reading.loader.name;
+    const loader = packageOf(pkg, unread[0] as LoadedFile).reading.loader.name;
     return found(`\`envy run\` uses this file, but ${loader} reads only .env unless it is told otherwise`, unread);
   }
   if (!stored)
     return { ...found("is in a file that stays, and its references will get other values", involved), environment };
-  const first = site.root && site.inheritsRoot ? winnerIn(filesOf(site.root, environment), key) : undefined;
+  const first = pkg.root && pkg.inheritsRoot ? winnerIn(filesOf(pkg.root, environment), key) : undefined;
   const winner = (first ?? winnerIn(files, key))?.file;
   if (winner && winner !== stored) {
     const moves = realms.includes(winner);
-    const why = `will win over ${nameOf(site, winner)}, which ${moves ? "dotenv-cli put first" : "stays a file"}`;
-    return found(siteOf(site, stored) === site ? why : `will win over a package's ${winner.name}, which stays a file`, [
-      stored,
-    ]);
+    const why = `will win over ${nameOf(pkg, winner)}, which ${moves ? "dotenv-cli put first" : "stays a file"}`;
+    return found(
+      packageOf(pkg, stored) === pkg ? why : `will win over a package's ${winner.name}, which stays a file`,
+      [stored],
+    );
   }
   if (after.some((load) => load.rereads(key))) {
     const holder = staying.find((file) => file !== stored && file.entries.has(key)) ?? stored;
     const why =
-      site.reading.dialect?.references?.rereads?.all || !after.at(-1)?.rereads(key)
+      pkg.reading.dialect?.references?.rereads?.all || !after.at(-1)?.rereads(key)
         ? "dotenv-cli will expand the $ in it once more; take dotenv-cli out of your scripts"
         : `${name} will change the value that envy gives it for as long as ${holder.name} has the key; take it out there`;
     return found(why, [stored], true);
@@ -112,38 +128,32 @@ function explain(site: Site, environment: string, key: string, after: Load[], st
   return { ...found(`its references may give another value than they did with ${name}`, [stored]), environment };
 }
 
-function differences(site: Site, environment: string, stays: (file: LoadedFile) => boolean): Deviation[] {
-  const all = sitesOf(site).flatMap((one) => filesOf(one, environment));
-  const own = site.inheritsRoot ? all : filesOf(site, environment);
+function differences(pkg: PackageFiles, environment: string, stays: (file: LoadedFile) => boolean): Difference[] {
+  const all = withRoot(pkg).flatMap((one) => filesOf(one, environment));
+  const own = pkg.inheritsRoot ? all : filesOf(pkg, environment);
   const keys = new Set(own.flatMap(({ entries }) => [...entries.keys()]));
-  const realms = realmsOf(site, environment);
-  const isLeft = (file: LoadedFile, at: Site): boolean =>
+  const realms = realmsOf(pkg, environment);
+  const isLeft = (file: LoadedFile, at: PackageFiles): boolean =>
     isRead(file, at) && at.onDisk.has(file.name) && (!at.moved.has(file) || stays(file));
-  const staying = own.filter((file) => isLeft(file, siteOf(site, file)));
-  const found = new Map<string, Deviation>();
-  for (const [i, caller] of callersOf(site, all).entries()) {
-    const fromEnvy = resolved(site, realms, caller, i > 0);
-    for (const rules of rulesOf(site)) {
+  const staying = own.filter((file) => isLeft(file, packageOf(pkg, file)));
+  const found = new Map<string, Difference>();
+  for (const [i, caller] of callersOf(pkg, all).entries()) {
+    const fromEnvy = resolved(pkg, realms, caller, i > 0);
+    for (const rules of rulesOf(pkg.reading.dialect)) {
       const before = loadsOf(
-        site,
+        pkg,
         environment,
-        { ...rules, lastResort: lastResortOf(site, environment) },
+        { ...rules, lastResort: lastResortOf(pkg, environment) },
         isRead,
         caller,
       );
-      const after = loadsOf(site, environment, rules, isLeft, fromEnvy);
+      const after = loadsOf(pkg, environment, rules, isLeft, fromEnvy);
       for (const key of keys) {
         const [was, is] = [before, after].map((loads) => loads.at(-1)?.get(key));
-        // What envy cannot tell stays the same only if no part of it moves.
-        const isPromised =
-          was === is &&
-          !(
-            isUnsure(is) &&
-            sourcesOf(key, all)
-              .values()
-              .some((name) => winnerIn(realms, name))
-          );
-        if (!isPromised && !found.has(key)) found.set(key, explain(site, environment, key, after, staying));
+        // A value that envy cannot tell is the same afterwards only if nothing that it is made from has moved.
+        const hasMovedPart = (): boolean => [...sourcesOf(key, all)].some((name) => winnerIn(realms, name));
+        const isPromised = was === is && !(is === UNSURE && hasMovedPart());
+        if (!isPromised && !found.has(key)) found.set(key, explain(pkg, environment, key, after, staying));
       }
     }
   }
@@ -151,10 +161,10 @@ function differences(site: Site, environment: string, stays: (file: LoadedFile) 
 }
 
 /** What follows from a file that stays, and whose content is not known. */
-function besideUnread(site: Site, environment: string): Deviation[] {
-  const { dialect } = site.reading;
+function besideUnread(pkg: PackageFiles, environment: string): Difference[] {
+  const { dialect } = pkg.reading;
   // What dotenv-cli has read at the root wins over all the files here.
-  const order = [site, ...(site.root && site.inheritsRoot ? [site.root] : [])].flatMap((at) => {
+  const order = [pkg, ...(pkg.root && pkg.inheritsRoot ? [pkg.root] : [])].flatMap((at) => {
     const own = at.reading.loader;
     const names = [own.defaults, ...(own.onlyBase ? [BASE] : layersOf(own, environment))];
     return own.dialect ? names.map((name = "") => ({ at, name })) : [];
@@ -162,55 +172,48 @@ function besideUnread(site: Site, environment: string): Deviation[] {
   const unread = order.findLastIndex(({ at, name }) => at.unread.has(name));
   if (unread < 0) return [];
   const why = `may depend on ${order[unread]?.name}, which your loader reads and envy does not`;
-  return filesOf(site, environment).flatMap((file) => {
+  return filesOf(pkg, environment).flatMap((file) => {
     const isHidden = order.findIndex(({ name }) => name === file.name) < unread;
     return [...file.entries.values()]
       .filter(
         ({ plain, reads }) =>
-          (isHidden && site.moved.has(file)) || reads.size > 0 || (dialect?.references && plain.includes("$")),
+          (isHidden && pkg.moved.has(file)) || reads.size > 0 || (dialect?.references && plain.includes("$")),
       )
       .map(({ key }) => ({
         key,
         why,
-        files: site.moved.has(file) ? [file] : realmsOf(site, environment),
-        isReread: false,
+        files: pkg.moved.has(file) ? [file] : realmsOf(pkg, environment),
       }));
   });
 }
 
-/** The names that the loader sets in passing, and the keys that are made from them. */
-function setInPassing(site: Site, environment: string): Deviation[] {
-  const [files, realms] = [filesOf(site, environment), realmsOf(site, environment)];
-  return files.flatMap(({ name, assigned }) => {
-    if (assigned.size === 0) return [];
+/** `${NAME:=word}` may set NAME, which any key with references may then read. */
+function setInPassing(pkg: PackageFiles, environment: string): Difference[] {
+  const files = pkg.reading.dialect?.references ? filesOf(pkg, environment) : [];
+  const referring = files.flatMap(({ entries }) => [...entries.values()].filter(({ reads }) => reads.size > 0));
+  return files.flatMap(({ name, assigned = [] }) => {
     const why = `may get a value from a := in ${name}, which envy does not follow`;
-    return files
-      .flatMap(({ entries }) => [...entries.keys()])
-      .filter((key) => !assigned.isDisjointFrom(sourcesOf(key, files)))
-      .concat([...assigned])
-      .map((key) => ({ key, why, files: realms, isReread: false }));
+    const keys = assigned.length > 0 ? [...referring.map(({ key }) => key), ...assigned] : [];
+    return keys.map((key) => ({ key, why, files: realmsOf(pkg, environment) }));
   });
 }
 
 /** A variable by which the loader chooses its files or its mode. */
-function choosers(site: Site, environment: string): Deviation[] {
-  const { loader } = site.reading;
+function choosers(pkg: PackageFiles, environment: string): Difference[] {
+  const { loader } = pkg.reading;
   const key = loader.modeKey ?? loader.environmentKey ?? "";
   const isEarly = ({ name }: LoadedFile): boolean => name === BASE || name === LOCAL;
-  const entry = winnerIn(
-    loader.modeKey ? realmsOf(site, environment) : filesOf(site, environment).filter(isEarly),
-    key,
-  );
+  const entry = winnerIn(loader.modeKey ? realmsOf(pkg, environment) : filesOf(pkg, environment).filter(isEarly), key);
   const isJudged = loader.modeKey ? STANDARD_ENVIRONMENTS.includes(environment) : environment === DEFAULT_ENVIRONMENT;
   if (!entry || !isJudged || entry.plain === spelled(loader, environment)) return [];
   const why = loader.modeKey
     ? `had no say in the mode of ${loader.name}, but will have under \`envy run\`; drop it with \`envy unset\``
     : `chooses the files that ${loader.name} reads, and envy's environment must now be chosen with -e`;
-  return [{ key, why, files: loader.modeKey ? [entry.file] : realmsOf(site, environment), isReread: false }];
+  return [{ key, why, files: loader.modeKey ? [entry.file] : realmsOf(pkg, environment) }];
 }
 
 /** One line for each reason. Every key is named, however many there are. */
-function linesOf(found: Deviation[]): string[] {
+function linesOf(found: Difference[]): string[] {
   const all = (words: (string | undefined)[]): string => [...new Set(words)].join(", ");
   return Array.from(
     Map.groupBy(found, ({ why }) => why),
@@ -225,17 +228,17 @@ function linesOf(found: Deviation[]): string[] {
  * Adds a warning to each moving file that has a key which envy cannot promise. Such a file stays, and the loader goes
  * on reading it, which may put other keys in doubt. Returns notices of what differs only until the files are removed.
  */
-export function compare(site: Site, environments: string[]): string[] {
+export function compare(pkg: PackageFiles, environments: string[]): string[] {
   const stays = new Set(
-    sitesOf(site).flatMap((one) => [...one.moved.keys()].filter((file) => file.warnings.length > 0)),
+    withRoot(pkg).flatMap((one) => [...one.moved.keys()].filter((file) => file.warnings.length > 0)),
   );
   const isHere = (file: LoadedFile): boolean =>
-    siteOf(site, file).moved.has(file) && !siteOf(site, file).gone.has(file);
-  const differing = (isThere: (file: LoadedFile) => boolean): Deviation[] =>
-    environments.flatMap((environment) => differences(site, environment, isThere));
+    packageOf(pkg, file).moved.has(file) && !packageOf(pkg, file).gone.has(file);
+  const differing = (isThere: (file: LoadedFile) => boolean): Difference[] =>
+    environments.flatMap((environment) => differences(pkg, environment, isThere));
   let found = [
     ...environments.flatMap((environment) =>
-      [besideUnread, setInPassing, choosers].flatMap((find) => find(site, environment)),
+      [besideUnread, setInPassing, choosers].flatMap((find) => find(pkg, environment)),
     ),
     ...differing(() => false),
   ];
@@ -246,12 +249,12 @@ export function compare(site: Site, environments: string[]): string[] {
   }
   for (const file of stays) {
     // A line that has its own warning needs no second one.
-    const own = found.filter(({ key, files }) => files.includes(file) && !file.doubted.has(key));
+    const own = found.filter(({ key, files }) => files.includes(file) && !file.doubted?.has(key));
     file.warnings.push(...linesOf(own).filter((line) => !file.warnings.includes(line)));
   }
-  if (!site.reading.dialect?.references?.rereads) return [];
+  if (!pkg.reading.dialect?.references?.rereads) return [];
   const named = new Set(found.map(({ key }) => key));
-  const why = `until its file is removed, ${site.reading.loader.name} expands the $ in it once more`;
+  const why = `until its file is removed, ${pkg.reading.loader.name} expands the $ in it once more`;
   const meanwhile = differing(() => true);
   return linesOf(meanwhile.filter(({ key, isReread }) => isReread && !named.has(key)).map((one) => ({ ...one, why })));
 }

@@ -1,13 +1,12 @@
 /** What a loader gives an app from some files and the variables that it inherits. Nothing is run. */
 import { MAX_INPUT_BYTES } from "../../base/files";
-import { MAX_VALUE_BYTES } from "../../base/names";
-import type { Lookup } from "../../formats/references/evaluate";
+import { evaluate, type Lookup, takesWord } from "../../formats/references/evaluate";
 import type { Piece, Reference } from "../../formats/references/syntax";
-import type { References, Sight } from "./dialects";
+import type { References, Search } from "./dialects";
 import type { FileEntry, LoadedFile } from "./read";
 
-/** Stands in a value for what envy cannot tell. No variable of a process can have it. */
-const UNSURE = "\0";
+/** Stands for a value that envy cannot tell. No variable of a process can have it. */
+export const UNSURE = "\0";
 const MAX_CHAIN = 200;
 
 /** What a reference found. */
@@ -18,18 +17,22 @@ export interface Binding {
   tookWord: boolean;
 }
 
-export const isUnsure = (value: string | undefined): boolean => value?.includes(UNSURE) ?? false;
+export interface Rules {
+  references: References | undefined;
+  search: Search;
+  /** Where a reference looks when the loader's own search finds nothing. */
+  lastResort?: (from: FileEntry, name: string) => FileEntry | undefined;
+}
 
 /** The last of the files that has the key. */
 export function winnerIn(files: LoadedFile[], key: string): FileEntry | undefined {
   return files.findLast(({ entries }) => entries.has(key))?.entries.get(key);
 }
 
-export interface Rules {
-  references: References | undefined;
-  way: Sight[];
-  /** Where a reference looks when the loader's own way finds nothing. */
-  lastResort?: (from: FileEntry, name: string) => FileEntry | undefined;
+/** Whether there is plain text that sets each reference apart from what follows it, as in `${A}/${B}`. */
+function areSetApart(pieces: Piece[]): boolean {
+  const startsApart = (next: Piece | undefined): boolean => typeof next !== "object" && !/^[\w}:]/.test(next ?? "");
+  return pieces.length > 1 && pieces.every((piece, i) => typeof piece === "string" || startsApart(pieces[i + 1]));
 }
 
 export class Load {
@@ -38,7 +41,6 @@ export class Load {
   readonly #files: LoadedFile[];
   readonly #inherited: Lookup;
   readonly #values = new Map<FileEntry, string>();
-  readonly #words = new Map<Piece[], string>();
   #depth = 0;
   #total = 0;
 
@@ -55,104 +57,72 @@ export class Load {
     return this.rereads(key) ? UNSURE : inherited;
   };
 
-  /** Whether it changes the value that it inherits for this key. */
+  /** Whether the loader may change the value that it inherits for this key. */
   rereads(key: string): boolean {
-    const [rule, inherited, entry] = [
-      this.#rules.references?.rereads,
-      this.#inherited(key),
-      winnerIn(this.#files, key),
-    ];
-    // An empty one does not keep it from expanding its file's value, which may never end.
-    if (inherited === "" && entry && this.#rules.references?.ownName === "nothing")
-      return isUnsure(this.#valueOf(entry));
-    if (inherited === undefined || !rule) return false;
-    if (!entry) return Boolean(rule.all) && rule.values.test(inherited);
-    // It takes a value that is just what its file has for the file's own.
-    return entry.plain === inherited
-      ? entry.reads.size > 0 || (inherited !== "" && rule.values.test(inherited))
-      : rule.values.test(inherited);
+    const { rereads, rescans } = this.#rules.references ?? {};
+    const [inherited, entry] = [this.#inherited(key), winnerIn(this.#files, key)];
+    if (inherited === undefined || !(entry || rereads?.all)) return false;
+    // An empty value does not keep such a loader from expanding the file's own, which may fail or never end.
+    if (!rereads) return Boolean(rescans && entry && inherited === "" && this.#valueOf(entry) === UNSURE);
+    // A value that equals the file's is taken for the file's own.
+    if (entry?.plain === inherited && (entry.reads.size > 0 || inherited === "")) return entry.reads.size > 0;
+    return rereads.values.test(inherited);
   }
 
   #valueOf(entry: FileEntry): string {
     const known = this.#values.get(entry);
     if (known !== undefined) return known;
-    if (!entry.sure || this.#depth >= MAX_CHAIN || this.#total > MAX_INPUT_BYTES) return UNSURE;
-    // This is what a circle of references finds.
+    if (this.#depth >= MAX_CHAIN || this.#total > MAX_INPUT_BYTES) return UNSURE;
+    // A circle of references comes back to this entry, and then finds this.
     this.#values.set(entry, UNSURE);
     this.#depth++;
-    const text = this.#join(entry, entry.parts);
+    const text = this.#evaluate(entry);
     this.#depth--;
     this.#total += text.length;
     this.#values.set(entry, text);
     return text;
   }
 
-  #join(entry: FileEntry, parts: Piece[], inWord = false): string {
-    let text = "";
-    for (const [i, part] of parts.entries()) {
-      text += typeof part === "string" ? part : this.#follow(entry, part, parts[i + 1], inWord);
-      if (text.length > MAX_VALUE_BYTES) return UNSURE;
-    }
-    return text;
+  #evaluate(entry: FileEntry): string {
+    const { garbles, rescans } = this.#rules.references ?? {};
+    // A loader that rescans pastes in the other value's references unresolved, and they can run into the text around.
+    const mayPasteReferences = !rescans || areSetApart(entry.pieces);
+    let isSure = entry.sure;
+    const giveUp = (): string => {
+      isSure = false;
+      return "";
+    };
+    const lookup = (reference: Reference): string | undefined => {
+      const { target, value } = this.#find(entry, reference);
+      this.bindings.set(reference, { target, tookWord: takesWord(reference, value) });
+      if (value === UNSURE || garbles?.test(value ?? "")) giveUp();
+      if (target?.reads.size && (!mayPasteReferences || (rescans && value === ""))) giveUp();
+      return value;
+    };
+    const onMissing = ({ operator }: Reference): string => (operator ? giveUp() : "");
+    const text = evaluate(entry.pieces, lookup, { onMissing, onTooLarge: giveUp });
+    return isSure ? text : UNSURE;
   }
 
-  /** Remembered, since a default may be needed twice at each level of nesting. */
-  #wordOf(entry: FileEntry, word: Piece[]): string {
-    const text = this.#words.get(word) ?? this.#join(entry, word, true);
-    if (word.length > 0) this.#words.set(word, text);
-    return text;
-  }
-
-  #look(from: FileEntry, name: string, sight: Sight): FileEntry | undefined {
+  #lookIn(where: Search[number], from: FileEntry, name: string): FileEntry | undefined {
     const at = this.#files.indexOf(from.file);
-    if (sight === "above") return name === from.key ? undefined : winnerIn(this.#files.slice(at + 1), name);
-    const ownName = name === from.key ? (this.#rules.references?.ownName ?? "hidden") : undefined;
-    if (ownName === "nothing") return undefined;
-    if (sight === "below") return winnerIn(this.#files.slice(0, at), name);
-    return sight === "earlier" || ownName === "hidden" ? from.reads.get(name) : from.file.entries.get(name);
+    if (where === "later files") return name === from.key ? undefined : winnerIn(this.#files.slice(at + 1), name);
+    if (where === "earlier files") return winnerIn(this.#files.slice(0, at), name);
+    return where === "earlier lines" || name === from.key ? from.reads.get(name) : from.file.entries.get(name);
   }
 
   #find(from: FileEntry, { name, word = [] }: Reference): { target?: FileEntry; value?: string } {
     const prefersDefault = this.#rules.references?.prefersDefault;
-    const inherited = this.#inherited(name);
-    let found: { target?: FileEntry; value?: string } = { value: inherited };
-    for (const sight of this.#rules.way) {
+    let found: { target?: FileEntry; value?: string } = { value: this.#inherited(name) };
+    for (const where of this.#rules.search) {
       if (prefersDefault ? found.value : found.value !== undefined) break;
-      if (prefersDefault && sight === "own" && this.#wordOf(from, word) !== "") break;
-      const target = this.#look(from, name, sight);
-      // Its own file's value is then hidden by the empty one, unless that comes on a later line.
-      if (target && found.value === "" && sight === "own") return { target, value: UNSURE };
+      if (prefersDefault && where === "own file" && word.length > 0) break;
+      const target = this.#lookIn(where, from, name);
+      // Whether an empty value hides that of the reference's own file depends on the order of the lines.
+      if (target && found.value === "" && where === "own file") return { target, value: UNSURE };
       if (target) found = { target, value: this.#valueOf(target) };
     }
     const target = found.value === undefined ? this.#rules.lastResort?.(from, name) : undefined;
     return target ? { target, value: this.#valueOf(target) } : found;
-  }
-
-  /** Whether a loader that pastes in a value as it is written may stumble over this one. */
-  #stumbles(from: FileEntry, target: FileEntry, isEmpty: boolean, next: Piece | undefined): boolean {
-    if (target.reads.size === 0) return false;
-    const last = target.parts.at(-1);
-    const mayExtendName = typeof next === "object" || /^[\w}:]/.test(next ?? "");
-    const runsOn = typeof last === "object" && last.bare === true && mayExtendName;
-    // It stops as soon as its result is the very text that it has pasted in.
-    const mayStopEarly =
-      !this.#rules.references?.prefersDefault && from.parts.every((part) => typeof part !== "string");
-    return runsOn || mayStopEarly || isEmpty || target.reads.has(target.key);
-  }
-
-  #follow(from: FileEntry, reference: Reference, next?: Piece, inWord = false): string {
-    const { operator = "-", word = [] } = reference;
-    const { garbles, rescans } = this.#rules.references ?? {};
-    const { target, value } = this.#find(from, reference);
-    const isAbsent = operator.startsWith(":") ? !value : value === undefined;
-    const tookWord = isAbsent !== operator.endsWith("+");
-    this.bindings.set(reference, { target, tookWord });
-    const isGarbled =
-      value !== undefined &&
-      (isUnsure(value) ||
-        garbles?.test(value) ||
-        (rescans && ((inWord && /[{}\\]/.test(value)) || (target && this.#stumbles(from, target, isAbsent, next)))));
-    if (isGarbled || (isAbsent && operator.endsWith("?"))) return UNSURE;
-    return tookWord ? this.#wordOf(from, word) : operator.endsWith("+") ? "" : (value as string);
   }
 }

@@ -10,10 +10,10 @@ import { listed } from "../../base/text";
 import { textOf, type Value } from "../../base/value";
 import { type Piece, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { type Binding, type Load, type Rules, winnerIn } from "./load";
+import { filesOf, lastResortOf, loadsOf, NOTHING, type PackageFiles, realmsOf, rulesOf } from "./package-files";
 import type { FileEntry, LoadedFile } from "./read";
-import { filesOf, lastResortOf, loadsOf, NOTHING, realmsOf, rulesOf, type Site } from "./stack";
 
-/** How many parts a value may get from the values that are copied into it. */
+/** How many pieces a value may get from the values that are copied into it. */
 const MAX_COPIED = 1000;
 
 /** What was done to a reference: its name is set in no file, its value was copied as a default, or it was replaced. */
@@ -24,6 +24,7 @@ interface Translation {
   changes: [Rewriting, Reference][];
 }
 
+/** One environment, as the loader reads it and as envy will store it. */
 interface View {
   loads: Load[];
   realms: LoadedFile[];
@@ -39,17 +40,23 @@ interface Case extends Binding {
 
 class CannotCopy extends Error {}
 
-function viewsOf(site: Site, environments: string[]): View[] {
+function viewsOf(pkg: PackageFiles, environments: string[]): View[] {
   return environments.map((environment) => {
-    const [files, realms] = [filesOf(site, environment), realmsOf(site, environment)];
-    const lastResort = lastResortOf(site, environment);
-    const loads = loadsOf(site, environment, { ...(rulesOf(site)[0] as Rules), lastResort }, () => true, NOTHING);
+    const [files, realms] = [filesOf(pkg, environment), realmsOf(pkg, environment)];
+    const lastResort = lastResortOf(pkg, environment);
+    const loads = loadsOf(
+      pkg,
+      environment,
+      { ...(rulesOf(pkg.reading.dialect)[0] as Rules), lastResort },
+      () => true,
+      NOTHING,
+    );
     for (const file of files) for (const key of file.entries.keys()) loads.at(-1)?.get(key);
-    return { loads, realms, inherited: site.root && site.inheritsRoot ? filesOf(site.root, environment) : [] };
+    return { loads, realms, inherited: pkg.root && pkg.inheritsRoot ? filesOf(pkg.root, environment) : [] };
   });
 }
 
-function translate(holder: FileEntry, views: View[], site: Site, isLastTry = false): Translation {
+function translate(holder: FileEntry, views: View[], pkg: PackageFiles, isLastTry = false): Translation {
   const changes: Translation["changes"] = [];
   let room = MAX_COPIED;
 
@@ -60,17 +67,17 @@ function translate(holder: FileEntry, views: View[], site: Site, isLastTry = fal
   const casesOf = (reference: Reference): Case[] =>
     own.flatMap((view) => {
       const binding = view.loads.map(({ bindings }) => bindings.get(reference)).find(Boolean);
-      // A circle is named later, and is best stored as it was written.
+      // A key that refers to itself stays as it was written. compare.ts warns of it.
       if (!binding || binding.target === holder) return [];
       const target = binding.target ?? winnerIn(view.inherited, reference.name);
       return [{ ...binding, target, stored: storedIn(view, reference.name) }];
     });
 
-  const copy = ({ parts, file }: FileEntry): Piece[] => {
-    room -= parts.length + 1;
-    // A team never gets a local file's values, and must not get them this way.
+  const copy = ({ pieces, file }: FileEntry): Piece[] => {
+    room -= pieces.length + 1;
+    // A copy must not carry a personal value into a layer that a team may get.
     if (room < 0 || (isLocal(file.name) && !isLocal(holder.file.name))) throw new CannotCopy();
-    return rewrite(parts);
+    return rewrite(pieces);
   };
 
   const rewriteOne = (reference: Reference): Piece[] => {
@@ -90,7 +97,7 @@ function translate(holder: FileEntry, views: View[], site: Site, isLastTry = fal
       changes.push(["copied", reference]);
       return [{ name, operator: "-", word: copy(first.target) }];
     }
-    if (first && cases.every(isLikeFirst) && rulesOf(site).length === 1) {
+    if (first && cases.every(isLikeFirst) && holder.sure && rulesOf(pkg.reading.dialect).length === 1) {
       changes.push(["replaced", reference]);
       return first.tookWord ? rewrite(word) : first.target && yieldsValue ? copy(first.target) : [];
     }
@@ -98,16 +105,16 @@ function translate(holder: FileEntry, views: View[], site: Site, isLastTry = fal
     if (own.every((view) => storedIn(view, name))) return [reference];
     const isOutside = own.every((view) => !storedIn(view, name)) && cases.every(({ target }) => !target);
     // `init --expand` has always taken the caller's value of that moment.
-    const fallback = isOutside ? site.reading.caller?.(name) : undefined;
+    const fallback = isOutside ? pkg.reading.caller?.(name) : undefined;
     if (isOutside && fallback === undefined && cases.length > 0) changes.push(["outside", reference]);
     return [{ name, operator: ":-", word: fallback ? [fallback] : [] }];
   };
 
-  const rewrite = (parts: Piece[]): Piece[] =>
-    parts.flatMap((part) => (typeof part === "string" ? [part] : rewriteOne(part)));
+  const rewrite = (pieces: Piece[]): Piece[] =>
+    pieces.flatMap((piece) => (typeof piece === "string" ? [piece] : rewriteOne(piece)));
 
   try {
-    const value = valueFrom(rewrite(holder.parts));
+    const value = valueFrom(rewrite(holder.pieces));
     // This throws if the copies have taken it past a limit of references.
     piecesOf(value);
     if (Buffer.byteLength(textOf(value)) <= MAX_VALUE_BYTES) return { value, changes };
@@ -119,7 +126,7 @@ function translate(holder: FileEntry, views: View[], site: Site, isLastTry = fal
   return translate(
     holder,
     views.map((view) => ({ ...view, loads: [] })),
-    site,
+    pkg,
     true,
   );
 }
@@ -133,25 +140,25 @@ function wordsFor(change: Rewriting, { name, bare }: Reference, loader: string):
 }
 
 /** Fills in the value to store for each key of the files that move in now. Returns the notices about them. */
-export function translateFiles(site: Site, environments: string[]): string[] {
+export function translateFiles(pkg: PackageFiles, environments: string[]): string[] {
   let views: View[] | undefined;
   const keysByWords = new Map<string, Set<string>>();
-  for (const [file, variables] of site.moved) {
+  for (const [file, variables] of pkg.moved) {
     const mayBeText = new Set<string>();
-    for (const [key, entry] of site.gone.has(file) ? [] : file.entries) {
-      if (!entry.sure || entry.reads.size === 0) {
-        variables.set(key, valueFrom(entry.parts));
+    for (const [key, entry] of pkg.gone.has(file) ? [] : file.entries) {
+      if (entry.pieces.every((piece) => typeof piece === "string")) {
+        variables.set(key, valueFrom(entry.pieces));
         continue;
       }
-      views ??= viewsOf(site, environments);
-      const { value, changes } = translate(entry, views, site);
+      views ??= viewsOf(pkg, environments);
+      const { value, changes } = translate(entry, views, pkg);
       variables.set(key, value);
       for (const [change, reference] of changes) {
         if (change === "outside" && reference.bare && !/^(?:[A-Z_]+$|npm_)/.test(reference.name)) {
           mayBeText.add(key);
           continue;
         }
-        const words = wordsFor(change, reference, site.reading.loader.name);
+        const words = wordsFor(change, reference, pkg.reading.loader.name);
         keysByWords.set(words, (keysByWords.get(words) ?? new Set<string>()).add(key));
       }
     }

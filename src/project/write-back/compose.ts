@@ -3,7 +3,6 @@
  * form. While the model of the loader disagrees, the line moves below those that it refers to, then takes its next
  * form, and at last becomes the text that it resolves to.
  */
-import { EnvyError } from "../../base/errors";
 import { hasReferences, type StoredVariables, type Value } from "../../base/value";
 import { formatOutline, type Outline } from "../../formats/outline/outline";
 import { NO_VARIABLES } from "../../formats/read/parsed";
@@ -11,8 +10,8 @@ import type { Lookup } from "../../formats/references/evaluate";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
 import { namesIn } from "../../formats/references/syntax";
 import { spellDotenv } from "../../formats/write/dotenv";
-import { type LoadedFile, type Reading, readSource } from "../loaders/read";
-import { loadsOf, NOTHING, rulesOf, type Site } from "../loaders/stack";
+import { loadsOf, NOTHING, type PackageFiles, rulesOf } from "../loaders/package-files";
+import { type Reading, readFile, unlessRefused } from "../loaders/read";
 import { formsOf, spellingFor } from "./spelling";
 
 /** Each round reads the changed files again. A chain of references is settled one link at a time. */
@@ -105,26 +104,12 @@ async function takeNextForm(attempt: Attempt, views: View[], reading: Reading): 
     spelling ?? (hasReferences(attempt.value) ? undefined : attempt.first) ?? spellDotenv(attempt.value);
 }
 
-/** Undefined for a file that the loader's model refuses. */
-export async function sourceIfReadable(
-  name: string,
-  content: Buffer,
-  reading: Reading,
-): Promise<LoadedFile | undefined> {
-  try {
-    return await readSource(name, content, reading);
-  } catch (error) {
-    if (error instanceof EnvyError) return undefined;
-    throw error;
-  }
-}
-
 /** Those of the attempts for which the loader gives something else than envy. */
-function disagreeing(site: Site, views: View[], attempts: Attempt[]): Attempt[] {
+function disagreeing(pkg: PackageFiles, views: View[], attempts: Attempt[]): Attempt[] {
   const wrong = new Set<Attempt>();
   for (const view of views) {
-    for (const rules of rulesOf(site)) {
-      const load = loadsOf(site, view.environment, rules, () => true, view.caller).at(-1);
+    for (const rules of rulesOf(pkg.reading.dialect)) {
+      const load = loadsOf(pkg, view.environment, rules, () => true, view.caller).at(-1);
       for (const attempt of attempts.filter((one) => winsIn(view, one))) {
         const wanted = valueIn(view, attempt.key);
         if (wanted !== undefined && load?.get(attempt.key) !== wanted) wrong.add(attempt);
@@ -135,18 +120,18 @@ function disagreeing(site: Site, views: View[], attempts: Attempt[]): Attempt[] 
 }
 
 /**
- * `site` has the files that stay, and gains the sheets. `environments` has the layers of each, among which are the
+ * `pkg` has the files that stay, and gains the sheets. `environments` has the layers of each, among which are the
  * sheets' own `variables`. With `only`, the other environments' files are not being written, and so are not compared.
  */
 export async function compose(
-  site: Site,
+  pkg: PackageFiles,
   sheets: Sheet[],
   environments: Map<string, StoredVariables[]>,
   only: string | undefined,
 ): Promise<Map<Sheet, Composed>> {
-  const { reading } = site;
+  const { reading } = pkg;
   const staying = new Set([
-    ...[...site.files.values()].flatMap(({ entries }) => [...entries.keys()]),
+    ...[...pkg.files.values()].flatMap(({ entries }) => [...entries.keys()]),
     ...sheets.flatMap(({ retained }) => [...retained.keys()]),
   ]);
   const isInFile = (name: string): boolean => staying.has(name);
@@ -168,11 +153,11 @@ export async function compose(
   const moved = new Set<Attempt>();
   for (let [round, changed] = [0, new Set(sheets)]; changed.size > 0; round++) {
     for (const sheet of changed) {
-      const source = await sourceIfReadable(sheet.name, Buffer.from(textOf(sheet)), reading);
-      if (source) site.files.set(sheet.name, source);
-      else site.files.delete(sheet.name);
+      const source = await unlessRefused(() => readFile(sheet.name, Buffer.from(textOf(sheet)), reading));
+      if (source) pkg.files.set(sheet.name, source);
+      else pkg.files.delete(sheet.name);
     }
-    const wrong = disagreeing(site, compared, attempts).filter(({ state }) => state !== "unsure");
+    const wrong = disagreeing(pkg, compared, attempts).filter(({ state }) => state !== "unsure");
     // What is wrong only through another key comes right with that one.
     const wrongKeys = new Set(wrong.map(({ key }) => key));
     const causes = wrong.filter(({ key, value }) =>

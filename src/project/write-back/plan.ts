@@ -20,11 +20,11 @@ import type { Vault } from "../../vault/vault";
 import { packagesBelow } from "../checkouts";
 import { requireLink, requirePlace } from "../finding/place";
 import { type Description, describeProject, type Layer } from "../layers";
-import { readingOf } from "../loaders/read";
-import { NOTHING, newSite, type Site } from "../loaders/stack";
+import { NOTHING, newPackageFiles, type PackageFiles } from "../loaders/package-files";
+import { readFile, readingOf, unlessRefused } from "../loaders/read";
 import { layersOf } from "../loaders/table";
 import { packageAt } from "../package";
-import { type Composed, compose, type Sheet, sourceIfReadable } from "./compose";
+import { type Composed, compose, type Sheet } from "./compose";
 
 export interface WriteBack {
   /** Each path is relative to the directory that was asked for. */
@@ -122,10 +122,14 @@ function sheetFor(vault: Vault, realm: string, path: string, { variables, outlin
 }
 
 /** The files that the loader will find beside the sheets. */
-async function siteOf({ directory, loader, environments }: Description, sheets: Sheet[], root?: Site): Promise<Site> {
+async function packageOf(
+  { directory, loader, environments }: Description,
+  sheets: Sheet[],
+  root?: PackageFiles,
+): Promise<PackageFiles> {
   // Where the loader is not known, envy's own rules are the best guess.
   const reading = readingOf(loader, loader.dialect ? undefined : NOTHING);
-  const files: Site["files"] = new Map();
+  const files: PackageFiles["files"] = new Map();
   const names = [
     loader.defaults,
     loader.needsBaseOr,
@@ -134,10 +138,10 @@ async function siteOf({ directory, loader, environments }: Description, sheets: 
   for (const name of new Set(names)) {
     const path = join(directory, name ?? "");
     if (!name || sheets.some((sheet) => sheet.name === name) || !kindOf(path)?.isFile()) continue;
-    const source = await sourceIfReadable(name, readInput(path), reading);
+    const source = await unlessRefused(() => readFile(name, readInput(path), reading));
     if (source) files.set(name, source);
   }
-  return { ...newSite(reading, root), files };
+  return { ...newPackageFiles(reading, root), files };
 }
 
 function noticesOn(
@@ -180,7 +184,7 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
   );
   const storedIn = ({ realm }: Layer): Stored => stored.get(realm) as Stored;
   const files: WriteBack["files"] = [];
-  const sites = new Map<string | undefined, Site>();
+  const packages = new Map<string | undefined, PackageFiles>();
   for (const member of members) {
     const sheets = new Map<Sheet, string>();
     const layers = layersIn(member, only);
@@ -195,19 +199,19 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
       const shown = relative(start, path);
       sheets.set(await within(`nothing was written: ${shown}`, () => sheetFor(vault, realm, path, contents)), shown);
     }
-    const site = await siteOf(member, [...sheets.keys()], sites.get(member.root));
-    sites.set(member.directory, site);
+    const pkg = await packageOf(member, [...sheets.keys()], packages.get(member.root));
+    packages.set(member.directory, pkg);
     const environments = new Map(
       Array.from(member.environments, ([name, all]) => [name, all.map((layer) => storedIn(layer).variables)]),
     );
-    for (const [sheet, composed] of await compose(site, [...sheets.keys()], environments, only)) {
+    for (const [sheet, composed] of await compose(pkg, [...sheets.keys()], environments, only)) {
       const path = sheets.get(sheet) as string;
       files.push({ path, text: composed.text });
       const said = noticesOn(path, member, sheet, composed);
       notices.push(...said.notices);
       warnings.push(...said.warnings);
     }
-    if (!site.inheritsRoot && layers.some((layer) => layer.owner === "root" && storedIn(layer).variables.size > 0)) {
+    if (!pkg.inheritsRoot && layers.some((layer) => layer.owner === "root" && storedIn(layer).variables.size > 0)) {
       notices.push(
         `${relative(start, member.directory) || "."}: gets the root's variables only if it is told to read those files`,
       );

@@ -4,29 +4,29 @@ import { hasReferences, sameValue, type Value } from "../../base/value";
 import { type Piece, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { PLAIN, quoteDotenv } from "../../formats/write/dotenv";
 import { DIALECTS, type Dialect } from "../loaders/dialects";
-import { type Reading, readingOf, readSource } from "../loaders/read";
+import { type Reading, readFile, readingOf } from "../loaders/read";
 import type { Loader } from "../loaders/table";
 
 const NEEDS_NO_QUOTES = /^[\w@%+=:,./${}-]*$/;
 
 /** Between these quotes, with each character escaped for which `escapes` has a way. */
-function written(parts: Piece[], quote: string, escapes: Record<string, string>): string {
+function written(pieces: Piece[], quote: string, escapes: Record<string, string>): string {
   const ways = new Map(Object.entries(escapes).map(([escaped, character]) => [character, escaped]));
-  const render = (part: Piece): string => {
-    if (typeof part === "string") return part.replace(/[\p{Cc}$\\"]/gu, (found) => ways.get(found) ?? found);
-    const { name, bare, operator = "", word = [] } = part;
+  const render = (piece: Piece): string => {
+    if (typeof piece === "string") return piece.replace(/[\p{Cc}$\\"]/gu, (found) => ways.get(found) ?? found);
+    const { name, bare, operator = "", word = [] } = piece;
     return bare ? `$${name}` : `\${${name}${operator}${word.map(render).join("")}}`;
   };
-  return quote + parts.map(render).join("") + quote;
+  return quote + pieces.map(render).join("") + quote;
 }
 
 /** The plainest first. */
 function candidates(value: Value, { escapes }: Dialect): string[] {
-  const parts = piecesOf(value);
+  const pieces = piecesOf(value);
   const between = (quote: string): string[] => {
     const all = escapes[quote];
     const few = Object.entries(all ?? {}).filter(([, character]) => /[$"\n\r]/.test(character));
-    return all ? [Object.fromEntries(few), all, {}].map((some) => written(parts, quote, some)) : [];
+    return all ? [Object.fromEntries(few), all, {}].map((some) => written(pieces, quote, some)) : [];
   };
   const bare = between("");
   const isNeat = (text: string): boolean => hasReferences(value) && NEEDS_NO_QUOTES.test(text);
@@ -37,10 +37,10 @@ function candidates(value: Value, { escapes }: Dialect): string[] {
 async function readsBack(spelling: string, value: Value, reading: Reading): Promise<boolean> {
   try {
     // A spelling that leaves a quote open would swallow the second line.
-    const { entries } = await readSource(".env", Buffer.from(`A=${spelling}\nB='"\`'\n`), reading);
+    const { entries } = await readFile(".env", Buffer.from(`A=${spelling}\nB='"\`'\n`), reading);
     const entry = entries.get("A");
     const isWhole = entries.size === 2 && entries.get("B")?.sure === true;
-    return isWhole && entry?.sure === true && sameValue(valueFrom(entry.parts), value);
+    return isWhole && entry?.sure === true && sameValue(valueFrom(entry.pieces), value);
   } catch (error) {
     if (error instanceof EnvyError) return false;
     throw error;
@@ -67,8 +67,10 @@ export async function spellingFor(value: Value, loader: Loader): Promise<string 
 export function formsOf(value: Value, isInFile: (name: string) => boolean): Value[] {
   if (!hasReferences(value)) return [value];
   const changed = (change: (reference: Reference) => Reference): Value => {
-    const all = (parts: Piece[]): Piece[] =>
-      parts.map((part) => (typeof part === "string" ? part : change({ ...part, word: part.word && all(part.word) })));
+    const all = (pieces: Piece[]): Piece[] =>
+      pieces.map((piece) =>
+        typeof piece === "string" ? piece : change({ ...piece, word: piece.word && all(piece.word) }),
+      );
     return valueFrom(all(piecesOf(value)));
   };
   const isAdded = ({ name, operator, word = [] }: Reference): boolean =>

@@ -1,7 +1,6 @@
 /** Storing what a command has written to the files that it was served. */
 import type { Database } from "bun:sqlite";
 import type { Edit } from "../../base/change";
-import { EnvyError } from "../../base/errors";
 import { hasReferences, type StoredVariables, type Value } from "../../base/value";
 import { type LayerText, splitFile, textOfFile, valuesIn } from "../../formats/outline/file";
 import { sealText } from "../../realms/comments";
@@ -9,7 +8,7 @@ import { readLayers } from "../../realms/layer-text";
 import { applyDraft, type ChangeCommand, type Draft, type NewComments } from "../../store/changes";
 import { checkValue, type NewValue, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { readAs } from "../loaders/read";
+import { readValues } from "../loaders/read";
 import type { Loader } from "../loaders/table";
 import { fileOf } from "./text";
 
@@ -28,12 +27,8 @@ export interface EditedFile {
 async function layerOf(content: Buffer, loader: Loader, expand: boolean): Promise<LayerText> {
   const text = textOfFile(content);
   const variables: StoredVariables = valuesIn(text);
-  try {
-    const loaded = loader.dialect || expand ? (await readAs(loader, ".env", content, expand)).variables : [];
-    for (const [key, value] of loaded) if (variables.has(key)) variables.set(key, value);
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-  }
+  const loaded = loader.dialect || expand ? await readValues(loader, content, expand) : [];
+  for (const [key, value] of loaded) if (variables.has(key)) variables.set(key, value);
   return splitFile(text, variables);
 }
 
