@@ -3,6 +3,9 @@ import { ENVY, Machine } from "../support/machine";
 
 export const TOKEN = "sk_live_4eC39HqLyjWDarjtT1zdp7dc";
 
+export const BARE_PRODUCTION =
+  "envy: production has no layer of its own, so these are the values that development has too\n";
+
 /** A machine on which commands run in a directory of their own. */
 export class Workshop extends Machine {
   options(options = {}) {
@@ -43,7 +46,10 @@ export class Workshop extends Machine {
   /** What `envy run` gives these variables. */
   async seen(keys, flags = "", options = {}) {
     const words = ["run", ...flags.split(" ").filter(Boolean), ...this.shows(...keys.split(" "))];
-    return (await this.ok(words, options)).trimEnd();
+    const { status, stdout, stderr } = await this.envy(words, options);
+    if (status !== 0 || stderr.replace(BARE_PRODUCTION, ""))
+      throw new Error(`run: status ${status}, stderr: ${stderr}`);
+    return stdout.trimEnd();
   }
 
   /** `{ environment: "realm,realm" }` */

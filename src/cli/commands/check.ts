@@ -19,8 +19,8 @@ async function askFor(vault: Vault, found: Checked): Promise<void> {
   }
   // Before anything is typed in vain.
   await vault.unlock();
-  if (found.aim) checkWanted(vault, found.aim, found.missing);
-  const whose = found.aim?.local ? ", and the answers are only for you" : "";
+  if (found.wanted) checkWanted(vault, found.wanted, found.missing);
+  const whose = found.wanted?.local ? ", and the answers are only for you" : "";
   vault.ui.tip(`nothing is shown as you type${whose}; Enter alone skips a key`);
   const answers: Variables = new Map();
   for (const key of found.missing) {

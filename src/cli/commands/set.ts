@@ -6,7 +6,7 @@ import { parseReferences, valueFrom } from "../../formats/references/syntax";
 import { checkWanted, setVariables } from "../../project/changing/set";
 import { command, UsageError } from "../command";
 import { refuseSlipsOfSet } from "../hints/set-slips";
-import { AIM_FLAGS, aimOf } from "../shared/aim";
+import { LAYER_FLAGS, wantedLayerOf } from "../shared/layer-flags";
 import { PAIRS_ARGUMENT, parsePairs, takeValues, VALUE_FLAGS } from "../shared/pairs";
 import { showWrites } from "../shared/writes";
 import { showNotice } from "../terminal/output";
@@ -26,7 +26,7 @@ function withReferences(variables: Variables): StoredVariables {
 export default command({
   meta: { name: "set", description: "store values in this project" },
   args: {
-    ...AIM_FLAGS,
+    ...LAYER_FLAGS,
     expand: { type: "boolean", description: "take ${NAME} as a reference, which is resolved at each read" },
     ...VALUE_FLAGS,
     force: { type: "boolean", description: "let --generate replace a value, or -e make a name close to another" },
@@ -45,14 +45,14 @@ export default command({
   ],
   async action(args, open) {
     if (args.generate && args.expand) throw new UsageError("--generate makes no references, so it takes no --expand");
-    const aim = { ...aimOf("set", args), force: args.force };
+    const wanted = { ...wantedLayerOf("set", args), force: args.force };
     const vault = open();
     refuseSlipsOfSet(vault, args.pairs);
     const pairs = parsePairs(args);
-    checkWanted(vault, aim, [...pairs.variables.keys(), ...pairs.bare]);
+    checkWanted(vault, wanted, [...pairs.variables.keys(), ...pairs.bare]);
     const variables = await takeValues(vault, pairs);
     const values = args.expand ? withReferences(variables) : variables;
-    const { edits, addresses, isNewEnvironment } = await setVariables(vault, aim, values, {
+    const { edits, addresses, isNewEnvironment } = await setVariables(vault, wanted, values, {
       onlyNew: args.generate && !args.force,
     });
     if (isNewEnvironment) showNotice(`made the new environment ${args.env}`);

@@ -2,14 +2,14 @@ import { checkKey } from "../../base/names";
 import { mention } from "../../base/text";
 import { unsetVariables } from "../../project/changing/set";
 import { command } from "../command";
-import { AIM_FLAGS, aimOf } from "../shared/aim";
+import { LAYER_FLAGS, wantedLayerOf } from "../shared/layer-flags";
 import { showWrites } from "../shared/writes";
 import { showHint, showNotice } from "../terminal/output";
 
 export default command({
   meta: { name: "unset", description: "remove keys from this project" },
   args: {
-    ...AIM_FLAGS,
+    ...LAYER_FLAGS,
     key: { type: "positional", valueHint: "KEY", completes: "project-key", multiple: true },
   },
   details: [
@@ -17,9 +17,9 @@ export default command({
   ],
   examples: ["envy unset OLD_TOKEN", "envy unset -e production LOG_LEVEL", "envy unset --local PORT"],
   async action(args, open) {
-    const aim = aimOf("unset", args);
+    const wanted = wantedLayerOf("unset", args);
     const vault = open();
-    const { edits, absent } = await unsetVariables(vault, aim, [...new Set(args.key.map(checkKey))]);
+    const { edits, absent } = await unsetVariables(vault, wanted, [...new Set(args.key.map(checkKey))]);
     await showWrites(vault, edits);
     for (const { key, hint } of absent) {
       showNotice(`nothing to unset: ${mention(key)} is not there`);

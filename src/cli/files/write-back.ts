@@ -2,6 +2,7 @@
 import { EnvyError, within } from "../../base/errors";
 import { listed } from "../../base/text";
 import { findGoStore } from "../../migrate/place";
+import { environmentHere } from "../../project/finding/here";
 import { currentDirectory } from "../../project/finding/place";
 import { planWriteBack } from "../../project/write-back/plan";
 import { keepOldContent, refuseIfPrecious } from "../../realms/overwrite";
@@ -10,7 +11,8 @@ import { showDone, showNotice } from "../terminal/output";
 import { writePlaintext } from "./output";
 
 /** The status is 1 after a warning, so that a script does not go on to delete the store. */
-export async function writeFilesBack(vault: Vault, environment: string | undefined): Promise<number> {
+export async function writeFilesBack(vault: Vault, named: string | undefined): Promise<number> {
+  const environment = named && environmentHere(vault, named);
   const { files, notices, warnings } = await planWriteBack(vault, currentDirectory(), environment);
   const outputs = files.map(({ path, text }) => ({ path, data: text }));
   // Whatever can refuse does so before the first file is replaced.

@@ -4,7 +4,7 @@ import { shellWord } from "../../base/text";
 import { findProject, keysHere } from "../../project/finding/here";
 import { currentDirectory } from "../../project/finding/place";
 import { commandFor, type Description } from "../../project/layers";
-import { meaningOf } from "../../project/reading/choice";
+import { meaningOf } from "../../project/spellings";
 import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
 import { showHint, showNotice } from "../terminal/output";

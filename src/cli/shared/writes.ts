@@ -13,11 +13,11 @@ import { showDone, showHint, showNotice } from "../terminal/output";
 
 const PREPOSITIONS: Record<Action, string> = { added: "to", changed: "in", dropped: "from" };
 
-type Rivalry = OtherLayer & { keys: string[] };
+type KeysInOtherLayer = OtherLayer & { keys: string[] };
 
-/** Keys that have the same rival in the same environments share a line. */
-function rivalries(effects: Effect[], side: "above" | "below"): Rivalry[] {
-  const pairs = effects.flatMap((effect) => effect[side].map((rival) => ({ ...rival, key: effect.key })));
+/** Keys that are also in the same other layer, in the same environments share a line. */
+function inOtherLayers(effects: Effect[], side: "above" | "below"): KeysInOtherLayer[] {
+  const pairs = effects.flatMap((effect) => effect[side].map((other) => ({ ...other, key: effect.key })));
   const groups = Map.groupBy(
     pairs,
     ({ layer, written, environments }) => `${layer.realm} ${written.realm} ${environments}`,
@@ -30,7 +30,7 @@ function setCommand(layer: Layer, [key = "", another]: string[], from: WorkingDi
 }
 
 function sayHidden(effects: Effect[], from: WorkingDirectory): void {
-  for (const { layer, written, environments, top, keys } of rivalries(effects, "above")) {
+  for (const { layer, written, environments, top, keys } of inOtherLayers(effects, "above")) {
     const where = `${listed(environments)}${top === from.top ? "" : ` of ${shortestPath(from.directory, top)}`}`;
     // A value that was meant for production must not be sent to a layer that development has too.
     const environment = layer.environment ?? written.environment;
@@ -65,17 +65,17 @@ function renderWrite(group: Effect[], action: Action | undefined, hasTeam: boole
 }
 
 function sayWhatRemains(dropped: Effect[], top: string | undefined): void {
-  for (const { layer, environments, keys } of rivalries(dropped, "below")) {
+  for (const { layer, environments, keys } of inOtherLayers(dropped, "below")) {
     showNotice(`${listed(keys)}: ${phraseOf(layer)} now shows through in ${listed(environments)}`);
   }
-  for (const { layer, environments, keys, ...rival } of rivalries(dropped, "above")) {
-    if (rival.top === top) showNotice(`${listed(keys)}: still set in ${listed(environments)} by ${phraseOf(layer)}`);
+  for (const { layer, environments, keys, ...other } of inOtherLayers(dropped, "above")) {
+    if (other.top === top) showNotice(`${listed(keys)}: still set in ${listed(environments)} by ${phraseOf(layer)}`);
   }
 }
 
 /** In a package, `set -e production` may well have been meant for the root's production. */
 function tipOfRoot(vault: Vault, added: Effect[], from: WorkingDirectory): void {
-  for (const { layer, written, keys } of rivalries(added, "below")) {
+  for (const { layer, written, keys } of inOtherLayers(added, "below")) {
     if (layer.owner !== "root" || !layer.environment || !written.environment) continue;
     vault.ui.tip(
       `the other packages keep the value of ${phraseOf(layer)}; ${setCommand(layer, keys, from)} changes that`,

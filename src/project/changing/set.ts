@@ -12,7 +12,7 @@ import { checkValue, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { findPlace, requireLink } from "../finding/place";
 import { commandFor, describeProject, phraseOf } from "../layers";
-import { meaningOf } from "../reading/choice";
+import { meaningOf, reachedEnvironment } from "../spellings";
 import { draftOfLayers, planLayer, type Target, type Wanted } from "./target";
 
 /** Without `environment`, `local` and `base`, each key is written where development now gets it from. */
@@ -53,27 +53,44 @@ function refuseLikelySlip(db: Database, directory: string, name: string): void {
   }
 }
 
-function planSet(db: Database, aim: WantedLayer, keys: string[]): { addresses: Address[]; target: Target | undefined } {
-  const sources = namesLayer(aim) ? undefined : sourcesOf(db, aim.directory);
-  const target = keys.every((key) => sources?.has(key)) ? undefined : planLayer(db, aim.directory, aim);
-  if (target?.isNewEnvironment && !aim.force) refuseLikelySlip(db, aim.directory, aim.environment as string);
+/**
+ * A write to `-e production` goes where a read comes from, which may be `prod`. One to development stays there, since
+ * that is what a run without -e gets, and --force makes an environment of just the name that was given.
+ */
+function reachedBy(db: Database, wanted: WantedLayer): WantedLayer {
+  const { environment, directory, force } = wanted;
+  if (environment === undefined || environment === DEFAULT_ENVIRONMENT) return wanted;
+  const project = describeProject(db, directory);
+  if (force && !project.environments.has(environment)) return wanted;
+  return { ...wanted, environment: reachedEnvironment(project, environment) };
+}
+
+function planSet(
+  db: Database,
+  given: WantedLayer,
+  keys: string[],
+): { addresses: Address[]; target: Target | undefined } {
+  const wanted = reachedBy(db, given);
+  const sources = namesLayer(wanted) ? undefined : sourcesOf(db, wanted.directory);
+  const target = keys.every((key) => sources?.has(key)) ? undefined : planLayer(db, wanted.directory, wanted);
+  if (target?.isNewEnvironment && !wanted.force) refuseLikelySlip(db, wanted.directory, wanted.environment as string);
   return { addresses: keys.map((key) => ({ realm: sources?.get(key) ?? (target as Target).realm, key })), target };
 }
 
 /** Throws what `setVariables` would throw about the place, so that nobody types a value in vain. */
-export function checkWanted(vault: Vault, aim: WantedLayer, keys: string[]): void {
-  vault.read((db) => planSet(db, aim, keys));
+export function checkWanted(vault: Vault, wanted: WantedLayer, keys: string[]): void {
+  vault.read((db) => planSet(db, wanted, keys));
 }
 
 /** One change, which also makes and links the layer if that is new. */
 export function setVariables(
   vault: Vault,
-  aim: WantedLayer,
+  wanted: WantedLayer,
   variables: StoredVariables,
   { onlyNew = false, command = "set" }: { onlyNew?: boolean; command?: ChangeCommand } = {},
 ): Promise<Written & { isNewEnvironment: boolean }> {
   return vault.writeSealed(async (db, dataKey) => {
-    const { addresses, target } = planSet(db, aim, [...variables.keys()]);
+    const { addresses, target } = planSet(db, wanted, [...variables.keys()]);
     const entries = addresses.map((address) => ({ ...address, value: variables.get(address.key) ?? "" }));
     entries.forEach(checkValue);
     const { put, skipped } = await sealValues(vault, db, dataKey, entries, onlyNew ? "skip" : "overwrite");
@@ -81,7 +98,7 @@ export function setVariables(
       const message = `nothing was changed: a value is stored already for ${listed(skipped.map(({ key }) => key))}`;
       throw new EnvyError("CONFLICT", message, "--force replaces it");
     }
-    const layers = draftOfLayers(db, aim.directory, target ? [target] : []);
+    const layers = draftOfLayers(db, wanted.directory, target ? [target] : []);
     const isNewEnvironment = target?.isNewEnvironment ?? false;
     return () => ({ addresses, isNewEnvironment, edits: applyDraft(db, command, { ...layers, put }) });
   });
@@ -113,19 +130,20 @@ function explainAbsent(
 /** One change. The rows stay sealed, so this needs no slot. */
 export function unsetVariables(
   vault: Vault,
-  aim: WantedLayer,
+  given: WantedLayer,
   keys: string[],
 ): Promise<Written & { absent: Absent[] }> {
   const plan = (db: Database): { addresses: Address[]; absent: Absent[] } => {
-    requireLink(db, aim.directory, aim.environment ?? DEFAULT_ENVIRONMENT);
-    const sources = namesLayer(aim) ? undefined : sourcesOf(db, aim.directory);
-    const named = sources ? undefined : planLayer(db, aim.directory, aim).realm;
+    const wanted = reachedBy(db, given);
+    requireLink(db, wanted.directory, wanted.environment ?? DEFAULT_ENVIRONMENT);
+    const sources = namesLayer(wanted) ? undefined : sourcesOf(db, wanted.directory);
+    const named = sources ? undefined : planLayer(db, wanted.directory, wanted).realm;
     const addresses = keys.flatMap((key) => {
       const realm = named ?? sources?.get(key);
       return realm !== undefined && hasVariable(db, { realm, key }) ? [{ realm, key }] : [];
     });
     const found = new Set(addresses.map(({ key }) => key));
-    return { addresses, absent: keys.filter((key) => !found.has(key)).map((key) => explainAbsent(db, aim, key)) };
+    return { addresses, absent: keys.filter((key) => !found.has(key)).map((key) => explainAbsent(db, wanted, key)) };
   };
   // Outside a project this says so, also where there is no store to write to.
   vault.read(plan);

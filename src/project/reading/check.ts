@@ -14,7 +14,7 @@ export interface Checked {
   /** In the example's order. */
   missing: string[];
   /** Where `fillIn` writes. Links that were made by hand have no layers to choose from, and it takes their last realm. */
-  aim: WantedLayer | undefined;
+  wanted: WantedLayer | undefined;
 }
 
 /** `isNamed` says that the user gave the environment with -e. */
@@ -29,15 +29,15 @@ export async function checkProject(
   const [stored, project] = vault.read((db) => [keysOfRealms(db, link.realms), packageAt(db, place.home)] as const);
   // What a newcomer lacks is not in the team's layers, so it is most likely personal.
   const local = vault.read((db) => link.realms.some((realm) => teamOfRealm(db, realm)));
-  const aim = {
+  const wanted = {
     directory,
     environment: isNamed || environment !== DEFAULT_ENVIRONMENT ? environment : undefined,
     local,
   };
-  return { realms: link.realms, missing: keys.filter((key) => !stored.has(key)), aim: project && aim };
+  return { realms: link.realms, missing: keys.filter((key) => !stored.has(key)), wanted: project && wanted };
 }
 
-export async function fillIn(vault: Vault, { aim, realms }: Checked, answers: Variables): Promise<Edit[]> {
-  if (aim) return (await setVariables(vault, aim, answers, { command: "check" })).edits;
+export async function fillIn(vault: Vault, { wanted, realms }: Checked, answers: Variables): Promise<Edit[]> {
+  if (wanted) return (await setVariables(vault, wanted, answers, { command: "check" })).edits;
   return putVariables(vault, "check", realms.at(-1) as string, answers);
 }

@@ -6,35 +6,34 @@ import type { Link } from "../../store/links";
 import { getMetadata } from "../../store/variables";
 import type { Caller } from "../../vault/selected";
 import { checkEnvironment, linksAt, type Place } from "../finding/place";
+import type { Description } from "../layers";
+import { hasOwnLayer, meaningOf, otherSpellingOf, reachedEnvironment } from "../spellings";
+
+/** Loaded on first use, since a run for development does without it. */
+const layers = (): typeof import("../layers") => require("../layers");
 
 /** The variables in which frameworks are told their environment. */
 const FRAMEWORK_VARIABLES = [
   ...["NODE_ENV", "BUN_ENV", "RAILS_ENV", "RACK_ENV", "HANAMI_ENV", "APP_ENV", "MIX_ENV", "FLASK_ENV", "DJANGO_ENV"],
   ...["ASPNETCORE_ENVIRONMENT", "DOTNET_ENVIRONMENT"],
 ];
-const OTHER_SPELLINGS = new Map([
-  ["dev", DEFAULT_ENVIRONMENT],
-  ["prod", "production"],
-  ["testing", "test"],
-]);
-
-/** `prod` means production. */
-export function meaningOf(word: string): string {
-  return OTHER_SPELLINGS.get(word) ?? word;
-}
 
 export interface Choice {
   environment: string;
   kind: RunKind;
   /** Why the caller may have expected another. */
   notice?: string;
+  /** It is production, and has only the layers that development has too. */
+  isBare?: boolean;
 }
 
-/** A project's environments. Both are asked for only when the choice depends on them. */
+/** A project's environments. Each of these is asked only when the choice depends on it. */
 export interface Environments {
   links(): Link[];
   /** Equal for realms that give equal values. */
   valuesOf(realms: string[]): Map<string, unknown>;
+  /** Its layers, where it has any. Without them, each name means just itself. */
+  describe?(): Description | undefined;
 }
 
 export function storedEnvironments(db: Database, place: Place | undefined): Environments {
@@ -42,7 +41,15 @@ export function storedEnvironments(db: Database, place: Place | undefined): Envi
     links: () => (place ? linksAt(db, place) : []),
     valuesOf: (realms) =>
       new Map(realms.flatMap((realm) => getMetadata(db, realm).map(({ key, hash }) => [key, hash] as const))),
+    describe: () => place && layers().describeProject(db, place.directory),
   };
+}
+
+function chooseNamed(known: Environments, name: string): Choice {
+  const project = otherSpellingOf(name) === undefined ? undefined : known.describe?.();
+  if (project?.name === undefined) return { environment: name, kind: "named" };
+  const environment = reachedEnvironment(project, name);
+  return { environment, kind: "named", isBare: environment === "production" && !hasOwnLayer(project, environment) };
 }
 
 /**
@@ -57,14 +64,15 @@ export function chooseEnvironment(
   outer: OuterRun | undefined,
 ): Choice {
   const asked = named ?? (caller("ENVY_ENV") || undefined);
-  if (asked !== undefined) return { environment: checkEnvironment(asked), kind: "named" };
+  if (asked !== undefined) return chooseNamed(known, checkEnvironment(asked));
   const isSaid = outer?.kind === "named" || FRAMEWORK_VARIABLES.some((variable) => caller(variable));
   const links = isSaid ? known.links() : [];
   const linkFor = (name: string | undefined): Link | undefined => links.find((link) => link.environment === name);
   const said = FRAMEWORK_VARIABLES.flatMap((variable) => {
     const word = caller(variable)?.toLowerCase();
-    const meaning = word && meaningOf(word);
-    return word ? [{ variable, isTest: meaning === "test", link: linkFor(word) ?? linkFor(meaning) }] : [];
+    if (!word) return [];
+    const link = linkFor(chooseNamed(known, word).environment) ?? linkFor(meaningOf(word));
+    return [{ variable, isTest: meaningOf(word) === "test", link }];
   });
   const test = said.find(({ isTest }) => isTest);
   const deliberate = test?.link ?? (outer?.kind === "named" ? linkFor(outer.environment) : undefined);

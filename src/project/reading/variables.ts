@@ -11,7 +11,8 @@ import type { Caller } from "../../vault/selected";
 import { openSelected } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { currentDirectory, findPlace, findStored, requireLink } from "../finding/place";
-import { chooseEnvironment, meaningOf, storedEnvironments } from "./choice";
+import { meaningOf } from "../spellings";
+import { type Choice, chooseEnvironment, storedEnvironments } from "./choice";
 
 export function environmentsHere(vault: Vault): string[] {
   return vault.read((db) => findPlace(db, currentDirectory()))?.links.map(({ environment }) => environment) ?? [];
@@ -37,7 +38,7 @@ async function findOuter(vault: Vault): Promise<OuterRun | undefined> {
 export async function settleEnvironment(
   vault: Vault,
   { directory, environment, assigned }: Asked,
-): Promise<NonNullable<Source["run"]>> {
+): Promise<NonNullable<Source["run"]> & Choice> {
   const place = vault.read((db) => findStored(db, directory));
   const outer = place && (await findOuter(vault));
   const caller: Caller = (name) => assigned?.get(name) ?? callerOutside(outer)(name);
@@ -50,7 +51,13 @@ export async function settleEnvironment(
 
 /** Throws NOT_FOUND where there is no link, or the project has no such environment. */
 export async function openProject(vault: Vault, asked: Asked): Promise<Required<Source>> {
-  return openEnvironment(vault, asked.directory, await settleEnvironment(vault, asked));
+  const { isBare, ...run } = await settleEnvironment(vault, asked);
+  const source = await openEnvironment(vault, asked.directory, run);
+  if (isBare) {
+    vault.ui.notice("production has no layer of its own, so these are the values that development has too");
+    vault.ui.tip("`envy set -e production KEY` gives it one");
+  }
+  return source;
 }
 
 /** For an environment that has been settled. */

@@ -3,7 +3,7 @@ import { BASE, DEV_VARS, isDevVars } from "../../base/env-files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { LayerText } from "../../formats/outline/file";
 import { type Loader, spelled, UNKNOWN } from "../loaders/table";
-import { meaningOf } from "../reading/choice";
+import { meaningOf } from "../spellings";
 
 export interface ServedLayer {
   realm: string;

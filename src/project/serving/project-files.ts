@@ -8,7 +8,7 @@ import { listed } from "../../base/text";
 import type { Ui } from "../../base/ui";
 import type { Files, Terms } from "../../exec/served/serving";
 import { type LayerText, textOfFile, valuesIn } from "../../formats/outline/file";
-import { meaningOf } from "../reading/choice";
+import { meaningOf } from "../spellings";
 import { fileOf } from "../write-back/text";
 import { type FileSource, filesOf, mayReadOnlyOne, type ServedFile } from "./files";
 

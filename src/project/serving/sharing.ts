@@ -3,7 +3,7 @@ import { EnvyError } from "../../base/errors";
 import { outerRun } from "../../exec/outer-run";
 import type { Sharing } from "../../exec/served/served";
 import type { Terms } from "../../exec/served/serving";
-import { meaningOf } from "../reading/choice";
+import { meaningOf } from "../spellings";
 import { isServedByDefault } from "./files";
 
 const WAIT = "wait for that command to end";

@@ -6,7 +6,7 @@ import { checkEnvironment, currentDirectory } from "../../project/finding/place"
 import { UsageError, type Values } from "../command";
 import { PROJECT_FLAGS } from "./flags";
 
-export const AIM_FLAGS = {
+export const LAYER_FLAGS = {
   ...PROJECT_FLAGS,
   env: { ...PROJECT_FLAGS.env, description: "only for this environment" },
   local: { type: "boolean", description: "only for you: no team gets it" },
@@ -17,7 +17,7 @@ export const AIM_FLAGS = {
  * Only the command line says where a write goes. Under ENVY_ENV=production, a person may mean production's password or
  * everyone's, and a wrong guess could send it to a team. So that is refused.
  */
-export function aimOf(verb: string, { env, local, base }: Values<typeof AIM_FLAGS>): WantedLayer {
+export function wantedLayerOf(verb: string, { env, local, base }: Values<typeof LAYER_FLAGS>): WantedLayer {
   if (base && (local || env)) throw new UsageError(`--base and ${local ? "--local" : "-e"} name different layers`);
   const preset = process.env.ENVY_ENV || DEFAULT_ENVIRONMENT;
   if (env === undefined && !base && preset !== DEFAULT_ENVIRONMENT) {

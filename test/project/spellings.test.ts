@@ -1,0 +1,82 @@
+// `-e production` must reach `.env.prod`, and a layer stays one whatever its project is called.
+import { expect, test } from "bun:test";
+import { readFileSync, rmSync } from "node:fs";
+import { succeeds } from "../support/results";
+import { BARE_PRODUCTION, Workshop } from "./support";
+
+async function shop(files) {
+  const m = new Workshop();
+  m.project("shop", { ".env": "URL=local\n", ...files });
+  await succeeds(m, "init --remove");
+  return m;
+}
+
+test("a layer that was made by naming its realm stays when the project or the layer is renamed", async () => {
+  using m = await shop();
+  await m.ok("add shop:production URL=live");
+  await m.ok("move shop store");
+  expect(await m.seen("URL", "-e production")).toBe("live");
+  await m.ok("move shop:production elsewhere");
+  expect(await m.seen("URL", "-e production")).toBe("live");
+  await m.ok("set -e production MORE=1");
+  expect(await m.ok("get elsewhere/MORE")).toBe("1\n");
+});
+
+test.each([
+  ["production", ".env.prod"],
+  ["prod", ".env.production"],
+  ["test", ".env.testing"],
+  ["testing", ".env.test"],
+  ["dev", ".env.development"],
+])("-e %s reads and writes the layer of %s", async (name, file) => {
+  using m = await shop({ [file]: "URL=own\n" });
+  expect(await m.seen("URL", `-e ${name}`)).toBe("own");
+  expect(await m.seen("URL", "", { env: { ENVY_ENV: name } })).toBe("own");
+  await m.ok(`set -e ${name} NEW=1`);
+  await succeeds(m, `unset -e ${name} URL`);
+  await succeeds(m, `export --files -e ${name}`);
+  expect(readFileSync(m.path(`shop/${file}`), "utf8")).toBe("NEW=1\n");
+  rmSync(m.path(`shop/${file}`));
+  expect(await m.seen("URL NEW", `-e ${name}`)).toBe("local 1");
+});
+
+test("two spellings that both have a layer stay two environments", async () => {
+  using m = await shop({ ".env.prod": "URL=short\n", ".env.production": "URL=long\n" });
+  expect(await m.seen("URL", "-e prod")).toBe("short");
+  expect(await m.seen("URL", "-e production")).toBe("long");
+});
+
+test("a realm that was linked to production by hand is production's own", async () => {
+  using m = await shop({ ".env.prod": "URL=short\n" });
+  await m.ok("add ops URL=linked");
+  await succeeds(m, "link -e production shop,ops");
+  expect(await m.ok("get -e production URL")).toBe("linked\n");
+});
+
+test("NODE_ENV=test reaches .env.testing, but a run without -e never reaches .env.dev", async () => {
+  using m = await shop({ ".env.testing": "URL=testing\n", ".env.dev": "URL=dev\n" });
+  expect(await m.seen("URL", "", { env: { NODE_ENV: "test" } })).toBe("testing");
+  expect(await m.seen("URL")).toBe("local");
+  await m.ok("set -e development URL=set");
+  expect(await m.seen("URL")).toBe("set");
+});
+
+test("Symfony's dev and development are one environment", async () => {
+  const composer = '{"require": {"symfony/dotenv": "^7"}}';
+  using m = await shop({ "composer.json": composer, ".env.dev": "URL=dev\n", ".env.prod": "URL=live\n" });
+  expect(JSON.parse(await m.ok("status --json")).environments).toEqual(["development", "test", "production"]);
+  expect(await m.seen("URL", "-e dev")).toBe("dev");
+  expect(await m.seen("URL", "-e prod")).toBe("live");
+});
+
+test("production without a layer of its own gives the shared values, and says so", async () => {
+  using m = await shop();
+  expect(await m.envy("get -e production URL")).toMatchObject({
+    status: 0,
+    stdout: "local\n",
+    stderr: BARE_PRODUCTION,
+  });
+  await m.ok("get -e test URL");
+  await m.ok("set -e production OTHER=1");
+  expect(await m.ok("get -e production URL")).toBe("local\n");
+});
