@@ -9,13 +9,14 @@ import { decodeText } from "./formats/encoding";
 import { formatJson, parseJson } from "./formats/json";
 import type { KeySource } from "./keys/access";
 import { osKeychain } from "./keys/keychain";
+import { vaultWithProjects } from "./project/open-vault";
 import { fetchProject } from "./project/reading/variables";
 import { getRealms } from "./store/variables";
 import { listSelected, type VariableInfo } from "./vault/listing";
 import { requireRealm, type Selection } from "./vault/select";
 import { dropSelected, putVariables } from "./vault/update";
 import { fetchSelected } from "./vault/values";
-import { Vault } from "./vault/vault";
+import type { Vault } from "./vault/vault";
 
 export interface EnvyOptions {
   /** The store's directory. The default is `$ENVY_DIR`, or else `envy` in the user's config directory. */
@@ -55,11 +56,14 @@ export class Envy implements Disposable {
     const ui = { ...NO_UI, notice: onNotice ?? NO_UI.notice };
     const { ENVY_KEYSTORE: _a, ENVY_KEY_FILE: _b, ENVY_PASSPHRASE: _c, ...withoutKeys } = process.env;
     const env = keySource ? withoutKeys : process.env;
-    const vault = new Vault(directory === undefined ? storeDirectory(env) : expandHome(directory, "directory", env), {
-      env,
-      ui,
-      keychain: keySource ?? osKeychain(env, ui),
-    });
+    const vault = vaultWithProjects(
+      directory === undefined ? storeDirectory(env) : expandHome(directory, "directory", env),
+      {
+        env,
+        ui,
+        keychain: keySource ?? osKeychain(env, ui),
+      },
+    );
     vault.exists();
     return new Envy(vault);
   }

@@ -3,7 +3,8 @@ import { forbidCoreFile, isTerminal } from "../base/system";
 import type { Ui } from "../base/ui";
 import { osKeychain } from "../keys/keychain";
 import { findGoStore } from "../migrate/place";
-import { Vault } from "../vault/vault";
+import { vaultWithProjects } from "../project/open-vault";
+import type { Vault } from "../vault/vault";
 import { showHint, showNotice, showProgress } from "./terminal/output";
 
 const TERMINAL_UI: Ui = {
@@ -17,7 +18,7 @@ const TERMINAL_UI: Ui = {
 
 export function defaultVault(ui: Ui = TERMINAL_UI): Vault {
   const { env } = process;
-  return new Vault(storeDirectory(env), { env, ui, keychain: osKeychain(env, ui) });
+  return vaultWithProjects(storeDirectory(env), { env, ui, keychain: osKeychain(env, ui) });
 }
 
 /** The vault for a command. Someone who has only the Go tool's store is told how to bring it over. */

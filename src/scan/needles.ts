@@ -26,8 +26,8 @@ function eachRealm(db: Database, realms: string[]): Stack[] {
   });
 }
 
-function eachEnvironment(db: Database, having: Set<string>): Stack[] {
-  const linked = getLinks(db).flatMap(({ realms }) =>
+function eachEnvironment(vault: Vault, db: Database, having: Set<string>): Stack[] {
+  const linked = [...getLinks(db), ...vault.derivedLinks(db, [...having])].flatMap(({ realms }) =>
     realms.some((realm) => having.has(realm)) ? [realms.join()] : [],
   );
   return [...new Set(linked)].map((realms) => realms.split(",").map((realm) => getVariables(db, realm)));
@@ -44,7 +44,7 @@ export async function loadNeedles(vault: Vault, named: string[], all: boolean): 
   );
   const options = { whole: true, intactOnly: true };
   const environments =
-    referring.size > 0 ? await openStacks(vault, (db) => eachEnvironment(db, referring), options) : [];
+    referring.size > 0 ? await openStacks(vault, (db) => eachEnvironment(vault, db, referring), options) : [];
   const sought = new Map<string, Set<string>>();
   const unresolved = new Set<string>();
   for (const selected of [...realms, ...environments]) {

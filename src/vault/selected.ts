@@ -116,7 +116,10 @@ export async function openStacks(
     for (const { stack, under } of stacks) {
       const { selected, isShort } = await openStack(stack, under, unseal);
       // Most reads need no other realm, so they look for none.
-      if (isShort && !whole && !around) return attempt((await import("./surroundings")).surroundingsOf);
+      if (isShort && !whole && !around) {
+        const { surroundingsOf } = await import("./surroundings");
+        return attempt((db, rows) => surroundingsOf(vault, db, rows));
+      }
       all.push(selected);
     }
     return all;

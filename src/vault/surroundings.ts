@@ -6,6 +6,7 @@ import type { Database } from "bun:sqlite";
 import { DEFAULT_ENVIRONMENT } from "../base/names";
 import { getLinks } from "../store/links";
 import { getVariables, type VariableRow } from "../store/variables";
+import type { Vault } from "./vault";
 
 const LOCAL = ":local";
 
@@ -15,27 +16,31 @@ function best<T>(items: T[], score: (item: T) => number): T[] {
   return items.filter((item) => score(item) === highest);
 }
 
-/** For a realm that is in no link: `shop:production` goes with `shop` and `shop:local`, as `init` names them. */
+/** For a realm that is in no environment: `shop:production` goes with `shop` and `shop:local`, as `init` names them. */
 function namedAlike(realm: string): string[] {
   const words = realm.split(":");
   return words.map((_, i) => words.slice(0, i + 1).join(":")).flatMap((name) => [name, name + LOCAL]);
 }
 
 /** A realm that several projects use belongs to none of them, so only what all of their links have counts. */
-function linkedWith(db: Database, named: string[]): string[] {
+function linkedWith(vault: Vault, db: Database, named: string[]): string[] {
   const shared = ({ realms }: { realms: string[] }): number => named.filter((realm) => realms.includes(realm)).length;
-  const closest = best(getLinks(db), shared).filter(shared);
+  const stored = best(getLinks(db), shared).filter(shared);
+  const most = stored[0] ? shared(stored[0]) : 0;
+  // An environment without a stored link counts if it has more of the named realms.
+  const derived = most < named.length ? vault.derivedLinks(db, named).filter((link) => shared(link) > most) : [];
+  const closest = derived.length > 0 ? best(derived, shared) : stored;
   const links = best(closest, ({ environment }) => Number(environment === DEFAULT_ENVIRONMENT));
   if (!links[0]) return [...new Set(named.flatMap(namedAlike))];
   return links[0].realms.filter((realm) => links.every(({ realms }) => realms.includes(realm)));
 }
 
 /** The layers to put under the selected rows, the later winning. */
-export function surroundingsOf(db: Database, selected: VariableRow[]): VariableRow[][] {
+export function surroundingsOf(vault: Vault, db: Database, selected: VariableRow[]): VariableRow[][] {
   const named = [...new Set(selected.map(({ realm }) => realm))];
   const stem = named.at(-1)?.replace(new RegExp(`${LOCAL}$`), "");
   const isAbove = (realm: string): boolean => realm.startsWith(`${stem}:`);
-  const others = linkedWith(db, named).filter((realm) => !named.includes(realm));
+  const others = linkedWith(vault, db, named).filter((realm) => !named.includes(realm));
   const byKey = Map.groupBy(selected, ({ key }) => key);
   // A key that refers to itself must find only what it hides: not itself, and not what hides it.
   const isBelow = (row: VariableRow): boolean =>

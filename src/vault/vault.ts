@@ -7,6 +7,7 @@ import type { Access } from "../keys/access";
 import { DataKey, damagedValue } from "../keys/seal";
 import { LockedError, unlock } from "../keys/unlock";
 import { getFormat } from "../store/format";
+import type { Link } from "../store/links";
 import { clearMissed, getKeyId, getMissedSlots, getSlots, type SlotRow } from "../store/slots";
 import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "../store/store";
 import type { VariableRow } from "../store/variables";
@@ -19,12 +20,16 @@ interface KeyRows {
   missed: number[];
 }
 
+/** The environments of projects that have one of these realms and no stored link. */
+export type DerivedLinks = (db: Database, realms: string[]) => Link[];
+
 /** A store together with its data key: it opens each when first needed, and follows a rotation by another process. */
 export class Vault {
   readonly directory: string;
   readonly path: string;
   readonly access: Access;
   readonly ui: Ui;
+  readonly derivedLinks: DerivedLinks;
   #store: Store | undefined;
   #absent: Store | undefined;
   #held: { id: string; key: Promise<DataKey> } | undefined;
@@ -34,7 +39,8 @@ export class Vault {
   /** What has been written through this vault, while it is open. */
   written: "variables" | "other" | undefined;
 
-  constructor(directory: string, access: Omit<Access, "store">) {
+  constructor(directory: string, access: Omit<Access, "store">, derivedLinks: DerivedLinks = () => []) {
+    this.derivedLinks = derivedLinks;
     this.directory = resolve(directory);
     this.path = join(this.directory, STORE_FILE);
     this.access = { ...access, store: this.path };

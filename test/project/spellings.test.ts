@@ -80,3 +80,12 @@ test("production without a layer of its own gives the shared values, and says so
   await m.ok("set -e production OTHER=1");
   expect(await m.ok("get -e production URL")).toBe("local\n");
 });
+
+test("a reference in a layer without a link finds the layers of its environment, whatever they are called", async () => {
+  using m = await shop({ ".env.local": "HOST=mine\n" });
+  m.write("qa.env", "expand DB=db://${URL}/${HOST}\n");
+  await succeeds(m, ["edit", "shop:qa"], { env: { EDITOR: `cp ${m.path("qa.env")}` } });
+  await m.ok("move shop store");
+  expect(await m.ok("get shop:qa/DB")).toBe(await m.ok("get -e qa DB"));
+  expect(await m.ok("get shop:qa/DB")).toBe("db://local/mine\n");
+});

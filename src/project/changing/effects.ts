@@ -4,19 +4,15 @@ import type { Address } from "../../base/names";
 import { hasReferences } from "../../base/value";
 import type { UnresolvedError } from "../../formats/references/resolve";
 import { namesIn } from "../../formats/references/syntax";
-import { getLinks } from "../../store/links";
-import { getPackagesWithRealm } from "../../store/projects/packages";
 import { teamOfRealm } from "../../store/teams";
 import { getKeys, getVariables } from "../../store/variables";
 import { openStacks } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
-import { packagesBelow } from "../checkouts";
 import { isGone } from "../finding/gone";
 import { findStored } from "../finding/place";
+import { directoriesUsing } from "../finding/users";
 import { type Description, describeProject, type Layer } from "../layers";
-
-import { packageOf } from "../package";
 
 /** Another layer that has the same key, in some environments of the project at `top`. */
 export interface OtherLayer {
@@ -47,19 +43,6 @@ export interface Effects {
   effects: Effect[];
 }
 
-/** The directories that may use one of these realms: through a link, as a layer, or as a layer of their monorepo. */
-function directoriesUsing(db: Database, realms: string[]): string[] {
-  const owners = realms
-    .flatMap((realm) => getPackagesWithRealm(db, realm))
-    .flatMap((record) => packageOf(db, record) ?? []);
-  const users = [
-    ...realms.flatMap((realm) => getLinks(db, realm)),
-    ...owners,
-    ...owners.flatMap((pkg) => packagesBelow(db, pkg)),
-  ];
-  return [...new Set(users.map(({ directory }) => directory))].sort().filter((directory) => !isGone(directory));
-}
-
 function addOnce(others: OtherLayer[], other: OtherLayer): void {
   const known = others.find(({ layer }) => layer.realm === other.layer.realm);
   if (!known) others.push(other);
@@ -72,7 +55,7 @@ export function effectsOf(vault: Vault, directory: string | undefined, addresses
     const place = directory === undefined ? undefined : findStored(db, directory);
     const here = place && describeProject(db, place.directory);
     const others = directoriesUsing(db, [...new Set(addresses.map(({ realm }) => realm))])
-      .filter((other) => other !== place?.home)
+      .filter((other) => other !== place?.home && !isGone(other))
       .map((other) => describeProject(db, other));
     const keys = new Map<string, Set<string>>();
     const keysOf = (realm: string): Set<string> =>
