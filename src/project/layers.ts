@@ -41,13 +41,17 @@ export interface Description {
 
 type LayerFile = Pick<Layer, "owner" | "file" | "path">;
 
+/** `base`, `local`, `production`, `production local` */
+export function layerNameOf(file: string, environment: string | undefined = environmentOf(file)): string {
+  return [environment, isLocal(file) && "local"].filter(Boolean).join(" ") || "base";
+}
+
 function layerOf(realm: string, { owner, file, path }: LayerFile, environments: string[]): Layer {
   const word = environmentOf(file ?? "");
   // Symfony's .env.prod belongs to production.
   const environment = word && (environments.includes(word) ? word : environments[0]);
   const kind = { isBase: file === BASE, isLocal: isLocal(file ?? "") };
-  const words = [owner === "root" && "root", kind.isBase && "base", environment, kind.isLocal && "local"];
-  const name = owner === "linked" ? realm : words.filter(Boolean).join(" ");
+  const name = file === undefined ? realm : `${owner === "root" ? "root " : ""}${layerNameOf(file, environment)}`;
   return { realm, name, owner, file, path, ...kind, environment, environments };
 }
 

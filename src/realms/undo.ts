@@ -4,7 +4,7 @@ import { COMMENTS, type Edit, HISTORY_DAYS, WHOLE_REALM } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 import { listed } from "../base/text";
-import { applyDraft, type Draft, type NewComments } from "../store/changes";
+import { applyDraft, type Draft, getLastChange, type NewComments } from "../store/changes";
 import { getComments, hasComments } from "../store/comments";
 import {
   type ChangeRow,
@@ -32,8 +32,16 @@ function origin(db: Database, id: number): { id: number; inEffect: boolean } {
   return { id: first.id, inEffect: !first.inEffect };
 }
 
+/** A change by its number, the latest one that touched any of some realms, or else the latest one. */
+export interface ToUndo {
+  number?: number | undefined;
+  realms?: ReadonlyMap<string, unknown> | undefined;
+}
+
 /** The latest change that is still in effect; a redo counts, an undo does not. */
-function latestInEffect(db: Database, before = Number.MAX_SAFE_INTEGER): ChangeRow | undefined {
+function latestInEffect(db: Database, { realms }: ToUndo, before = Number.MAX_SAFE_INTEGER): ChangeRow | undefined {
+  const isWanted = (id: number): boolean =>
+    realms ? getEditsOf(db, id).some(({ realm }) => realms.has(realm)) : hasEdits(db, id);
   const undone = new Set<number>();
   let reached = Infinity;
   for (let change = getChangeBefore(db, Number.MAX_SAFE_INTEGER); change; change = getChangeBefore(db, change.id)) {
@@ -44,7 +52,7 @@ function latestInEffect(db: Database, before = Number.MAX_SAFE_INTEGER): ChangeR
     }
     if (undone.has(first.id) || change.id >= before) continue;
     // Someone who tries to undo an erasure must not lose an unrelated change instead. `undo N` gets past it.
-    if (change.command === FOREVER_COMMAND ? reached > change.id : hasEdits(db, change.id)) return change;
+    if (change.command === FOREVER_COMMAND ? reached > change.id : isWanted(change.id)) return change;
   }
   return undefined;
 }
@@ -69,14 +77,15 @@ function checkUntouched(db: Database, change: number, edits: Edit[]): void {
   throw new EnvyError("CONFLICT", `change ${change}: ${what} ${names}`, hint);
 }
 
-function chooseTarget(db: Database, number: number | undefined): ChangeRow {
-  const target = number === undefined ? latestInEffect(db) : getChange(db, number);
+function chooseTarget(db: Database, wanted: ToUndo): ChangeRow {
+  const { number } = wanted;
+  const target = number === undefined ? latestInEffect(db, wanted) : getChange(db, number);
   if (!target) {
     const message = number === undefined ? "nothing to undo" : `change ${number}: not found`;
     throw new EnvyError("NOT_FOUND", message, "`envy history` lists the changes");
   }
   if (hasEdits(db, target.id)) return target;
-  const earlier = latestInEffect(db, target.id);
+  const earlier = latestInEffect(db, wanted, target.id);
   const hint = earlier && `\`envy undo ${earlier.id}\` reverts the change before it`;
   throw new EnvyError("NOT_FOUND", `change ${target.id}: cannot be undone, because drop --forever keeps nothing`, hint);
 }
@@ -97,7 +106,12 @@ function earlierRows(db: Database, change: number, edits: Edit[]): VariableRow[]
 /** The names that a move gave a value, where the name that it came from has been erased with its record. */
 function strandedByErasure(db: Database, change: number, edits: Edit[]): Edit[] {
   const first = origin(db, change);
-  if (getChange(db, first.id)?.command !== "move") return [];
+  const command = getChange(db, first.id)?.command;
+  if (command === "rename") {
+    const left = new Set(edits.flatMap(({ realm, action }) => (action === "dropped" ? [realm] : [])));
+    return edits.filter(({ realm, action }) => action === "added" && !left.has(realm));
+  }
+  if (command !== "move") return [];
   const isGain = ({ action }: Edit): boolean => (first.inEffect ? action !== "dropped" : action === "added");
   const losses = edits.filter((edit) => !isGain(edit));
   // A move of one key may have renamed it. What is left of a realm's move can look the same, but for the value.
@@ -158,14 +172,14 @@ function revertProjects(db: Database, change: number, { dropRealms = [], addReal
   return { links: [...links.values()], packages: getPackagesRenamed(db, from, to) };
 }
 
-/** Reverts change `number`, or else the latest one in effect, as a new change. */
+/** Reverts a change, as a new change whose number is `undoing`. */
 export async function undo(
   vault: Vault,
-  number: number | undefined,
+  wanted: ToUndo,
   force: boolean,
-): Promise<{ target: ChangeRow; edits: Edit[] }> {
+): Promise<{ target: ChangeRow; edits: Edit[]; undoing: number }> {
   const { stay, staying, ...undone } = await vault.write(async (db) => () => {
-    const target = chooseTarget(db, number);
+    const target = chooseTarget(db, wanted);
     const all = getEditsOf(db, target.id);
     if (all.length > SLOW_EDITS) vault.ui.progress("undoing");
     const stranded = new Set(strandedByErasure(db, target.id, variableEdits(all)));
@@ -177,7 +191,8 @@ export async function undo(
     }
     const { staying, ...draft } = reversal(db, target.id, edits, force);
     const projects = revertProjects(db, target.id, draft);
-    return { target, stay, staying, edits: applyDraft(db, "undo", { ...draft, ...projects }, target.id) };
+    const made = applyDraft(db, "undo", { ...draft, ...projects }, target.id);
+    return { target, stay, staying, edits: made, undoing: getLastChange(db) };
   });
   if (stay) vault.ui.notice(`warning: ${stay}`);
   if (staying.length > 0) vault.ui.notice(`the comments of ${listed(staying)} stay as they are now`);

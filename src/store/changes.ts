@@ -18,7 +18,7 @@ import {
 
 export const HISTORY_SECONDS: number = HISTORY_DAYS * 24 * 60 * 60;
 
-/** What made a change, as history stores and shows it. `write` is `import`, by its first name. */
+/** What made a change, as history stores and shows it. `write` is an import into a realm, by the command's first name. */
 export type ChangeCommand =
   | "add"
   | "check"
@@ -26,9 +26,11 @@ export type ChangeCommand =
   | "drop"
   | "drop --forever"
   | "edit"
+  | "import"
   | "init"
   | "migrate"
   | "move"
+  | "rename"
   | "restore"
   | "run"
   | "set"

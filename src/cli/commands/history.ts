@@ -1,30 +1,85 @@
+import { EnvyError } from "../../base/errors";
+import { suggest } from "../../base/suggest";
+import { mention } from "../../base/text";
+import { environmentHere, findProject, keysHere } from "../../project/finding/here";
+import { currentDirectory } from "../../project/finding/place";
+import { layerNamesHere, listLayerChanges } from "../../project/reading/changes";
 import { listChanges } from "../../realms/history";
+import type { Vault } from "../../vault/vault";
 import { command } from "../command";
-import { JSON_FLAG } from "../shared/flags";
+import { isLikeKey } from "../hints/add-slips";
+import { flagMeant } from "../hints/set-slips";
+import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
 import { showJson, showTable } from "../terminal/output";
-import { renderColumns, renderTime, renderTouched } from "../terminal/table";
+import { renderColumns, renderLayerEdit, renderTime, renderTouched } from "../terminal/table";
+
+interface Recorded {
+  id: number;
+  time: number;
+  command: string;
+  undoes: number | null;
+}
+
+function showChanges<T extends Recorded>(changes: T[], json: boolean, render: (change: T) => string[]): void {
+  const timeOf = (seconds: number): string => renderTime(new Date(seconds * 1000));
+  if (json) {
+    showJson(changes.map(({ id, time, ...rest }) => ({ number: id, time: timeOf(time), ...rest })));
+    return;
+  }
+  const rows = changes.map((change) => {
+    const what = change.undoes === null ? change.command : `${change.command} ${change.undoes}`;
+    return [String(change.id), timeOf(change.time), what, render(change).join(" ")];
+  });
+  showTable(renderColumns(rows));
+}
+
+function changesHere(
+  vault: Vault,
+  env: string | undefined,
+  key: string | undefined,
+): ReturnType<typeof listLayerChanges> {
+  return listLayerChanges(vault, layerNamesHere(vault, currentDirectory(), env && environmentHere(vault, env)), key);
+}
+
+/** A word such as `production` or `dev/TOKEN` was most likely not meant for a key. */
+function neverSet(vault: Vault, word: string, asRealm: EnvyError | undefined): EnvyError {
+  const project = findProject(vault);
+  const flag = project && flagMeant(project, word);
+  if (asRealm && !flag?.startsWith("-e") && !isLikeKey(word)) return asRealm;
+  const hint = flag?.startsWith("-e")
+    ? `\`envy history ${flag}\` lists that environment's`
+    : suggest(word, keysHere(vault));
+  return new EnvyError("NOT_FOUND", `${mention(word)}: no change here has touched such a key`, hint);
+}
 
 export default command({
   meta: { name: "history", description: "list the changes made, without values" },
   args: {
+    ...PROJECT_FLAGS,
     json: JSON_FLAG,
-    realm: { type: "positional", valueHint: "realm[/key]", completes: "path", required: false },
+    key: { type: "positional", valueHint: "KEY|realm[/key]", completes: "key-or-path", required: false },
   },
   details: [
-    "Oldest first: number, time, command, and what was added (+), changed (~) and dropped (-). A name that ends in / is a realm itself.",
+    "Oldest first: number, time, command, and what was added (+), changed (~) and dropped (-).",
+    "With a KEY, -e or -C, it lists this project's changes, each key with its layer. Otherwise it lists the whole store's, or a realm's, and a name that ends in / is a realm itself. Without -e, a realm comes before a KEY of the same name.",
   ],
-  examples: ["envy history", "envy history dev/TOKEN"],
-  action(args, open) {
-    const changes = listChanges(open(), args.realm).map(({ id, time, ...rest }) => ({
-      number: id,
-      time: renderTime(new Date(time * 1000)),
-      ...rest,
-    }));
-    const rows = changes.map((change) => {
-      const what = change.undoes === null ? change.command : `${change.command} ${change.undoes}`;
-      return [String(change.number), change.time, what, renderTouched(change).join(" ")];
-    });
-    if (args.json) showJson(changes);
-    else showTable(renderColumns(rows));
+  examples: ["envy history DATABASE_URL", "envy history -e production", "envy history -C .", "envy history dev/TOKEN"],
+  action({ env, C, json, key }, open) {
+    const vault = open();
+    let unknown: EnvyError | undefined;
+    if (env === undefined && (key !== undefined || C === undefined)) {
+      try {
+        showChanges(listChanges(vault, key), json, renderTouched);
+        return;
+      } catch (error) {
+        const isNoRealm =
+          error instanceof EnvyError && ["no-such-realm", "bad-realm-name"].includes(error.reason ?? "");
+        if (!isNoRealm || !findProject(vault)) throw error;
+        unknown = error;
+      }
+    }
+    const changes = changesHere(vault, env, key);
+    if (key !== undefined && changes.length === 0) throw neverSet(vault, key, unknown);
+    showChanges(changes, json, ({ edits }) => (edits.length > 0 ? edits.map(renderLayerEdit) : ["(no key changed)"]));
   },
 });

@@ -43,6 +43,17 @@ export function noteEditMeant(vault: Vault, realm: string): void {
   showHint(`${back}\`envy edit${flag.startsWith("-e") ? ` ${flag}` : ""}\` edits the project`);
 }
 
+/** After `import production FILE` has made that realm. */
+export function noteImportMeant(vault: Vault, realm: string, file: string): void {
+  const project = findProject(vault);
+  const flag = project && !project.layers.has(realm) && flagMeant(project, realm);
+  if (!flag) return;
+  showNotice(`${realm} was taken for a realm, which this project does not use`);
+  showHint(
+    `\`envy undo\` takes that back, and \`envy import ${flag} ${shellWord(file)}\` stores the keys in the project`,
+  );
+}
+
 /** The realm that `add KEY` has made stands in the way of `get KEY`. */
 export function noteRealmBeforeKey(vault: Vault, word: string): void {
   if (!keysHere(vault).includes(word)) return;

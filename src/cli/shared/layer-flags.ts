@@ -1,4 +1,4 @@
-/** The flags with which `set` and `unset` name a layer. */
+/** The flags with which `set`, `unset` and `import` name a layer. */
 import { EnvyError } from "../../base/errors";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { WantedLayer } from "../../project/changing/set";

@@ -1,4 +1,5 @@
 import type { Action } from "../../base/change";
+import type { LayerEdit } from "../../project/reading/changes";
 import type { Touched } from "../../realms/history";
 
 export const SIGNS: Record<Action, string> = { added: "+", changed: "~", dropped: "-" };
@@ -39,4 +40,9 @@ export function renderColumns(rows: string[][]): string[] {
 /** `+dev/A`, `~dev/B`, `-dev/C` */
 export function renderTouched(touched: Touched): string[] {
   return (Object.keys(SIGNS) as Action[]).flatMap((action) => touched[action].map((name) => SIGNS[action] + name));
+}
+
+/** `~PORT (local)` */
+export function renderLayerEdit({ action, key, layer }: LayerEdit): string {
+  return `${SIGNS[action]}${key} (${layer})`;
 }

@@ -141,3 +141,18 @@ export function referencesIn(pieces: Piece[]): Reference[] {
 export function namesIn(value: Value): string[] {
   return [...new Set(referencesIn(piecesOf(value)).map(({ name }) => name))];
 }
+
+/** Whether a reference can have this name. */
+export function isReferable(name: string): boolean {
+  return /^[A-Za-z_][\w.]*$/.test(name);
+}
+
+/** The value with each reference to `from` turned into one to `to`. */
+export function withNameReplaced(value: Value, from: string, to: string): Value {
+  const pieces = piecesOf(value);
+  for (const reference of referencesIn(pieces).filter(({ name }) => name === from)) {
+    reference.name = to;
+    reference.bare &&= !to.includes(".");
+  }
+  return valueFrom(pieces);
+}

@@ -48,7 +48,7 @@ function refuseLikelySlip(db: Database, directory: string, name: string): void {
     throw new EnvyError(
       "NOT_FOUND",
       `this project has no environment ${name}`,
-      `${likely} Otherwise, --force makes it`,
+      `${likely} Otherwise, \`envy set --force -e ${name} KEY\` makes it`,
     );
   }
 }

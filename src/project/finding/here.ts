@@ -1,7 +1,10 @@
 /** The project of the current directory, for commands and hints that also work without one. */
-import { getKeys } from "../../store/variables";
+
+import { getKeys, hasVariable } from "../../store/variables";
+import { findPath, PRESENT } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { type Description, describeProject } from "../layers";
+import { layerNamesAt } from "../reading/changes";
 import { reachedEnvironment } from "../spellings";
 import { currentDirectory, findStored } from "./place";
 
@@ -31,4 +34,13 @@ export function keysHere(vault: Vault): string[] {
 export function environmentHere(vault: Vault, name: string): string {
   const project = findProject(vault);
   return project ? reachedEnvironment(project, name) : name;
+}
+
+/** Whether a word is a key of the project here, or of one of its packages. A realm, or a realm's key, comes first. */
+export function isKeyHere(vault: Vault, key: string): boolean {
+  const directory = findProject(vault)?.directory;
+  return vault.read((db) => {
+    if (directory === undefined || findPath(db, key, PRESENT)) return false;
+    return [...layerNamesAt(db, directory).keys()].some((realm) => hasVariable(db, { realm, key }));
+  });
 }

@@ -1,0 +1,89 @@
+/** A project's history, in layers and keys. */
+import type { Database } from "bun:sqlite";
+import { relative, sep } from "node:path";
+import type { Action, Edit } from "../../base/change";
+import { variableEdits } from "../../realms/history";
+import { type ChangeRow, getChanges, getEdits } from "../../store/history";
+import { getPackagesOfCheckout, getPackagesWithRealm } from "../../store/projects/packages";
+import { nameOf } from "../../store/projects/tables";
+import type { Vault } from "../../vault/vault";
+import { packagesBelow } from "../checkouts";
+import { requireLink, requirePlace } from "../finding/place";
+import { describeProject, layerNameOf } from "../layers";
+import { type Package, packageAt } from "../package";
+
+/** The name of each layer, by its realm. */
+export type LayerNames = Map<string, string>;
+
+export interface LayerEdit {
+  action: Action;
+  key: string;
+  layer: string;
+}
+
+/** Also those that have been dropped since, such as one that `undo` took back. */
+function droppedLayersOf({ idle }: Package): [string, string][] {
+  const dropped = [...idle.values()].filter(({ exists, claim }) => !exists && claim !== "foreign");
+  return dropped.map(({ file, realm }) => [realm, layerNameOf(file)]);
+}
+
+/** The layers that hold in `start` and in the packages below it, or only those of one environment. */
+export function layerNamesAt(db: Database, start: string, environment?: string): LayerNames {
+  if (environment !== undefined) requireLink(db, start, environment);
+  const namesIn = (directory: string, pkg: Package | undefined): [string, string][] => {
+    const { layers, environments } = describeProject(db, directory);
+    const wanted = environment === undefined ? [...layers.values()] : (environments.get(environment) ?? []);
+    const dropped = pkg && environment === undefined ? droppedLayersOf(pkg) : [];
+    return [...dropped, ...wanted.map(({ realm, name }): [string, string] => [realm, name])];
+  };
+  const own = packageAt(db, requirePlace(db, start).home);
+  const below = (own ? packagesBelow(db, own) : []).flatMap((pkg) => {
+    const path = relative(pkg.root as string, pkg.directory).replaceAll(sep, "/");
+    return namesIn(pkg.directory, pkg).map(([realm, name]): [string, string] => [realm, `${path} ${name}`]);
+  });
+  return new Map([...below, ...namesIn(start, own)]);
+}
+
+export function layerNamesHere(vault: Vault, start: string, environment?: string): LayerNames {
+  return vault.read((db) => layerNamesAt(db, start, environment));
+}
+
+/** The edits of keys. One that is not in any of these layers has its realm's name. */
+export function inLayers(names: LayerNames, edits: Edit[]): LayerEdit[] {
+  return variableEdits(edits).map(({ action, realm, key }) => ({ action, key, layer: names.get(realm) ?? realm }));
+}
+
+/** Oldest first: the changes to these layers, or to one key in them. */
+export function listLayerChanges(
+  vault: Vault,
+  names: LayerNames,
+  key?: string,
+): (ChangeRow & { edits: LayerEdit[] })[] {
+  return vault.read((db) => {
+    const edits = Map.groupBy(
+      [...names.keys()].flatMap((realm) => getEdits(db, realm, key)),
+      ({ change }) => change,
+    );
+    const changes = getChanges(db).filter(({ id }) => edits.has(id));
+    return changes.map((change) => ({ ...change, edits: inLayers(names, edits.get(change.id) ?? []) }));
+  });
+}
+
+/** The projects that have these realms, unless the project in `start` is one of them. */
+export function otherProjectsWith(vault: Vault, start: string, realms: string[]): string[] {
+  return vault.read((db) => {
+    const linkedHere = describeProject(db, start).layers;
+    const here = packageAt(db, requirePlace(db, start).home)?.projectId;
+    const owners = [...new Set(realms)].flatMap((realm) =>
+      getPackagesWithRealm(db, realm).filter(({ layers }) =>
+        layers.some((layer) => layer.realm === realm && layer.claim !== "foreign"),
+      ),
+    );
+    if (realms.some((realm) => linkedHere.has(realm)) || owners.some(({ project }) => project === here)) return [];
+    const projects = new Map(owners.map((record) => [record.project, record]));
+    return Array.from(projects.values(), (record) => {
+      const top = record.root && getPackagesOfCheckout(db, record.root, record.project).find(({ root }) => !root);
+      return nameOf(top || record) as string;
+    });
+  });
+}
