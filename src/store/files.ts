@@ -17,9 +17,8 @@ export interface FileRow {
 
 /** Newest first: those of one path, or all. */
 export function getFiles(db: Database, path: string | null = null): FileRow[] {
-  const select =
-    "SELECT id, path, created, sealed FROM files WHERE id > 0 AND (?1 IS NULL OR path = ?1) ORDER BY id DESC";
-  return query<FileRow>(db, select).all(path);
+  const select = `SELECT id, path, created, sealed FROM files WHERE id > 0 ${path === null ? "" : "AND path = ?"} ORDER BY id DESC`;
+  return query<FileRow>(db, select).all(...(path === null ? [] : [path]));
 }
 
 export function getFilePaths(db: Database): string[] {
@@ -31,7 +30,7 @@ export function addFile(db: Database, path: string, sealed: Uint8Array): number 
   // A clock that is behind must not shorten its time. The latest change may have been made by that clock too.
   const insert = `
     INSERT INTO files (path, created, expires, sealed)
-    SELECT ?1, ?2, max(time) + ?3, ?4 FROM (SELECT ?2 AS time UNION ALL SELECT time FROM changes UNION ALL SELECT created FROM files)`;
+    SELECT ?1, ?2, max(time) + ?3, ?4 FROM (SELECT ?2 AS time UNION ALL SELECT max(time) FROM changes UNION ALL SELECT max(created) FROM files)`;
   return Number(query(db, insert).run(path, now(), HISTORY_SECONDS, sealed).lastInsertRowid);
 }
 

@@ -137,10 +137,7 @@ CREATE TABLE comments (
 const VERSION_4 = `
 UPDATE format SET needed_to_write = 4;
 
-CREATE TABLE project (
-  id TEXT PRIMARY KEY,
-  origin TEXT
-) WITHOUT ROWID;
+CREATE TABLE project (id TEXT PRIMARY KEY) WITHOUT ROWID;
 CREATE TABLE checkout (
   id INTEGER PRIMARY KEY,
   project TEXT NOT NULL,
@@ -178,6 +175,8 @@ CREATE INDEX package_by_checkout ON package (checkout);
 CREATE INDEX layer_by_realm ON layer (realm);
 CREATE INDEX comments_by_realm ON comments (realm, replaced);
 CREATE INDEX files_by_path ON files (path);
+CREATE INDEX files_by_age ON files (created);
+CREATE INDEX changes_by_time ON changes (time);
 
 DELETE FROM links WHERE directory LIKE 'unplaced-%';
 DELETE FROM link_edits WHERE directory LIKE 'unplaced-%';

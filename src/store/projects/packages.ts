@@ -106,12 +106,3 @@ export function getNamesWithForeignRealms(db: Database): string[] {
   const select = `SELECT realm FROM layer WHERE file = '${BASE}' AND package IN (SELECT package FROM layer WHERE claim = 'foreign')`;
   return query(db, select).values().flat() as string[];
 }
-
-/** The repository that `init` found the project in, for each project that had one. */
-export function getOrigins(db: Database): Map<string, string> {
-  return new Map(query(db, "SELECT id, origin FROM project WHERE origin NOT NULL").values() as [string, string][]);
-}
-
-export function setOrigin(db: Database, project: string, origin: string): void {
-  query(db, "UPDATE project SET origin = ? WHERE id = ?").run(origin, project);
-}
