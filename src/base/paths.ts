@@ -1,4 +1,4 @@
-import { posix, win32 } from "node:path";
+import { posix, relative, sep, win32 } from "node:path";
 import { EnvyError } from "./errors";
 import { fs } from "./system";
 
@@ -66,4 +66,9 @@ export function loginName(env: Environment): string {
     // A container's user often has no entry in the user database.
   }
   return env.USER || env.LOGNAME || env.USERNAME || String(process.getuid?.() ?? "");
+}
+
+/** A path as seen from `top`, with `/` on every system. */
+export function pathFrom(top: string, path: string): string {
+  return relative(top, path).replaceAll(sep, "/");
 }

@@ -6,6 +6,8 @@ import { hasReferences, textOf, type Value } from "../base/value";
 
 const KEY_BYTES = 32;
 const NONCE_BYTES = 12;
+/** What sealing adds to a plaintext: the nonce and the tag. */
+export const SEAL_BYTES: number = NONCE_BYTES + 16;
 /** No UTF-8 text has this byte, so as the first one it marks a value as having references. */
 const REFERENCES_MARK = 0xff;
 const AES = { name: "AES-GCM", length: 256 };

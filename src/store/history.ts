@@ -66,6 +66,12 @@ export function getLaterChanges(db: Database, change: number, { realm, key }: Ad
   return query.values(realm, key, change).flat() as number[];
 }
 
+/** When `init` last changed a realm. */
+export function getTimeOfInit(db: Database, realm: string): number | undefined {
+  const select = "SELECT max(time) FROM edits JOIN changes ON id = change WHERE realm = ? AND command = 'init'";
+  return (db.query(select).values(realm)[0]?.[0] as number | null) ?? undefined;
+}
+
 export function realmHasHistory(db: Database, realm: string): boolean {
   return db.query("SELECT 1 FROM edits WHERE realm = ? LIMIT 1").get(realm) !== null;
 }

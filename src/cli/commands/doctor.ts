@@ -1,5 +1,6 @@
 import { examine, mendIndexes } from "../../custody/doctor";
 import { examineLinks } from "../../project/changing/links";
+import { examineNewFiles } from "../../project/init/new-files";
 import { examineKept } from "../../project/init/reminder";
 import { examineTeams } from "../../team/status";
 import { command } from "../command";
@@ -23,6 +24,7 @@ export default command({
       const isUnlocked = findings.some(({ check, status }) => check === "values" && status === "ok");
       findings.push(
         ...examineLinks(vault),
+        ...examineNewFiles(vault),
         ...(isUnlocked ? await examineKept(vault) : []),
         ...(await examineTeams(vault)),
       );

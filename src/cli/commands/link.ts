@@ -1,11 +1,12 @@
 import { linkCommand } from "../../base/env-files";
-import { shellWord } from "../../base/text";
+import { listed, shellWord } from "../../base/text";
 import { directoryNamed, forgetProject, link, listLinks, unlink } from "../../project/changing/links";
 import { checkEnvironment, currentDirectory, MAKE_A_LINK } from "../../project/finding/place";
+import { phraseOf } from "../../project/layers";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
-import { showDone, showJson, showNotice, showTable } from "../terminal/output";
+import { showDone, showHint, showJson, showNotice, showTable } from "../terminal/output";
 import { renderColumns } from "../terminal/table";
 
 /** A link is no change that `undo` would revert, so this is the way back. */
@@ -52,8 +53,15 @@ export default command({
     const vault = open();
     const here = (): string => (named ? directoryNamed(vault, named) : currentDirectory());
     if (realms !== undefined) {
-      const earlier = await link(vault, here(), environment, realms);
+      const { earlier, takenOut, before } = await link(vault, here(), environment, realms);
       showDone(`linked ${here()} to ${realms} for ${environment}`);
+      if (takenOut.length > 0) {
+        showNotice(
+          `${environment} no longer has ${listed(takenOut.map(phraseOf))}: a link is the whole list of realms`,
+        );
+        const both = [...new Set([...before, ...realms.split(",")])];
+        showHint(`to add to what it had: ${renderRestoring([{ environment, realms: both }], named)}`);
+      }
       if (earlier.length > 0 && earlier.join(",") !== realms) {
         vault.ui.tip(`to go back: ${renderRestoring([{ environment, realms: earlier }], named)}`);
       }

@@ -1,11 +1,11 @@
 /** What `init` says. It speaks of files, environments and keys, so that nobody needs to know a realm's name. */
 import { isAbsolute, join } from "node:path";
 import { linkCommand } from "../../base/env-files";
+import { pathFrom } from "../../base/paths";
 import { count, listed, shellWord } from "../../base/text";
 import { isGone } from "../../project/finding/gone";
 import type { MovedIn } from "../../project/init/init";
 import type { Moving } from "../../project/init/move-in";
-import { pathFrom } from "../../project/init/packages";
 import type { Removal } from "../../project/init/removal";
 import { UNKNOWN } from "../../project/loaders/table";
 import { EXAMPLE } from "../../project/reading/example";
@@ -76,12 +76,20 @@ export function showRemoval(top: string, { removed, changed, hardLinked, copies 
   }
 }
 
-export function showWhatIsLeft(top: string, { parts, left, ifMoved, missed, advice, source }: MovedIn): void {
+export function showWhatIsLeft(
+  top: string,
+  { parts, left, isEmpty, ifMoved, sameOrigin, missed, advice, source }: MovedIn,
+): void {
   if (left.length > 0) {
     const packages = listed(left.map((directory) => pathFrom(top, directory)));
     showNotice(`left the .env files of ${packages}; \`envy init --recursive\` takes in every package`);
   }
-  if (ifMoved) showNotice(ifMoved);
+  if (sameOrigin) {
+    showNotice(`this is a clone of the repository of project ${sameOrigin.name}, which is in ${sameOrigin.directory}`);
+    showHint(
+      `to use that project's values here, run ${isEmpty ? "" : "`envy undo` and then "}\`envy init ${sameOrigin.name}\``,
+    );
+  } else if (ifMoved) showNotice(ifMoved);
   if (source && isAbsolute(source.directory) && isGone(source.directory)) {
     showDone(
       `it was in ${source.directory}; \`envy link --remove --directory ${shellWord(source.directory)}\` forgets that place`,

@@ -119,6 +119,12 @@ function renderSummary({ environment, keys, layers }: ProjectStatus): string {
   return `${environment} has ${has}`;
 }
 
+function renderNewFiles(files: string[]): string {
+  const flag = files.some((file) => file.includes("/")) ? " --recursive" : "";
+  const [has, it] = files.length === 1 ? ["has", "it"] : ["have", "them"];
+  return `${listed(files)} ${has} appeared or changed since init. \`envy init${flag}\` takes ${it} in.`;
+}
+
 export function renderProject(status: ProjectStatus, teams: News[], withValues: boolean): StyledLine[] {
   const { name, directory, environment, keys, missing, packages } = status;
   const width = pageWidth();
@@ -136,6 +142,7 @@ export function renderProject(status: ProjectStatus, teams: News[], withValues: 
     ...(packages.length > 0 ? paragraph(`Packages (-C): ${listed(packages)}.`, width) : []),
     ...(callers.length > 0 ? paragraph(winning, width, "yellow") : []),
     ...(missing?.length ? paragraph(wants, width, "red") : []),
+    ...(status.newFiles.length > 0 ? paragraph(renderNewFiles(status.newFiles), width, "yellow") : []),
     ...teams.flatMap((news) => renderTeam(news, status.named, width)),
     ...status.former.flatMap(({ directory, advice }) =>
       paragraph(`${renderPath(directory as string)} is gone: ${advice}.`, width, "yellow"),
@@ -164,6 +171,7 @@ export function projectAsJson(status: ProjectStatus, teams: News[]): object {
       error: key.fault,
     })),
     missing,
+    newFiles: status.newFiles,
     teams: teams.map(({ name, synced, isBehind, unsent, held, marked }) => ({
       name,
       synced: synced === null ? null : renderTime(new Date(synced * 1000)),

@@ -16,6 +16,7 @@ import { getCheckouts, getPackages, membersOf, withoutDirectory } from "../check
 import { linksOfPackage } from "../environments";
 import { isGone } from "../finding/gone";
 import { findStored } from "../finding/place";
+import { describeProject, type Layer } from "../layers";
 import { draftOf } from "../package";
 import { listProjects } from "../reading/listing";
 
@@ -41,14 +42,25 @@ export function listLinks(vault: Vault, directory: string | undefined): Link[] {
   return vault.read((db) => (directory === undefined ? getLinks(db) : (findStored(db, directory)?.stored ?? [])));
 }
 
-/** Resolves to the realms that were linked before. */
-export function link(vault: Vault, directory: string, environment: string, layers: string): Promise<string[]> {
+export interface Linked {
+  /** The realms of the stored link that was replaced. */
+  earlier: string[];
+  /** The layers that the environment had here until now, and has no more. */
+  takenOut: Layer[];
+  /** All that it had. */
+  before: string[];
+}
+
+export function link(vault: Vault, directory: string, environment: string, layers: string): Promise<Linked> {
   const realms = layers.split(",").map(realmOf);
   return vault.write(async (db) => () => {
     for (const realm of realms) requireRealm(db, realm);
-    const earlier = getLinksOf(db, directory).find((link) => link.environment === environment);
+    const earlier = getLinksOf(db, directory).find((link) => link.environment === environment)?.realms ?? [];
+    const isPackage = findStored(db, directory)?.directory === directory;
+    const had = isPackage ? (describeProject(db, directory).environments.get(environment) ?? []) : [];
     putLink(db, { directory, environment, realms });
-    return earlier?.realms ?? [];
+    const takenOut = had.filter(({ realm, owner }) => owner !== "linked" && !realms.includes(realm));
+    return { earlier, takenOut, before: had.map(({ realm }) => realm) };
   });
 }
 

@@ -33,6 +33,12 @@ export function commonDirectoryOf(checkout: string): string | undefined {
   return own && resolve(own, readSmall(join(own, "commondir")).trim());
 }
 
+/** The URL of the remote `origin`, if `checkout` is the top of one. It may have a password in it. */
+export function originUrlOf(checkout: string): string | undefined {
+  const common = commonDirectoryOf(checkout);
+  return common && /^\[remote "origin"\][^[]*?^\s*url = "?(.+?)"?\r?$/m.exec(readSmall(join(common, "config")))?.[1];
+}
+
 /** A submodule's git directory lies apart from its checkout, and names it in its configuration. */
 function checkoutOf(common: string): string | undefined {
   if (gitDirectoryOf(dirname(common)) === common) return dirname(common);

@@ -5,20 +5,22 @@ import { join, relative } from "node:path";
 import type { Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
+import { pathFrom } from "../../base/paths";
 import { listed } from "../../base/text";
 import type { Vault } from "../../vault/vault";
 import { type Advice, type Advised, adviceFor } from "../advice/advice";
 import { getPackages } from "../checkouts";
 import { environmentsOf } from "../environments";
 import { hintIfMoved } from "../finding/gone";
+import { projectWithSameOrigin } from "../finding/origin";
 import { findStored } from "../finding/place";
 import { MAX_PACKAGES } from "../layout";
-import { rootOf } from "../package";
+import { type Package, rootOf } from "../package";
 import { keysOfRealms, writeExample } from "../reading/example";
 import { homeOf } from "./imports";
 import { linksTo } from "./leftovers";
 import { type Manner, type Moving, moveIn, movingOf } from "./move-in";
-import { MAX_DIRECTORIES, pathFrom, searchBelow } from "./packages";
+import { MAX_DIRECTORIES, searchBelow } from "./packages";
 import type { InitPlan, Planned, Surveyed } from "./plan";
 import { findReminder, type Reminder } from "./reminder";
 import { confirmStored } from "./removal";
@@ -43,6 +45,8 @@ export interface MovedIn extends InitPlan {
   isEmpty: boolean;
   /** For an empty project: which other one it may be. */
   ifMoved: string | undefined;
+  /** For a new project: another one whose directory is the same part of the same repository. */
+  sameOrigin: Package | undefined;
   /** What `--reread` would bring back. */
   missed: Reminder[];
   advice: Advice[];
@@ -111,6 +115,7 @@ export async function initProject(vault: Vault, top: string, options: InitOption
   const isEmpty = advised.every(({ keys }) => keys.length === 0);
   const environments = advised[0]?.environments ?? [];
   const bare = below.bare.map((directory) => ({ directory, environments, files: [], keys: [], inherits: true }));
+  const isNew = options.name === undefined && !projects.has(home);
   const takenIn = new Set(moved.packages.map(({ directory }) => directory));
   return {
     ...moved,
@@ -121,6 +126,7 @@ export async function initProject(vault: Vault, top: string, options: InitOption
     left: below.packages.filter((directory) => !hasMovedIn(directory) && !takenIn.has(homeOf(directory))),
     isEmpty,
     ifMoved: isEmpty && options.name === undefined ? vault.read((db) => hintIfMoved(db, top)) : undefined,
+    sameOrigin: isNew ? vault.read((db) => projectWithSameOrigin(db, moved.parts[0].project)) : undefined,
     missed,
     advice: isEmpty ? [] : adviceFor([...advised, ...bare]),
   };

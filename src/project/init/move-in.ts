@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { Edit } from "../../base/change";
 import { EnvyError } from "../../base/errors";
 import { type Address, checkRealm } from "../../base/names";
+import { pathFrom } from "../../base/paths";
 import { listed, shellWord } from "../../base/text";
 import { hasReferences } from "../../base/value";
 import type { DataKey } from "../../keys/seal";
@@ -16,7 +17,6 @@ import type { Vault } from "../../vault/vault";
 import { draftOf, type Package } from "../package";
 import { asImported, keptPath, newestKept, refersToDropped } from "./kept";
 import { checkOwnership } from "./ownership";
-import { pathFrom } from "./packages";
 import { type InitPlan, planInit, type Request } from "./plan";
 import type { EnvFile } from "./survey";
 

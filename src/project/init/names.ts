@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { EnvyError } from "../../base/errors";
-import { pathFrom } from "./packages";
+import { pathFrom } from "../../base/paths";
 
 const MAX_DEFAULT_NAME = 64;
 const MAX_PATH_IN_NAME = 100;

@@ -2,8 +2,9 @@
 import type { Database } from "bun:sqlite";
 import { type Dirent, existsSync, readdirSync } from "node:fs";
 import { homedir } from "node:os";
-import { join, relative, sep } from "node:path";
+import { join, relative } from "node:path";
 import { isLayer } from "../../base/env-files";
+import { pathFrom } from "../../base/paths";
 import { askGit, isInRepository, isRepository } from "../../exec/git";
 import { getLinksOf } from "../../store/links";
 import { readManifest } from "../advice/manifest";
@@ -44,11 +45,6 @@ function askAbout(top: string): { tracked: Set<string>; isIgnored(directory: str
     tracked: new Set(listed.map((path) => join(top, path))),
     isIgnored: (directory) => askGit(top, ["check-ignore", "-q", "--", `./${pathFrom(top, directory)}`])?.status === 0,
   };
-}
-
-/** With `/` on every system. */
-export function pathFrom(top: string, path: string): string {
-  return relative(top, path).replaceAll(sep, "/");
 }
 
 /** It follows no link, and enters no other repository. */

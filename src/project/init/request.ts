@@ -1,6 +1,7 @@
 /** Reading the files of a project and its packages, each against what is stored and against its root. */
 import type { Database } from "bun:sqlite";
 import { within } from "../../base/errors";
+import { pathFrom } from "../../base/paths";
 import type { StoredVariables } from "../../base/value";
 import { callerVariable, fetchStored } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
@@ -9,7 +10,7 @@ import { layoutOf, mainCheckouts, packagesOf } from "../layout";
 import type { Package } from "../package";
 import { homeOf } from "./imports";
 import { findMissed } from "./kept";
-import { findRoot, pathFrom } from "./packages";
+import { findRoot } from "./packages";
 import type { Request, Surveyed } from "./plan";
 import { type Survey, survey } from "./survey";
 

@@ -1,13 +1,14 @@
 /** A project's history, in layers and keys. */
 import type { Database } from "bun:sqlite";
-import { relative, sep } from "node:path";
 import type { Action, Edit } from "../../base/change";
+import { pathFrom } from "../../base/paths";
 import { variableEdits } from "../../realms/history";
 import { type ChangeRow, getChanges, getEdits } from "../../store/history";
 import { getPackagesOfCheckout, getPackagesWithRealm } from "../../store/projects/packages";
 import { nameOf } from "../../store/projects/tables";
+import { hasRealm } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { packagesBelow } from "../checkouts";
+import { packagesBelow, packagesNamed } from "../checkouts";
 import { requireLink, requirePlace } from "../finding/place";
 import { describeProject, layerNameOf } from "../layers";
 import { type Package, packageAt } from "../package";
@@ -38,7 +39,7 @@ export function layerNamesAt(db: Database, start: string, environment?: string):
   };
   const own = packageAt(db, requirePlace(db, start).home);
   const below = (own ? packagesBelow(db, own) : []).flatMap((pkg) => {
-    const path = relative(pkg.root as string, pkg.directory).replaceAll(sep, "/");
+    const path = pathFrom(pkg.root as string, pkg.directory);
     return namesIn(pkg.directory, pkg).map(([realm, name]): [string, string] => [realm, `${path} ${name}`]);
   });
   return new Map([...below, ...namesIn(start, own)]);
@@ -46,6 +47,20 @@ export function layerNamesAt(db: Database, start: string, environment?: string):
 
 export function layerNamesHere(vault: Vault, start: string, environment?: string): LayerNames {
   return vault.read((db) => layerNamesAt(db, start, environment));
+}
+
+/** If `name` is the base realm of a project or package: its other layers, and those of the packages below it. */
+export function layersBeside(vault: Vault, name: string): LayerNames {
+  return vault.read((db) => {
+    const layers = packagesNamed(db, name.replace(/\/$/, "")).flatMap((top) =>
+      [top, ...packagesBelow(db, top)].flatMap((pkg) =>
+        Array.from(pkg.layers, ([file, realm]): [string, string] => {
+          return [realm, `${pathFrom(top.directory, pkg.directory)} ${layerNameOf(file)}`.trimStart()];
+        }).filter(([realm]) => realm !== top.name && hasRealm(db, realm)),
+      ),
+    );
+    return new Map(layers);
+  });
 }
 
 /** The edits of keys. One that is not in any of these layers has its realm's name. */

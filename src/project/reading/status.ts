@@ -2,6 +2,7 @@
 import { relative, sep } from "node:path";
 import { EnvyError } from "../../base/errors";
 import { byBytes } from "../../base/names";
+import { pathFrom } from "../../base/paths";
 import { hasReferences } from "../../base/value";
 import { callersAmong, decide } from "../../realms/launch";
 import { teamOfRealm } from "../../store/teams";
@@ -9,6 +10,7 @@ import { getKeys } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { hintIfMoved } from "../finding/gone";
 import { findStored, requireLink } from "../finding/place";
+import { newFilesAt } from "../init/new-files";
 import { describeProject, type Layer } from "../layers";
 import { findExample, readExample } from "./example";
 import { type ListedProject, listProjects } from "./listing";
@@ -44,6 +46,8 @@ export interface ProjectStatus {
   hasTeam: boolean;
   /** Relative to the project. */
   packages: string[];
+  /** The files that `init` would take in, relative to the project. */
+  newFiles: string[];
   /** Where this project was before it moved, if that is still linked. */
   former: ListedProject[];
 }
@@ -117,6 +121,7 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
     hasTeam: [...named.keys()].some(teamOf),
     packages:
       projects.find((project) => project.directory === home)?.packages.map((path) => relative(home, path)) ?? [],
+    newFiles: vault.read((db) => newFilesAt(db, directory)).map((path) => pathFrom(description.directory, path)),
     former: projects.filter(({ name, state }) => name !== undefined && name === description.name && state === "gone"),
   };
 }

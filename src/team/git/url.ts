@@ -1,6 +1,7 @@
 /** Where a team's repository is. An invite may come from anyone, so only plain addresses are taken. */
 import { resolve } from "node:path";
 import { EnvyError } from "../../base/errors";
+import { repositoryOf } from "../../base/repository";
 import { percentDecoded } from "../../base/text";
 
 const MAX_URL_LENGTH = 2000;
@@ -52,12 +53,6 @@ export function parseRemote(text: string): Remote {
     return { url: resolve(text) };
   if (LIKE_SCP.test(text)) return { url: text };
   throw refuse("is of no kind that envy takes, or could make git run a command");
-}
-
-/** The host and the path, which are the same over SSH and HTTPS. Some hosts take SSH on port 443 under a prefix. */
-export function repositoryOf(url: string): string | undefined {
-  const [, host, path] = /^(?:\w+:\/\/)?(?:[^/@]+@)?(\[.+?\]|[\w.-]+)(?::\d+\/|[:/])(.+)$/.exec(url) ?? [];
-  return host && `${host.replace(/^(alt)?ssh\./, "")}/${path?.replace(/^\/|(\.git)?\/?$/g, "")}`.toLowerCase();
 }
 
 /** Those of `urls` that are another way to the same repository. A fork is none: its branch may be an old one. */

@@ -2,6 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { existsSync, realpathSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
+import { repositoryOf } from "../../base/repository";
 import { isRepository } from "../../exec/git";
 import { packagesNamed } from "../../project/checkouts";
 import { inMainCheckout, upwardsFrom } from "../../project/finding/place";
@@ -12,7 +13,7 @@ import type { SharedProject } from "../format/project";
 import type { State } from "../format/state";
 import { originOf } from "../git/checkout";
 import { trackedBranches } from "../git/files";
-import { parseRemote, repositoryOf } from "../git/url";
+import { parseRemote } from "../git/url";
 import type { Team } from "../record";
 import { loadTeam, planSave } from "../stored";
 import { areVacant, confined, planClone, planClones } from "./incoming";
