@@ -6,7 +6,8 @@ export const RENAMES = "?rename,?renameat,renameat2";
 
 /** Runs envy under strace. The result has `calls`: a line for each, with the path of each descriptor. */
 export async function traced(m, flags, args, options) {
-  const result = await m.start(["strace", "-y", "-o", "calls", ...flags, ENVY, ...args.split(" ")], options).done;
+  const result = await m.start(["strace", "-y", "-o", m.path("calls"), ...flags, ENVY, ...args.split(" ")], options)
+    .done;
   return { ...result, calls: m.read("calls").split("\n") };
 }
 
