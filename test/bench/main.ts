@@ -2,6 +2,7 @@
 import { cpus } from "node:os";
 import { imports } from "./imports";
 import { job } from "./job";
+import { monorepo } from "./monorepo";
 import { packages } from "./packages";
 import { references } from "./references";
 import { startup } from "./startup";
@@ -15,7 +16,17 @@ const missing = ["hyperfine", "time", "script", "gnome-keyring-daemon", "secret-
 if (missing.length > 0) throw new Error(`the benchmark needs ${missing.join(", ")}`);
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Bun ${Bun.version}`);
-for (const [name, run] of Object.entries({ startup, packages, years, references, streams, imports, teams, job })) {
+for (const [name, run] of Object.entries({
+  startup,
+  packages,
+  monorepo,
+  years,
+  references,
+  streams,
+  imports,
+  teams,
+  job,
+})) {
   if (process.argv[2] && process.argv[2] !== name) continue;
   console.log(name);
   await run();
