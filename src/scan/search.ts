@@ -12,7 +12,7 @@ import { filesAt } from "./walk";
 
 const PROGRESS_EVERY_MS = 100;
 
-export class Search {
+export class FileSearch {
   found = false;
   /** Some file could not be read; the user has been told which. */
   incomplete = false;

@@ -7,7 +7,7 @@ import { amend } from "./sync/exchange";
 import { remarked, takesMark, withName } from "./sync/marks";
 import { withTeam } from "./with-team";
 
-export interface Removal {
+export interface RemovedMember {
   team: string;
   /** What the member is called there. */
   name: string;
@@ -17,7 +17,7 @@ export interface Removal {
   marked: Team["marked"];
 }
 
-export async function removeMember(vault: Vault, teamName: string, name: string): Promise<Removal> {
+export async function removeMember(vault: Vault, teamName: string, name: string): Promise<RemovedMember> {
   const team = await changeMembers(vault, teamName, (state) => {
     const leaving = requireMember(teamName, state.members, name);
     const realms = remarked(state.realms, ({ key }, { value, mark }) =>
@@ -37,7 +37,7 @@ function asOutcome(error: unknown): EnvyError {
  * A member is known by their id, and `name` is looked up in the teams' order. So the token `ci` of one team is not the
  * token `ci` of another. A failure in one team does not hold up the others.
  */
-export async function removeFromAll(vault: Vault, teams: Team[], name: string): Promise<Removal[]> {
+export async function removeFromAll(vault: Vault, teams: Team[], name: string): Promise<RemovedMember[]> {
   const latest = await Array.fromAsync(teams, async (known) => {
     const fetching = withTeam(vault, known.name, (team, mirror) => amend(vault, team, mirror, () => undefined));
     const fetched = await fetching.catch(asOutcome);
@@ -47,7 +47,7 @@ export async function removeFromAll(vault: Vault, teams: Team[], name: string): 
   const [first] = latest as [(typeof latest)[number]];
   if (first.failure && !everyone.some((member) => member.name === name)) throw first.failure;
   const { id } = requireMember(first.team.name, everyone, name);
-  const removals: Removal[] = [];
+  const removals: RemovedMember[] = [];
   for (const { team, failure } of latest) {
     const member = team.members.find((member) => member.id === id);
     const left = { team: team.name, name: member?.name ?? name, marked: [] };

@@ -1,5 +1,5 @@
 import { loadNeedles } from "../../scan/needles";
-import { Search } from "../../scan/search";
+import { FileSearch } from "../../scan/search";
 import { command, UsageError } from "../command";
 import { showTable } from "../terminal/output";
 
@@ -27,7 +27,7 @@ export default command({
     if (args.staged && args.ignored) throw new UsageError("give --staged or --ignored, not both");
     const vault = open();
     const needles = await loadNeedles(vault, args.realm, args.all);
-    const search = new Search(needles, vault.ui, (path, line, name) => showTable([`${path}:${line}: ${name}`]));
+    const search = new FileSearch(needles, vault.ui, (path, line, name) => showTable([`${path}:${line}: ${name}`]));
     await (args.staged ? search.inIndex(args.path) : search.inFiles(args.path, args.ignored));
     return search.found ? 1 : search.incomplete ? 255 : 0;
   },

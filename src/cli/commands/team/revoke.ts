@@ -3,13 +3,13 @@ import { renderAddress } from "../../../base/names";
 import { count } from "../../../base/text";
 import { currentDirectory } from "../../../project/finding/place";
 import { teamsOfProject } from "../../../team/project/teams";
-import { type Removal, removeFromAll, removeMember } from "../../../team/revoke";
+import { type RemovedMember, removeFromAll, removeMember } from "../../../team/revoke";
 import { command } from "../../command";
 import { TEAM, teamMeant } from "../../shared/team-arguments";
 import { teamsNamed } from "../../shared/team-output";
 import { showDone, showError, showNotice, showTable } from "../../terminal/output";
 
-function showWhereLeft({ team, name, outcome }: Removal): void {
+function showWhereLeft({ team, name, outcome }: RemovedMember): void {
   const revoking = `\`envy team revoke ${team} ${name}\``;
   if (outcome === "namesake") {
     showNotice(
