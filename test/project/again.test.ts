@@ -69,7 +69,7 @@ test("once the loader is known, links that init made get its order, and those ma
   using m = new Workshop();
   m.project("shop", { ".env.local": "A=mine\n", ".env.production": "A=live\n", ".env.qa": "A=qa\n" });
   await succeeds(m, "init --remove");
-  await m.ok("link -e qa shop:local,shop:qa");
+  await succeeds(m, "link -e qa shop:local,shop:qa");
   m.write("shop/package.json", NEXT);
   expect((await succeeds(m, "init")).stderr).toBe(
     "envy: production: the files now count in the order of Next.js\nhint: to go back: `envy link -e production shop,shop:local,shop:production`\n",

@@ -83,6 +83,7 @@ test("a slip gets the command that was meant", async () => {
   expect(await hint("exec bun start", 255)).toContain("`envy run COMMAND` needs none");
   expect(await hint("run --mask secrets bun", 127)).toContain("--mask=secrets");
   expect(await hint("exec --mask secrets shop bun", 255)).toContain("--mask=secrets");
+  m.project("new", { ".env": "A=1\n", "package.json": "{}" });
   expect(await hint("import .env", 1)).toContain("`envy init`");
 });
 

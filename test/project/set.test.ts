@@ -33,7 +33,7 @@ test("-e and --local make and link their layer, and undo takes both back", async
 
 test("a name close to an environment's makes none without --force", async () => {
   using m = await shop();
-  for (const name of ["prod", "prodution", "Production"]) {
+  for (const name of ["produ", "prodution", "Production"]) {
     expect(await m.fails(`set -e ${name} A=1`)).toContain("did you mean production?");
   }
   expect(await m.ok("list")).toBe("shop\nshop:local\nshop:production\n");

@@ -35,7 +35,7 @@ async function importIntoProject(
   const wanted = wantedLayerOf("import", args);
   const isForProject = args.env !== undefined || args.local || args.base || !realmExists(vault, file);
   if (!isForProject || (args.env === undefined && !findProject(vault))) {
-    throw new UsageError("give a realm and a file, or in a project only the file");
+    throw new UsageError("missing file; only a project needs no realm before it", "missing-argument");
   }
   if (args.clear) throw new UsageError("--clear is for a realm; `envy edit` drops keys of a project");
   refuseOtherLayer(file, wanted);
@@ -47,6 +47,7 @@ async function importIntoProject(
   if (isNewEnvironment) showNotice(`made the new environment ${args.env}`);
   if (addresses.length === 0) showNotice(`${inputName(file)}: has no variables`);
   await showWrites(vault, edits, addresses);
+  if (isLayer(basename(file))) vault.ui.tip("`envy init` takes in the project's own files as your loader reads them");
 }
 
 export default command({

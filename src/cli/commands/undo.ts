@@ -78,8 +78,8 @@ export default command({
     const realms = edits.map(({ realm }) => realm);
     const gone = target.command === "init" ? removedFiles(vault, realms) : [];
     for (const path of gone) showNotice(`init removed ${path}; \`envy undo --file ${shellWord(path)}\` brings it back`);
-    if (project && wanted === undefined && findProject(vault))
-      noteOtherProject(vault, project.directory, realms, undoing);
+    const wasElsewhere = project && wanted === undefined && !realms.some((realm) => project.layers.has(realm));
+    if (wasElsewhere) noteOtherProject(vault, project.directory, realms, undoing);
     noteForTeams(vault, "undo", realms);
   },
 });

@@ -4,12 +4,12 @@ import type { Action, Edit } from "../../base/change";
 import { pathFrom } from "../../base/paths";
 import { variableEdits } from "../../realms/history";
 import { type ChangeRow, getChanges, getEdits } from "../../store/history";
-import { getPackagesOfCheckout, getPackagesWithRealm } from "../../store/projects/packages";
+import { getPackageAt, getPackagesOfCheckout, getPackagesWithRealm } from "../../store/projects/packages";
 import { nameOf } from "../../store/projects/tables";
 import { hasRealm } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { packagesBelow, packagesNamed } from "../checkouts";
-import { requireLink, requirePlace } from "../finding/place";
+import { findStored, requireLink, requirePlace } from "../finding/place";
 import { describeProject, layerNameOf } from "../layers";
 import { type Package, packageAt } from "../package";
 
@@ -87,14 +87,13 @@ export function listLayerChanges(
 /** The projects that have these realms, unless the project in `start` is one of them. */
 export function otherProjectsWith(vault: Vault, start: string, realms: string[]): string[] {
   return vault.read((db) => {
-    const linkedHere = describeProject(db, start).layers;
-    const here = packageAt(db, requirePlace(db, start).home)?.projectId;
+    const here = getPackageAt(db, findStored(db, start)?.home ?? start)?.project;
     const owners = [...new Set(realms)].flatMap((realm) =>
       getPackagesWithRealm(db, realm).filter(({ layers }) =>
         layers.some((layer) => layer.realm === realm && layer.claim !== "foreign"),
       ),
     );
-    if (realms.some((realm) => linkedHere.has(realm)) || owners.some(({ project }) => project === here)) return [];
+    if (owners.some(({ project }) => project === here)) return [];
     const projects = new Map(owners.map((record) => [record.project, record]));
     return Array.from(projects.values(), (record) => {
       const top = record.root && getPackagesOfCheckout(db, record.root, record.project).find(({ root }) => !root);
