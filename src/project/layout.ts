@@ -4,10 +4,11 @@ import { join, relative, sep } from "node:path";
 import { BASE, isEnvironment, isLayer } from "../base/env-files";
 import { EnvyError } from "../base/errors";
 import { realmFault } from "../base/names";
+import type { Draft } from "../store/changes";
 import { getKeys } from "../store/variables";
 import { type Checkout, getCheckouts, hasDirectory, membersOf, projectIdFor, withoutDirectory } from "./checkouts";
 import { loaderNamed } from "./loaders/table";
-import { draftOf, type Package, type ProjectDraft, standaloneIn, storedId } from "./package";
+import { draftOf, type Package, standaloneIn, storedId } from "./package";
 
 export const MAX_PACKAGES = 1000;
 /** Of files, of links, and of realms in a link. */
@@ -28,6 +29,8 @@ export interface Layout {
   name: string;
   /** The top, and then its packages. */
   parts: Part[];
+  /** The environments that stand alone, if there are any. */
+  standalone?: string[];
 }
 
 export function layoutOf(checkout: Checkout): Layout {
@@ -37,7 +40,8 @@ export function layoutOf(checkout: Checkout): Layout {
     files: Array.from(layers, ([file, realm]) => ({ file, realm })),
     links: Array.from(links, ([environment, realms]) => ({ environment, realms })),
   }));
-  return { name: checkout.top.name, parts };
+  const { name, standalone } = checkout.top;
+  return { name, parts, ...(standalone.size > 0 && { standalone: [...standalone] }) };
 }
 
 /**
@@ -100,7 +104,9 @@ export function parseLayout(data: unknown): Layout {
   }
   const [top] = parts as [Part];
   if (top.path !== "" || baseOf(top.files) !== name) throw invalid("no first part of its own name");
-  return { name, parts };
+  if (given.standalone === undefined) return { name, parts };
+  const environment = (value: unknown): string => text(value, isEnvironment, "environment");
+  return { name, parts, standalone: list(given.standalone, MAX_ITEMS, "environments", environment) };
 }
 
 function baseOf(files: Part["files"]): string | undefined {
@@ -128,14 +134,16 @@ export function packagesOf(db: Database, { name, parts }: Layout, directory: str
 }
 
 /** Keeps layouts until `envy init NAME` gives each a directory. A project that has one already, and a key, stays as it is. */
-export function planRestored(db: Database, layouts: Layout[]): ProjectDraft {
+export function planRestored(db: Database, layouts: Layout[]): Draft {
   const hasKeys = ({ layers }: Package): boolean => [...layers.values()].some((realm) => getKeys(db, realm).length > 0);
   const inUse = getCheckouts(db).filter(hasDirectory).flatMap(membersOf).filter(hasKeys);
   const names = new Set(inUse.map(({ name }) => name));
   const waiting = layouts.filter(({ name }) => !names.has(name));
-  return draftOf(
-    db,
-    waiting.flatMap((layout) => packagesOf(db, layout, ".")),
-    waiting.flatMap(({ name }) => withoutDirectory(db, name)),
+  const restored = waiting.map((layout) => ({ layout, packages: packagesOf(db, layout, ".") }));
+  const environments = restored.flatMap(({ layout: { standalone = [] }, packages: [top] }) =>
+    standalone.map((name) => ({ project: (top as Package).projectId, name, standsAlone: true, keptBy: undefined })),
   );
+  const packages = restored.flatMap(({ packages }) => packages);
+  const replaced = waiting.flatMap(({ name }) => withoutDirectory(db, name));
+  return { ...draftOf(db, packages, replaced), environments };
 }

@@ -45,7 +45,7 @@ export function listChanges(vault: Vault, path?: string): Change[] {
     const scope = path === undefined ? undefined : resolvePath(db, path, EVER);
     const edits = Map.groupBy(getEdits(db, scope?.realm, scope?.key), (edit) => edit.change);
     return getChanges(db)
-      .filter(({ id, command }) => edits.has(id) || (!scope && command === FOREVER_COMMAND))
+      .filter(({ id, command }) => edits.has(id) || (!scope && [FOREVER_COMMAND, "link"].includes(command)))
       .map((change) => ({ ...change, ...touchedBy(edits.get(change.id) ?? []) }));
   });
 }

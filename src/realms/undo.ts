@@ -15,7 +15,7 @@ import {
   getLaterChanges,
   hasEdits,
 } from "../store/history";
-import { getLinksBefore, getLinksRenamed, type Link } from "../store/links";
+import { getLinksBefore, getLinksRenamed, getRealmsLinkedBy, type Link } from "../store/links";
 import { getRecordsBefore } from "../store/projects/changes";
 import { getPackagesRenamed } from "../store/projects/following";
 import { getKeys, getVariable, type VariableRow } from "../store/variables";
@@ -32,6 +32,15 @@ function origin(db: Database, id: number): { id: number; inEffect: boolean } {
   return { id: first.id, inEffect: !first.inEffect };
 }
 
+/** `link --standalone` may have changed only links. */
+function isLinking(db: Database, id: number): boolean {
+  return getChange(db, origin(db, id).id)?.command === "link";
+}
+
+function canBeUndone(db: Database, id: number): boolean {
+  return hasEdits(db, id) || isLinking(db, id);
+}
+
 /** A change by its number, the latest one that touched any of some realms, or else the latest one. */
 export interface ToUndo {
   number?: number | undefined;
@@ -40,8 +49,12 @@ export interface ToUndo {
 
 /** The latest change that is still in effect; a redo counts, an undo does not. */
 function latestInEffect(db: Database, { realms }: ToUndo, before = Number.MAX_SAFE_INTEGER): ChangeRow | undefined {
+  const realmsOf = (id: number): string[] => [
+    ...getEditsOf(db, id).map(({ realm }) => realm),
+    ...(isLinking(db, id) ? getRealmsLinkedBy(db, id) : []),
+  ];
   const isWanted = (id: number): boolean =>
-    realms ? getEditsOf(db, id).some(({ realm }) => realms.has(realm)) : hasEdits(db, id);
+    realms ? realmsOf(id).some((realm) => realms.has(realm)) : canBeUndone(db, id);
   const undone = new Set<number>();
   let reached = Infinity;
   for (let change = getChangeBefore(db, Number.MAX_SAFE_INTEGER); change; change = getChangeBefore(db, change.id)) {
@@ -84,7 +97,7 @@ function chooseTarget(db: Database, wanted: ToUndo): ChangeRow {
     const message = number === undefined ? "nothing to undo" : `change ${number}: not found`;
     throw new EnvyError("NOT_FOUND", message, "`envy history` lists the changes");
   }
-  if (hasEdits(db, target.id)) return target;
+  if (canBeUndone(db, target.id)) return target;
   const earlier = latestInEffect(db, wanted, target.id);
   const hint = earlier && `\`envy undo ${earlier.id}\` reverts the change before it`;
   throw new EnvyError("NOT_FOUND", `change ${target.id}: cannot be undone, because drop --forever keeps nothing`, hint);

@@ -28,6 +28,7 @@ export type ChangeCommand =
   | "edit"
   | "import"
   | "init"
+  | "link"
   | "migrate"
   | "move"
   | "rename"
@@ -113,10 +114,14 @@ function makeEdits(db: Database, change: number, draft: Draft, edits: Edit[]): v
   for (const row of draft.put ?? []) putVariable(db, row);
 }
 
-/** Applies a draft as one change, and returns its edits. A draft that edits nothing is recorded only for an undo. */
+/**
+ * Applies a draft as one change, and returns its edits. A draft that edits nothing is recorded only for an undo, and
+ * for `link --standalone`.
+ */
 export function applyDraft(db: Database, command: ChangeCommand, draft: Draft, undoes: number | null = null): Edit[] {
   const edits = editsOf(db, draft);
-  const change = edits.length === 0 && undoes === null ? undefined : addChange(db, command, undoes);
+  const change =
+    edits.length === 0 && undoes === null && command !== "link" ? undefined : addChange(db, command, undoes);
   putRecords(db, draft, change);
   for (const link of draft.links ?? []) putLink(db, link, change);
   if (change !== undefined) makeEdits(db, change, draft, edits);

@@ -64,6 +64,12 @@ export function getLinksBefore(db: Database, change: number): Link[] {
   return rows.filter((row) => linkedRealms(db, row) === row.later).map(({ later: _, ...row }) => toLink(row));
 }
 
+/** The realms that a change has left in the links that it set. */
+export function getRealmsLinkedBy(db: Database, change: number): string[] {
+  const rows = query(db, "SELECT later FROM link_edits WHERE change = ?").values(change);
+  return rows.flatMap(([realms]) => split(realms as string));
+}
+
 /** The links that a move changed, and nothing since, as they were before it. */
 export function getLinksBeforeMoves(db: Database): (Link & { later: string[] })[] {
   const select = `

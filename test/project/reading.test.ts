@@ -68,7 +68,7 @@ test("export gives the merged variables, and takes no realm for a file's name", 
   using m = await withUrl();
   const all = { HOST: "localhost", PASS: "dev", PORT: "4000", URL: "db://localhost:4000" };
   expect(JSON.parse(await m.ok("export", { env: { PORT: "1" } }))).toEqual(all);
-  expect(await m.ok("export -e production --format dotenv")).toContain("URL=db://db.example:4000\n");
+  expect((await m.envy("export -e production --format dotenv")).stdout).toContain("URL=db://db.example:4000\n");
   expect(await m.fails("export -e production shop", { status: 1 })).toContain("a realm or -e, not both");
   expect(m.has("shop/shop")).toBe(false);
 });

@@ -6,12 +6,14 @@ import { checkWanted } from "../../project/changing/set";
 import { currentDirectory } from "../../project/finding/place";
 import { type Checked, checkProject, fillIn } from "../../project/reading/check";
 import { EXAMPLE } from "../../project/reading/example";
+import { inheritanceOf } from "../../project/reading/inheritance";
 import { settleEnvironment } from "../../project/reading/variables";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
+import { renderLacking } from "../shared/standalone";
 import { showWrites } from "../shared/writes";
-import { showDone, showJson, showTable } from "../terminal/output";
+import { showDone, showJson, showNotice, showTable } from "../terminal/output";
 
 async function askFor(vault: Vault, found: Checked): Promise<void> {
   if (!isTerminal(0)) {
@@ -40,7 +42,7 @@ export default command({
   },
   details: [
     "The status is 1 if a key is missing. The example's values are never used, and without --fill the keychain is not asked.",
-    "In a project that has a team, --fill stores the answers only for you, as `envy set --local` would.",
+    "In a project that has a team, --fill stores the answers only for you, as `envy set --local` would, unless the environment stands alone.",
   ],
   examples: ["envy check", "envy check -e production --fill"],
   async action({ env, fill, json }, open) {
@@ -51,6 +53,8 @@ export default command({
     const { realms, missing } = fill && found.missing.length > 0 ? await askFor(vault, found).then(check) : found;
     if (json) showJson({ environment, realms, missing });
     else showTable(missing);
+    const lacking = inheritanceOf(vault, here, environment).lacking.filter((key) => !missing.includes(key));
+    if (lacking.length > 0) showNotice(renderLacking(environment, lacking));
     if (missing.length === 0) showDone(`${environment} has every key of ${EXAMPLE}`);
     else if (!fill) {
       const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;

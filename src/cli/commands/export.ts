@@ -7,8 +7,9 @@ import { dissenters } from "../../formats/write/dotenv";
 import { WRITERS } from "../../formats/write/writers";
 import { findProject } from "../../project/finding/here";
 import { currentDirectory } from "../../project/finding/place";
-import { fetchProject } from "../../project/reading/variables";
+import { openProject } from "../../project/reading/variables";
 import { storeHasAll } from "../../realms/kept-files";
+import { decide } from "../../realms/launch";
 import { realmExists } from "../../vault/listing";
 import { resolveRealmFirst } from "../../vault/select";
 import { fetchLayers } from "../../vault/values";
@@ -16,6 +17,7 @@ import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { writeOutput, writePlaintext } from "../files/output";
 import { PROJECT_FLAGS, TO_FLAG } from "../shared/flags";
+import { noteInherited } from "../shared/standalone";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
 function warnOfOtherReaders(variables: Variables): void {
@@ -42,6 +44,14 @@ async function isEarlierExport(
   } catch {
     return false;
   }
+}
+
+async function fromProject(vault: Vault, environment: string | undefined): Promise<Variables> {
+  const directory = currentDirectory();
+  const source = await openProject(vault, { directory, environment });
+  const { variables } = decide(source, { yields: false });
+  noteInherited(vault, directory, source.run.environment);
+  return variables;
 }
 
 export default command({
@@ -85,7 +95,7 @@ export default command({
     const recipients = to.length > 0 ? await (await import("../files/age")).readRecipients(to) : undefined;
     const vault = open();
     const variables = await (realm === undefined
-      ? fetchProject(vault, { directory: currentDirectory(), environment: env })
+      ? fromProject(vault, env)
       : fetchLayers(vault, realm, resolveRealmFirst));
     const name = realm?.split(",").at(-1) ?? findProject(vault)?.name ?? "env";
     const write = (given: Variables): string => (q ? `${formatJson(given, true)}\n` : WRITERS[format](given, name));

@@ -1,11 +1,14 @@
 import { linkCommand } from "../../base/env-files";
 import { listed, shellWord } from "../../base/text";
 import { directoryNamed, forgetProject, link, listLinks, unlink } from "../../project/changing/links";
+import { makeStandalone } from "../../project/changing/standalone";
 import { checkEnvironment, currentDirectory, MAKE_A_LINK } from "../../project/finding/place";
-import { phraseOf } from "../../project/layers";
+import { describeProject, phraseOf } from "../../project/layers";
+import { reachedEnvironment } from "../../project/spellings";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { ENV_FLAG, JSON_FLAG } from "../shared/flags";
+import { showStandalone } from "../shared/standalone";
 import { showDone, showHint, showJson, showNotice, showTable } from "../terminal/output";
 import { renderColumns } from "../terminal/table";
 
@@ -26,6 +29,7 @@ export default command({
   meta: { name: "link", description: "choose the realms that `envy run` uses here, or show them" },
   args: {
     env: ENV_FLAG,
+    standalone: { type: "boolean", description: "copy in what the environment inherits, and let it inherit no more" },
     all: { type: "boolean", description: "show the links of every directory" },
     remove: { type: "boolean", description: "remove this directory's links, or with -e one of them" },
     directory: { type: "string", valueHint: "DIR", completes: "file", description: "act on DIR, which may be gone" },
@@ -41,18 +45,29 @@ export default command({
     "Of several realms, the later wins. Without realms, it shows the links that hold here: each with its environment, its realms and the directory that has it.",
     "Links are kept in the store, never in the project. They hold in subdirectories and in git worktrees, but not in another clone.",
   ],
-  examples: ["envy link shared,shop", "envy link -e production shop,shop:production", "envy link --all"],
-  async action({ env, all, remove, directory: named, project, json, realms }, open) {
+  examples: [
+    "envy link shared,shop",
+    "envy link -e production shop,shop:production",
+    "envy link -e production --standalone",
+    "envy link --all",
+  ],
+  async action({ env, standalone, all, remove, directory: named, project, json, realms }, open) {
     if (Number(all) + Number(remove) + Number(realms !== undefined) > 1) {
       throw new UsageError("give only one of realms, --all and --remove");
     }
     if (json && (remove || realms !== undefined)) throw new UsageError("--json is for showing links");
     if (all && named) throw new UsageError("--all takes no --directory");
     if (project !== undefined && (!remove || named || env)) throw new UsageError("--project goes with --remove alone");
+    if (standalone && (!env || all || remove || json || realms !== undefined)) {
+      throw new UsageError("--standalone takes an environment and nothing else, as in -e production --standalone");
+    }
     const environment = checkEnvironment(env);
     const vault = open();
     const here = (): string => (named ? directoryNamed(vault, named) : currentDirectory());
-    if (realms !== undefined) {
+    if (standalone) {
+      const reached = vault.read((db) => reachedEnvironment(describeProject(db, here()), environment));
+      showStandalone(reached, await makeStandalone(vault, here(), reached));
+    } else if (realms !== undefined) {
       const { earlier, takenOut, before } = await link(vault, here(), environment, realms);
       showDone(`linked ${here()} to ${realms} for ${environment}`);
       if (takenOut.length > 0) {

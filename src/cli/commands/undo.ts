@@ -73,7 +73,9 @@ export default command({
     const { target, edits, undoing } = await undo(vault, { number: wanted, realms: names }, force);
     const own = PROJECT_COMMANDS.includes(target.command) ? [...(project?.layers.values() ?? [])] : [];
     const byLayer = renderByLayer(names ?? new Map(own.map(({ realm, name }) => [realm, name])), edits);
-    const reverted = listed(byLayer ?? renderTouched(touchedBy(edits)), " ") || "nothing was left to revert";
+    const reverted =
+      listed(byLayer ?? renderTouched(touchedBy(edits)), " ") ||
+      (target.command === "link" ? "the links" : "nothing was left to revert");
     showTable([`undid change ${target.id} (${target.command}): ${reverted}`]);
     const realms = edits.map(({ realm }) => realm);
     const gone = target.command === "init" ? removedFiles(vault, realms) : [];

@@ -6,6 +6,7 @@ import type { Layer } from "../../project/layers";
 import { EXAMPLE } from "../../project/reading/example";
 import type { KeyStatus, ProjectStatus } from "../../project/reading/status";
 import type { News } from "../../team/news";
+import { renderLacking } from "../shared/standalone";
 import { pageWidth, type Style, type StyledLine, styled } from "../terminal/page";
 import { renderTime, SIGNS } from "../terminal/table";
 import { paragraph, renderPath } from "./parts";
@@ -109,14 +110,14 @@ function renderTeam(news: News, named: Map<string, Layer>, width: number): Style
   return [...paragraph(`Team ${news.name}: ${renderAge(news.synced)}${calm}.`, width), ...todo];
 }
 
-function renderSummary({ environment, keys, layers }: ProjectStatus): string {
+function renderSummary({ environment, standsAlone, keys, layers }: ProjectStatus): string {
   const winners = Map.groupBy(keys, (status) => sourcesOf(status).from);
   const shares = [...layers.map(({ name }) => name), SHELL].flatMap((name) =>
     winners.has(name) ? [`${winners.get(name)?.length} from ${name}`] : [],
   );
   const has =
     keys.length > 0 ? `${count(keys.length, "key")}: ${shares.join(", ")}.` : "no keys. `envy set KEY` stores one.";
-  return `${environment} has ${has}`;
+  return `${environment} ${standsAlone ? "stands alone, and " : ""}has ${has}`;
 }
 
 function renderNewFiles(files: string[]): string {
@@ -141,6 +142,7 @@ export function renderProject(status: ProjectStatus, teams: News[], withValues: 
     ...(others.length > 0 ? paragraph(`Other environments (-e): ${listed(others)}.`, width) : []),
     ...(packages.length > 0 ? paragraph(`Packages (-C): ${listed(packages)}.`, width) : []),
     ...(callers.length > 0 ? paragraph(winning, width, "yellow") : []),
+    ...(status.lacking.length > 0 ? paragraph(`${renderLacking(environment, status.lacking)}.`, width, "yellow") : []),
     ...(missing?.length ? paragraph(wants, width, "red") : []),
     ...(status.newFiles.length > 0 ? paragraph(renderNewFiles(status.newFiles), width, "yellow") : []),
     ...teams.flatMap((news) => renderTeam(news, status.named, width)),
@@ -172,6 +174,8 @@ export function projectAsJson(status: ProjectStatus, teams: News[]): object {
     })),
     missing,
     newFiles: status.newFiles,
+    standalone: status.standsAlone,
+    lacking: status.lacking,
     teams: teams.map(({ name, synced, isBehind, unsent, held, marked }) => ({
       name,
       synced: synced === null ? null : renderTime(new Date(synced * 1000)),

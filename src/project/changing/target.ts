@@ -48,7 +48,7 @@ function amongLinked(db: Database, place: Place, wanted: Wanted): Target {
   return { wanted, realm, file: undefined, environments, isNew: false, isNewEnvironment: false };
 }
 
-function fileFor({ loader }: Package, { environment, local = false }: Wanted): string {
+export function fileFor({ loader }: Package, { environment, local = false }: Wanted): string {
   if (environment === undefined) return local ? LOCAL : BASE;
   const files = layersOf(loader, checkEnvironment(environment));
   const file = files.findLast((file) => environmentOf(file) && isLocal(file) === local);
@@ -62,7 +62,7 @@ function fileFor({ loader }: Package, { environment, local = false }: Wanted): s
 }
 
 /** The realm that the package has for a file, or had, or else one that is named after it. */
-function realmOfFile({ name, layers, idle }: Package, file: string): string {
+export function realmOfFile({ name, layers, idle }: Package, file: string): string {
   const recorded = idle.get(file);
   if (layers.has(file) || recorded?.claim !== "foreign" || !recorded.exists) {
     return layers.get(file) ?? recorded?.realm ?? checkRealm(realmFor(name, file));

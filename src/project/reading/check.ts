@@ -27,8 +27,9 @@ export async function checkProject(
   const { place, link } = vault.read((db) => requireLink(db, directory, environment));
   const { keys } = await readExample(directory, place.directory);
   const [stored, project] = vault.read((db) => [keysOfRealms(db, link.realms), packageAt(db, place.home)] as const);
-  // What a newcomer lacks is not in the team's layers, so it is most likely personal.
-  const local = vault.read((db) => link.realms.some((realm) => teamOfRealm(db, realm)));
+  // What a newcomer lacks is not in the team's layers, so it is most likely personal. A deploy needs it stored.
+  const local =
+    !project?.standalone.has(environment) && vault.read((db) => link.realms.some((realm) => teamOfRealm(db, realm)));
   const wanted = {
     directory,
     environment: isNamed || environment !== DEFAULT_ENVIRONMENT ? environment : undefined,

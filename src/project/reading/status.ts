@@ -13,6 +13,7 @@ import { findStored, requireLink } from "../finding/place";
 import { newFilesAt } from "../init/new-files";
 import { describeProject, type Layer } from "../layers";
 import { findExample, readExample } from "./example";
+import { type InheritedKeys, inheritanceOf } from "./inheritance";
 import { type ListedProject, listProjects } from "./listing";
 import { type Asked, openEnvironment, settleEnvironment } from "./variables";
 
@@ -30,7 +31,7 @@ export interface KeyStatus {
   fault?: string;
 }
 
-export interface ProjectStatus {
+export interface ProjectStatus extends Pick<InheritedKeys, "standsAlone" | "lacking"> {
   name: string | undefined;
   directory: string;
   environment: string;
@@ -109,7 +110,10 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
   );
   const teamOf = (realm: string): string | undefined => vault.read((db) => teamOfRealm(db, realm));
   const projects = listedProjects(vault);
+  const { standsAlone, lacking } = inheritanceOf(vault, directory, run.environment);
   return {
+    standsAlone,
+    lacking,
     name: description.name,
     directory: description.directory,
     environment: run.environment,
