@@ -6,15 +6,15 @@ import type { Address } from "../../base/names";
 import { sameValue, textOf, type Value } from "../../base/value";
 import { namesIn } from "../../formats/references/syntax";
 import { runsCode } from "./guarded";
-import { isGiven, partsOfCode, readersIn, type Values, withTheirReaders } from "./readers";
+import { isGiven, partsOfCode, type RealmValues, readersIn, withTheirReaders } from "./readers";
 
 export type Danger = "guarded" | "reference";
 
-export interface Incoming<Item = { value: Value }> {
+export interface IncomingValues<Item = { value: Value }> {
   /** The values that the project's teams have now. */
-  theirs: Values<Item>;
+  theirs: RealmValues<Item>;
   /** The values that are here, and that stay if a change is held. */
-  mine: Values<Item>;
+  mine: RealmValues<Item>;
   /** The realms of each environment. A realm that is in none is judged together with all the others. */
   links: string[][];
   /** Whether this name has a value outside the teams, which would win over theirs or stand in for it. */
@@ -24,7 +24,7 @@ export interface Incoming<Item = { value: Value }> {
 /** Judges a change to a key in one environment. The value is undefined for a key that is dropped. */
 type Judge = (key: string, value: Value | undefined) => Danger | undefined;
 
-function judgeOf({ theirs, mine, isOwn }: Incoming, link: string[]): Judge {
+function judgeOf({ theirs, mine, isOwn }: IncomingValues, link: string[]): Judge {
   const readers = readersIn(theirs, link);
   const staying = readersIn(mine, link).filter(({ realm, key }) => theirs.get(realm)?.has(key));
   const read = new Set(readers.flatMap(({ names }) => names));
@@ -47,7 +47,7 @@ function judgeOf({ theirs, mine, isOwn }: Incoming, link: string[]): Judge {
 }
 
 /** For each realm, a judge for every environment in which a key has references or runs code. */
-function judgesOf(incoming: Incoming): Map<string, Judge[]> {
+function judgesOf(incoming: IncomingValues): Map<string, Judge[]> {
   const { theirs, mine, links } = incoming;
   const judges = new Map<string, Judge[]>();
   const add = (link: string[], realms: string[]): void => {
@@ -62,7 +62,7 @@ function judgesOf(incoming: Incoming): Map<string, Judge[]> {
 }
 
 /** For a key whose value, or whose absence, is about to be taken from `theirs`. */
-export function dangerIn(incoming: Incoming): (address: Address) => Danger | undefined {
+export function dangerIn(incoming: IncomingValues): (address: Address) => Danger | undefined {
   let judges: Map<string, Judge[]> | undefined;
   return ({ realm, key }) => {
     const value = incoming.theirs.get(realm)?.get(key)?.value;
@@ -80,7 +80,7 @@ export function dangerIn(incoming: Incoming): (address: Address) => Danger | und
  * What the keys that are here depend on in a link: which realm wins for a key that runs code or is a part of one, and
  * which names a reference finds outside the teams. Each such fact has a text, by which two links are compared.
  */
-function factsOf(mine: Values, given: Values, link: string[]): [fact: string, address: Address][] {
+function factsOf(mine: RealmValues, given: RealmValues, link: string[]): [fact: string, address: Address][] {
   const readers = readersIn(mine, link);
   const code = partsOfCode(readers).union(new Set(readers.flatMap(({ key, runsCode }) => (runsCode ? [key] : []))));
   const winners = [...code].flatMap((key): [string, Address][] => {
@@ -97,7 +97,7 @@ function factsOf(mine: Values, given: Values, link: string[]): [fact: string, ad
 
 /** The keys that are here, and that would run other code or read on outside the teams if the links changed. */
 export function endangeredByLinks(
-  { theirs, mine }: Pick<Incoming, "theirs" | "mine">,
+  { theirs, mine }: Pick<IncomingValues, "theirs" | "mine">,
   before: string[][],
   after: string[][],
 ): Address[] {
@@ -110,7 +110,7 @@ export function endangeredByLinks(
 
 /** The values that a token takes: the teams', but what needs consent stays as it was when the token was made. */
 export function admitted<Item extends { value: Value }>(
-  incoming: Incoming<Item>,
+  incoming: IncomingValues<Item>,
 ): { realms: Map<string, Map<string, Item>>; held: Address[] } {
   const dangerOf = dangerIn(incoming);
   const [realms, held] = [new Map<string, Map<string, Item>>(), [] as Address[]];

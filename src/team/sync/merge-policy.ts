@@ -4,7 +4,7 @@ import { hasRole } from "../format/names";
 import { linksIn, type SharedProject } from "../format/project";
 import { type State, sharedAt } from "../format/state";
 import type { Team } from "../record";
-import type { Incoming } from "./consent";
+import type { IncomingValues } from "./consent";
 import { renderHeld } from "./holds";
 import { type Local, snapshotOf } from "./local";
 import type { MergePolicy } from "./merge";
@@ -27,7 +27,7 @@ function decider({ mine = [], theirs = [] }: SyncOptions, used: Set<string>): Me
 }
 
 /** The names that have a value here which the team does not know: in another realm, unsent, or in the caller's. */
-function ownNames(team: Team, local: Local): Incoming["isOwn"] {
+function ownNames(team: Team, local: Local): IncomingValues["isOwn"] {
   let stored: Set<string> | undefined;
   const unsent = (): string[] =>
     [...snapshotOf(team, local.values)].flatMap(([realm, hashes]) =>
@@ -40,7 +40,12 @@ function ownNames(team: Team, local: Local): Incoming["isOwn"] {
 }
 
 /** `project` is the team's as it is arriving. The links of one environment's team are whole only where they are stored. */
-export function incomingFrom(team: Team, state: State, project: SharedProject | undefined, local: Local): Incoming {
+export function incomingFrom(
+  team: Team,
+  state: State,
+  project: SharedProject | undefined,
+  local: Local,
+): IncomingValues {
   const stored = local.links().filter((link) => link.some((realm) => state.realms.has(realm)));
   const arriving = project?.environment === undefined ? linksIn(project) : [];
   return { theirs: state.realms, mine: local.values, links: [...arriving, ...stored], isOwn: ownNames(team, local) };

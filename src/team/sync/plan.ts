@@ -8,7 +8,7 @@ import { type SharedValue, type State, sharedAt } from "../format/state";
 import { confined } from "../project/incoming";
 import type { Team } from "../record";
 import type { Branch } from "./branch";
-import { dangerIn, endangeredByLinks, type Incoming } from "./consent";
+import { dangerIn, endangeredByLinks, type IncomingValues } from "./consent";
 import { describe } from "./describe";
 import { distinct, type Hold, shownOf } from "./holds";
 import { type Local, snapshotOf } from "./local";
@@ -30,7 +30,7 @@ export interface SyncPlan {
 }
 
 /** The team's new links wait as a whole, until the user has accepted them for each key that they endanger. */
-function holdsForLinks(team: Team, arriving: Team["project"], incoming: Incoming, policy: MergePolicy): Hold[] {
+function holdsForLinks(team: Team, arriving: Team["project"], incoming: IncomingValues, policy: MergePolicy): Hold[] {
   if (!team.project || Bun.deepEquals(team.project, arriving)) return [];
   const mine = new Map([...incoming.mine].filter(([realm]) => team.base.has(realm)));
   return distinct(endangeredByLinks({ ...incoming, mine }, linksIn(team.project), linksIn(arriving)))
@@ -39,7 +39,7 @@ function holdsForLinks(team: Team, arriving: Team["project"], incoming: Incoming
 }
 
 /** What is being sent, and will be held by a member who has no variables of their own. */
-function leadingOutside(incoming: Incoming, { realms }: State, sent: Address[]): Address[] {
+function leadingOutside(incoming: IncomingValues, { realms }: State, sent: Address[]): Address[] {
   const theirs = new Map([...incoming.theirs, ...realms]);
   const dangerOf = dangerIn({ ...incoming, theirs, mine: theirs, isOwn: () => false });
   return sent.filter((address) => dangerOf(address) === "reference");

@@ -6,7 +6,7 @@ import { runsCode } from "./guarded";
 
 export type Keys<Item = { value: Value }> = ReadonlyMap<string, Item>;
 /** By realm. */
-export type Values<Item = { value: Value }> = ReadonlyMap<string, Keys<Item>>;
+export type RealmValues<Item = { value: Value }> = ReadonlyMap<string, Keys<Item>>;
 
 /** A key that has references or that runs code, with the names that it refers to. */
 export interface Reader extends Address {
@@ -17,7 +17,7 @@ export interface Reader extends Address {
 /** A monorepo's root is in thousands of links, so its keys are gone through only once. */
 const readersByRealm = new WeakMap<Keys, Reader[]>();
 
-export function readersIn(values: Values, link: string[]): Reader[] {
+export function readersIn(values: RealmValues, link: string[]): Reader[] {
   return link.flatMap((realm) => {
     const keys = values.get(realm);
     if (!keys) return [];
@@ -36,7 +36,7 @@ export function readersIn(values: Values, link: string[]): Reader[] {
  * Whether a reference to `name` is sure to end in this environment. A key that refers to itself reads on below, and a
  * key that runs code may be held, and so be missing here.
  */
-export function isGiven(values: Values, link: string[], name: string): boolean {
+export function isGiven(values: RealmValues, link: string[], name: string): boolean {
   return link.some((realm) => {
     const value = values.get(realm)?.get(name)?.value;
     if (value === undefined || runsCode(name, textOf(value))) return false;
