@@ -51,7 +51,7 @@ async function editAmong(projects) {
     m.project(`p${i}`, { ".env": "HOST=a\n", ".env.production": "HOST=b\n" });
     await cpuTime(m, "init --remove");
   }
-  return medianOf(m, () => "edit");
+  return await medianOf(m, () => "edit");
 }
 
 /** How the CPU time of each command grows with a monorepo, and with the number of other projects. */
