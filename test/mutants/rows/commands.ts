@@ -4,7 +4,7 @@ export default [
   {
     name: "set makes an environment of a mistyped name",
     file: "project/changing/set.ts",
-    from: "target?.isNewEnvironment && !aim.force",
+    from: "target?.isNewEnvironment && !wanted.force",
     to: "false",
     caughtBy: set("a name close to"),
   },
@@ -17,7 +17,7 @@ export default [
   },
   {
     name: "set under ENVY_ENV writes to development's layer",
-    file: "cli/shared/aim.ts",
+    file: "cli/shared/layer-flags.ts",
     from: "preset !== DEFAULT_ENVIRONMENT",
     to: "false",
     caughtBy: set("only the command line"),

@@ -69,7 +69,7 @@ export default [
   {
     name: "a kept file's days count from a backdated change",
     file: "store/files.ts",
-    from: "SELECT time FROM changes",
+    from: "SELECT max(time) FROM changes",
     to: "SELECT time FROM changes WHERE id = (SELECT max(id) FROM changes)",
     caughtBy: expiring("behind for the file and its change"),
   },

@@ -22,7 +22,7 @@ export default [
   row(
     "a kept file's days ignore earlier files",
     "store/files.ts",
-    " UNION ALL SELECT created FROM files",
+    " UNION ALL SELECT max(created) FROM files",
     "",
     "store/erase.test.ts",
     "they still outlast",
