@@ -38,7 +38,7 @@ class Scratch {
   }
 
   async bun(args, CI = "true") {
-    const env = { ...process.env, CI, ENVY_BINARY: join(this.directory, "dist/envy") };
+    const env = { ...process.env, CI, ENVY_HISTORY: ROOT, ENVY_BINARY: join(this.directory, "dist/envy") };
     const child = Bun.spawn([process.execPath, ...args], { cwd: this.directory, env, stderr: "pipe" });
     const [stdout, stderr, status] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
     return { success: status === 0, output: stdout + stderr };

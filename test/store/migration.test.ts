@@ -5,8 +5,7 @@ import { readFileSync, rmSync } from "node:fs";
 import * as fc from "fast-check";
 import { Workshop } from "../project/support";
 import { SEEDED } from "../support/arbitrary";
-import { needs } from "../support/needs";
-import { onRelease, withRelease } from "../support/released";
+import { needsReleaseAnd, onRelease, withRelease } from "../support/released";
 import { succeeds } from "../support/results";
 import { killedAtEachWrite, withFault } from "../support/syscalls";
 
@@ -152,7 +151,7 @@ withRelease("a project that 0.3.0 restored is still waiting for its directory af
   expect(await m.seen("A B")).toBe("blog web");
 });
 
-needs("linux", "strace")(
+needsReleaseAnd("linux", "strace")(
   "a migration that is killed at any write, or finds the disk full, is all or nothing",
   async () => {
     using m = await olderStore();
