@@ -161,7 +161,7 @@ needsReleaseAnd("linux", "strace")(
       m.write(m.store, older);
     };
     const stateOf = async () => {
-      const values = await m.ok("export -C web -e qa");
+      const values = (await succeeds(m, "export -C web -e qa")).stdout;
       return `${JSON.stringify(JSON.parse(values))} ${formatOf(m)} ${(await m.ok("list")).includes("other")}`;
     };
     const [before, after] = ['{"A":"qa","B":"web"} older false', '{"A":"qa","B":"web"} 4 true'];
