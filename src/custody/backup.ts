@@ -1,8 +1,7 @@
 import type { Database } from "bun:sqlite";
 import { statSync } from "node:fs";
 import { EnvyError } from "../base/errors";
-import type { Value } from "../base/value";
-import { type Backup, formatBackup, type LeftOut, type Saved } from "../formats/backup";
+import { type Backup, formatBackup, type LeftOut } from "../formats/backup";
 import { membersOf } from "../project/checkouts";
 import { getLayouts, mainCheckouts } from "../project/layout";
 import { packageAt } from "../project/package";
@@ -62,12 +61,9 @@ export async function exportBackup(vault: Vault): Promise<Exported> {
       isStoreNewer: getFormat(db) > FORMAT_VERSION,
     };
   });
-  const values = await vault.unseal(key, stored.rows);
+  const values = await vault.unsealWhole(key, stored.rows);
   const realms: Backup["realms"] = new Map(stored.realms.map((realm) => [realm, new Map()]));
-  stored.rows.forEach(({ realm, key, modified }, i) => {
-    const saved: Saved = { value: values[i] as Value, modified };
-    realms.set(realm, (realms.get(realm) ?? new Map()).set(key, saved));
-  });
+  for (const { realm, key, ...saved } of values) realms.set(realm, (realms.get(realm) ?? new Map()).set(key, saved));
   const comments = await openAllComments(key, stored.comments);
   const identities = await unsealIdentities(key, stored.identities);
   const text = formatBackup({ realms, comments, projects, identities, leftOut });

@@ -91,6 +91,11 @@ async function checkValues(vault: Vault, unlocked: DataKey): Promise<Finding[]> 
     const message = `the value of ${renderAddress(row)} from before change ${row.change} is damaged; a rotation erases it`;
     findings.push(finding("values", "warning", message, "envy key rotate"));
   }
+  for (const row of [...stored.variables, ...stored.earlier]) {
+    if (!row.spelling || (await key.unsealSpelling(row)) !== undefined) continue;
+    const message = `the spelling of ${renderAddress(row)}, now or in history, is damaged; files get envy's own quotes`;
+    findings.push(finding("values", "warning", message, "envy key rotate, to erase it"));
+  }
   for (const { label, name, sealed } of stored.items) {
     if (await key.unsealItem(label, name, sealed)) continue;
     const [status, message, fix] = DAMAGED_ITEM[label];

@@ -16,7 +16,8 @@ export async function reseal(vault: Vault, db: Database, old: DataKey, fresh: Da
   const again = <Row extends VariableRow>(rows: Row[]): Promise<[Row, Row | undefined][]> =>
     mapInBatches(vault.ui, "re-sealing", rows, async (row) => {
       const value = await old.unsealValue(row);
-      return [row, value === undefined ? undefined : { ...row, ...(await fresh.sealValue(row, value, row.modified)) }];
+      if (value === undefined) return [row, undefined];
+      return [row, { ...row, ...(await fresh.sealValue(row, value, row.modified, await old.unsealSpelling(row))) }];
     });
   const variables = await again(getAllVariables(db));
   for (const [row, resealed] of variables) if (!resealed) throw damagedValue(row);
@@ -38,6 +39,9 @@ export async function reseal(vault: Vault, db: Database, old: DataKey, fresh: Da
     }
     return [
       ...earlier.filter(([, resealed]) => !resealed).map(([row]) => `an earlier value of ${renderAddress(row)}`),
+      ...[...variables, ...earlier].flatMap(([row, resealed]) =>
+        row.spelling && resealed?.spelling === null ? `the spelling of ${renderAddress(row)}` : [],
+      ),
       ...items.filter(({ sealed }) => !sealed).map(({ label, name }) => `${label} ${name}`),
     ];
   };

@@ -10,6 +10,8 @@ export interface Saved {
   value: Value;
   /** Unix seconds. */
   modified: number;
+  /** How the value was written in its file. */
+  spelling?: string;
 }
 
 /** What the store had and the backup lacks, so that `restore` can say so. */
@@ -38,10 +40,11 @@ function objectOf<T>(map: Map<string, T>, convert: (item: T) => unknown): object
   return Object.fromEntries(Array.from(map, ([name, item]) => [name, convert(item)]));
 }
 
-function formatSaved({ value, modified }: Saved): object {
+function formatSaved({ value, modified, spelling }: Saved): object {
   return {
     value: textOf(value),
     ...(hasReferences(value) && { references: true }),
+    spelling,
     modified: timestamp(modified * 1000),
   };
 }
@@ -96,7 +99,8 @@ function parseSaved(item: unknown): Saved {
   const value = saved.get("value");
   const modified = Math.floor(Date.parse(String(saved.get("modified"))) / 1000);
   if (typeof value !== "string" || Number.isNaN(modified)) throw notBackup("a variable lacks its value or its time");
-  return { value: saved.get("references") === true ? { references: value } : value, modified };
+  const spelling = saved.has("spelling") ? text(saved.get("spelling"), "a spelling") : undefined;
+  return { value: saved.get("references") === true ? { references: value } : value, modified, spelling };
 }
 
 function parseLeftOut(item: unknown): LeftOut {

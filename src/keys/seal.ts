@@ -23,6 +23,7 @@ export interface SealedValue extends Address {
   size: number;
   hash: string;
   sealed: Uint8Array;
+  spelling?: Uint8Array | null;
   /** Known only of a value that has just been sealed. */
   hasReferences?: boolean;
 }
@@ -112,17 +113,23 @@ export class DataKey {
     return new Uint8Array(await crypto.subtle.sign("HMAC", await this.#mac, plain)).toHex();
   }
 
-  async sealValue({ realm, key }: Address, value: Value, modified: number): Promise<SealedValue> {
+  async sealValue({ realm, key }: Address, value: Value, modified: number, written?: string): Promise<SealedValue> {
     const plain = encodeValue(value);
     const hash = await this.hash(plain);
     const metadata = { realm, key, modified, size: Buffer.byteLength(textOf(value)), hash };
     const sealed = await seal(this.#cipher, valueContext(metadata), plain);
-    return { ...metadata, sealed, hasReferences: hasReferences(value) };
+    const spelling = written === undefined ? null : await this.sealItem("spelling", valueContext(metadata), written);
+    return { ...metadata, sealed, spelling, hasReferences: hasReferences(value) };
   }
 
   /** Resolves to undefined for a row that was damaged, edited or moved. */
   unsealValue(row: SealedValue): Promise<Value | undefined> {
     return unseal(this.#cipher, valueContext(row), row.sealed).then((plain) => plain && decodeValue(plain));
+  }
+
+  /** A spelling opens only beside the value that it was sealed with. Resolves to undefined otherwise, or without one. */
+  async unsealSpelling(row: SealedValue): Promise<string | undefined> {
+    return row.spelling ? (await this.unsealItem("spelling", valueContext(row), row.spelling))?.toString() : undefined;
   }
 
   /** For whatever is no value. It opens only under the same label and name. */

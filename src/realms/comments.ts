@@ -6,8 +6,9 @@ import type { Value } from "../base/value";
 import { decodeText } from "../formats/encoding";
 import {
   commentsOf,
-  formatOutline,
-  merged,
+  formatLike,
+  keysOf,
+  mergedText,
   type Outline,
   outlineOfFile,
   parseOutline,
@@ -35,10 +36,6 @@ export async function openIntactOutline(key: DataKey, row: CommentsRow | undefin
   return text === undefined ? undefined : parseOutline(text);
 }
 
-export async function openOutline(key: DataKey, row: CommentsRow | undefined): Promise<Outline> {
-  return parseOutline(await openText(key, row));
-}
-
 /** Each realm's outline as text, for a backup. */
 export async function openAllComments(key: DataKey, rows: CommentsRow[]): Promise<Map<string, string>> {
   const texts = new Map<string, string>();
@@ -53,8 +50,14 @@ export function sealText(key: DataKey, realm: string, text: string): Promise<Uin
   return key.sealItem("comments", realm, plain);
 }
 
-export function sealOutline(key: DataKey, realm: string, outline: Outline): Promise<Uint8Array> {
-  return sealText(key, realm, formatOutline(outline));
+/** Seals an outline that replaces the one in `row`. The lines that have not changed keep their exact text. */
+export async function sealOutline(
+  key: DataKey,
+  realm: string,
+  outline: Outline,
+  row: CommentsRow | undefined,
+): Promise<Uint8Array> {
+  return sealText(key, realm, formatLike(outline, (await openIntactText(key, row)) ?? ""));
 }
 
 /** Whether keeping comments would lock older versions of envy out of the store. */
@@ -62,21 +65,26 @@ export function isOlderStore(db: Database): boolean {
   return getFormat(db) < 3;
 }
 
-/** The `comments` of a draft that adds these outlines to their realms. The comments that a realm has stay. */
+/** The `comments` of a draft that adds these outlines, as text, to their realms. The comments that a realm has stay. */
 export async function planComments(
   db: Database,
   key: DataKey,
-  incoming: Iterable<readonly [realm: string, outline: Outline]>,
+  incoming: Iterable<readonly [realm: string, outline: string]>,
 ): Promise<NewComments> {
   const comments: NewComments = new Map();
   for (const [realm, outline] of incoming) {
-    const stored = await openIntactOutline(key, getComments(db, realm));
-    const wanted = merged(stored ?? [], outline);
-    const text = formatOutline(wanted);
+    const stored = (await openIntactText(key, getComments(db, realm))) ?? "";
+    const text = mergedText(stored, outline);
+    const lines = parseOutline(text);
     // Blank lines and `export` are worth keeping, but not a newer format.
-    const isPlain = saysNothing(wanted) && (isOlderStore(db) || !/^$|^export /m.test(text.trimEnd()));
-    const isNeedless = stored?.length ? text === formatOutline(stored) : isPlain || text === "";
-    if (!isNeedless) comments.set(realm, await sealOutline(key, realm, wanted));
+    const isPlain =
+      saysNothing(lines) &&
+      (isOlderStore(db) ||
+        text ===
+          keysOf(lines)
+            .map((key) => `${key}=\n`)
+            .join(""));
+    if (text !== stored && (stored || !isPlain)) comments.set(realm, await sealText(key, realm, text));
   }
   return comments;
 }

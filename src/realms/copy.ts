@@ -2,7 +2,6 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { checkKey } from "../base/names";
-import type { Value } from "../base/value";
 import { applyDraft } from "../store/changes";
 import { getComments } from "../store/comments";
 import { getLinksRenamed } from "../store/links";
@@ -19,7 +18,7 @@ import {
 } from "../vault/select";
 import { dropDraft, sealValues } from "../vault/update";
 import type { Vault } from "../vault/vault";
-import { openOutline, planComments } from "./comments";
+import { openText, planComments } from "./comments";
 
 /** A realm goes to a realm. A key goes to `realm/key`, or under its own name to `realm` or `realm/`. */
 function destinationOf(db: Database, source: Selection, path: string): Selection {
@@ -53,17 +52,11 @@ export async function transfer(
     if (target.realm === source.realm && target.key === source.key) {
       throw new EnvyError("INVALID", "the source and the destination are the same");
     }
-    const rows = selectRows(db, source);
-    const values = await vault.unseal(key, rows);
-    const entries = rows.map((row, i) => ({
-      realm: target.realm,
-      key: target.key ?? row.key,
-      value: values[i] as Value,
-      modified: row.modified,
-    }));
+    const values = await vault.unsealWhole(key, selectRows(db, source));
+    const entries = values.map((one) => ({ ...one, realm: target.realm, key: target.key ?? one.key }));
     const { put } = await sealValues(vault, db, key, entries, force ? "overwrite" : "refuse");
-    const outline = await openOutline(key, source.key === undefined ? getComments(db, source.realm) : undefined);
-    const comments = await planComments(db, key, outline.length > 0 ? [[target.realm, outline]] : []);
+    const outline = await openText(key, source.key === undefined ? getComments(db, source.realm) : undefined);
+    const comments = await planComments(db, key, outline ? [[target.realm, outline]] : []);
     return () => {
       const draft = { put, comments, addRealms: [target.realm], ...(command === "move" ? dropDraft(db, source) : {}) };
       if (command === "move" && source.key === undefined && !staying.includes(source.realm)) {

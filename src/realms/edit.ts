@@ -135,7 +135,10 @@ export async function saveSections(
       for (const what of clashing) conflicts.push(section.heading ? `${what} in ${section.heading}` : what);
       if (fate !== "write") continue;
       commented.push(section);
-      comments.set(section.realm, await sealOutline(key, section.realm, contents.outline));
+      comments.set(
+        section.realm,
+        await sealOutline(key, section.realm, contents.outline, getComments(db, section.realm)),
+      );
     }
     if (conflicts.length > 0)
       throw new EnvyError("CONFLICT", `changed by someone else meanwhile: ${listed(conflicts)}`);

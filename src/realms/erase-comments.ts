@@ -66,7 +66,7 @@ export async function planCommentErasure(
     if (!outline || says(left) !== says(outline)) changed.add(row.realm);
     if (says(withoutTexts(left, noteworthy)) !== says(left)) copies.add(row.realm);
     if (outline && formatOutline(left) === formatOutline(outline)) continue;
-    rewritten.push({ ...row, sealed: await sealOutline(key, row.realm, left) });
+    rewritten.push({ ...row, sealed: await sealOutline(key, row.realm, left, row) });
   }
   return {
     secrets,

@@ -1,6 +1,5 @@
 /** Reading all that a layer keeps of its file: the values, their spellings, and the outline. */
 import type { Database } from "bun:sqlite";
-import type { Value } from "../base/value";
 import type { LayerText } from "../formats/outline/file";
 import type { DataKey } from "../keys/seal";
 import { getComments } from "../store/comments";
@@ -20,9 +19,12 @@ export function readLayers(vault: Vault, db: Database, realms: Iterable<string>)
   return async (key) => {
     const layers: Layers = new Map();
     for (const { realm, rows, comments } of found) {
-      const values = await vault.unseal(key, rows);
-      const variables = new Map(rows.map((row, i) => [row.key, values[i] as Value]));
-      layers.set(realm, { variables, spellings: new Map(), outline: await openText(key, comments) });
+      const values = await vault.unsealWhole(key, rows);
+      const variables = new Map(values.map(({ key, value }) => [key, value]));
+      const spellings = new Map(
+        values.flatMap(({ key, spelling }) => (spelling === undefined ? [] : [[key, spelling]])),
+      );
+      layers.set(realm, { variables, spellings, outline: await openText(key, comments) });
     }
     return layers;
   };

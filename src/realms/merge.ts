@@ -1,7 +1,6 @@
 /** Bringing many realms in at once, from a backup or from the Go tool. */
 import type { Database } from "bun:sqlite";
 import { type Address, checkRealm } from "../base/names";
-import { parseOutline } from "../formats/outline/outline";
 import type { DataKey } from "../keys/seal";
 import { applyDraft, type ChangeCommand, type Draft } from "../store/changes";
 import { checkValue, type NewValue, type OnDiffering, sealValues } from "../vault/update";
@@ -34,12 +33,12 @@ export async function merge(
 ): Promise<MergeCounts> {
   realms.forEach(checkRealm);
   entries.forEach(checkValue);
-  const outlines = Array.from(texts, ([realm, text]) => [checkRealm(realm), parseOutline(text)] as const);
+  for (const realm of texts.keys()) checkRealm(realm);
   await vault.create();
   return vault.writeSealed(async (db, key) => {
     const hint = "use --force to overwrite them, or --skip to keep them and bring in the rest";
     const { put, skipped } = await sealValues(vault, db, key, entries, onDiffering, hint);
-    const comments = await planComments(db, key, outlines);
+    const comments = await planComments(db, key, texts);
     const applyAlso = await also?.(db, key);
     return () => {
       const edits = variableEdits(applyDraft(db, command, { ...applyAlso?.(), put, comments, addRealms: realms }));

@@ -13,6 +13,7 @@ import {
   isListed,
   putRealm,
   putVariable,
+  sealedColumns,
   type VariableRow,
 } from "./variables";
 
@@ -70,8 +71,10 @@ export function addChange(db: Database, command: ChangeCommand, undoes: number |
 }
 
 /** Leaves the record that an edit happened, and erases the value that it replaced. */
-export const ERASE_EARLIER =
-  "UPDATE edits SET expires = NULL, modified = NULL, size = NULL, hash = NULL, sealed = NULL";
+export function erasingEarlier(db: Database): string {
+  const columns = `expires, modified, size, hash, ${sealedColumns(db)}`;
+  return `UPDATE edits SET ${columns.replace(/\w+/g, "$& = NULL")}`;
+}
 
 function commentEdits(db: Database, { comments = new Map(), dropRealms = [] }: Draft): Edit[] {
   return [...new Set([...comments.keys(), ...dropRealms])].flatMap((realm): Edit[] => {
@@ -99,7 +102,7 @@ function makeEdits(db: Database, change: number, draft: Draft, edits: Edit[]): v
   const expires = now() + HISTORY_SECONDS;
   const note = db.query("INSERT INTO edits (change, realm, key, action, expires) VALUES (?, ?, ?, ?, ?)");
   const keep = db.query(
-    "INSERT INTO edits SELECT ?, realm, key, ?, ?, modified, size, hash, sealed FROM variables WHERE realm = ? AND key = ?",
+    `INSERT INTO edits SELECT ?, realm, key, ?, ?, modified, size, hash, ${sealedColumns(db)} FROM variables WHERE realm = ? AND key = ?`,
   );
   for (const edit of edits) {
     const { realm, key, action } = edit;

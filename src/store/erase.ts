@@ -1,6 +1,6 @@
 /** Making what was deleted leave the file, and deleting what has been kept long enough. */
 import type { Database } from "bun:sqlite";
-import { ERASE_EARLIER, HISTORY_SECONDS, now } from "./changes";
+import { erasingEarlier, HISTORY_SECONDS, now } from "./changes";
 import { eraseExpiredComments } from "./comments";
 import { queryOfFormat } from "./format";
 import { integrityFaults } from "./integrity";
@@ -64,7 +64,7 @@ export function eraseExpired(db: Database): void {
   if (!isDue(now() - patience(db))) return;
   const time = provenTime(db);
   if (!isDue(time) || integrityFaults(db).length > 0) return;
-  db.query(`${ERASE_EARLIER} WHERE ${EDITS_DUE}`).run(time, now());
+  db.query(`${erasingEarlier(db)} WHERE ${EDITS_DUE}`).run(time, now());
   eraseExpiredComments(db);
   queryFiles(db, `DELETE FROM files WHERE ${FILES_DUE}`).run(time, now());
   scrub(db);

@@ -2,12 +2,13 @@
 import type { Database } from "bun:sqlite";
 import type { Edit } from "../base/change";
 import type { Address } from "../base/names";
-import { type ChangeCommand, ERASE_EARLIER } from "./changes";
+import { type ChangeCommand, erasingEarlier } from "./changes";
 import { eraseComments } from "./comments";
+import { queryOfFormat } from "./format";
 import { eraseLinkRecords } from "./links";
 import { eraseRecordsBefore } from "./projects/changes";
 import { eraseLayers } from "./projects/following";
-import type { VariableRow } from "./variables";
+import { sealedColumns, type VariableRow } from "./variables";
 
 export interface ChangeRow {
   id: number;
@@ -25,7 +26,8 @@ export interface EarlierRow extends VariableRow {
   change: number;
 }
 
-const EARLIER = "SELECT change, realm, key, modified, size, hash, sealed FROM edits WHERE sealed IS NOT NULL";
+const selectEarlier = (db: Database): string =>
+  `SELECT change, realm, key, modified, size, hash, ${sealedColumns(db)} FROM edits WHERE sealed IS NOT NULL`;
 const IN_SCOPE = "realm = ?1 AND (?2 IS NULL OR key = ?2)";
 
 export function getChange(db: Database, id: number): ChangeRow | undefined {
@@ -98,20 +100,21 @@ export function getValuesEver(db: Database, realm: string, key?: string): Variab
 }
 
 export function getEarlierOf(db: Database, change: number): EarlierRow[] {
-  return db.query<EarlierRow, [number]>(`${EARLIER} AND change = ?`).all(change);
+  return db.query<EarlierRow, [number]>(`${selectEarlier(db)} AND change = ?`).all(change);
 }
 
 export function getAllEarlier(db: Database): EarlierRow[] {
-  return db.query<EarlierRow, []>(EARLIER).all();
+  return db.query<EarlierRow, []>(selectEarlier(db)).all();
 }
 
 export function resealEarlier(db: Database, row: EarlierRow): void {
-  const update = db.query("UPDATE edits SET hash = ?, sealed = ? WHERE change = ? AND realm = ? AND key = ?");
-  update.run(row.hash, row.sealed, row.change, row.realm, row.key);
+  const [where, place] = ["WHERE change = ? AND realm = ? AND key = ?", [row.change, row.realm, row.key]];
+  db.query(`UPDATE edits SET hash = ?, sealed = ? ${where}`).run(row.hash, row.sealed, ...place);
+  queryOfFormat(4)(db, `UPDATE edits SET spelling = ? ${where}`).run(row.spelling ?? null, ...place);
 }
 
 export function eraseEarlier(db: Database, { change, realm, key }: EarlierRow): void {
-  db.query(`${ERASE_EARLIER} WHERE change = ? AND realm = ? AND key = ?`).run(change, realm, key);
+  db.query(`${erasingEarlier(db)} WHERE change = ? AND realm = ? AND key = ?`).run(change, realm, key);
 }
 
 /** Variables outside a realm or key that have, or once had, one of its values of at least `minSize` bytes. */

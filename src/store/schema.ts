@@ -170,6 +170,8 @@ CREATE TABLE project_edits (
   change INTEGER PRIMARY KEY,
   earlier TEXT NOT NULL
 );
+ALTER TABLE variables ADD COLUMN spelling BLOB;
+ALTER TABLE edits ADD COLUMN spelling BLOB;
 CREATE INDEX package_by_directory ON package (directory);
 CREATE INDEX package_by_checkout ON package (checkout);
 CREATE INDEX layer_by_realm ON layer (realm);

@@ -1,5 +1,6 @@
 /**
- * Everything that is sealed under the data key, besides values and their history. Rotation and doctor go through this
+ * Everything that is sealed under the data key, besides values, their spellings and their history.
+ * Rotation and doctor go through this
  * list, so a table with a `sealed` column belongs in it.
  */
 import type { Database } from "bun:sqlite";

@@ -1,7 +1,7 @@
 import type { Database } from "bun:sqlite";
 import type { Address } from "../base/names";
 import { confirmAbsent, confirmComplete, damagedIndex } from "./crosscheck";
-import { upgrade } from "./format";
+import { getFormat, upgrade } from "./format";
 
 export interface Metadata extends Address {
   /** Unix seconds. */
@@ -12,11 +12,18 @@ export interface Metadata extends Address {
 
 export interface VariableRow extends Metadata {
   sealed: Uint8Array;
+  /** How the value was written in its file, sealed. */
+  spelling?: Uint8Array | null;
   /** Known only of a value that has just been sealed. */
   hasReferences?: boolean;
 }
 
 const METADATA = "realm, key, modified, size, hash";
+
+/** The columns of `variables` and of `edits` that hold a value. Spellings came with format 4. */
+export function sealedColumns(db: Database): string {
+  return getFormat(db) < 4 ? "sealed" : "sealed, spelling";
+}
 
 /** A realm that has variables counts, also if damage has taken it off the list. */
 export function getRealms(db: Database): string[] {
@@ -63,7 +70,7 @@ export function getMetadata(db: Database, realm: string): Metadata[] {
 
 export function getVariable(db: Database, { realm, key }: Address): VariableRow | undefined {
   const query = db.query<VariableRow, [string, string]>(
-    `SELECT ${METADATA}, sealed FROM variables WHERE realm = ? AND key = ?`,
+    `SELECT ${METADATA}, ${sealedColumns(db)} FROM variables WHERE realm = ? AND key = ?`,
   );
   const row = query.get(realm, key);
   if (!row) confirmAbsent(db, { realm, key });
@@ -73,13 +80,15 @@ export function getVariable(db: Database, { realm, key }: Address): VariableRow 
 
 export function getVariables(db: Database, realm: string): VariableRow[] {
   const query = db.query<VariableRow, [string]>(
-    `SELECT ?1 AS ${METADATA}, sealed FROM variables WHERE realm = ?1 ORDER BY key`,
+    `SELECT ?1 AS ${METADATA}, ${sealedColumns(db)} FROM variables WHERE realm = ?1 ORDER BY key`,
   );
   return confirmComplete(db, realm, query.all(realm));
 }
 
 export function getAllVariables(db: Database): VariableRow[] {
-  const rows = db.query<VariableRow, []>(`SELECT ${METADATA}, sealed FROM variables ORDER BY realm, key`).all();
+  const rows = db
+    .query<VariableRow, []>(`SELECT ${METADATA}, ${sealedColumns(db)} FROM variables ORDER BY realm, key`)
+    .all();
   const inTable = db.query("SELECT count(rowid) FROM variables NOT INDEXED").values()[0]?.[0];
   if (rows.length !== inTable) throw damagedIndex("some variables cannot be read");
   return rows;
@@ -88,8 +97,11 @@ export function getAllVariables(db: Database): VariableRow[] {
 export function putVariable(db: Database, row: VariableRow): void {
   // An older envy would give out the references as text.
   if (row.hasReferences) upgrade(db, 3);
-  const insert = db.query("INSERT OR REPLACE INTO variables VALUES (?, ?, ?, ?, ?, ?)");
+  const insert = db.query(`INSERT OR REPLACE INTO variables (${METADATA}, sealed) VALUES (?, ?, ?, ?, ?, ?)`);
   insert.run(row.realm, row.key, row.modified, row.size, row.hash, row.sealed);
+  if (!row.spelling) return;
+  upgrade(db, 4);
+  db.query("UPDATE variables SET spelling = ? WHERE realm = ? AND key = ?").run(row.spelling, row.realm, row.key);
 }
 
 export function deleteVariable(db: Database, { realm, key }: Address): void {

@@ -17,6 +17,8 @@ export interface NewValue extends Address {
   value: Value;
   /** Unix seconds; the present if left out. */
   modified?: number;
+  /** How it was written in its file. */
+  spelling?: string;
 }
 
 /** What to do where the store holds a different value. */
@@ -38,8 +40,12 @@ export function checkValue(entry: NewValue): void {
   checkReferences(entry);
 }
 
-export function newValuesOf(realm: string, variables: ReadonlyMap<string, Value>): NewValue[] {
-  return Array.from(variables, ([key, value]) => ({ realm, key, value }));
+export function newValuesOf(
+  realm: string,
+  variables: ReadonlyMap<string, Value>,
+  spellings?: Map<string, string>,
+): NewValue[] {
+  return Array.from(variables, ([key, value]) => ({ realm, key, value, spelling: spellings?.get(key) }));
 }
 
 /** Seals the entries that the store lacks or holds otherwise. An equal value is left alone, unless it is damaged. */
@@ -53,7 +59,7 @@ export async function sealValues(
 ): Promise<{ put: VariableRow[]; skipped: Address[] }> {
   const time = now();
   const compared = await mapInBatches(vault.ui, "sealing", entries, async (entry) => {
-    const row = await key.sealValue(entry, entry.value, entry.modified ?? time);
+    const row = await key.sealValue(entry, entry.value, entry.modified ?? time, entry.spelling);
     const stored = getVariable(db, entry);
     const differs = stored !== undefined && stored.hash !== row.hash;
     const needless = stored !== undefined && !differs && (await key.unsealValue(stored)) !== undefined;
@@ -66,6 +72,17 @@ export async function sealValues(
   }
   const wanted = compared.filter(({ differs, needless }) => !needless && (!differs || onDiffering === "overwrite"));
   return { put: wanted.map(({ row }) => row), skipped };
+}
+
+/** The rows for the entries whose value is stored already, but with another spelling. They keep their time. */
+export async function sealSpellings(db: Database, key: DataKey, entries: NewValue[]): Promise<VariableRow[]> {
+  const rows: VariableRow[] = [];
+  for (const { value, spelling, ...address } of entries) {
+    const stored = getVariable(db, address);
+    if (!stored || (await key.unsealSpelling(stored)) === spelling || stored.hash !== (await key.hash(value))) continue;
+    rows.push(await key.sealValue(address, value, stored.modified, spelling));
+  }
+  return rows;
 }
 
 /** Stores variables in one realm, which is created if need be. With `clear`, its other keys are dropped. */

@@ -23,6 +23,16 @@ interface KeyRows {
 /** The environments of projects that have one of these realms and no stored link. */
 export type DerivedLinks = (db: Database, realms: string[]) => Link[];
 
+export interface WholeValue {
+  realm: string;
+  key: string;
+  value: Value;
+  /** Unix seconds. */
+  modified: number;
+  /** How it was written in its file, such as `"a b"`. */
+  spelling?: string;
+}
+
 /** A store together with its data key: it opens each when first needed, and follows a rotation by another process. */
 export class Vault {
   readonly directory: string;
@@ -179,6 +189,19 @@ export class Vault {
     const damaged = rows[values.indexOf(undefined)];
     if (damaged) throw damagedValue(damaged);
     return values as Value[];
+  }
+
+  /** As `unseal`, with each value's time and spelling. */
+  async unsealWhole(key: DataKey, rows: VariableRow[]): Promise<WholeValue[]> {
+    const values = await this.unseal(key, rows);
+    const spellings = await mapInBatches(this.ui, "opening", rows, (row) => key.unsealSpelling(row));
+    return rows.map((row, i) => ({
+      realm: row.realm,
+      key: row.key,
+      value: values[i] as Value,
+      modified: row.modified,
+      spelling: spellings[i],
+    }));
   }
 
   /** Opens the rows that are intact, and tells the user of the others. */

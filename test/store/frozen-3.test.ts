@@ -81,7 +81,7 @@ needs("linux", "strace")(
     const prepare = () => m.write(m.store, readFileSync(fixture("envy.sqlite", 1)));
     const observe = async () => {
       const realms = await m.ok("list");
-      expect(m.sql("SELECT * FROM variables WHERE realm != 'shop'")).toEqual(before);
+      expect(m.sql("SELECT * FROM variables WHERE realm != 'shop'")).toMatchObject(before);
       await m.sh(`rm -f '${m.store}-journal'`);
       return `${versionOf(m)} ${realms.includes("shop")}`;
     };

@@ -73,7 +73,10 @@ export function outlineOf(statements: Statement[]): Outline {
  * first of two lines for one key, so that no text is lost with the file.
  */
 export function outlineOfFile(text: string, variables: ReadonlyMap<string, Value>): Outline {
-  if (/^\s*\{/.test(text)) return [];
+  return /^\s*\{/.test(text) ? [] : outlineOfLines(text, variables);
+}
+
+function outlineOfLines(text: string, variables: ReadonlyMap<string, Value>): Outline {
   const last = new Map<string | undefined, number>();
   for (const { key, line } of statementsOf(text)) last.set(key, line);
   function* lines(): Generator<Line> {
@@ -100,12 +103,12 @@ export function formatOutline(outline: Outline, assign = (_key: string, start: s
     .join("");
 }
 
-/** Of an outline that has a file's exact text, whatever is not a key or a comment becomes a comment. */
+/** A stored outline may have the exact text of a file. Whatever in it is not a key or a comment becomes a comment. */
 export function parseOutline(stored: string): Outline {
   const text = stored.replace(/^\uFEFF/, "");
   const empty = new Map<string, string>();
   for (const { key, written } of statementsOf(text)) if (key && unescaped(written) === "") empty.set(key, "");
-  return outlineOfFile(text, empty);
+  return outlineOfLines(text, empty);
 }
 
 export function keysOf(outline: Outline): string[] {
@@ -184,4 +187,29 @@ export function merged(older: Outline, newer: Outline): Outline {
   const rest = [...added.flat(), ...pending];
   const lines = main.flatMap((line) => [...(above.get(line.key ?? "") ?? []), line]);
   return tidied([...lines, ...(commentsOf(rest).length > 0 ? [BLANK] : []), ...rest]);
+}
+
+/**
+ * An outline as text, in which each line that one of the `stored` texts has too is written as it is there. So a change
+ * to one comment keeps the others' spacing and line ends, and a line such as make's `ifdef CI` stays what it is.
+ */
+export function formatLike(outline: Outline, ...stored: string[]): string {
+  const exact = new Map<string, string[]>();
+  const ending = stored[0]?.includes("\r\n") ? "\r\n" : "\n";
+  for (const statement of stored.flatMap((text) => [...statementsOf(text.replace(/^\uFEFF/, ""))])) {
+    const line =
+      statement.key && unescaped(statement.written) === "" ? keyLine(statement) : commentLine(statement.text);
+    exact.getOrInsert(formatOutline([line]), []).push(statement.exact);
+  }
+  for (const texts of exact.values()) texts.reverse();
+  const lines = outline.map((line) => formatOutline([line])).map((text) => exact.get(text)?.pop() ?? text.slice(0, -1));
+  return lines.map((text) => text + ending).join("");
+}
+
+/** As `merged`, for outlines as they are stored. If one of them has all that the other has, it is the result. */
+export function mergedText(older: string, newer: string): string {
+  const [before, after] = [parseOutline(older), parseOutline(newer)];
+  const both = merged(before, after);
+  if (formatOutline(both) === formatOutline(after)) return newer;
+  return formatOutline(both) === formatOutline(before) ? older : formatLike(both, newer, older);
 }

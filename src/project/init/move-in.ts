@@ -7,12 +7,13 @@ import { type Address, checkRealm } from "../../base/names";
 import { pathFrom } from "../../base/paths";
 import { listed, shellWord } from "../../base/text";
 import { hasReferences } from "../../base/value";
+import { splitFile, textOfFile } from "../../formats/outline/file";
 import type { DataKey } from "../../keys/seal";
-import { outlineOfContent, planComments } from "../../realms/comments";
+import { planComments } from "../../realms/comments";
 import { planKeeping } from "../../realms/kept-files";
 import { applyDraft } from "../../store/changes";
-import { getVariable, type VariableRow } from "../../store/variables";
-import { checkValue, newValuesOf, sealValues } from "../../vault/update";
+import { getVariable, putVariable, type VariableRow } from "../../store/variables";
+import { checkValue, newValuesOf, sealSpellings, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { draftOf, type Package } from "../package";
 import { asImported, keptPath, newestKept, refersToDropped } from "./kept";
@@ -52,6 +53,15 @@ export function movingOf({ parts }: InitPlan): Moving[] {
   );
 }
 
+interface SealedFile {
+  put: VariableRow[];
+  /** Stored values that only get the file's spelling, which is no change to them. */
+  respelled: VariableRow[];
+  outline: string;
+  differing: Address[];
+  needsKeeping: boolean;
+}
+
 /**
  * The rows to store for a file, and the keys that are stored otherwise. If the file is as it was when it last moved in,
  * a value that nobody has changed since can differ only because references are now kept, so it is replaced.
@@ -62,11 +72,14 @@ async function sealFile(
   key: DataKey,
   { file, path, realm, project }: Moving,
   { force, reread }: Manner,
-): Promise<{ put: VariableRow[]; differing: Address[]; needsKeeping: boolean }> {
+): Promise<SealedFile> {
   const newest = await newestKept(db, key, keptPath(db, path, realm));
   const kept = newest?.content.equals(file.content) ? newest : undefined;
   const isRereading = reread && kept !== undefined;
-  const entries = newValuesOf(realm, file.variables).filter((entry) => !isRereading || getVariable(db, entry));
+  const { spellings, outline } = splitFile(textOfFile(file.content), file.variables);
+  const entries = newValuesOf(realm, file.variables, spellings).filter(
+    (entry) => !isRereading || getVariable(db, entry),
+  );
   entries.forEach(checkValue);
   const { put, skipped } = await sealValues(vault, db, key, entries, force ? "overwrite" : "skip");
   const differing: Address[] = [];
@@ -75,12 +88,12 @@ async function sealFile(
     if (isRereading && refersToDropped(db, project, realm, value)) continue;
     const isReadAnew =
       kept && (reread || hasReferences(value)) && (await asImported(db, key, realm, address.key, kept)) !== undefined;
-    if (isReadAnew)
-      put.push(...(await sealValues(vault, db, key, [{ realm, key: address.key, value }], "overwrite")).put);
+    const entry = { realm, key: address.key, value, spelling: spellings.get(address.key) };
+    if (isReadAnew) put.push(...(await sealValues(vault, db, key, [entry], "overwrite")).put);
     else differing.push(address);
   }
-  if (differing.length > 0 && !isRereading) return { put, differing, needsKeeping: true };
-  return { put, differing: [], needsKeeping: !isRereading };
+  const respelled = await sealSpellings(db, key, entries);
+  return { put, respelled, outline, differing: isRereading ? [] : differing, needsKeeping: !isRereading };
 }
 
 function conflict(found: (Moving & { differing: Address[] })[]): EnvyError {
@@ -110,7 +123,7 @@ export async function moveIn(vault: Vault, request: Request, manner: Manner): Pr
     checkOwnership(db, plan, written, request.name !== undefined, manner.force);
     if (disputed.length > 0) throw conflict(disputed);
 
-    const outlines = files.map(({ realm, file }) => [realm, outlineOfContent(file.content, file.variables)] as const);
+    const outlines = files.map(({ realm, outline }) => [realm, outline] as const);
     const comments = await planComments(db, key, outlines);
     const keepers = await Promise.all(
       files
@@ -126,6 +139,7 @@ export async function moveIn(vault: Vault, request: Request, manner: Manner): Pr
       ...draftOf(db, plan.packages, plan.forgotten),
     };
     return () => {
+      for (const row of files.flatMap(({ respelled }) => respelled)) putVariable(db, row);
       const edits = applyDraft(db, "init", draft);
       for (const keep of keepers) keep();
       return { ...plan, edits };

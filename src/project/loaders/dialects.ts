@@ -5,7 +5,7 @@
 import type { Operator } from "../../formats/references/syntax";
 
 /** Where a reference looks for a name, after the inherited variables. A later file wins over an earlier one. */
-export type Search = ("later files" | "earlier lines" | "own file" | "earlier files")[];
+export type SearchOrder = ("later files" | "earlier lines" | "own file" | "earlier files")[];
 
 export interface Dialect {
   /** For each quote that it knows, and "" for none: its escapes. Any other backslash is text. */
@@ -25,7 +25,7 @@ export interface References {
   /** The operators that it knows, each with what it means in a shell. */
   operators: Partial<Record<Operator, Operator>>;
   /** There are several if the loader's version is not known. A key is then promised only if all of them agree. */
-  searches: Search[];
+  searches: SearchOrder[];
   /** An empty value does not end the search, and a default comes before the reference's own file. */
   prefersDefault?: boolean;
   /** It pastes a value in as written, and then searches the result for references again. */
@@ -36,10 +36,10 @@ export interface References {
   rereads?: { values: RegExp; all?: boolean };
 }
 
-const ALL_FILES: Search = ["later files", "own file", "earlier files"];
-const READ_EARLIER: Search = ["earlier lines", "earlier files"];
+const ALL_FILES: SearchOrder = ["later files", "own file", "earlier files"];
+const READ_EARLIER: SearchOrder = ["earlier lines", "earlier files"];
 /** For a loader of one file, only its earlier lines count. The rest is for the files that envy adds. */
-const IN_ORDER: Search = ["later files", ...READ_EARLIER];
+const IN_ORDER: SearchOrder = ["later files", ...READ_EARLIER];
 
 const SHELL_OPERATORS = { ":-": ":-", "-": "-", ":+": ":+", "+": "+", ":?": ":?", "?": "?" } as const;
 const LOOSE_OPERATORS = { ":-": ":-", "-": ":-", ":+": ":+", "+": ":+" } as const;
@@ -75,7 +75,7 @@ function ruby(escapes: Record<string, string>): Dialect {
   };
 }
 
-function symfony(...searches: Search[]): Dialect {
+function symfony(...searches: SearchOrder[]): Dialect {
   return {
     escapes: { "": DOLLAR, "'": {}, '"': { ...BREAKS, ...DOLLAR, '\\"': '"' } },
     misreads: /^[^=]*=[ \t]*[^\s"'#][^#]*["']/,

@@ -2,7 +2,7 @@
 import { MAX_INPUT_BYTES } from "../../base/files";
 import { evaluate, type Lookup, takesWord } from "../../formats/references/evaluate";
 import type { Piece, Reference } from "../../formats/references/syntax";
-import type { References, Search } from "./dialects";
+import type { References, SearchOrder } from "./dialects";
 import type { FileEntry, LoadedFile } from "./read";
 
 /** Stands for a value that envy cannot tell. No variable of a process can have it. */
@@ -19,7 +19,7 @@ export interface Binding {
 
 export interface Rules {
   references: References | undefined;
-  search: Search;
+  search: SearchOrder;
   /** Where a reference looks when the loader's own search finds nothing. */
   lastResort?: (from: FileEntry, name: string) => FileEntry | undefined;
 }
@@ -104,7 +104,7 @@ export class Load {
     return isSure ? text : UNSURE;
   }
 
-  #lookIn(where: Search[number], from: FileEntry, name: string): FileEntry | undefined {
+  #lookIn(where: SearchOrder[number], from: FileEntry, name: string): FileEntry | undefined {
     const at = this.#files.indexOf(from.file);
     if (where === "later files") return name === from.key ? undefined : winnerIn(this.#files.slice(at + 1), name);
     if (where === "earlier files") return winnerIn(this.#files.slice(0, at), name);

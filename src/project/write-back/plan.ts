@@ -6,25 +6,24 @@ import { BASE } from "../../base/env-files";
 import { attempt, EnvyError, within } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { listed } from "../../base/text";
-import { hasReferences, type StoredVariables, type Value } from "../../base/value";
+import { hasReferences, textOf } from "../../base/value";
 import { askGit, isInRepository } from "../../exec/git";
-import { decodeText, unixLines } from "../../formats/encoding";
-import { fitted, merged, type Outline, outlineOfFile } from "../../formats/outline/outline";
-import { DOTENV_KEY, statementsOf } from "../../formats/read/statements";
-import { dissenters } from "../../formats/write/dotenv";
-import { openOutline } from "../../realms/comments";
-import { getComments } from "../../store/comments";
+import { type LayerText, splitFile, textOfFile, valuesIn } from "../../formats/outline/file";
+import { mergedText } from "../../formats/outline/outline";
+import { DOTENV_KEY } from "../../formats/read/statements";
+import { openLayers } from "../../realms/layer-text";
 import { keyHasHistory } from "../../store/history";
-import { getVariables } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { packagesBelow } from "../checkouts";
 import { requireLink, requirePlace } from "../finding/place";
 import { type Description, describeProject, type Layer } from "../layers";
-import { NOTHING, newPackageFiles, type PackageFiles } from "../loaders/package-files";
-import { readFile, readingOf, unlessRefused } from "../loaders/read";
+import { newPackageFiles, type PackageFiles } from "../loaders/package-files";
+import { readFile, unlessRefused } from "../loaders/read";
 import { layersOf } from "../loaders/table";
 import { packageAt } from "../package";
-import { type Composed, compose, type Sheet } from "./compose";
+import { type Composed, compose, type FileToWrite } from "./compose";
+import { readingFor } from "./spelling";
+import { isDisputed } from "./text";
 
 export interface WriteBack {
   /** Each path is relative to the directory that was asked for. */
@@ -32,11 +31,6 @@ export interface WriteBack {
   notices: string[];
   /** Why the app may not get from the files all that envy gives. */
   warnings: string[];
-}
-
-interface Stored {
-  variables: StoredVariables;
-  outline: Outline;
 }
 
 /** The project with its root, or with its packages. A root comes first. */
@@ -62,20 +56,6 @@ function layersIn({ environments }: Description, only?: string): Layer[] {
   return [...new Map(layers.map((layer) => [layer.realm, layer])).values()];
 }
 
-/** All from one state of the store. */
-async function openRealms(vault: Vault, realms: Set<string>): Promise<Map<string, Stored>> {
-  const [found, key] = await vault.readSealed((db) =>
-    Array.from(realms, (realm) => [realm, getVariables(db, realm), getComments(db, realm)] as const),
-  );
-  const stored = new Map<string, Stored>();
-  for (const [realm, rows, comments] of found) {
-    const values = await vault.unseal(key, rows);
-    const variables = new Map(rows.map((row, i) => [row.key, values[i] as Value]));
-    stored.set(realm, { variables, outline: await openOutline(key, comments) });
-  }
-  return stored;
-}
-
 const kindOf = (path: string): ReturnType<typeof lstatSync> =>
   attempt(`cannot read ${path}`, () => lstatSync(path, { throwIfNoEntry: false }));
 
@@ -88,7 +68,8 @@ function isTracked(path: string): boolean {
  * A file that is there may have what the realm never had: it is tracked, and so stayed, or someone has added to it. The
  * app gets those values too, so their lines and the file's comments stay.
  */
-function sheetFor(vault: Vault, realm: string, path: string, { variables, outline }: Stored): Sheet {
+function fileFor(vault: Vault, realm: string, path: string, stored: LayerText): FileToWrite {
+  const { variables } = stored;
   const odd = [...variables.keys()].find((key) => !DOTENV_KEY.test(key));
   if (odd !== undefined) {
     const message = `${odd}: a dotenv file cannot hold a key with other than letters, digits and _ . -`;
@@ -102,33 +83,26 @@ function sheetFor(vault: Vault, realm: string, path: string, { variables, outlin
   // A link may lead to another project's file.
   if (kind && !kind.isFile()) throw new EnvyError("CONFLICT", "is not a regular file", "move it away first");
   attempt("cannot be written", () => accessSync(dirname(path), constants.W_OK));
-  const text = kind ? unixLines(decodeText(readInput(path))) : "";
-  const lines = new Map(Array.from(statementsOf(text), (line) => [line.key ?? "", line]));
-  lines.delete("");
+  const text = kind ? textOfFile(readInput(path)) : "";
+  const present = splitFile(text, valuesIn(text));
   const staysWhole = text !== "" && isTracked(path);
-  const retained = new Map<string, string>();
-  for (const [key, line] of lines) {
+  const layer = { ...stored, variables: new Map(variables), spellings: new Map(stored.spellings) };
+  for (const [key, value] of present.variables) {
     if (variables.has(key) || (!staysWhole && vault.read((db) => keyHasHistory(db, { realm, key })))) continue;
-    retained.set(key, line.head + line.spelling);
+    layer.variables.set(key, value);
+    layer.spellings.set(key, present.spellings.get(key) ?? textOf(value));
   }
-  const values = new Map(Array.from(lines, ([key, { written }]) => [key, written.source]));
-  const whole = staysWhole || retained.size > 0 ? merged(outlineOfFile(text, values), outline) : outline;
-  return {
-    name: basename(path),
-    variables,
-    retained,
-    outline: fitted(whole, [...variables.keys(), ...retained.keys()]),
-  };
+  if (staysWhole || layer.variables.size > variables.size) layer.outline = mergedText(present.outline, stored.outline);
+  return { name: basename(path), variables, layer };
 }
 
-/** The files that the loader will find beside the sheets. */
+/** The files that the loader will find beside those that are written. */
 async function packageOf(
   { directory, loader, environments }: Description,
-  sheets: Sheet[],
+  toWrite: FileToWrite[],
   root?: PackageFiles,
 ): Promise<PackageFiles> {
-  // Where the loader is not known, envy's own rules are the best guess.
-  const reading = readingOf(loader, loader.dialect ? undefined : NOTHING);
+  const reading = readingFor(loader);
   const files: PackageFiles["files"] = new Map();
   const names = [
     loader.defaults,
@@ -137,7 +111,7 @@ async function packageOf(
   ];
   for (const name of new Set(names)) {
     const path = join(directory, name ?? "");
-    if (!name || sheets.some((sheet) => sheet.name === name) || !kindOf(path)?.isFile()) continue;
+    if (!name || toWrite.some((file) => file.name === name) || !kindOf(path)?.isFile()) continue;
     const source = await unlessRefused(() => readFile(name, readInput(path), reading));
     if (source) files.set(name, source);
   }
@@ -147,18 +121,18 @@ async function packageOf(
 function noticesOn(
   path: string,
   { loader }: Description,
-  { variables, name }: Sheet,
+  { variables, name, layer }: FileToWrite,
   composed: Composed,
 ): Omit<WriteBack, "files"> {
-  const stored = loader.dialect ? [] : [...variables];
-  const referring = stored.flatMap(([key, value]) => (hasReferences(value) ? key : []));
-  const disputed = stored.flatMap(([key, value]) =>
-    !hasReferences(value) && dissenters(key, value).length > 0 ? key : [],
-  );
+  const respelled = loader.dialect ? [] : [...variables].filter(([key]) => !layer.spellings.has(key));
+  const referring = respelled.flatMap(([key, value]) => (hasReferences(value) ? key : []));
+  const disputed = respelled.flatMap(([key, value]) => (!hasReferences(value) && isDisputed(key, value) ? key : []));
+  const withDollar = disputed.filter((key) => textOf(variables.get(key) ?? "").includes("$"));
   const say = (keys: string[], what: string): string[] =>
     keys.length > 0 ? [`${path}: ${listed(keys)}: ${what}`] : [];
   const notices = [
     ...say(composed.resolved, `written without its references, which ${loader.name} would not follow as envy does`),
+    ...say(withDollar, "if your loader expands $ even in single quotes, as Next.js and Vite do, write it as \\$"),
     ...say(referring, "has references, so your loader must expand them"),
     ...(loader.onlyBase && name !== BASE ? [`${path}: ${loader.name} reads this file only if it is told to`] : []),
   ];
@@ -178,15 +152,15 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
     const hint = "`envy export --format dotenv > .env` writes its variables to one file";
     throw new EnvyError("INVALID", "this directory was linked by hand, so it has no files to write back", hint);
   }
-  const stored = await openRealms(
+  const stored = await openLayers(
     vault,
     new Set(members.flatMap((member) => layersIn(member).map(({ realm }) => realm))),
   );
-  const storedIn = ({ realm }: Layer): Stored => stored.get(realm) as Stored;
+  const storedIn = ({ realm }: Layer): LayerText => stored.get(realm) as LayerText;
   const files: WriteBack["files"] = [];
   const packages = new Map<string | undefined, PackageFiles>();
   for (const member of members) {
-    const sheets = new Map<Sheet, string>();
+    const toWrite = new Map<FileToWrite, string>();
     const layers = layersIn(member, only);
     for (const layer of layers) {
       const { realm, owner, path } = layer;
@@ -197,17 +171,17 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
       const isEmpty = contents.variables.size + contents.outline.length === 0;
       if (isEmpty && (!kindOf(path)?.isFile() || isTracked(path))) continue;
       const shown = relative(start, path);
-      sheets.set(await within(`nothing was written: ${shown}`, () => sheetFor(vault, realm, path, contents)), shown);
+      toWrite.set(await within(`nothing was written: ${shown}`, () => fileFor(vault, realm, path, contents)), shown);
     }
-    const pkg = await packageOf(member, [...sheets.keys()], packages.get(member.root));
+    const pkg = await packageOf(member, [...toWrite.keys()], packages.get(member.root));
     packages.set(member.directory, pkg);
     const environments = new Map(
       Array.from(member.environments, ([name, all]) => [name, all.map((layer) => storedIn(layer).variables)]),
     );
-    for (const [sheet, composed] of await compose(pkg, [...sheets.keys()], environments, only)) {
-      const path = sheets.get(sheet) as string;
+    for (const [file, composed] of await compose(pkg, [...toWrite.keys()], environments, only)) {
+      const path = toWrite.get(file) as string;
       files.push({ path, text: composed.text });
-      const said = noticesOn(path, member, sheet, composed);
+      const said = noticesOn(path, member, file, composed);
       notices.push(...said.notices);
       warnings.push(...said.warnings);
     }

@@ -6,7 +6,7 @@ import { type LayerText, splitFile, textOfFile, valuesIn } from "../../formats/o
 import { sealText } from "../../realms/comments";
 import { readLayers } from "../../realms/layer-text";
 import { applyDraft, type ChangeCommand, type Draft, type NewComments } from "../../store/changes";
-import { checkValue, type NewValue, sealValues } from "../../vault/update";
+import { checkValue, type NewValue, sealSpellings, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import { readValues } from "../loaders/read";
 import type { Loader } from "../loaders/table";
@@ -63,13 +63,15 @@ export function takeIn(
         const isEmptied = value === "" && layers.some(({ variables }) => variables.get(key));
         if (isEmptied || writtenIn(before, key) === writtenIn(after, key)) continue;
         const realm = realmOf?.(key) ?? last;
-        entries.set(`${realm}\n${key}`, { realm, key, value });
+        entries.set(`${realm}\n${key}`, { realm, key, value, spelling: after.spellings.get(key) });
       }
       if (realms.length === 1 && after.outline !== before.outline)
         comments.set(last, await sealText(dataKey, last, after.outline));
     }
     entries.forEach(checkValue);
-    const { put } = await sealValues(vault, db, dataKey, [...entries.values()], "overwrite");
+    const changed = await sealValues(vault, db, dataKey, [...entries.values()], "overwrite");
+    // A loader may read `a$b` and `'a$b'` differently, so new quotes are a change too.
+    const put = [...changed.put, ...(await sealSpellings(db, dataKey, [...entries.values()]))];
     return () => ({ edits: applyDraft(db, command, { ...makingLayers(db), put, comments }), spared: [...spared] });
   });
 }

@@ -21,6 +21,7 @@ import { piecesOf } from "../../formats/references/syntax";
 import { type Header, isHex, type Position } from "./header";
 import { MEMBER_NAME, type NamedMember } from "./names";
 import { parseProject, type SharedProject } from "./project";
+import { formatSpelling, parseSpelling } from "./spelling";
 
 const MAX_STATE_BYTES = 16 * 1024 * 1024;
 const MIN_PADDING_STEP = 4096;
@@ -37,6 +38,8 @@ export interface SharedValue {
   /** The name of the member who last changed it. */
   by: string;
   mark?: Mark;
+  /** From version 2 on, how the value was written in its file. */
+  spelling?: string;
   /** From version 2 on, the fields of a later envy, which are passed on as they are. */
   unknown?: JsonObject;
 }
@@ -72,13 +75,14 @@ export function rosterOf({ salt, members }: Pick<State, "salt" | "members">): st
   return new Bun.CryptoHasher("sha256", Buffer.from(salt, "hex")).update(names).digest("hex");
 }
 
-function formatShared({ value, modified, by, mark, unknown }: SharedValue): object {
+function formatShared({ value, modified, by, mark, spelling, unknown }: SharedValue): object {
   return {
     value: textOf(value),
     references: hasReferences(value) || undefined,
     modified,
     by,
     replace: mark,
+    spelling: formatSpelling(spelling, value),
     ...unknown,
   };
 }
@@ -134,6 +138,7 @@ const isShared = objectWith({
   modified: isTime,
   by: isName,
   replace: optional(listOf(isName)),
+  spelling: isAnything,
 });
 
 const isState = objectWith({
@@ -150,10 +155,11 @@ const isState = objectWith({
 });
 
 function parseShared(item: Shaped<typeof isShared>, version: number): SharedValue {
-  const { value, references, modified, by, replace: mark, ...unknown } = item;
+  const { value, references, modified, by, replace: mark, spelling, ...unknown } = item;
   if (version === 1) return { value, modified, by, mark };
   expect(references === undefined || (references === true && parsed(() => piecesOf({ references: value }))));
-  return { value: references ? { references: value } : value, modified, by, mark, unknown };
+  const stored = references ? { references: value } : value;
+  return { value: stored, modified, by, mark, spelling: parseSpelling(spelling, stored), unknown };
 }
 
 /** Throws DAMAGED unless this is a whole state, and was written for that header. */

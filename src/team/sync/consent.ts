@@ -4,13 +4,19 @@
  */
 import type { Address } from "../../base/names";
 import { sameValue, textOf, type Value } from "../../base/value";
+import { mentionedIn } from "../../formats/outline/file";
 import { namesIn } from "../../formats/references/syntax";
 import { runsCode } from "./guarded";
 import { isGiven, partsOfCode, type RealmValues, readersIn, withTheirReaders } from "./readers";
 
 export type Danger = "guarded" | "reference";
 
-export interface IncomingValues<Item = { value: Value }> {
+interface Spelled {
+  value: Value;
+  spelling?: string;
+}
+
+export interface IncomingValues<Item = Spelled> {
   /** The values that the project's teams have now. */
   theirs: RealmValues<Item>;
   /** The values that are here, and that stay if a change is held. */
@@ -61,12 +67,22 @@ function judgesOf(incoming: IncomingValues): Map<string, Judge[]> {
   return judges;
 }
 
+/** A loader that is served the files follows a `$` or a command in a spelling, also where envy takes it as text. */
+function dangerInSpelling({ value, spelling = "" }: Spelled, isOwn: IncomingValues["isOwn"]): Danger | undefined {
+  if (/\$\(|`/.test(spelling) && !/^\s*'[^']*'$/.test(spelling)) return "guarded";
+  const judged = namesIn(value);
+  return mentionedIn(spelling).some((name) => isOwn(name) && !judged.includes(name)) ? "reference" : undefined;
+}
+
 /** For a key whose value, or whose absence, is about to be taken from `theirs`. */
 export function dangerIn(incoming: IncomingValues): (address: Address) => Danger | undefined {
   let judges: Map<string, Judge[]> | undefined;
   return ({ realm, key }) => {
-    const value = incoming.theirs.get(realm)?.get(key)?.value;
+    const item = incoming.theirs.get(realm)?.get(key);
+    const value = item?.value;
     if (value !== undefined && runsCode(key, textOf(value))) return "guarded";
+    const inSpelling = item && dangerInSpelling(item, incoming.isOwn);
+    if (inSpelling) return inSpelling;
     judges ??= judgesOf(incoming);
     for (const judge of judges.get(realm) ?? []) {
       const danger = judge(key, value);
@@ -109,7 +125,7 @@ export function endangeredByLinks(
 }
 
 /** The values that a token takes: the teams', but what needs consent stays as it was when the token was made. */
-export function admitted<Item extends { value: Value }>(
+export function admitted<Item extends Spelled>(
   incoming: IncomingValues<Item>,
 ): { realms: Map<string, Map<string, Item>>; held: Address[] } {
   const dangerOf = dangerIn(incoming);
@@ -118,8 +134,9 @@ export function admitted<Item extends { value: Value }>(
     const [made, taken] = [incoming.mine.get(realm), new Map<string, Item>()];
     for (const key of new Set([...keys.keys(), ...(made?.keys() ?? [])])) {
       const [earlier, later] = [made?.get(key), keys.get(key)];
-      const isHeld = !sameValue(earlier?.value, later?.value) && dangerOf({ realm, key });
-      if (isHeld) held.push({ realm, key });
+      const isChanged = !sameValue(earlier?.value, later?.value);
+      const isHeld = (isChanged || earlier?.spelling !== later?.spelling) && dangerOf({ realm, key });
+      if (isHeld && isChanged) held.push({ realm, key });
       const item = isHeld ? earlier : later;
       if (item) taken.set(key, item);
     }

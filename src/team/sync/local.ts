@@ -12,7 +12,7 @@ import type { Vault } from "../../vault/vault";
 import { type Adoption, hashValue, type Team } from "../record";
 import type { Hashes, Snapshot } from "./merge";
 
-export type LocalValues = Map<string, Map<string, { value: Value; modified: number }>>;
+export type LocalValues = Map<string, Map<string, { value: Value; modified: number; spelling?: string }>>;
 
 /** All that a sync asks of the store. */
 export interface Local {
@@ -41,14 +41,14 @@ export async function readLocal(vault: Vault, db: Database, key: DataKey, realms
     .map((realm) => [realm, getVariables(db, realm)] as const);
   const local: LocalValues = new Map();
   for (const [realm, rows] of stored) {
-    const values = await vault.unseal(key, rows).catch((error: EnvyError) => {
+    const values = await vault.unsealWhole(key, rows).catch((error: EnvyError) => {
       throw new EnvyError(
         error.code,
         error.message,
         "add it again; or drop its whole realm, and get the team's back with `envy sync --theirs REALM`",
       );
     });
-    local.set(realm, new Map(rows.map(({ key, modified }, i) => [key, { value: values[i] as Value, modified }])));
+    local.set(realm, new Map(values.map((one) => [one.key, one])));
   }
   return {
     values: local,

@@ -1,5 +1,6 @@
 import type { Address } from "../../base/names";
-import { type State, sharedAt, stateTime } from "../format/state";
+import { sameValue } from "../../base/value";
+import { type Realms, type State, sharedAt, stateTime } from "../format/state";
 import { hashValue, type Pending, type Team } from "../record";
 import type { LocalValues } from "./local";
 import { markOf } from "./marks";
@@ -17,6 +18,16 @@ export interface Outgoing {
   unshare?: string[];
 }
 
+/** A value that the team has without a spelling gets the one that it has here. That is no change to the value. */
+function addSpellings(realms: Realms, local: LocalValues): void {
+  for (const [realm, keys] of realms) {
+    for (const [key, shared] of keys) {
+      const { value, spelling } = local.get(realm)?.get(key) ?? {};
+      if (shared.spelling === undefined && sameValue(value, shared.value)) keys.set(key, { ...shared, spelling });
+    }
+  }
+}
+
 /** The team's state with local edits in it. `change` is the store's latest. */
 export function propose(team: Team, state: State, local: LocalValues, outgoing: Outgoing, change: number): Proposal {
   const { send, share = [], unshare = [] } = outgoing;
@@ -30,10 +41,18 @@ export function propose(team: Team, state: State, local: LocalValues, outgoing: 
     if (item) {
       const { value, modified } = item;
       const mark = markOf(team, address, value);
-      realms.get(realm)?.set(key, { ...sharedAt(state, address), value, modified: stateTime(modified), by, mark });
+      realms.get(realm)?.set(key, {
+        ...sharedAt(state, address),
+        value,
+        modified: stateTime(modified),
+        by,
+        mark,
+        spelling: undefined,
+      });
     } else realms.get(realm)?.delete(key);
     sent.set(realm, (sent.get(realm) ?? new Map()).set(key, item ? hashValue(team, item.value) : null));
   }
+  if (state.version > 1) addSpellings(realms, local);
   for (const realm of unshare) sent.set(realm, null);
   return { state: { ...state, realms }, sent, change };
 }

@@ -9,7 +9,7 @@ export default [
   {
     name: "comments: a second init replaces them",
     file: "realms/comments.ts",
-    from: "merged(stored ?? [], outline)",
+    from: "mergedText(stored, outline)",
     to: "outline",
     caughtBy: ["realms/comments.test.ts", "a repeated init"],
   },
@@ -72,8 +72,8 @@ export default [
   {
     name: "comments: export --files does not ask the loader",
     file: "project/write-back/compose.ts",
-    from: "wrong.add(attempt)",
-    to: "wrong.delete(attempt)",
+    from: "return given.some((one) => one !== wanted);",
+    to: "return false;",
     caughtBy: ["project/write-back.test.ts", "a reference that the loader"],
   },
   {
