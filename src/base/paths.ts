@@ -72,3 +72,8 @@ export function loginName(env: Environment): string {
 export function pathFrom(top: string, path: string): string {
   return relative(top, path).replaceAll(sep, "/");
 }
+
+/** Where replacing.ts records the files that are being written. It exists only while there are any. */
+export function writingDirectory(store: string): string {
+  return `${store}/writing`;
+}

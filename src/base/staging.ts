@@ -35,7 +35,7 @@ const CANNOT_SYNC = ["EINVAL", "ENOTSUP", "EOPNOTSUPP", "ENOSYS", "EBADF", "EISD
 export type FileOwner = Pick<Stats, "uid" | "gid"> & { mode?: number };
 
 /** Makes a new or renamed entry survive a power cut. */
-function syncDirectory(directory: string): void {
+export function syncDirectory(directory: string): void {
   try {
     withFile(directory, "r", fsyncSync);
   } catch (error) {
@@ -89,6 +89,18 @@ function fillUnnamed(staged: string, data: string | Uint8Array, owner: FileOwner
   }
 }
 
+export const STAGED_NAME: RegExp = /^\.envy-[\da-f]{16}\.tmp$/;
+
+/** A temporary name beside `path`. */
+export function stagedPathFor(path: string): string {
+  return join(dirname(path), `.envy-${randomHex(8)}.tmp`);
+}
+
+export function writeStaged(staged: string, data: string | Uint8Array, owner?: FileOwner): void {
+  const flags = WINDOWS && createPrivateFile(staged) ? "r+" : "wx";
+  if (!fillUnnamed(staged, data, owner)) withFile(staged, flags, (fd) => fill(fd, data, owner));
+}
+
 /** Writes a 0600 file beside `path`, has `publish` give it its name, and leaves nothing else behind. */
 function stage(
   path: string,
@@ -96,10 +108,9 @@ function stage(
   owner: FileOwner | undefined,
   publish: (staged: string) => void,
 ): void {
-  const staged = join(dirname(path), `.envy-${randomHex(8)}.tmp`);
+  const staged = stagedPathFor(path);
   try {
-    const flags = WINDOWS && createPrivateFile(staged) ? "r+" : "wx";
-    if (!fillUnnamed(staged, data, owner)) withFile(staged, flags, (fd) => fill(fd, data, owner));
+    writeStaged(staged, data, owner);
     publish(staged);
   } finally {
     rmSync(staged, { force: true });

@@ -207,3 +207,11 @@ export function quickExit(status: number): void {
   // The build's recording of the code's order is written by that clean-up.
   if (loaded && !process.env.BUN_AOT_ORDER_OUT) loaded._exit(status);
 }
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== "ESRCH";
+  }
+}

@@ -1,5 +1,7 @@
 /** From the arguments to an exit status. */
 import { EnvyError } from "../base/errors";
+import { ifKnown, storeDirectory, writingDirectory } from "../base/paths";
+import { canOpen } from "../base/system";
 import type { Vault } from "../vault/vault";
 import { asksForHelp, isFlag, parseArguments, unknownFlag } from "./args";
 import { type Command, changeDirectory, type Result, UsageError } from "./command";
@@ -20,6 +22,7 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
     const args = parseArguments(command.args, words);
     if (args !== "help") {
       await clearDanglingHere();
+      await clearAbandonedWrites();
       if (!QUICK_COMMANDS.includes(path[0] as string)) await tidyServed();
       let vault: Vault | undefined;
       const result = await command.action(args, () => {
@@ -43,6 +46,12 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
   }
   show(await (await import("./help/pages")).renderHelp(command, path));
   return undefined;
+}
+
+/** A command that was killed while it wrote files has left their plaintext under temporary names. */
+async function clearAbandonedWrites(): Promise<void> {
+  const records = ifKnown((env) => writingDirectory(storeDirectory(env)), process.env);
+  if (records && canOpen(records)) (await import("../base/replacing")).removeAbandoned(records);
 }
 
 function report(error: unknown, hint: string | undefined = (error as EnvyError | undefined)?.hint): Result {

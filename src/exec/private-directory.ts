@@ -1,9 +1,11 @@
 /** A directory for plaintext that must exist as a file for a while. */
+
 import { closeSync, lstatSync, mkdtempSync, openSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
-import { attempt, ioError, systemCode } from "../base/errors";
+import { attempt, ioError } from "../base/errors";
 import { libc } from "../base/libc";
+import { isRunning } from "../base/system";
 import { isReservedName } from "../base/windows/devices";
 import { restrictDirectory } from "../base/windows/privacy";
 
@@ -26,14 +28,6 @@ function lock(directory: string, how: number): number | undefined {
   if (libc().flock(fd, how) === 0) return fd;
   closeSync(fd);
   return undefined;
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return systemCode(error) !== "ESRCH";
-  }
 }
 
 /** Says that this process uses the directory, and returns what takes that back. Windows has no such lock. */

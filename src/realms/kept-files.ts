@@ -33,6 +33,22 @@ export function keepFile(vault: Vault, path: string, content: Buffer): Promise<n
   return vault.writeSealed((db, key) => planKeeping(db, key, path, content));
 }
 
+/**
+ * As `keepFile`, for content that `next` is about to replace. `undo --file` steps back from the version that a file
+ * holds, so if `next` is a kept version too, that becomes the newest.
+ */
+export function keepReplaced(vault: Vault, path: string, content: Buffer, next: Buffer): Promise<number> {
+  return vault.writeSealed(async (db, key) => {
+    const keep = await planKeeping(db, key, path, content);
+    const keepNext = (await findEqual(key, getFiles(db, path), next)) && (await planKeeping(db, key, path, next));
+    return () => {
+      const number = keep();
+      keepNext?.();
+      return number;
+    };
+  });
+}
+
 /** Whether the store has each of these keys with this value, in some realm, now or in history. */
 export async function storeHasAll(vault: Vault, variables: Variables): Promise<boolean> {
   const [stored, key] = await vault.readSealed(getRealmsByValue);

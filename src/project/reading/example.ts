@@ -1,10 +1,11 @@
 /** `.env.example`: the keys that a project needs. Its values are never used. */
 import type { Database } from "bun:sqlite";
-import { lstatSync, realpathSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, lstatSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { attempt, EnvyError, within } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { byBytes } from "../../base/names";
+import { createFile } from "../../base/staging";
 import { decodeText } from "../../formats/encoding";
 import { parseDotenv } from "../../formats/read/dotenv";
 import { DOTENV_KEY } from "../../formats/read/statements";
@@ -28,8 +29,10 @@ export function writeExample(directory: string, keys: Set<string>): number {
   const path = join(directory, EXAMPLE);
   const lines = [...keys].sort(byBytes).flatMap((key) => (DOTENV_KEY.test(key) ? [`${key}=\n`] : []));
   if (lines.length === 0 || isThere(path)) return 0;
-  attempt(`cannot write ${EXAMPLE}`, () => writeFileSync(path, lines.join(""), { flag: "wx" }));
-  return lines.length;
+  // An empty or partial example would let `check` pass for good.
+  const made = attempt(`cannot write ${EXAMPLE}`, () => createFile(path, lines.join("")));
+  if (made) attempt(`cannot write ${EXAMPLE}`, () => chmodSync(path, 0o666 & ~process.umask()));
+  return made ? lines.length : 0;
 }
 
 /** The nearest example from `start` up to `top`. */
