@@ -55,6 +55,14 @@ test("a new comment in edit leaves the other lines as they were written", async 
   expect(await exported(m)).toBe(`${text}# note\r\n`);
 });
 
+test("a renamed key keeps its spelling, and so does one that is copied to an environment that stands alone", async () => {
+  using m = await shop({ ".env": 'OLD="${NAME}"\n' });
+  await m.envy("move OLD NEW");
+  await m.envy("link -e production --standalone");
+  expect(await exported(m)).toBe('NEW="${NAME}"\n');
+  expect(m.read("shop/.env.production")).toBe('NEW="${NAME}"\n');
+});
+
 test("a backup has the spellings", async () => {
   using m = await shop();
   using laptop = new Workshop();

@@ -3,9 +3,9 @@ import type { Database } from "bun:sqlite";
 import { EnvyError } from "../../base/errors";
 import { checkKey } from "../../base/names";
 import { listed, shellWord } from "../../base/text";
-import type { Value } from "../../base/value";
+import { parseOutline } from "../../formats/outline/outline";
 import { isReferable, namesIn, withNameReplaced } from "../../formats/references/syntax";
-import { openOutline, sealOutline } from "../../realms/comments";
+import { openText, sealOutline } from "../../realms/comments";
 import { applyDraft, type NewComments } from "../../store/changes";
 import { getComments } from "../../store/comments";
 import { getVariables, hasVariable } from "../../store/variables";
@@ -61,10 +61,8 @@ export function renameKey(vault: Vault, start: string, from: string, to: string)
       );
     }
     const rows = [...names.keys()].flatMap((realm) => getVariables(db, realm));
-    const values = await vault.unseal(dataKey, rows);
     const [entries, referring] = [[] as NewValue[], new Set<string>()];
-    for (const [i, { realm, key, modified }] of rows.entries()) {
-      const value = values[i] as Value;
+    for (const { realm, key, value, modified, spelling } of await vault.unsealWhole(dataKey, rows)) {
       const refers = namesIn(value).includes(from);
       if (key !== from && !refers) continue;
       if (!own.has(realm)) {
@@ -80,18 +78,18 @@ export function renameKey(vault: Vault, start: string, from: string, to: string)
       }
       if (refers && key !== from) referring.add(key);
       const renamed = refers ? withNameReplaced(value, from, to) : value;
-      entries.push({ realm, key: key === from ? to : key, value: renamed, ...(!refers && { modified }) });
+      entries.push({ realm, key: key === from ? to : key, value: renamed, ...(!refers && { modified, spelling }) });
     }
     entries.forEach(checkValue);
     const { put } = await sealValues(vault, db, dataKey, entries, "overwrite");
     const comments: NewComments = new Map();
     for (const realm of sources) {
-      const outline = await openOutline(dataKey, getComments(db, realm));
+      const outline = parseOutline(await openText(dataKey, getComments(db, realm)));
       if (!outline.some(({ key }) => key === from)) continue;
       const lines = outline
         .filter(({ key }) => key !== to)
         .map((line) => (line.key === from ? { ...line, key: to } : line));
-      comments.set(realm, await sealOutline(dataKey, realm, lines));
+      comments.set(realm, await sealOutline(dataKey, realm, lines, getComments(db, realm)));
     }
     return () => {
       applyDraft(db, "rename", { put, comments, drop: sources.map((realm) => ({ realm, key: from })) });

@@ -9,7 +9,7 @@ import { applyDraft, type Draft } from "../../store/changes";
 import { getEnvironment } from "../../store/projects/environments";
 import { getKeys, getVariables } from "../../store/variables";
 import { type NewValue, sealValues } from "../../vault/update";
-import type { Vault } from "../../vault/vault";
+import type { Vault, WholeValue } from "../../vault/vault";
 import { type Checkout, checkoutOf, membersOf, packagesNamed } from "../checkouts";
 import { environmentsOf, realmsInOrder } from "../environments";
 import { requireLink, requirePlace } from "../finding/place";
@@ -108,10 +108,11 @@ export function makeStandalone(vault: Vault, directory: string, environment: str
     const { top } = checkout;
     const all = membersOf(checkout).map((pkg) => inheritedBy(pkg, pkg === top ? undefined : top, environment));
     const values: Values = new Map();
+    const whole = new Map<string, Map<string, WholeValue>>();
     for (const realm of new Set(all.flatMap(({ shared }) => shared))) {
-      const rows = getVariables(db, realm);
-      const opened = await vault.unseal(dataKey, rows);
-      values.set(realm, new Map(rows.map(({ key }, i) => [key, opened[i] as Value])));
+      const opened = await vault.unsealWhole(dataKey, getVariables(db, realm));
+      values.set(realm, new Map(opened.map(({ key, value }) => [key, value])));
+      whole.set(realm, new Map(opened.map((one) => [one.key, one])));
     }
 
     const [entries, made] = [[] as NewValue[], new Map<string, [string, string]>()];
@@ -122,7 +123,9 @@ export function makeStandalone(vault: Vault, directory: string, environment: str
       const realm = realmOfFile(pkg, file);
       made.set(pkg.name, [file, realm]);
       for (const [key, value] of held) {
-        if (!sameValue(values.get(realm)?.get(key), value)) entries.push({ realm, key, value });
+        const source = shared.flatMap((one) => whole.get(one)?.get(key) ?? []).at(-1);
+        const spelling = sameValue(source?.value, value) ? source?.spelling : undefined;
+        if (!sameValue(values.get(realm)?.get(key), value)) entries.push({ realm, key, value, spelling });
       }
     }
     const { put } = await sealValues(vault, db, dataKey, entries, "overwrite");
