@@ -25,6 +25,11 @@ test.each([
   ["test", "node check.js | tee log", "envy run -e test node check.js | tee log"],
   ["start:prod", "node dist/main", "envy run -e production node dist/main"],
   ["build", "pnpm with-env next build", "envy run -e production pnpm with-env next build"],
+  ["dev", "pnpm -r --parallel dev", "envy run pnpm -r --parallel dev"],
+  ["dev:web", "pnpm --filter web dev", "envy run pnpm --filter web dev"],
+  ["build", "npm run build --workspaces", "envy run -e production npm run build --workspaces"],
+  ["test", "yarn workspace api test", "envy run -e test yarn workspace api test"],
+  ["lint", "pnpm -r lint"],
   ["test", "NODE_ENV=test envy run jest"],
   ["test", "dotenv -e .env.ci -- jest", "envy run -e test dotenv -e .env.ci -- jest"],
   ["build", "envy run -e staging vite build"],
@@ -57,6 +62,20 @@ test("in a package without files, only the scripts that load the root's file nee
   expect((await succeeds(m, "init")).stderr).toMatch(
     /^envy: db.package.json: .*\n +"push": "envy run drizzle-kit push"\n$/,
   );
+});
+
+test("a package that has a loader and no file needs envy in the scripts that the root does not start", async () => {
+  using m = new Workshop();
+  const api = { scripts: { dev: "node app.js", build: "node build.js" }, dependencies: { dotenv: "*" } };
+  const root = { workspaces: ["api"], scripts: { build: "npm run build -ws" } };
+  m.project("shop", { ".env": "A=1\n", "package.json": JSON.stringify(root), "api/package.json": JSON.stringify(api) });
+  expect((await succeeds(m, "init")).stderr.split("\n")).toEqual([
+    expect.stringMatching(/^envy: package.json: /),
+    '    "build": "envy run -e production npm run build -ws"',
+    expect.stringMatching(/^envy: api.package.json: /),
+    '    "dev": "envy run node app.js"',
+    "",
+  ]);
 });
 
 needs("git")("a compose env_file that git tracks needs no change", async () => {
@@ -94,7 +113,7 @@ test("init says what turbo must be told, until it has been", async () => {
   const lines = (await succeeds(m, "init --recursive")).stderr.split("\n").filter((line) => line.startsWith(" "));
   expect(lines.map((line) => line.trim())).toEqual([
     '"globalEnv": ["APP_*", "B"]',
-    '"globalPassThroughEnv": ["ENVY_*"]',
+    '"globalPassThroughEnv": ["ENVY_*", "XDG_CONFIG_HOME", "XDG_STATE_HOME"]',
     '"cache": false, in the task "build"',
   ]);
   m.write("shop/turbo.json", `{${lines[0]}, ${lines[1]}, "tasks": {"build": {"cache": false}}}`);

@@ -17,6 +17,8 @@ async function installed(files) {
     DO_NOT_TRACK: "1",
     npm_config_update_notifier: "false",
   });
+  // Turbo hides these from its tasks unless it is told of them.
+  Object.assign(m.env, { XDG_CONFIG_HOME: m.path("config"), XDG_STATE_HOME: m.path("state") });
   m.project("shop", { ...files, ".gitignore": IGNORED });
   await m.commit();
   const install = Bun.spawn(["npm", "install", "--no-audit", "--no-fund", "--ignore-scripts"], {

@@ -5,12 +5,15 @@ import { environmentOf } from "../../base/env-files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { shellWord } from "../../base/text";
 import { askGit, isInRepository } from "../../exec/git";
+import { loaderShownBy, readSigns } from "../loaders/signs";
 import { EXAMPLE } from "../reading/example";
-import { fieldsOf, readManifest, stringsOf } from "./manifest";
-import { isSafeToShow, scriptUnderEnvy } from "./scripts";
+import { fieldsOf, type Manifest, readManifest, stringsOf } from "./manifest";
+import { isSafeToShow, scriptUnderEnvy, verbOf } from "./scripts";
 
 const MAX_SCRIPT_LENGTH = 1000;
 const COMPOSE_FILE = /^(?:docker-)?compose(?:\.[\w-]+)?\.ya?ml$/;
+/** A run inside turbo needs these to find the store and its key file. Turbo passes on the keychain's by itself. */
+const NEEDED_BY_ENVY = ["ENVY_*", "XDG_CONFIG_HOME", "XDG_STATE_HOME"];
 /** Test runners that choose their environment only after envy has started them, by the file that shows each. */
 const TEST_COMMANDS: [file: string, command: string][] = [
   [".rspec", "bundle exec rspec"],
@@ -40,11 +43,19 @@ export interface Advised {
   inherits: boolean;
 }
 
-function aboutScripts({ directory, environments, inherits }: Advised, moved: Set<string>): Advice[] {
+function scriptsIn(directory: string): Manifest {
+  return fieldsOf(readManifest(join(directory, "package.json"))?.scripts);
+}
+
+function aboutScripts(part: Advised, rootVerbs: Set<string>, moved: Set<string>): Advice[] {
+  const { directory, environments } = part;
+  // A package with a loader and no file may have read the root's. It needs envy itself, unless the root starts it.
+  const mayReadRoot = part.inherits && loaderShownBy(readSigns(directory)) !== undefined;
   const stays = (path: string): boolean => existsSync(resolve(directory, path)) && !moved.has(resolve(directory, path));
   const path = join(directory, "package.json");
-  const lines = Object.entries(fieldsOf(readManifest(path)?.scripts)).flatMap(([name, script]) => {
+  const lines = Object.entries(scriptsIn(directory)).flatMap(([name, script]) => {
     if (typeof script !== "string" || script.length > MAX_SCRIPT_LENGTH) return [];
+    const inherits = part.inherits && (!mayReadRoot || rootVerbs.has(verbOf(name)));
     const wanted = scriptUnderEnvy(name, script, { environments, stays, inherits });
     if (wanted === script) return [];
     if (isSafeToShow(wanted)) return [`${JSON.stringify(name)}: ${JSON.stringify(wanted)}`];
@@ -118,6 +129,7 @@ function aboutTurbo(top: Advised, all: Advised[]): Advice[] {
   const field = (name: string, values: string[]): string =>
     `"${name}": [${values.map((value) => JSON.stringify(value)).join(", ")}]`;
   const missing = top.keys.filter((key) => !covers(declared, key));
+  const blocked = NEEDED_BY_ENVY.filter((name) => !covers([...hashed, ...passed], name));
   const hasOwn = all.some((part) => part !== top && part.keys.length > 0);
   const cached = hasOwn
     ? tasks.filter(({ name, task }) => /(?:^|#)(?:build|test)/.test(name) && task.cache !== false && !task.persistent)
@@ -128,7 +140,7 @@ function aboutTurbo(top: Advised, all: Advised[]): Advice[] {
       problem: "turbo's strict mode and its cache know only the variables that are listed",
       lines: [
         ...(missing.length > 0 ? [field("globalEnv", [...hashed, ...missing])] : []),
-        ...(covers(passed, "ENVY_RUN") ? [] : [field("globalPassThroughEnv", [...passed, "ENVY_*"])]),
+        ...(blocked.length > 0 ? [field("globalPassThroughEnv", [...passed, ...blocked])] : []),
       ],
     },
     {
@@ -156,9 +168,10 @@ function aboutIgnoredExamples(all: Advised[]): Advice[] {
 /** For a project, and then its packages. */
 export function adviceFor(all: Advised[]): Advice[] {
   const moved = new Set(all.flatMap(({ directory, files }) => files.map((file) => join(directory, file))));
+  const rootVerbs = new Set(Object.keys(scriptsIn((all[0] as Advised).directory)).map(verbOf));
   return all
     .flatMap((part) => [
-      ...aboutScripts(part, moved),
+      ...aboutScripts(part, rootVerbs, moved),
       ...(part.inherits ? [] : aboutTests(part)),
       ...aboutCompose(part, all),
       ...(part === all[0] ? aboutTurbo(part, all) : []),

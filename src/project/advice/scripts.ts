@@ -12,6 +12,9 @@ const ENVY_RUN = /^envy run +/;
 /** They read no variable of the app, or only start other scripts, which get their own line. */
 const INDIFFERENT =
   /^(?:npx +)?(?:cd|rm|cp|mv|mkdir|echo|exit|export|true|tee|cat|grep|rimraf|tsc|vue-tsc|eslint|biome|prettier|run-[sp]|npm-run-all|npm|yarn|pnpm|bun run|envy)(?:\s|$)/;
+/** They start the scripts of a workspace's packages, which then inherit the root's variables. */
+const INTO_PACKAGES =
+  /^(?:npm|pnpm|yarn|bun) (?:.* )?(?:-r|--recursive|-F|--filter|-ws?|(?:--)?workspaces?|-C|--dir|--prefix|--cwd)(?:[= ]|$)/;
 const TESTS =
   /\b(?:jest|vitest|mocha|ava|(?:playwright|bun|react-scripts|ng|turbo(?: run)?) test|cypress run)\b|\bnode\b.* --test\b/;
 const BUILDS =
@@ -22,7 +25,7 @@ export interface Surroundings {
   environments: string[];
   /** Whether a path in a script leads to a file that has not moved in, and so must go on being loaded. */
   stays(path: string): boolean;
-  /** It is a package without variables of its own, which gets the root's from the root's scripts. */
+  /** The script is of a package without variables of its own, and gets the root's from the root's scripts or needs none. */
   inherits: boolean;
 }
 
@@ -59,8 +62,8 @@ function rewrite(script: string, command: string, around: Surroundings): string 
   if (program !== "" && bare === "") return `${assigned}envy run ${flag}--`;
   // As in `pnpm with-env next build`, where the other script does not know that it is for a build.
   const runsTool = /^(?:npm|pnpm|yarn|bun) /.test(program) && (BUILDS.test(program) || TESTS.test(program));
-  const needsValues =
-    bare !== program || runsTool || (!around.inherits && environment !== undefined && !INDIFFERENT.test(program));
+  const startsApp = environment !== undefined && (!INDIFFERENT.test(program) || INTO_PACKAGES.test(program));
+  const needsValues = bare !== program || runsTool || (startsApp && !around.inherits);
   // Only a plain command can take the prefix: not a subshell, a loop or a comment.
   return needsValues && /^(?!(?:if|then|else|fi|for|while|do|done)\b)[\w./]/.test(bare)
     ? `${assigned}envy run ${flag}${bare}`
@@ -73,6 +76,11 @@ export function scriptUnderEnvy(name: string, script: string, around: Surroundin
     const command = piece.trim();
     return piece.replace(command, () => rewrite(name, command, around));
   });
+}
+
+/** What a script does, such as `dev` for `dev:web`. */
+export function verbOf(script: string): string {
+  return script.split(/[:_-]/)[0] as string;
 }
 
 /** A script can hold a secret, as in `TOKEN=… deploy` or a URL with a password, and no notice may. */

@@ -48,4 +48,18 @@ export default [
     to: "complete -F",
     caughtBy: ["cli/completion.test.ts", "lacks compopt"],
   },
+  {
+    name: "init's advice misses a script that starts the packages' scripts",
+    file: "project/advice/scripts.ts",
+    from: " || INTO_PACKAGES.test(program)",
+    to: "",
+    caughtBy: ["project/advice.test.ts", "the script dev"],
+  },
+  {
+    name: "init's advice misses a package that reads the root's file",
+    file: "project/advice/advice.ts",
+    from: "part.inherits && (!mayReadRoot || rootVerbs.has(verbOf(name)))",
+    to: "part.inherits",
+    caughtBy: ["project/advice.test.ts", "has a loader and no file"],
+  },
 ];
