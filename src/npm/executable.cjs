@@ -43,9 +43,11 @@ function envyCommand() {
   if (!name) throw new Error(`there is no executable for ${target}`);
   const executable = executableIn(name);
   if (executable) return [executable];
+  // npm 10 can write a lockfile that has only its own machine's package, and then never adds another to it.
   throw new Error(
     `the package ${name}, which holds the executable, is not installed\n` +
-      "hint: remove node_modules, and install again on this machine with optional dependencies allowed",
+      "hint: remove node_modules, and install again on this machine with optional dependencies allowed\n" +
+      "hint: if that does not help, the lockfile lacks it; remove envy from the project, and add it again",
   );
 }
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { version } from "../../package.json";
 import { Machine, printed, ROOT } from "../support/machine";
 import { COUNTS_SIGNALS } from "../support/npm";
-import { MANAGERS, must, Registry } from "../support/registry";
+import { MANAGERS, must, Registry, YARN } from "../support/registry";
 
 const SCRIPTS = {
   dev: "envy run --optional node -p process.env.TOKEN",
@@ -64,6 +64,26 @@ for (const [name, { program, add, exec, frozen }] of Object.entries(MANAGERS)) {
     expect(existsSync(m.path("none"))).toBe(false);
   });
 }
+
+test("with Yarn 4, whose alias needs a version: add it, init, and run scripts", async () => {
+  using m = newProject();
+  m.write("shop/.env", "TOKEN=s3cret-token\n");
+  await must(m, `cd shop; ${YARN} add -D envy@npm:${registry.main}@latest; ${YARN} envy init --remove`);
+  expect(await m.inShop(`${YARN} dev`)).toEqual(printed("s3cret-token\n"));
+  expect((await m.inShop(`${YARN} fail`)).status).toBe(42);
+  expect(await m.inShop(`${YARN} node -r envy/config -p process.env.TOKEN`)).toEqual(printed("s3cret-token\n"));
+});
+
+test("the hint mends a lockfile that npm 10 wrote for another platform", async () => {
+  using m = newProject();
+  const npm = MANAGERS["npm 10"].program;
+  const [add, onMac] = [`${npm} install -D envy@npm:${registry.main}`, "--os=darwin --cpu=arm64"];
+  await must(m, `cd shop; ${add} ${onMac}; rm package-lock.json; ${npm} install ${onMac}`);
+  await must(m, `cd shop; rm -r node_modules; ${npm} install`);
+  const envy = "node_modules/.bin/envy version";
+  expect((await m.inShop(envy)).stderr).toContain("remove envy from the project, and add it again");
+  expect(await must(m, `cd shop; ${npm} remove envy; ${add}; ${envy}`)).toContain(`v${version}`);
+});
 
 test("under its own name and without Bun, it works, has types, and comes with one executable", async () => {
   using m = newProject();

@@ -5,7 +5,7 @@ import { mustRun } from "../../build";
 import { ENVY, Machine, ROOT, until } from "./machine";
 
 const TOOLS = join(ROOT, ".tools/registry");
-const VERSIONS = { verdaccio: "6.8.0", pnpm: "10.34.10", npm: "10.9.11" };
+const VERSIONS = { verdaccio: "6.8.0", pnpm: "10.34.10", npm: "10.9.11", "@yarnpkg/cli-dist": "4.18.1" };
 const tool = (path) => join(TOOLS, "node_modules", path);
 
 /** How each adds a dev dependency, runs a package's command, and installs from its lockfile. */
@@ -26,6 +26,8 @@ export const MANAGERS = {
   },
   Bun: { program: "bun", add: "add -d", exec: "bun x --no-install", frozen: "install --frozen-lockfile" },
 };
+
+export const YARN = tool(".bin/yarn");
 
 export async function must(m, script) {
   const { status, stdout, stderr } = await m.sh(`set -e; ${script}`);
@@ -70,6 +72,8 @@ export class Registry extends Machine {
   serve(m) {
     const quiet = "audit=false\nfund=false\nupdate-notifier=false\nprogress=false\n";
     m.write(".npmrc", `registry=http://${this.host}/\n//${this.host}/:_authToken=none\n${quiet}`);
+    const yarn = "unsafeHttpWhitelist: [127.0.0.1]\nenableTelemetry: false\nnpmMinimalAgeGate: 0\n";
+    m.write(".yarnrc.yml", `npmRegistryServer: http://${this.host}\n${yarn}`);
     m.env.PATH = m.env.PATH.replace(`${dirname(ENVY)}:`, "");
     m.env.NPM_CONFIG_REGISTRY = `http://${this.host}/`;
     return m;
