@@ -102,7 +102,7 @@ export class PrivateDirectory {
   }
 
   /** Writes a 0600 file, named as closely to `wanted` as is safe, and returns its path. */
-  write(wanted: string, content: string): string {
+  write(wanted: string, content: string | Uint8Array): string {
     let name = wanted.replace(/[^\w.-]|^\./g, "_").slice(0, 200);
     // Windows drops a dot at the end.
     if (WINDOWS) name = (isReservedName(name) ? `_${name}` : name).replace(/\.$/, "_");

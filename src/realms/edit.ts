@@ -37,9 +37,15 @@ export interface SavedEdits {
   warnings: string[];
 }
 
-export interface Editing {
-  /** For the file's name. */
+/** What is edited: a realm, or an environment of the project in `directory`. */
+export interface Subject {
   name: string;
+  directory?: string;
+}
+
+export interface Editing {
+  subject: Subject;
+  sections: Section[];
   text: string;
   /** Applies the edited text. After a CONFLICT, saving again overwrites. */
   save(text: string): Promise<SavedEdits>;
@@ -168,5 +174,10 @@ export async function editRealm(vault: Vault, name: string, isScript: boolean): 
     }
     return { ...(await saveSections(vault, [[section, edited]])), warnings };
   };
-  return { name: realm, text: introduceRealm(realm, section.shown) + section.text, save };
+  return {
+    subject: { name: realm },
+    sections: [section],
+    text: introduceRealm(realm, section.shown) + section.text,
+    save,
+  };
 }

@@ -9,6 +9,7 @@ import { type FileRow, getFiles } from "../store/files";
 import type { Selection } from "../vault/select";
 import { type KeptFile, keptFileReader } from "./file-origin";
 import { openFile } from "./kept-files";
+import { isUnsavedEdit, searchableEdit } from "./unsaved-edits";
 
 function isSpelledIn(text: string, value: string): boolean {
   const bytes = Buffer.from(text);
@@ -34,6 +35,12 @@ function isOwn({ text, variables, origins }: KeptFile, { realm, key }: Selection
   return key === undefined || variables.has(key) || new RegExp(`(?<!\\w)${RegExp.escape(key)}\\s*[=:]`).test(text);
 }
 
+/** An unsaved edit is the own file of each realm that was in the editor. */
+function asKeptFile(content: Buffer, { realm }: Selection): KeptFile {
+  const { realms, text } = searchableEdit(content);
+  return { text, variables: new Map(), origins: realms.includes(realm) ? [realm] : realms };
+}
+
 /** One that is encrypted or damaged cannot be searched, so it may hold anything. */
 export async function filesThatMayHold(
   db: Database,
@@ -44,7 +51,7 @@ export async function filesThatMayHold(
   const read = keptFileReader(db);
   const mayHold = async (path: string, content: Buffer): Promise<boolean> => {
     if (isAgeFile(content)) return true;
-    const file = await read(key, path, content);
+    const file = isUnsavedEdit(path) ? asKeptFile(content, scope) : await read(key, path, content);
     return isOwn(file, scope) || erased.some(([name, value]) => holdsSecret(file, name, value));
   };
   const found: FileRow[] = [];

@@ -1,7 +1,7 @@
 /** `undo --file`: choosing the version of a kept file to bring back, also after its directory has moved. */
 import type { Database } from "bun:sqlite";
 import { existsSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { HISTORY_DAYS } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { readInput } from "../base/files";
@@ -36,11 +36,13 @@ function realName(path: string): string {
 
 /** The kept files that have this file's name, and whose directory is gone. */
 function strandedLike(db: Database, path: string): string[] {
-  return getFilePaths(db).filter((other) => basename(other) === basename(path) && isStranded(other));
+  return getFilePaths(db).filter(
+    (other) => isAbsolute(other) && basename(other) === basename(path) && isStranded(other),
+  );
 }
 
 function notKept(db: Database, path: string): EnvyError {
-  const [paths, stranded] = [getFilePaths(db), strandedLike(db, path)];
+  const [paths, stranded] = [getFilePaths(db).filter(isAbsolute), strandedLike(db, path)];
   const moved = stranded.map((old) => `\`envy undo --file ${shellWord(old)}\``).join(" or ");
   const hint =
     (moved && `if this directory has moved, name the file's old path: ${moved}`) ||

@@ -1,61 +1,44 @@
-import { EnvyError } from "../../base/errors";
-import { readInput } from "../../base/files";
 import { isTerminal } from "../../base/system";
 import { listed } from "../../base/text";
-import { PrivateDirectory } from "../../exec/private-directory";
-import { captureInheritance, type Inheritance } from "../../exec/spawn/inheritance";
-import { decodeText } from "../../formats/encoding";
-import { editProject } from "../../project/changing/edit";
+import { captureInheritance } from "../../exec/spawn/inheritance";
+import { editProject, findUnsavedEdit } from "../../project/changing/edit";
 import { currentDirectory } from "../../project/finding/place";
-import { type Editing, editRealm, type SavedEdits } from "../../realms/edit";
+import { editRealm } from "../../realms/edit";
 import { realmExists } from "../../vault/listing";
 import { realmOf } from "../../vault/select";
 import { command, UsageError } from "../command";
-import { beforeExit } from "../exit";
 import { noteEditMeant } from "../hints/set-slips";
 import { tipOfSync } from "../hints/teams";
+import { editUntilSaved } from "../shared/editing";
 import { PROJECT_FLAGS } from "../shared/flags";
 import { noteHidden, showWrites } from "../shared/writes";
-import { runEditor } from "../terminal/editor";
-import { showDone, showError, showHint, showNotice, showTable } from "../terminal/output";
-import { confirm } from "../terminal/prompt";
-import { SIGNS } from "../terminal/table";
-
-/** Offers the editor again for as long as its text cannot be saved. */
-async function editUntilSaved({ name, text, save }: Editing, inheritance: Inheritance): Promise<SavedEdits> {
-  const directory = new PrivateDirectory();
-  beforeExit(() => directory.remove());
-  const path = directory.write(`${name}.env`, text);
-  for (;;) {
-    await runEditor(path, inheritance);
-    try {
-      return await save(decodeText(readInput(path)));
-    } catch (error) {
-      if (!(error instanceof EnvyError) || !isTerminal(0)) throw error;
-      showError(error);
-      if (error.code === "CONFLICT" && !error.hint) showHint("saving again overwrites them with what the file has");
-      if (!(await confirm("Edit again?"))) throw new EnvyError(error.code, "nothing was changed");
-    }
-  }
-}
+import { showDone, showNotice, showTable } from "../terminal/output";
+import { renderTime, SIGNS } from "../terminal/table";
 
 export default command({
   meta: { name: "edit", description: "change this project's variables, or a realm, in your editor" },
-  args: { ...PROJECT_FLAGS, realm: { type: "positional", completes: "realm", required: false } },
+  args: {
+    ...PROJECT_FLAGS,
+    resume: { type: "boolean", description: "open the text of the latest edit that was not stored" },
+    realm: { type: "positional", completes: "realm", required: false },
+  },
   details: [
     "Opens dotenv text in $VISUAL or $EDITOR, in a private file that is removed afterwards. Without a realm, it has a section for each layer of the environment. Comments and order are kept. A $ is plain text, unless the line starts with `expand`, as in `expand URL=db://${HOST}`.",
-    "Only what you changed is applied, as one change. If the text cannot be read, or someone else changed the same key meanwhile, envy offers the editor again. An editor that fails changes nothing.",
+    "Only what you changed is applied, as one change. If the text cannot be read, or someone else changed the same key meanwhile, envy offers the editor again. An editor that fails changes nothing, and envy keeps the text for --resume.",
   ],
   examples: ["envy edit", "envy edit -e production", "EDITOR='code -w' envy edit dev"],
-  async action({ env, realm }, open) {
-    if (realm !== undefined && env !== undefined) throw new UsageError("give a realm or -e, not both");
+  async action({ resume, ...named }, open) {
+    if (named.realm !== undefined && named.env !== undefined) throw new UsageError("give a realm or -e, not both");
     const inheritance = captureInheritance();
     const vault = open();
+    const resumed = resume ? vault.read((db) => findUnsavedEdit(db, currentDirectory(), named)) : undefined;
+    if (resumed) showDone(`opening ${resumed.row.path}, from ${renderTime(new Date(resumed.row.created * 1000))}`);
+    const realm = resumed && resumed.subject.directory === undefined ? resumed.subject.name : named.realm;
     const isNew = realm !== undefined && !realmExists(vault, realm);
     const editing = await (realm === undefined
-      ? editProject(vault, { directory: currentDirectory(), environment: env })
+      ? editProject(vault, { directory: currentDirectory(), environment: resumed?.subject.name ?? named.env })
       : editRealm(vault, realm, !isTerminal(0)));
-    const { edits, commented, warnings } = await editUntilSaved(editing, inheritance);
+    const { edits, commented, warnings } = await editUntilSaved(vault, editing, inheritance, resumed);
     if (edits.length + commented.length === 0) {
       vault.ui.tip("nothing was changed; if your editor is still open, make it wait, as in `code -w`");
     }

@@ -2,14 +2,15 @@
 import type { Database } from "bun:sqlite";
 import { environmentOf, isLocal } from "../../base/env-files";
 import { EnvyError } from "../../base/errors";
-import { listed } from "../../base/text";
+import { listed, shellWord } from "../../base/text";
 import { type Contents, formatHeading, introduceSections, parseSections } from "../../formats/editor-text";
 import { type Editing, openSection, type Section, saveSections } from "../../realms/edit";
+import { getUnsavedEdits, type UnsavedEdit } from "../../realms/unsaved-edits";
 import type { Draft } from "../../store/changes";
 import { teamOfRealm } from "../../store/teams";
 import { hasRealm } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
-import { requireLink } from "../finding/place";
+import { findStored, requireLink, requirePlace } from "../finding/place";
 import { describeProject, type Layer, labelOf, phraseOf } from "../layers";
 import { layersOf } from "../loaders/table";
 import { type Asked, settleEnvironment } from "../reading/variables";
@@ -100,5 +101,21 @@ export async function editProject(vault: Vault, asked: Asked): Promise<Editing> 
     return { ...(await saveSections(vault, edited, newLayers)), warnings };
   };
   const text = introduceSections(environment, further) + body.join("");
-  return { name: environment, text, save };
+  const subject = { name: environment, directory: vault.read((db) => requirePlace(db, directory)).directory };
+  return { subject, sections: [...sections.values()], text, save };
+}
+
+/** The newest unsaved edit of a realm or of the project in `directory`, or only of the one that is named. */
+export function findUnsavedEdit(db: Database, directory: string, named: { realm?: string; env?: string }): UnsavedEdit {
+  const [all, here] = [getUnsavedEdits(db), findStored(db, directory)?.directory];
+  const found = all.find(({ subject }) =>
+    subject.directory === undefined
+      ? named.env === undefined && subject.name === (named.realm ?? subject.name)
+      : named.realm === undefined && subject.directory === here && subject.name === (named.env ?? subject.name),
+  );
+  if (found) return found;
+  const other = all[0]?.subject;
+  const words = other?.directory === undefined ? other?.name : `-C ${shellWord(other.directory)} -e ${other.name}`;
+  const hint = words && `the latest is opened by \`envy edit --resume ${words}\``;
+  throw new EnvyError("NOT_FOUND", `there is no ${other ? "such unsaved edit here" : "unsaved edit"}`, hint);
 }
