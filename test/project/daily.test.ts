@@ -174,3 +174,14 @@ test("copy puts one environment's value into another's own layer, and replaces n
   for (const line of ["copy URL", "copy URL -e test", "copy URL other -e test -e qa"])
     await m.fails(line, { status: 1 });
 });
+
+test("a slip gets the command that was meant", async () => {
+  using m = await shop();
+  m.write("shop/more.env", "NEW=x\n");
+  const hintOf = async (line) => (await m.envy(line)).stderr.match(/^hint: (?:.*: )?(.*)/m)?.[1];
+  expect(await hintOf("import more.env production")).toBe("envy import -e production more.env");
+  expect(await hintOf("copy URL production")).toBe("envy copy URL -e development -e production");
+  expect(await hintOf("copy URL prod qa")).toBe("envy copy URL -e production -e TO");
+  expect(await hintOf("undo production")).toBe("envy undo -e production");
+  expect(await hintOf("move URLS ADDRESS")).toBe("did you mean URL?");
+});

@@ -59,7 +59,7 @@ export default command({
   examples: ["envy undo", "envy undo -e production", "envy undo 12", "envy undo --file .env"],
   async action({ env, C, force, file, number }, open) {
     if (number !== undefined && !/^\d{1,15}$/.test(number)) {
-      throw new UsageError("N must be a number from `envy history`");
+      throw new UsageError("N must be a number from `envy history`", "extra-argument");
     }
     if (env !== undefined && (number ?? file) !== undefined) throw new UsageError("-e takes neither N nor --file");
     const wanted = number === undefined ? undefined : Number(number);

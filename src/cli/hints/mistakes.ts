@@ -5,6 +5,7 @@
 import { statSync } from "node:fs";
 import type { Reason } from "../../base/errors";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
+import { suggest } from "../../base/suggest";
 import { mention, shellWord } from "../../base/text";
 import { NO_UI } from "../../base/ui";
 import { findProject, keysHere } from "../../project/finding/here";
@@ -180,6 +181,28 @@ const environmentAsWord: Guess = [
   },
 ];
 
+const environmentAfterFile: Guess = [
+  ["unreadable-file"],
+  ({ name, words: [file = "", word] }) => {
+    const flag = isFile(file) && !isRealm(word) && environmentFlag(word);
+    return Boolean(flag) && `an environment needs its flag: envy ${name} ${flag} ${shellWord(file)}`;
+  },
+];
+
+const copyWithoutFlags: Guess = [
+  ["extra-argument", ...NO_REALM],
+  ({ words: [key = "", ...rest] }) => {
+    const [from, to] = rest.length > 1 ? rest : [DEFAULT_ENVIRONMENT, ...rest];
+    const flags = `${environmentFlag(from) ?? "-e FROM"} ${environmentFlag(to) ?? "-e TO"}`;
+    return (
+      keysHere(defaultVault(NO_UI)).includes(key) &&
+      `an environment needs its flag: envy copy ${shellWord(key)} ${flags}`
+    );
+  },
+];
+
+const mistypedKey: Guess = [NO_REALM, ({ words: [key = ""] }) => suggest(key, keysHere(defaultVault(NO_UI))) ?? false];
+
 const fileWithoutEnvironment: Guess = [
   NO_REALM,
   ({ name, words: [file = "", more] }) =>
@@ -203,12 +226,15 @@ const editOutside: Guess = [["no-link"], () => "`envy edit REALM` edits a realm,
 const notInvited: Guess = [["no-link"], () => howToJoin(defaultVault(NO_UI), currentDirectory()) ?? false];
 
 const GUESSES: Record<string, Guess[]> = {
-  write: [fileWithoutRealm, fileBeforeRealm],
+  write: [fileWithoutRealm, environmentAfterFile, fileBeforeRealm],
   read: [environmentAsWord, fileWithoutEnvironment, fileBeforeRealm],
   get: [keyApart, environmentAsWord],
   list: [keyApart, environmentAsWord],
   drop: [keyApart, dropForUnset],
   history: [keyApart],
+  undo: [environmentAsWord],
+  copy: [copyWithoutFlags],
+  move: [mistypedKey],
   status: [environmentAsWord],
   check: [environmentAsWord],
   set: [setOutside],
