@@ -50,9 +50,14 @@ export function environmentsOf(pkg: Package, root: Package | undefined): Map<str
   return environments;
 }
 
-/** A link for each environment of the package at `directory`. None if it has no package. */
+/** A link for each environment. */
+export function linksOf(pkg: Package, root: Package | undefined): Link[] {
+  const { directory } = pkg;
+  return Array.from(environmentsOf(pkg, root), ([environment, realms]) => ({ directory, environment, realms }));
+}
+
+/** None if the directory has no package. */
 export function linksOfPackage(db: Database, directory: string): Link[] {
   const pkg = packageAt(db, directory);
-  const environments = pkg ? environmentsOf(pkg, rootOf(db, pkg)) : [];
-  return Array.from(environments, ([environment, realms]) => ({ directory, environment, realms }));
+  return pkg ? linksOf(pkg, rootOf(db, pkg)) : [];
 }

@@ -3,7 +3,8 @@ import type { Database } from "bun:sqlite";
 import { dirname, join, relative, sep } from "node:path";
 import { BASE, environmentOf, isLocal } from "../base/env-files";
 import { shellWord } from "../base/text";
-import { linksAt, requirePlace } from "./finding/place";
+import { linksOf } from "./environments";
+import { requirePlace, withStoredLinks } from "./finding/place";
 import { type Loader, UNKNOWN } from "./loaders/table";
 import { type Package, packageAt, rootOf } from "./package";
 
@@ -67,7 +68,7 @@ export function describeProject(db: Database, start: string): Description {
       : [];
   const files = new Map([...filesOf("root", root), ...filesOf("own", own)]);
 
-  const links = linksAt(db, place);
+  const links = withStoredLinks(own ? linksOf(own, root) : [], place);
   const layers = new Map<string, Layer>();
   for (const realm of new Set(links.flatMap(({ realms }) => realms))) {
     const having = links.filter(({ realms }) => realms.includes(realm)).map(({ environment }) => environment);

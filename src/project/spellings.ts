@@ -34,3 +34,8 @@ export function reachedEnvironment(project: Description, name: string): string {
   if (project.name === undefined) return name;
   return other && !hasOwnLayer(project, name) && hasOwnLayer(project, other) ? other : name;
 }
+
+/** Whether every way of asking for this environment reaches its other spelling. */
+export function isSpellingOnly(project: Description, name: string): boolean {
+  return name !== DEFAULT_ENVIRONMENT && reachedEnvironment(project, name) !== name;
+}

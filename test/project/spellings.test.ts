@@ -46,6 +46,11 @@ test("two spellings that both have a layer stay two environments", async () => {
   expect(await m.seen("URL", "-e production")).toBe("long");
 });
 
+test("status names only the spelling that has the layer", async () => {
+  using m = await shop({ ".env.prod": "URL=short\n" });
+  expect(await m.ok("status")).toContain("Other environments (-e): test, prod.");
+});
+
 test("a realm that was linked to production by hand is production's own", async () => {
   using m = await shop({ ".env.prod": "URL=short\n" });
   await m.ok("add ops URL=linked");
@@ -66,6 +71,9 @@ test("Symfony's dev and development are one environment", async () => {
   using m = await shop({ "composer.json": composer, ".env.dev": "URL=dev\n", ".env.prod": "URL=live\n" });
   expect(JSON.parse(await m.ok("status --json")).environments).toEqual(["development", "test", "production"]);
   expect(await m.seen("URL", "-e dev")).toBe("dev");
+  // Version 0.3.0 stored a link for each spelling.
+  await m.ok("link -e dev shop,shop:dev");
+  expect(JSON.parse(await m.ok("status --json")).environments).toEqual(["development", "test", "production"]);
   expect(await m.seen("URL", "-e prod")).toBe("live");
 });
 

@@ -127,11 +127,10 @@ function renderNewFiles(files: string[]): string {
 }
 
 export function renderProject(status: ProjectStatus, teams: News[], withValues: boolean): StyledLine[] {
-  const { name, directory, environment, keys, missing, packages } = status;
+  const { name, directory, environment, keys, missing, packages, others } = status;
   const width = pageWidth();
   const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;
   const wants = `${EXAMPLE} also wants ${listed(missing ?? [])}. \`envy check${flag} --fill\` asks for the values.`;
-  const others = status.environments.filter((name) => name !== environment);
   const callers = keys.filter(({ isCallers }) => isCallers).map(({ key }) => key);
   const winning = `Your shell has set ${listed(callers)}, and wins. \`envy run --override\` ignores that.`;
   return [

@@ -72,9 +72,14 @@ export function findStored(db: Database, start: string): Place | undefined {
 }
 
 /** A link for each environment that the place has, stored or derived. */
-export function linksAt(db: Database, { home, stored }: Place): Link[] {
-  const derived = environments().linksOfPackage(db, home);
-  return [...new Map([...derived, ...stored].map((link) => [link.environment, link])).values()];
+export function linksAt(db: Database, place: Place): Link[] {
+  return withStoredLinks(environments().linksOfPackage(db, place.home), place);
+}
+
+/** A package's links, with those that were made by hand in a worktree, or in a directory that is no package. */
+export function withStoredLinks(links: Link[], { home, stored }: Place): Link[] {
+  const further = stored.filter(({ directory }) => links.length === 0 || directory !== home);
+  return [...new Map([...links, ...further].map((link) => [link.environment, link])).values()];
 }
 
 export function findPlace(db: Database, start: string): (Place & { links: Link[] }) | undefined {

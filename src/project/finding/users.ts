@@ -4,7 +4,7 @@ import { getLinks, type Link } from "../../store/links";
 import { getPackagesWithRealm } from "../../store/projects/packages";
 import { hasCheckout } from "../../store/projects/tables";
 import { packagesBelow } from "../checkouts";
-import { environmentsOf } from "../environments";
+import { linksOf } from "../environments";
 import { packageOf, rootOf } from "../package";
 
 /** The environments that have one of these realms and no stored link. */
@@ -20,11 +20,9 @@ export function derivedLinksWith(db: Database, realms: string[]): Link[] {
       ...packagesBelow(db, owner).map((pkg) => [pkg, owner] as const),
     ];
     return members.flatMap(([pkg, root]) =>
-      Array.from(environmentsOf(pkg, root), ([environment, realms]) => ({
-        directory: pkg.directory,
-        environment,
-        realms,
-      })).filter((link) => !pkg.links.has(link.environment) && link.realms.some((realm) => wanted.has(realm))),
+      linksOf(pkg, root).filter(
+        (link) => !pkg.links.has(link.environment) && link.realms.some((realm) => wanted.has(realm)),
+      ),
     );
   });
 }

@@ -12,6 +12,7 @@ import { hintIfMoved } from "../finding/gone";
 import { findStored, requireLink } from "../finding/place";
 import { newFilesAt } from "../init/new-files";
 import { describeProject, type Layer } from "../layers";
+import { isSpellingOnly } from "../spellings";
 import { findExample, readExample } from "./example";
 import { type InheritedKeys, inheritanceOf } from "./inheritance";
 import { type ListedProject, listProjects } from "./listing";
@@ -36,6 +37,8 @@ export interface ProjectStatus extends Pick<InheritedKeys, "standsAlone" | "lack
   directory: string;
   environment: string;
   environments: string[];
+  /** Those of the others that are worth naming: not production, where -e production means `prod`. */
+  others: string[];
   /** The later wins. */
   layers: (Layer & { team: string | undefined })[];
   /** The layers of all environments, by realm. */
@@ -110,6 +113,7 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
   );
   const teamOf = (realm: string): string | undefined => vault.read((db) => teamOfRealm(db, realm));
   const projects = listedProjects(vault);
+  const environments = [...description.environments.keys()];
   const { standsAlone, lacking } = inheritanceOf(vault, directory, run.environment);
   return {
     standsAlone,
@@ -117,7 +121,8 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
     name: description.name,
     directory: description.directory,
     environment: run.environment,
-    environments: [...description.environments.keys()],
+    environments,
+    others: environments.filter((name) => name !== run.environment && !isSpellingOnly(description, name)),
     layers: layers.map((layer) => ({ ...layer, team: teamOf(layer.realm) })),
     named,
     keys: [...keys.values()],
