@@ -104,6 +104,20 @@ test("a variable that would choose the loader's mode is named", async () => {
   expect((await surveyed({ ...NEXT, ".env.test": "NODE_ENV=test" })).warnings).toEqual([]);
 });
 
+test.each([
+  [".env", "production", "vite", true],
+  [".env", "development", "vite", false],
+  [".env", "development", "vite vitest", true],
+  [".env.production", "production", "vite vitest", false],
+  [".env.production", "development", "vite", false],
+  [".env.staging", "production", "vite", false],
+  [".env.staging", "staging", "vite", true],
+  [".env.test", "test", "vite vitest", false],
+])("%s with NODE_ENV=%s, for %s, is named: %p", async (file, value, packages, isNamed) => {
+  const { warnings } = await surveyed({ "package.json": npm(packages), [file]: `NODE_ENV=${value}` });
+  expect(warnings).toEqual(isNamed ? [expect.stringMatching(/^NODE_ENV: had no say in the mode of Vite/)] : []);
+});
+
 test("--expand keeps references for a loader that is not known, and resolves once what cannot be kept", async () => {
   const options = { expand: true };
   expect((await surveyed({ ".env": "B=${A}\nA=1\nC='$A'" }, options)).values).toEqual({ B: "${A}", A: "1", C: "$A" });

@@ -198,14 +198,24 @@ function setInPassing(pkg: PackageFiles, environment: string): Difference[] {
   });
 }
 
+/** Whether the loader gets another mode or environment than before, if it inherits this value of its variable. */
+function changesMode({ reading: { loader }, signs }: PackageFiles, environment: string, value: string): boolean {
+  const isOwn = value === spelled(loader, environment);
+  if (!loader.modeKey) return environment === DEFAULT_ENVIRONMENT && !isOwn;
+  const isStandard = STANDARD_ENVIRONMENTS.includes(environment);
+  if (!loader.modeFromFile) return isStandard && !isOwn;
+  // Vitest sets NODE_ENV to test before Vite reads any file, unless it has inherited one.
+  if (environment === "test") return signs.has("npm:vitest") && !isOwn;
+  return value !== loader.modeFromFile && (isStandard ? !isOwn : value !== "production");
+}
+
 /** A variable by which the loader chooses its files or its mode. */
 function choosers(pkg: PackageFiles, environment: string): Difference[] {
   const { loader } = pkg.reading;
   const key = loader.modeKey ?? loader.environmentKey ?? "";
   const isEarly = ({ name }: LoadedFile): boolean => name === BASE || name === LOCAL;
   const entry = winnerIn(loader.modeKey ? realmsOf(pkg, environment) : filesOf(pkg, environment).filter(isEarly), key);
-  const isJudged = loader.modeKey ? STANDARD_ENVIRONMENTS.includes(environment) : environment === DEFAULT_ENVIRONMENT;
-  if (!entry || !isJudged || entry.plain === spelled(loader, environment)) return [];
+  if (!entry || !changesMode(pkg, environment, entry.plain)) return [];
   const why = loader.modeKey
     ? `had no say in the mode of ${loader.name}, but will have under \`envy run\`; drop it with \`envy unset\``
     : `chooses the files that ${loader.name} reads, and envy's environment must now be chosen with -e`;

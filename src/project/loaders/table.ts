@@ -25,6 +25,8 @@ export interface Loader {
   needsBaseOr?: string;
   /** It chooses its mode by this variable before it reads any file, so a value in a file had no say. */
   modeKey?: string;
+  /** The one value of that variable which it does take from a file. It builds every other environment for production. */
+  modeFromFile?: string;
   /** It chooses its environment by this variable, which .env and .env.local may set. */
   environmentKey?: string;
   /** Its way with quotes and `$`. Undefined if that is not known. */
@@ -89,6 +91,8 @@ export const LOADERS: Loader[] = [
     shownBy: ["npm:vite", "npm:astro", "npm:@sveltejs/kit"],
     order: LOCAL_FIRST,
     localInTest: true,
+    modeKey: "NODE_ENV",
+    modeFromFile: "development",
     dialect: "vite",
   },
   { id: "dotenv-flow-expand", shownBy: ["npm:dotenv-flow + npm:dotenv-expand"], ...FLOW, dialect: "dotenv-expand" },
