@@ -41,6 +41,13 @@ export function isInRepository(directory: string): boolean {
   return isRepository(path) || (dirname(path) !== path && isInRepository(dirname(path)));
 }
 
+/** Those of the files that git tracks. Undefined if this is a repository, and git does not answer. */
+export function trackedAmong(directory: string, names: string[]): Set<string> | undefined {
+  if (names.length === 0 || !isInRepository(directory)) return new Set();
+  const answer = askGit(directory, ["--literal-pathspecs", "ls-files", "-z", "--", ...names]);
+  return answer?.status === 0 ? new Set(answer.output.split("\0")) : undefined;
+}
+
 /** Whether `git add -A` would take this file: it is tracked, or in a work tree and not ignored. */
 export function gitWouldAdd(path: string): boolean {
   const directory = dirname(path);

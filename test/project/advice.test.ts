@@ -78,6 +78,14 @@ test("a package that has a loader and no file needs envy in the scripts that the
   ]);
 });
 
+needs("git")("a package whose only file is tracked gets its lines too", async () => {
+  using m = new Workshop();
+  const manifest = JSON.stringify({ scripts: { push: "dotenv -e ../.env -- drizzle-kit push" } });
+  m.project("shop", { ".env": "A=1\n", "db/.env": "B=1\n", "db/package.json": manifest });
+  await m.commit("db");
+  expect((await succeeds(m, "init --recursive")).stderr).toContain('"push": "envy run drizzle-kit push"');
+});
+
 needs("git")("a compose env_file that git tracks needs no change", async () => {
   using m = new Workshop();
   m.project("shop", {

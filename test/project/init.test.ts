@@ -93,6 +93,7 @@ withGit("tracked files, examples and copies stay, with a notice of the keys that
     "envy: .env is tracked by git, so it stays, but seems to hold a secret: API_TOKEN",
     "envy: .env.bak is not named for an environment, so it stays, but seems to hold a secret: OLD_KEY",
     "envy: .env.sample is an example, so it stays, but seems to hold a secret: STRIPE_KEY",
+    expect.stringMatching(/^hint: .* `envy set API_TOKEN`/),
     "envy: warning: .env.local: MINE: will win over .env.production, which stays a file",
     "envy: .env.local stays, because it has a warning; once that is settled, delete it yourself",
     "",

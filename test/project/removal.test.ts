@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { linkSync } from "node:fs";
 import { ENVY } from "../support/machine";
+import { needs } from "../support/needs";
 import { succeeds } from "../support/results";
 import { Terminal } from "../support/terminal";
 import { TOKEN, Workshop } from "./support";
@@ -38,4 +39,34 @@ test("init names the plaintext that is left in a hard link or a copy, and remove
     "",
   ]);
   expect(Object.keys(copies).filter((name) => !m.has(`shop/${name}`))).toEqual([]);
+});
+
+needs("git")("an example or a tracked file is never called a copy, and is named only for a real secret", async () => {
+  using m = new Workshop();
+  const placeholder = "SECRET_KEY=django-insecure-7k2m9x4q8w1z5v3b6n0c\n";
+  m.project("shop", {
+    ".env": `${placeholder}TOKEN=${TOKEN}\n`,
+    "env.example": placeholder,
+    "env.sample": `TOKEN=${TOKEN}\n`,
+    "environment.yml": `token: ${TOKEN}\n`,
+  });
+  await m.commit("env.example", "environment.yml");
+  expect((await succeeds(m, "init --remove")).stderr.split("\n")).toEqual([
+    expect.stringContaining("envy: env.sample has your value of TOKEN too"),
+    expect.stringContaining("envy: environment.yml has your value of TOKEN too"),
+    "",
+  ]);
+});
+
+needs("git", "bash")("the hint moves just the secrets of a tracked file", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": `HOST=localhost\nTOKEN=${TOKEN}\n`, ".env.production": `LIVE=${TOKEN}\n` });
+  await m.commit(".");
+  const commands = Array.from(
+    (await succeeds(m, "init")).stderr.matchAll(/^hint: to move .*`(.*)`/gm),
+    ([, one]) => one,
+  );
+  expect(commands).toEqual(["envy set TOKEN", "envy set -e production LIVE"]);
+  for (const command of commands) await m.sh(`echo moved | ${command}`);
+  expect(await m.seen("HOST TOKEN LIVE", "-e production")).toBe("- moved moved");
 });

@@ -20,6 +20,8 @@ test.each([
   "NEXT_PUBLIC_STRIPE_KEY=pk_live_4eC39HqLyjWDarjtT1zdp7dc",
   "SECRET_KEY=django-insecure-test-key-12345",
   "SECRET_KEY=django-insecure-7k#2m9x4q8w1z5v3b6n0c!r(t)y_u-i+o=p",
+  "SECRET_KEY=dev-secret-key",
+  "SECRET_KEY=not-a-real-secret-12345",
   "SECRET_KEY={{ secret_key }}",
   "DJANGO_SECRET_KEY=!!!SET DJANGO_SECRET_KEY!!!",
   'FLAGS={"checkout": true}',
@@ -29,6 +31,7 @@ test.each([
 
 test.each([
   `STRIPE=${TOKEN}`,
+  "MAILGUN_KEY=key-hGqLmPzXbWkRtYvNcJdSaFe",
   "DB_PASSWORD=correct horse battery",
   "APP_SECRET=2ca64f8d83b9e89f5f19d672841d6bb8",
   "SESSION=2ca64f8d83b9e89f5f19d672841d6bb8",

@@ -1,12 +1,14 @@
 /** What `init` says. It speaks of files, environments and keys, so that nobody needs to know a realm's name. */
 import { isAbsolute, join } from "node:path";
-import { linkCommand } from "../../base/env-files";
+import { BASE, environmentOf, linkCommand } from "../../base/env-files";
 import { pathFrom } from "../../base/paths";
+import { isTerminal } from "../../base/system";
 import { count, listed, shellWord } from "../../base/text";
 import { isGone } from "../../project/finding/gone";
 import type { MovedIn } from "../../project/init/init";
 import type { Moving } from "../../project/init/move-in";
 import type { Removal } from "../../project/init/removal";
+import type { Survey } from "../../project/init/survey";
 import { UNKNOWN } from "../../project/loaders/table";
 import { EXAMPLE } from "../../project/reading/example";
 import { variableEdits } from "../../realms/history";
@@ -44,6 +46,19 @@ function showLaterChanges({ parts, files, edits }: MovedIn): void {
   showNotice(`stored ${listed(names, "; ")}${where}; \`envy undo\` reverts that`);
 }
 
+/** A tracked file never moves in. A variable wins over it, so its secrets can move by themselves. */
+function showHowToMoveSecrets(directory: string, { tracked, moving }: Survey): void {
+  for (const [file, secrets] of tracked) {
+    if (secrets.length === 0 && (file !== BASE || moving.length > 0)) continue;
+    const environment = environmentOf(file);
+    const flags = [directory && `-C ${shellWord(directory)} --base`, environment && `-e ${environment}`];
+    const command = ["envy set", ...flags.filter(Boolean), ...(secrets.length > 0 ? secrets : ["KEY"])].join(" ");
+    const text = `to move only the secrets of ${file}, store them with \`${command}\`, and delete their lines there`;
+    if (secrets.length > 0) showHint(`${text}; change any that was committed`);
+    else if (isTerminal(2)) showHint(text);
+  }
+}
+
 export function showFindings(top: string, moved: MovedIn): void {
   showLaterChanges(moved);
   if (moved.hidden) {
@@ -59,20 +74,24 @@ export function showFindings(top: string, moved: MovedIn): void {
     }
     for (const remark of survey.remarks) showDone(where + remark);
     for (const notice of survey.notices) showNotice(where + notice);
+    showHowToMoveSecrets(pathFrom(top, directory), survey);
   }
   for (const { file, label } of moved.files)
     for (const warning of file.warnings) showNotice(`warning: ${label}: ${warning}`);
 }
 
-export function showRemoval(top: string, { removed, changed, hardLinked, copies }: Removal): void {
+export function showRemoval(top: string, { removed, changed, hardLinked, leftovers }: Removal): void {
   if (removed.length > 0) showDone(`removed ${labelsOf(removed)}`);
   for (const { label } of changed)
     showNotice(`${label} stays, because it has changed since it was read; run \`envy init\` again`);
   for (const { label } of hardLinked) {
     showNotice(`${label} had a hard link, so its plaintext is still on the disk under another name`);
   }
-  for (const path of copies) {
-    showNotice(`${pathFrom(top, path)} seems to be a copy, and still has plaintext; delete it if you do not need it`);
+  for (const { path, keys } of leftovers) {
+    const what = keys
+      ? `has your value of ${listed(keys)} too; if that is a real secret, take it out there and change it`
+      : "seems to be a copy, and still has plaintext; delete it if you do not need it";
+    showNotice(`${pathFrom(top, path)} ${what}`);
   }
 }
 

@@ -1,9 +1,12 @@
 /** What removing a file would break, and where its plaintext would stay. */
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { isExample } from "../../base/env-files";
 import { readInput } from "../../base/files";
 import { textOf } from "../../base/value";
+import { trackedAmong } from "../../exec/git";
 import { isSecret } from "../../match/secret";
+import { seemingSecrets } from "./seeming-secrets";
 import type { EnvFile } from "./survey";
 
 const MAX_COPY_BYTES = 1024 * 1024;
@@ -21,23 +24,39 @@ export function linksTo(path: string, symlinks: string[]): string[] {
   });
 }
 
-function holdsAny(path: string, secrets: string[]): boolean {
+function readSmall(path: string): Buffer | undefined {
   try {
-    const content = statSync(path).size <= MAX_COPY_BYTES ? readInput(path) : undefined;
-    return secrets.some((secret) => content?.includes(secret));
+    return statSync(path).size <= MAX_COPY_BYTES ? readInput(path) : undefined;
   } catch {
-    return false;
+    return undefined;
   }
 }
 
+/** A file that still has plaintext of a removed one. */
+export interface Leftover {
+  path: string;
+  /** For an example or a tracked file, which is no copy to delete: the keys whose secrets it has. */
+  keys?: string[];
+}
+
 /** The files beside the `removed` ones that are named as copies, or have "env" in their name and one of the secrets. */
-export function copiesOf(directory: string, removed: EnvFile[]): string[] {
-  const secrets = removed
-    .flatMap(({ variables }) => Array.from(variables, ([key, value]) => [key, textOf(value)] as const))
-    .flatMap(([key, text]) => (isSecret(key, text) ? [text] : []));
-  return readdirSync(directory, { withFileTypes: true })
+export function leftoversOf(directory: string, removed: EnvFile[]): Leftover[] {
+  const variables = removed.flatMap((file) =>
+    Array.from(file.variables, ([key, value]): [string, string] => [key, textOf(value)]),
+  );
+  const secrets = variables.filter(([key, text]) => isSecret(key, text));
+  // The survey has spoken of those that are named like a layer.
+  const names = readdirSync(directory, { withFileTypes: true })
     .filter((entry) => entry.isFile() && /env/i.test(entry.name))
     .map(({ name }) => name)
-    .filter((name) => COPY.test(name) || (!/^\.env($|[._-])/.test(name) && holdsAny(join(directory, name), secrets)))
-    .sort();
+    .filter((name) => COPY.test(name) || !/^\.env($|[._-])/.test(name));
+  const tracked = trackedAmong(directory, names);
+  return names.sort().flatMap((name): Leftover[] => {
+    const path = join(directory, name);
+    const content = readSmall(path);
+    const held = secrets.filter(([, text]) => content?.includes(text));
+    if (!isExample(name) && !tracked?.has(name)) return COPY.test(name) || held.length > 0 ? [{ path }] : [];
+    const keys = [...new Set(seemingSecrets(held, isExample(name)))];
+    return keys.length > 0 ? [{ path, keys }] : [];
+  });
 }

@@ -66,14 +66,19 @@ export function searchBelow(top: string, hasMovedIn: (directory: string) => bool
     }
   }
   const git = files.size > 0 ? askAbout(top) : undefined;
-  const packages = [...files].filter(
-    ([directory, paths]) =>
-      hasMovedIn(directory) || (paths.some((path) => !git?.tracked.has(path)) && !git?.isIgnored(directory)),
+  const packages = new Set(
+    [...files].flatMap(([directory, paths]) =>
+      hasMovedIn(directory) || (paths.some((path) => !git?.tracked.has(path)) && !git?.isIgnored(directory))
+        ? [directory]
+        : [],
+    ),
   );
-  const bare = manifests.filter((directory) => !files.has(directory)).sort();
+  const bare = manifests
+    .filter((directory) => !packages.has(directory) && !(files.has(directory) && git?.isIgnored(directory)))
+    .sort();
   return {
     bare,
-    packages: packages.map(([directory]) => directory).sort(),
+    packages: [...packages].sort(),
     symlinks,
     isCut: queue.length > MAX_DIRECTORIES,
   };

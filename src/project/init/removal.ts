@@ -1,6 +1,6 @@
 /** Removing the files that have moved in. */
 import { lstatSync, unlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { attempt, EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { listed } from "../../base/text";
@@ -8,7 +8,7 @@ import { sameValue } from "../../base/value";
 import { fetchStored } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { newestKept } from "./kept";
-import { copiesOf } from "./leftovers";
+import { type Leftover, leftoversOf } from "./leftovers";
 import type { Moving } from "./move-in";
 
 export interface Consent {
@@ -23,8 +23,7 @@ export interface Removal {
   changed: Moving[];
   /** Removed files whose content is still on the disk, under another name. */
   hardLinked: Moving[];
-  /** The paths of what seem to be copies of removed files. */
-  copies: string[];
+  leftovers: Leftover[];
 }
 
 /** Throws unless the store gives back each value of the file, and the file itself. */
@@ -51,7 +50,7 @@ function removeFile({ file, path, label }: Moving): number {
 
 /** A file with a warning goes only on a yes for that very file. */
 export async function removeFiles(vault: Vault, files: Moving[], consent: Consent): Promise<Removal> {
-  const removal: Removal = { removed: [], changed: [], hardLinked: [], copies: [] };
+  const removal: Removal = { removed: [], changed: [], hardLinked: [], leftovers: [] };
   const plain = files.filter(({ file }) => file.warnings.length === 0);
   if (!(await consent.toRemove(plain))) return removal;
   const chosen = [...plain];
@@ -69,11 +68,8 @@ export async function removeFiles(vault: Vault, files: Moving[], consent: Consen
   }
   removal.hardLinked = [...lastNames.values()].flatMap(({ moving, names }) => (names > 1 ? [moving] : []));
   for (const [directory, own] of Map.groupBy(removal.removed, ({ path }) => dirname(path))) {
-    const names = copiesOf(
-      directory,
-      own.map(({ file }) => file),
-    );
-    removal.copies.push(...names.map((name) => join(directory, name)));
+    const files = own.map(({ file }) => file);
+    removal.leftovers.push(...leftoversOf(directory, files));
   }
   return removal;
 }

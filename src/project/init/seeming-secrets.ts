@@ -9,6 +9,8 @@ const MAX_JUDGED = 4096;
 /** What examples and templates have in place of a secret. Django starts its development keys with `django-insecure`. */
 const PLACEHOLDER =
   /^\W*your|(change|generate).?(me|this)|replace|example|placeholder|dummy|insecure|todo|xxx|\.\.\.|\*\*\*|^(<.*>|\[.*\]|\{.*\}|!!!.*!!!|password|pass|postgres|)$/i;
+/** Such as `dev-secret-key-123`: words, of which one says what the value stands for. */
+const DESCRIPTION = /^(?=.*(?:^|[ _-])(?:secret|key)(?:$|[ _-]))[a-z]{1,12}(?:[ _-][a-z]{1,12})*(?:[ _-]\d{1,6})?$/;
 const REFERENCE = /\$\{[^}]*\}|\$[A-Z_][A-Z\d_]*\b|%env\(.*?\)%/g;
 const PATH = /^(?:\.{0,2}|~|%[\w.]+%)\/[\w./-]*\.\w{2,4}$/;
 const PUBLIC_NAME = /^(?!.*(?:secret|password|private)).*(?:public|publishable)/i;
@@ -22,7 +24,7 @@ function seemsSecret(key: string, written: string, isExample: boolean): boolean 
   const passwords = [...new Parts(value).secrets];
   if (!isPublic && isSecretName(key) && !value.includes("://")) passwords.push(value);
   const isReal = (text: string): boolean =>
-    !PLACEHOLDER.test(text) && !PATH.test(text) && !(isExample && WORDS.test(text));
+    !PLACEHOLDER.test(text) && !DESCRIPTION.test(text) && !PATH.test(text) && !(isExample && WORDS.test(text));
   return passwords.some(isReal) || (!isPublic && hasRandomText(value) && !/xxxx|insecure|example\b(?!\.)/i.test(value));
 }
 

@@ -14,7 +14,7 @@ import { attempt, EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { listed } from "../../base/text";
 import type { StoredVariables } from "../../base/value";
-import { askGit, isInRepository } from "../../exec/git";
+import { trackedAmong } from "../../exec/git";
 import type { Lookup } from "../../formats/references/evaluate";
 import { compare } from "../loaders/compare";
 import { copyOverrides } from "../loaders/overrides";
@@ -26,6 +26,7 @@ import { translateFiles } from "../loaders/translate";
 import { seemingSecrets } from "./seeming-secrets";
 
 const MAX_FILES = 200;
+const TRACKED = "is tracked by git";
 
 export interface EnvFile {
   name: string;
@@ -45,6 +46,8 @@ export interface Survey {
   environments: string[];
   /** What stays, where that is as it should be. */
   remarks: string[];
+  /** The layers that stay because git tracks them, each with the keys that seem to hold a secret. */
+  tracked: Map<string, string[]>;
   notices: string[];
   /** A `$` was kept as text, and --expand would make it a reference. */
   mayExpand: boolean;
@@ -67,13 +70,6 @@ export interface SurveyOptions {
   root?: Survey;
 }
 
-/** Undefined if this is a repository, and git does not answer. */
-function trackedAmong(directory: string, names: string[]): Set<string> | undefined {
-  if (names.length === 0 || !isInRepository(directory)) return new Set();
-  const answer = askGit(directory, ["--literal-pathspecs", "ls-files", "-z", "--", ...names]);
-  return answer?.status === 0 ? new Set(answer.output.split("\0")) : undefined;
-}
-
 function listFiles(directory: string): Map<string, Dirent> {
   const entries = attempt(`cannot read ${directory}`, () => readdirSync(directory, { withFileTypes: true })).filter(
     (entry) => /^\.env($|[._-])/.test(entry.name) && !entry.isDirectory(),
@@ -84,7 +80,7 @@ function listFiles(directory: string): Map<string, Dirent> {
 
 function whyItStays(name: string, loader: Loader, isTracked: boolean, isRegular: boolean): string | undefined {
   if (isExample(name)) return "is an example";
-  if (isTracked) return "is tracked by git";
+  if (isTracked) return TRACKED;
   if (!isRegular) return "is not a regular file";
   if (!isLayer(name)) return "is not named for an environment";
   const environment = environmentOf(name);
@@ -105,13 +101,19 @@ function disputedOrder({ files, moved, gone }: PackageFiles, environments: strin
   });
 }
 
-function noteStaying({ notices, remarks }: Survey, name: string, why: string, file: LoadedFile | undefined): void {
+function noteStaying(
+  { notices, remarks, tracked }: Survey,
+  name: string,
+  why: string,
+  file: LoadedFile | undefined,
+): void {
   const secrets = file
     ? seemingSecrets(
         Array.from(file.entries, ([key, { plain }]) => [key, plain]),
         isExample(name),
       )
     : [];
+  if (why === TRACKED && isLayer(name)) tracked.set(name, secrets);
   if (secrets.length > 0) notices.push(`${name} ${why}, so it stays, but seems to hold a secret: ${listed(secrets)}`);
   else if (!isExample(name)) (file ? remarks : notices).push(`${name} ${why}, so it stays, and is not imported`);
 }
@@ -137,6 +139,7 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     copies: new Map(),
     environments: environmentsOf(names),
     remarks: [],
+    tracked: new Map(),
     notices: [],
     mayExpand: false,
     pkg,

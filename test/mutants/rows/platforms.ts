@@ -97,4 +97,18 @@ export default [
     to: "[]",
     caughtBy: ["realms/edit-resume.test.ts", "drop --forever"],
   },
+  {
+    name: "init advises deleting an example or a tracked file",
+    file: "project/init/leftovers.ts",
+    from: "if (!isExample(name) && !tracked?.has(name))",
+    to: "if (true)",
+    caughtBy: ["project/removal.test.ts", "never called a copy"],
+  },
+  {
+    name: "init misses a NODE_ENV that changes Vite's mode",
+    file: "project/loaders/table.ts",
+    from: '    modeKey: "NODE_ENV",\n    modeFromFile',
+    to: "    modeFromFile",
+    caughtBy: ["loaders/survey.test.ts", "with NODE_ENV="],
+  },
 ];
