@@ -64,6 +64,12 @@ test("a new reference moves below its key, and takes along the lines that refer 
   expect(formatFile(layer)).toBe('EARLY=$Z\nZ=2\nA="${Z}"\nB=$A\n');
 });
 
+test("a teammate's spelling comes below the keys that it mentions, with an outline or without", () => {
+  const theirs = split('Z=1\nA="${Z}"\n');
+  expect(formatFile({ ...theirs, outline: "" })).toBe('Z=1\nA="${Z}"\n');
+  expect(formatFile({ ...theirs, outline: split("A=old\nZ=1\n").outline })).toBe('Z=1\nA="${Z}"\n');
+});
+
 test("a text that is not one assignment to a line is written anew", () => {
   const text = "# note\nreadonly A=1 B=2\n";
   expect(formatFile(splitFile(text, parseDotenv(text).variables))).toBe("# note\nA=1\nB=2\n");

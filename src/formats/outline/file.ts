@@ -11,6 +11,8 @@ import { PLAIN, spellDotenv } from "../write/dotenv";
 import { formatOutline, outlineOfFile } from "./outline";
 
 const MARK = "\uFEFF";
+/** In an outline, this stands for a value that mentioned a later key. Any other line moves below the keys it mentions. */
+const STAYS = "'";
 
 export interface LayerText {
   variables: StoredVariables;
@@ -80,11 +82,13 @@ export function splitFile(text: string, variables: StoredVariables): LayerText {
     const [spelling, rest] = [exact.slice(head.length, end), exact.slice(end)];
     const isPlain = spelling === value && PLAIN.test(value) && !rest.includes("#") && !repeated.has(key);
     if (!isPlain) spellings.set(key, spelling);
-    // The quotes keep such a comment from being taken for the value.
-    return head + (rest.startsWith("#") ? ' ""' : "") + rest + ending;
+    const stays = mentionedIn(spelling).some((name) => (last.get(name)?.line ?? 0) > statement.line);
+    // Without quotes, a comment right after the `=` would be taken for the value.
+    const quote = stays ? STAYS : rest.startsWith("#") ? '"' : "";
+    return head + (quote && ` ${quote}${quote}`) + rest + ending;
   });
   const layer = { variables, spellings, outline: mark + lines.join("") };
-  if (formatFile(layer, { looksForward: true }) === text) return layer;
+  if (formatFile(layer) === text) return layer;
   return { variables, spellings: new Map(), outline: formatOutline(outlineOfFile(text.slice(mark.length), variables)) };
 }
 
@@ -114,24 +118,25 @@ function rowsOf({ variables, spellings, outline }: LayerText, options: FileOptio
   const { spell = spellDotenv, looksForward } = options;
   const { statements, last } = scan(outline);
   const placed = new Set<string>();
-  const assignment = (key: string, value: Value, head: string, rest: string, ending: string): Row => {
+  const assignment = (key: string, value: Value, ending: string, slot?: ExactStatement): Row => {
+    const { head = `${key}=`, rest = "" } = slot ?? {};
     const kept = spellings.get(key);
     // Some loaders take the comment after an empty value for the value.
     const spelling = kept ?? (spell(value, key) || (rest.includes("#") ? '""' : ""));
     const before = head.endsWith(":") && /^\S/.test(spelling) ? " " : "";
     const after = kept === undefined && rest.startsWith("#") ? " " : "";
-    const isNewReference = kept === undefined && hasReferences(value) && !looksForward;
-    const needs = mentionedIn(spelling).filter((name) => isNewReference || placed.has(name));
+    const mayMove = !looksForward && (kept === undefined ? hasReferences(value) : slot?.written.quote !== STAYS);
+    const needs = mentionedIn(spelling).filter((name) => mayMove || placed.has(name));
     placed.add(key);
     return { key, text: head + before + spelling + after + rest, ending, needs };
   };
   const rows = statements.flatMap((statement): Row[] => {
-    const { key, head, rest, exact, ending, written } = statement;
+    const { key, rest, exact, ending, written } = statement;
     const other = (text: string): Row[] => [{ text, ending, needs: [] }];
     if (!key) return other(exact);
     const [value, isLast] = [variables.get(key), last.get(key) === statement];
     if (isLast && unescaped(written) === "") {
-      if (value !== undefined) return [assignment(key, value, head, rest, ending)];
+      if (value !== undefined) return [assignment(key, value, ending, statement)];
       return rest.includes("#") ? other(rest.trimStart()) : [];
     }
     // Some loaders take the first of two lines for a key, so that line must not outlive a change of the value.
@@ -139,7 +144,7 @@ function rowsOf({ variables, spellings, outline }: LayerText, options: FileOptio
   });
   const added = [...variables].filter(([key]) => !placed.has(key)).sort(([a], [b]) => byBytes(a, b));
   const ending = statements[0]?.ending || "\n";
-  return [...rows, ...added.map(([key, value]) => assignment(key, value, `${key}=`, "", ending))];
+  return [...rows, ...added.map(([key, value]) => assignment(key, value, ending))];
 }
 
 /** The file as it was, but for what has changed. A new key goes to the end, and a dropped one leaves its comment. */

@@ -80,6 +80,7 @@ function sourcesOf(key: string, files: LoadedFile[]): Set<string> {
   return names;
 }
 
+/** Why a key differs, and which files must stay because of it. `after` is what the loader does under `envy run`. */
 function explain(
   pkg: PackageFiles,
   environment: string,
@@ -128,6 +129,7 @@ function explain(
   return { ...found(`its references may give another value than they did with ${name}`, [stored]), environment };
 }
 
+/** The keys that differ in one environment, if the moving files for which `stays` holds are left in place. */
 function differences(pkg: PackageFiles, environment: string, stays: (file: LoadedFile) => boolean): Difference[] {
   const all = withRoot(pkg).flatMap((one) => filesOf(one, environment));
   const own = pkg.inheritsRoot ? all : filesOf(pkg, environment);
@@ -160,7 +162,7 @@ function differences(pkg: PackageFiles, environment: string, stays: (file: Loade
   return [...found.values()];
 }
 
-/** What follows from a file that stays, and whose content is not known. */
+/** A file that envy cannot read, such as a symbolic link, may win over a key or give a value to a reference. */
 function besideUnread(pkg: PackageFiles, environment: string): Difference[] {
   const { dialect } = pkg.reading;
   // What dotenv-cli has read at the root wins over all the files here.
@@ -210,7 +212,7 @@ function changesMode({ reading: { loader }, signs }: PackageFiles, environment: 
 }
 
 /** A variable by which the loader chooses its files or its mode. */
-function choosers(pkg: PackageFiles, environment: string): Difference[] {
+function choosingVariables(pkg: PackageFiles, environment: string): Difference[] {
   const { loader } = pkg.reading;
   const key = loader.modeKey ?? loader.environmentKey ?? "";
   const isEarly = ({ name }: LoadedFile): boolean => name === BASE || name === LOCAL;
@@ -248,7 +250,7 @@ export function compare(pkg: PackageFiles, environments: string[]): string[] {
     environments.flatMap((environment) => differences(pkg, environment, isThere));
   let found = [
     ...environments.flatMap((environment) =>
-      [besideUnread, setInPassing, choosers].flatMap((find) => find(pkg, environment)),
+      [besideUnread, setInPassing, choosingVariables].flatMap((find) => find(pkg, environment)),
     ),
     ...differing(() => false),
   ];

@@ -9,7 +9,7 @@ import { filesOf, type PackageFiles } from "./package-files";
 import { fileOfStored } from "./read";
 import { layersOf } from "./table";
 
-/** Fills in `pkg.copies`, and returns the notices about them. A value with a `$` is left to be named. */
+/** Fills in `pkg.copies`, and returns the notices about them. A value with a `$` is not copied: compare.ts warns of it. */
 export function copyOverrides(pkg: PackageFiles, environments: string[]): string[] {
   const { loader } = pkg.reading;
   for (const environment of loader.dialect && !loader.onlyBase ? environments : []) {

@@ -56,6 +56,7 @@ function viewsOf(pkg: PackageFiles, environments: string[]): View[] {
   });
 }
 
+/** The value to store for the entry `holder`, so that envy gives what the loader gave in every environment. */
 function translate(holder: FileEntry, views: View[], pkg: PackageFiles, isLastTry = false): Translation {
   const changes: Translation["changes"] = [];
   let room = MAX_COPIED;
@@ -104,7 +105,7 @@ function translate(holder: FileEntry, views: View[], pkg: PackageFiles, isLastTr
     if (operator) return [{ name, operator, word: rewrite(word) }];
     if (own.every((view) => storedIn(view, name))) return [reference];
     const isOutside = own.every((view) => !storedIn(view, name)) && cases.every(({ target }) => !target);
-    // `init --expand` has always taken the caller's value of that moment.
+    // With `init --expand`, the value that the caller has now becomes the default.
     const fallback = isOutside ? pkg.reading.caller?.(name) : undefined;
     if (isOutside && fallback === undefined && cases.length > 0) changes.push(["outside", reference]);
     return [{ name, operator: ":-", word: fallback ? [fallback] : [] }];
@@ -122,7 +123,7 @@ function translate(holder: FileEntry, views: View[], pkg: PackageFiles, isLastTr
     if (!(error instanceof CannotCopy || error instanceof EnvyError)) throw error;
   }
   if (isLastTry) return { value: holder.plain, changes: [] };
-  // Without the loader's findings nothing is copied, and the comparison names the key.
+  // The second try copies nothing. The value then differs from the loader's, and compare.ts warns of it.
   return translate(
     holder,
     views.map((view) => ({ ...view, loads: [] })),
