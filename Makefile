@@ -67,8 +67,13 @@ loaders: .tools/loaders/.installed
 	test/loaders/tools/install $(@D)
 	touch $@
 
-loaders-test: all loaders
+.tools/files/.installed: $(addprefix test/files/tools/,install package.json bun.lock) node_modules/.installed
+	test/files/tools/install $(@D)
+	touch $@
+
+loaders-test: all loaders .tools/files/.installed
 	"$(BUN)" test/loaders/main.ts
+	"$(BUN)" test --timeout 900000 ./test/files/real.check.ts
 
 keepassxc-test: all
 	"$(BUN)" test --timeout 120000 ./test/keys/keepassxc.check.ts

@@ -48,7 +48,7 @@ export interface Program {
 const ENVY: Program = {
   entry: "src/main.ts",
   setUp: ["add dev A=1", "link dev", "add test C=1", "link -e test test", "set -e test --expand B=${C}"],
-  hot: ["exec dev true", "run true", "get -n dev/A", "run -e test true"],
+  hot: ["exec dev true", "run true", "get -n dev/A", "run -e test true", "run --files true"],
 };
 
 function bunBuild({ entry }: Program, target: Target, outfile: string, flags: string[]): string {
@@ -86,7 +86,7 @@ function compileAheadOfTime(program: Program, target: Target, outfile: string): 
     const orders = [...program.setUp, ...program.hot].map((args, i) => {
       const order = join(scratch, `${i}.order`);
       const env = { HOME: scratch, ENVY_KEYSTORE: "file", PATH: process.env.PATH ?? "", BUN_AOT_ORDER_OUT: order };
-      mustRun([built, ...args.split(" ")], { env });
+      mustRun([built, ...args.split(" ")], { env, cwd: scratch });
       return order;
     });
     const order = `--aot-order=${orders.slice(program.setUp.length).join(",")}`;

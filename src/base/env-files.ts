@@ -34,14 +34,14 @@ export function isExample(file: string): boolean {
   return file.split(/[._-]/).some((word) => EXAMPLE_WORD.test(word));
 }
 
-/** The ENV of `.env.ENV` and `.env.ENV.local`. */
+/** The ENV of `.env.ENV`, `.env.ENV.local` and `.dev.vars.ENV`. */
 export function environmentOf(file: string): string | undefined {
-  const name = /^\.env\.([^.]+)(\.local)?$/.exec(file)?.[1] ?? "";
+  const name = (/^\.env\.([^.]+)(\.local)?$/.exec(file) ?? /^\.dev\.vars\.([^.]+)$/.exec(file))?.[1] ?? "";
   return isEnvironment(name) && name !== "local" && !isExample(name) && !OTHER_WORD.test(name) ? name : undefined;
 }
 
 export function isLayer(file: string): boolean {
-  return file === BASE || file === LOCAL || environmentOf(file) !== undefined;
+  return [BASE, LOCAL, DEV_VARS].includes(file) || environmentOf(file) !== undefined;
 }
 
 /** The default environment, and then those that the files name. */
@@ -49,7 +49,7 @@ export function environmentsOf(files: string[]): string[] {
   return [...new Set([DEFAULT_ENVIRONMENT, ...files.flatMap((file) => environmentOf(file) ?? []).sort()])];
 }
 
-/** `shop`, `shop:local`, `shop:production:local` */
+/** `shop`, `shop:local`, `shop:production:local`, `shop:dev:vars` */
 export function realmFor(project: string, file: string): string {
-  return project + file.slice(BASE.length).replaceAll(".", ":");
+  return project + (isDevVars(file) ? file : file.slice(BASE.length)).replaceAll(".", ":");
 }

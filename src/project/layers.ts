@@ -1,7 +1,7 @@
 /** A project as people think of it: environments, each with layers that stand for files and have names. */
 import type { Database } from "bun:sqlite";
 import { dirname, join, relative, sep } from "node:path";
-import { BASE, environmentOf, isLocal } from "../base/env-files";
+import { BASE, DEV_VARS, environmentOf, isDevVars, isLocal } from "../base/env-files";
 import { shellWord } from "../base/text";
 import { linksOf } from "./environments";
 import { requirePlace, withStoredLinks } from "./finding/place";
@@ -44,7 +44,7 @@ type LayerFile = Pick<Layer, "owner" | "file" | "path">;
 
 /** `base`, `local`, `production`, `production local` */
 export function layerNameOf(file: string, environment: string | undefined = environmentOf(file)): string {
-  return [environment, isLocal(file) && "local"].filter(Boolean).join(" ") || "base";
+  return [isDevVars(file) && DEV_VARS, environment, isLocal(file) && "local"].filter(Boolean).join(" ") || "base";
 }
 
 function layerOf(realm: string, { owner, file, path }: LayerFile, environments: string[]): Layer {

@@ -1,10 +1,11 @@
 /** A project's layers apart from its path, as plain data for backups and teams. */
 import type { Database } from "bun:sqlite";
 import { join, relative, sep } from "node:path";
-import { BASE, isEnvironment, isLayer } from "../base/env-files";
+import { BASE, isDevVars, isEnvironment, isLayer } from "../base/env-files";
 import { EnvyError } from "../base/errors";
 import { realmFault } from "../base/names";
 import type { Draft } from "../store/changes";
+import type { Way } from "../store/projects/tables";
 import { getKeys } from "../store/variables";
 import { type Checkout, getCheckouts, hasDirectory, membersOf, projectIdFor, withoutDirectory } from "./checkouts";
 import { loaderNamed } from "./loaders/table";
@@ -15,12 +16,22 @@ export const MAX_PACKAGES = 1000;
 const MAX_ITEMS = 1000;
 const MAX_PATH_LENGTH = 1024;
 
+export interface PartFile {
+  file: string;
+  realm: string;
+}
+
 /** The top, or a package. */
 export interface Part {
   /** From the project's top, with `/` between directories. The top itself has "". */
   path: string;
   loader?: string;
-  files: { file: string; realm: string }[];
+  way?: Way;
+  /** On files: those that have moved in. */
+  movedIn?: string[];
+  files: PartFile[];
+  /** They are apart from the other files, because envy 0.3.0 refuses such a name there. */
+  devVars?: PartFile[];
   /** The stored links, each complete and in its order. */
   links: { environment: string; realms: string[] }[];
 }
@@ -33,11 +44,23 @@ export interface Layout {
   standalone?: string[];
 }
 
+export function filesOfPart({ files, devVars = [] }: Part): PartFile[] {
+  return [...files, ...devVars];
+}
+
+/** The fields of a part that has these files. */
+export function asFields(all: PartFile[]): Pick<Part, "files" | "devVars"> {
+  const { files = [], devVars } = Object.groupBy(all, ({ file }) => (isDevVars(file) ? "devVars" : "files"));
+  return { files, ...(devVars && { devVars }) };
+}
+
 export function layoutOf(checkout: Checkout): Layout {
-  const parts = membersOf(checkout).map(({ directory, loader, layers, links }) => ({
+  const parts = membersOf(checkout).map(({ directory, loader, way, movedIn, layers, links }) => ({
     path: relative(checkout.top.directory, directory).replaceAll(sep, "/"),
     ...(storedId(loader) && { loader: loader.id }),
-    files: Array.from(layers, ([file, realm]) => ({ file, realm })),
+    ...(way && { way }),
+    ...(way === "files" && { movedIn }),
+    ...asFields(Array.from(layers, ([file, realm]) => ({ file, realm }))),
     links: Array.from(links, ([environment, realms]) => ({ environment, realms })),
   }));
   const { name, standalone } = checkout.top;
@@ -84,13 +107,21 @@ export function parseLayout(data: unknown): Layout {
   const isPath = (path: string): boolean =>
     path === "" ||
     (path.length <= MAX_PATH_LENGTH && path.split("/").every((name) => !/^[. ]*$|[\\\p{Cc}]/u.test(name)));
-  const part = ({ path, loader, files, links }: Record<string, unknown>): Part => ({
-    path: text(path, isPath, "path"),
-    ...(loader !== undefined && { loader: text(loader, (id) => /^[\w@./+-]{1,64}$/.test(id), "loader") }),
-    files: list(files, MAX_ITEMS, "files", (item) => ({
+  const filesIn = (value: unknown): PartFile[] =>
+    list(value, MAX_ITEMS, "files", (item) => ({
       file: text(item.file, isLayer, "file name"),
       realm: realm(item.realm),
-    })),
+    }));
+  const names = (value: unknown): string[] =>
+    list(value, MAX_ITEMS, "files", (name) => text(name, isLayer, "file name"));
+  const part = ({ path, loader, way, movedIn, files, devVars, links }: Record<string, unknown>): Part => ({
+    path: text(path, isPath, "path"),
+    ...(loader !== undefined && { loader: text(loader, (id) => /^[\w@./+-]{1,64}$/.test(id), "loader") }),
+    // A later envy may know a further way, and this one then sets variables.
+    ...((way === "files" || way === "variables") && { way }),
+    ...(movedIn !== undefined && { movedIn: Bun.deepEquals(movedIn, []) ? [] : names(movedIn) }),
+    files: filesIn(files),
+    ...(devVars !== undefined && { devVars: filesIn(devVars) }),
     links: list(links, MAX_ITEMS, "links", (item) => ({
       environment: text(item.environment, isEnvironment, "environment"),
       realms: list(item.realms, MAX_ITEMS, "realms", realm),
@@ -98,9 +129,10 @@ export function parseLayout(data: unknown): Layout {
   });
   const given = (data ?? {}) as Record<string, unknown>;
   const [name, parts] = [realm(given.name), unique(list(given.parts, MAX_PACKAGES + 1, "parts", part), "path")];
-  for (const { files, links } of parts) {
-    unique(links, "environment");
-    if (!baseOf(unique(files, "file"))) throw invalid(`a part without a realm for ${BASE}`);
+  for (const one of parts) {
+    unique(one.links, "environment");
+    unique(filesOfPart(one), "file");
+    if (!baseOf(one.files)) throw invalid(`a part without a realm for ${BASE}`);
   }
   const [top] = parts as [Part];
   if (top.path !== "" || baseOf(top.files) !== name) throw invalid("no first part of its own name");
@@ -117,15 +149,15 @@ function baseOf(files: Part["files"]): string | undefined {
 export function packagesOf(db: Database, { name, parts }: Layout, directory: string): Package[] {
   const projectId = projectIdFor(db, name);
   const standalone = standaloneIn(db, projectId);
-  return parts.map(({ path, loader, files, links }) => ({
+  return parts.map(({ path, loader, way, movedIn = [], files, devVars = [], links }) => ({
     projectId,
     directory: join(directory, path),
     name: baseOf(files) as string,
     loader: loaderNamed(loader),
-    way: undefined,
-    movedIn: [],
+    way: way === "files" || way === "variables" ? way : undefined,
+    movedIn,
     root: path === "" ? undefined : directory,
-    layers: new Map(files.map(({ file, realm }) => [file, realm])),
+    layers: new Map([...files, ...devVars].map(({ file, realm }) => [file, realm])),
     made: new Set(),
     links: new Map(links.map(({ environment, realms }) => [environment, realms])),
     standalone,

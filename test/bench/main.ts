@@ -1,5 +1,6 @@
 // `make bench`, or `make bench ONLY=startup`. It needs hyperfine, GNU time, script and gnome-keyring.
 import { cpus } from "node:os";
+import { files } from "./files";
 import { imports } from "./imports";
 import { job } from "./job";
 import { monorepo } from "./monorepo";
@@ -18,6 +19,7 @@ if (missing.length > 0) throw new Error(`the benchmark needs ${missing.join(", "
 console.log(`${cpus().length} × ${cpus()[0].model}, Bun ${Bun.version}`);
 for (const [name, run] of Object.entries({
   startup,
+  files,
   packages,
   monorepo,
   years,

@@ -23,7 +23,7 @@ export async function timeSideBySide(
         "--style=none",
         "--warmup=1",
         `--runs=${runs}`,
-        "--export-json=times.json",
+        `--export-json=${machine.path("times.json")}`,
         ...flags,
         line,
       ];

@@ -6,7 +6,7 @@ import { linux, needs, posix } from "../support/needs";
 import { succeeds } from "../support/results";
 import { FILES, Shop } from "./support";
 
-const get = async (m, words) => (await m.ok(`get ${words}`)).trimEnd();
+const get = async (m, words) => (await succeeds(m, `get ${words}`)).stdout.trimEnd();
 
 posix("what a command writes through the links is one change, which undo reverts", async () => {
   using m = await Shop.open();

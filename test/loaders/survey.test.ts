@@ -34,7 +34,7 @@ test.each([
   ["symfony", { "composer.json": '{"require":{"symfony/dotenv":"7.*"}}', ...VITE }],
   ["compose", { "docker-compose.yml": "" }],
   ["unknown", { "compose.yaml": "", "go.mod": "" }],
-  ["unknown", { "composer.json": '{"require":{"laravel/framework":"*"}}', ...VITE }],
+  ["laravel", { "composer.json": '{"require":{"laravel/framework":"*"}}', ...VITE }],
   ["unknown", { "requirements.txt": "# python-dotenv", Gemfile: '# gem "dotenv"' }],
   ["unknown", { "package.json": "{ broken", "composer.json": "null", "composer.lock": '{"packages":[null]}' }],
 ])("the loader is %s for %j", async (id, files) => {

@@ -95,6 +95,7 @@ withGit("tracked files, examples and copies stay, with a notice of the keys that
     "envy: .env.sample is an example, so it stays, but seems to hold a secret: STRIPE_KEY",
     expect.stringMatching(/^hint: .* `envy set API_TOKEN`/),
     "envy: warning: .env.local: MINE: will win over .env.production, which stays a file",
+    "hint: after `envy init --files`, your loader reads the files itself, and gets just what it got before",
     "envy: .env.local stays, because it has a warning; once that is settled, delete it yourself",
     "",
   ]);

@@ -2,6 +2,7 @@ import { examine, mendIndexes } from "../../custody/doctor";
 import { examineLinks } from "../../project/changing/links";
 import { examineNewFiles } from "../../project/init/new-files";
 import { examineKept } from "../../project/init/reminder";
+import { examineWays } from "../../project/init/way";
 import { examineTeams } from "../../team/status";
 import { command } from "../command";
 import { JSON_FLAG } from "../shared/flags";
@@ -25,6 +26,7 @@ export default command({
       findings.push(
         ...examineLinks(vault),
         ...examineNewFiles(vault),
+        ...examineWays(vault),
         ...(isUnlocked ? await examineKept(vault) : []),
         ...(await examineTeams(vault)),
       );

@@ -4,10 +4,11 @@ import { addKeySlot } from "../../custody/slots";
 import { currentDirectory } from "../../project/finding/place";
 import { initProject } from "../../project/init/init";
 import { type Consent, removeFiles } from "../../project/init/removal";
+import { teamOf } from "../../team/shared-realms";
 import { realmOf } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
-import { labelsOf, showFindings, showMovedIn, showRemoval, showWhatIsLeft } from "../shared/init-output";
+import { labelsOf, showFindings, showMovedIn, showRemoval, showWays, showWhatIsLeft } from "../shared/init-output";
 import { withSlotInputs } from "../shared/slot-inputs";
 import { howToJoin } from "../shared/team-news";
 import { showHint, showNotice } from "../terminal/output";
@@ -39,6 +40,8 @@ export default command({
   args: {
     recursive: { type: "boolean", description: "take in every package of a monorepo too" },
     remove: { type: "boolean", description: "remove the imported files that have no warning, without asking" },
+    files: { type: "boolean", description: "have `envy run` serve the files, for a loader that reads them itself" },
+    variables: { type: "boolean", description: "have `envy run` set variables" },
     expand: { type: "boolean", description: "keep $VAR and ${VAR} as references, also if the loader is not known" },
     force: { type: "boolean", description: "when repeating, take the files' values over stored ones that differ" },
     reread: { type: "boolean", unlisted: true },
@@ -50,11 +53,12 @@ export default command({
     "NAME is the directory's name unless you give one. In another clone, after renaming the directory, or after `envy restore`, `envy init NAME` takes the project up again.",
   ],
   examples: ["envy init", "envy init --recursive --remove", "envy init shop"],
-  async action({ recursive, remove, expand, force, reread, name: word }, open) {
+  async action({ recursive, remove, files, variables, expand, force, reread, name: word }, open) {
     if (word !== undefined && word !== "." && /^\.|^[/~]/.test(word)) {
       throw new UsageError("takes a project's name, not a path: it finds the files in the current directory");
     }
     if (reread && (remove || force)) throw new UsageError("--reread takes neither --remove nor --force");
+    if (files && variables) throw new UsageError("--files and --variables contradict each other");
     const [top, vault] = [currentDirectory(), open()];
     const name = word === undefined || word === "." ? undefined : realmOf(word);
     const moved = await initProject(vault, top, {
@@ -64,9 +68,14 @@ export default command({
       expand,
       force,
       reread,
+      way: files ? "files" : variables ? "variables" : undefined,
     });
     showMovedIn(top, moved);
     showFindings(top, moved);
+    showWays(top, moved, files || variables);
+    if (moved.parts.some(({ survey, project }) => survey.isNewWay && teamOf(vault, project.name))) {
+      showHint("`envy team share` gives this way to the team too");
+    }
     if (reread && moved.files.length === 0) showNotice("nothing to reread: envy keeps no file of this directory");
     if (moved.parts.some(({ survey }) => survey.mayExpand)) {
       vault.ui.tip(`if your app expands $VAR, run \`envy init --expand ${reread ? "--reread" : "--force"}\``);
@@ -77,7 +86,8 @@ export default command({
     showWhatIsLeft(top, moved);
     const joining = moved.isEmpty && howToJoin(vault, top);
     const adding = moved.isEmpty ? "`envy set KEY` stores a value, and " : "";
+    const given = moved.parts[0].project.way === "files" ? "files, and `envy run` a shell" : "variables";
     if (joining) showHint(joining);
-    else vault.ui.tip(`${adding}\`envy run COMMAND\` runs a command with this project's variables`);
+    else vault.ui.tip(`${adding}\`envy run COMMAND\` runs a command with this project's ${given}`);
   },
 });

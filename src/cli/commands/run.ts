@@ -3,7 +3,7 @@ import { isTerminal } from "../../base/system";
 import { outerRun } from "../../exec/outer-run";
 import { currentDirectory } from "../../project/finding/place";
 import { openForRun } from "../../project/reading/variables";
-import { chooseServe, type Serve, storedProject } from "../../project/serving/way";
+import { chooseServe, type Servable, type Serve, storedProject } from "../../project/serving/way";
 import type { Source } from "../../realms/launch";
 import { teamOf } from "../../team/shared-realms";
 import type { Vault } from "../../vault/vault";
@@ -25,7 +25,7 @@ function greetingFor(environment: string, serve: Serve | undefined): string {
 }
 
 export default command({
-  meta: { name: "run", description: "run a command with this project's variables" },
+  meta: { name: "run", description: "run a command with this project's variables or files" },
   args: {
     ...PROJECT_FLAGS,
     files: {
@@ -43,6 +43,7 @@ export default command({
   },
   details: [
     "It works in any subdirectory or git worktree of a project that `envy init` has moved in. Options go before the command. Without a command, on a terminal, it opens your shell.",
+    "A project whose loader envy does not imitate gets its .env files back for as long as the command runs, and no variables. Those are the files of development and test, or with -e only that environment's. What the command writes to them is stored.",
     "The environment is that of -e, else of ENVY_ENV, else test if NODE_ENV, RAILS_ENV, APP_ENV or their like says so, else development.",
     "As with dotenv, a variable that the caller has set wins, and a notice names those whose stored value differs. What an outer `envy run` has set is replaced.",
     "Where no project is linked, as in CI, the variables come from the teams whose tokens are in ENVY_TOKEN. That needs no store, and the command does not get the tokens.",
@@ -67,9 +68,12 @@ export default command({
     const find = async (vault: Vault, assigned: Variables): Promise<Found | undefined> => {
       if (syncs) await (await import("../shared/team-news")).syncFirst(vault, asked.directory, args.pull);
       const token = process.env.ENVY_TOKEN;
+      let servable: Servable | undefined;
       const byToken = async (): Promise<Source> => {
         const { openByToken } = await import("../../team/token/source");
-        return openByToken(vault.ui, token as string, { ...asked, assigned }).finally(clearProgress);
+        const opened = await openByToken(vault.ui, token as string, { ...asked, assigned }).finally(clearProgress);
+        servable = opened.servable;
+        return opened;
       };
       const source = await openForRun(vault, { ...asked, assigned }, args.optional, token ? byToken : undefined);
       if (!syncs && isTerminal(2) && source?.realms.some((realm) => teamOf(vault, realm))) {
@@ -80,7 +84,8 @@ export default command({
         if (hint) vault.ui.tip(hint);
       }
       if (!source?.run) return undefined;
-      const serve = await chooseServe(storedProject(vault, asked.directory), source.run, { ...asked, assigned }, files);
+      servable ??= storedProject(vault, asked.directory);
+      const serve = await chooseServe(servable, source.run, { ...asked, assigned }, files);
       return { ...source, serve, greeting: isShell ? greetingFor(source.run.environment, serve) : undefined };
     };
     return runWith(find, { ...args, command: words, yields: !args.override }, open);

@@ -24,9 +24,12 @@ export function showMovedIn(top: string, { parts, files, edits, environments, ex
   }
   for (const [i, { directory, project }] of parts.entries()) {
     const { name, root, loader } = project;
-    const read = loader === UNKNOWN ? "" : `, read as ${loader.name} reads them`;
+    const isOnFiles = project.way === "files";
+    const read = loader === UNKNOWN || isOnFiles ? "" : `, read as ${loader.name} reads them`;
     if (i === 0)
       showDone(`${root ? "package" : "project"} ${name} has the environments ${listed(environments)}${read}`);
+    else if (isOnFiles)
+      showDone(`package ${pathFrom(top, directory)} gets its files and the root's, for ${loader.name} to read`);
     else showDone(`package ${pathFrom(top, directory)} has the project's variables under its own${read}`);
   }
   for (const { directory, keys } of examples) {
@@ -78,6 +81,23 @@ export function showFindings(top: string, moved: MovedIn): void {
   }
   for (const { file, label } of moved.files)
     for (const warning of file.warnings) showNotice(`warning: ${label}: ${warning}`);
+}
+
+/** A script that expects variables must learn that there are none, so that is said also without a terminal. */
+export function showWays(top: string, { parts, files }: MovedIn, wasAsked: boolean): void {
+  const chosen = parts.filter(({ survey, project }) => project.way === "files" && survey.isNewWay);
+  const names = chosen.map(({ directory }) => pathFrom(top, directory) || "the root");
+  const where = parts.length > 1 ? `in ${listed(names)}, ` : "";
+  const readers = listed(
+    [...new Set(chosen.map(({ project }) => project.loader.name))].filter((name) => name !== UNKNOWN.name),
+  );
+  const serves = `${where}\`envy run\` serves the files for ${readers || UNKNOWN.name} to read, and sets no variables`;
+  if (chosen.length > 0 && wasAsked) showDone(serves);
+  else if (chosen.length > 0) showNotice(`${serves}; \`envy init --variables\` changes that`);
+  else if (wasAsked && parts[0].project.way !== "files") showDone("`envy run` sets the variables, and serves no files");
+  if (files.some(({ file, project }) => project.way === undefined && file.warnings.length > 0)) {
+    showHint("after `envy init --files`, your loader reads the files itself, and gets just what it got before");
+  }
 }
 
 export function showRemoval(top: string, { removed, changed, hardLinked, leftovers }: Removal): void {

@@ -45,7 +45,9 @@ function newFilesOf(db: Database, top: string, packages: [Package, ...Package[]]
   });
   if (paths.length === 0 || !isInRepository(top)) return paths;
   // A file that git tracks never moves in.
-  const tracked = new Set(askGit(top, ["ls-files", "-z", "--", ":(glob)**/.env*"])?.output.split("\0"));
+  const tracked = new Set(
+    askGit(top, ["ls-files", "-z", "--", ":(glob)**/.env*", ":(glob)**/.dev.vars*"])?.output.split("\0"),
+  );
   return paths.filter((path) => !tracked.has(pathFrom(top, path)));
 }
 

@@ -40,7 +40,8 @@ function entriesOf(directory: string): Dirent[] {
 /** The files that git tracks, and the directories that it ignores, such as a build's output with its copy of .env. */
 function askAbout(top: string): { tracked: Set<string>; isIgnored(directory: string): boolean } {
   if (!isInRepository(top)) return { tracked: new Set(), isIgnored: () => false };
-  const listed = askGit(top, ["ls-files", "-z", "--", ":(glob)**/.env*"])?.output.split("\0") ?? [];
+  const listed =
+    askGit(top, ["ls-files", "-z", "--", ":(glob)**/.env*", ":(glob)**/.dev.vars*"])?.output.split("\0") ?? [];
   return {
     tracked: new Set(listed.map((path) => join(top, path))),
     isIgnored: (directory) => askGit(top, ["check-ignore", "-q", "--", `./${pathFrom(top, directory)}`])?.status === 0,
@@ -60,7 +61,7 @@ export function searchBelow(top: string, hasMovedIn: (directory: string) => bool
       const path = join(directory, entry.name);
       if (entry.isDirectory() && !entry.name.startsWith(".") && !FOREIGN.includes(entry.name)) queue.push(path);
       else if (i > 0 && entry.name === "package.json") manifests.push(directory);
-      else if (entry.isSymbolicLink() && entry.name.startsWith(".env")) symlinks.push(path);
+      else if (entry.isSymbolicLink() && /^\.(env|dev\.vars)/.test(entry.name)) symlinks.push(path);
       else if (i > 0 && entry.isFile() && isLayer(entry.name))
         files.set(directory, [...(files.get(directory) ?? []), path]);
     }

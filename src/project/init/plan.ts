@@ -15,6 +15,7 @@ import { isGone } from "../finding/gone";
 import { layoutOf, mainCheckouts, packagesOf } from "../layout";
 import { layersOf } from "../loaders/table";
 import { type Package, standaloneIn, storedLinks } from "../package";
+import { filesThatMovedIn } from "../serving/moved-in";
 import { homeOf } from "./imports";
 import { defaultName, packageName } from "./names";
 import { type Claiming, foreignAmong, usersOfRealms } from "./ownership";
@@ -137,6 +138,11 @@ function reorderedBy(before: Package, after: Package, earlier: Packages): Planne
   return new Map(changed.map((environment) => [environment, realmsIn(before, environment)]));
 }
 
+function movedInAfter(db: Database, before: Package | undefined, { way, moving }: Survey): string[] {
+  if (way !== "files") return [];
+  return [...new Set([...(before ? filesThatMovedIn(db, before) : []), ...moving.map(({ name }) => name)])].sort();
+}
+
 export function planInit(db: Database, { parts, root: above, name: given }: Request): InitPlan {
   const top = homeOf(parts[0].directory);
   const packages: Packages = new Map(getPackages(db).map((pkg) => [pkg.directory, pkg]));
@@ -171,8 +177,8 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
       directory,
       name,
       loader: part.survey.loader,
-      way: before?.way,
-      movedIn: before?.movedIn ?? [],
+      way: part.survey.way,
+      movedIn: movedInAfter(db, before, part.survey),
       root,
       layers,
       made: new Set([...layers.values()].filter((realm) => !foreign.has(realm) || before?.made.has(realm))),

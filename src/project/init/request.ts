@@ -3,6 +3,7 @@ import type { Database } from "bun:sqlite";
 import { within } from "../../base/errors";
 import { pathFrom } from "../../base/paths";
 import type { StoredVariables } from "../../base/value";
+import type { Way } from "../../store/projects/tables";
 import { callerVariable, fetchStored } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { getPackages } from "../checkouts";
@@ -13,6 +14,7 @@ import { findMissed } from "./kept";
 import { findRoot } from "./packages";
 import type { Request, Surveyed } from "./plan";
 import { type Survey, survey } from "./survey";
+import { wayOfRoot } from "./way";
 
 export interface RequestOptions {
   name: string | undefined;
@@ -20,6 +22,8 @@ export interface RequestOptions {
   expand: boolean;
   /** The kept files count as being there. */
   reread: boolean;
+  /** For the directory, and for each package that is taken in with it. */
+  way?: Way | undefined;
 }
 
 /** By their directories: the packages that there are, and those that `top` is about to take up under `name`. */
@@ -47,7 +51,8 @@ async function surveyPart(
     expand,
     caller: callerVariable,
     imported,
-    loader: known?.loader,
+    known,
+    way: options.way,
     root,
     kept: missed?.files,
   });
@@ -62,11 +67,15 @@ export async function makeRequest(
 ): Promise<Request> {
   const { name } = options;
   const known = vault.read((db) => knownPackages(db, top, name));
-  const read = (directory: string, root?: Survey): Promise<Surveyed> =>
-    surveyPart(vault, directory, known.get(homeOf(directory)), root, options);
+  const read = (directory: string, root?: Survey, way = options.way): Promise<Surveyed> =>
+    surveyPart(vault, directory, known.get(homeOf(directory)), root, { ...options, way });
   const root = vault.read((db) => findRoot(db, top));
-  const above = root && known.has(homeOf(root)) ? (await read(root)).survey : undefined;
-  const parts: Request["parts"] = [await read(top, above)];
+  const above =
+    root && known.has(homeOf(root))
+      ? (await read(root, undefined, known.get(homeOf(root))?.way ?? "variables")).survey
+      : undefined;
+  const ofPackages = known.has(homeOf(top)) ? undefined : wayOfRoot(top, packages);
+  const parts: Request["parts"] = [await read(top, above, options.way ?? ofPackages)];
   for (const directory of packages) {
     parts.push(await within(pathFrom(top, directory), () => read(directory, root ? above : parts[0].survey)));
   }

@@ -5,6 +5,7 @@ import {
   BASE,
   environmentOf,
   environmentsOf,
+  isDevVars,
   isExample,
   isLayer,
   LOCAL,
@@ -12,18 +13,24 @@ import {
 } from "../../base/env-files";
 import { attempt, EnvyError } from "../../base/errors";
 import { readInput } from "../../base/files";
+import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { listed } from "../../base/text";
 import type { StoredVariables } from "../../base/value";
 import { trackedAmong } from "../../exec/git";
+import { isServed } from "../../exec/served/serving";
 import type { Lookup } from "../../formats/references/evaluate";
+import type { Way } from "../../store/projects/tables";
 import { compare } from "../loaders/compare";
 import { copyOverrides } from "../loaders/overrides";
 import { newPackageFiles, type PackageFiles } from "../loaders/package-files";
 import { fileOfStored, guessedFile, type LoadedFile, readFile, readingOf, unlessRefused } from "../loaders/read";
-import { loaderShownBy, readSigns } from "../loaders/signs";
+import { readSigns } from "../loaders/signs";
 import { type Loader, layersOf, UNKNOWN } from "../loaders/table";
 import { translateFiles } from "../loaders/translate";
+import type { Package } from "../package";
 import { seemingSecrets } from "./seeming-secrets";
+import { noticesOfUnserving, readForServing, warningsOfServing } from "./served-file";
+import { type Chosen, chooseWay } from "./way";
 
 const MAX_FILES = 200;
 const TRACKED = "is tracked by git";
@@ -36,8 +43,7 @@ export interface EnvFile {
   warnings: string[];
 }
 
-export interface Survey {
-  loader: Loader;
+export interface Survey extends Chosen {
   /** The files to import. */
   moving: EnvFile[];
   /** For the layers of these names, values of tracked files that must go on winning over those that move in. */
@@ -64,15 +70,18 @@ export interface SurveyOptions {
   imported?: Map<string, StoredVariables>;
   /** The content of removed files, to be read as if they were still there. */
   kept?: Map<string, Buffer>;
-  /** For manifests that show none. */
-  loader?: Loader;
+  /** The package as it has moved in before. */
+  known?: Package;
+  /** As the user asks for it. */
+  way?: Way;
   /** The survey of the monorepo that this is a package of. */
   root?: Survey;
 }
 
 function listFiles(directory: string): Map<string, Dirent> {
   const entries = attempt(`cannot read ${directory}`, () => readdirSync(directory, { withFileTypes: true })).filter(
-    (entry) => /^\.env($|[._-])/.test(entry.name) && !entry.isDirectory(),
+    (entry) =>
+      /^\.(env|dev\.vars)($|[._-])/.test(entry.name) && !entry.isDirectory() && !isServed(join(directory, entry.name)),
   );
   if (entries.length > MAX_FILES) throw new EnvyError("INVALID", `${directory}: has more than ${MAX_FILES} .env files`);
   return new Map(entries.map((entry) => [entry.name, entry]));
@@ -83,8 +92,8 @@ function whyItStays(name: string, loader: Loader, isTracked: boolean, isRegular:
   if (isTracked) return TRACKED;
   if (!isRegular) return "is not a regular file";
   if (!isLayer(name)) return "is not named for an environment";
-  const environment = environmentOf(name);
-  return !environment || layersOf(loader, environment).includes(name) ? undefined : `is not read by ${loader.name}`;
+  if (layersOf(loader, environmentOf(name) ?? DEFAULT_ENVIRONMENT).includes(name)) return undefined;
+  return isDevVars(name) ? "is for wrangler, which needs `envy init --files`" : `is not read by ${loader.name}`;
 }
 
 /** Loaders disagree on whether .env.local or .env.ENV wins, so where the loader is not known, envy says what it chose. */
@@ -115,16 +124,18 @@ function noteStaying(
     : [];
   if (why === TRACKED && isLayer(name)) tracked.set(name, secrets);
   if (secrets.length > 0) notices.push(`${name} ${why}, so it stays, but seems to hold a secret: ${listed(secrets)}`);
-  else if (!isExample(name)) (file ? remarks : notices).push(`${name} ${why}, so it stays, and is not imported`);
+  else if (!isExample(name))
+    (file && !isDevVars(name) ? remarks : notices).push(`${name} ${why}, so it stays, and is not imported`);
 }
 
 export async function survey(directory: string, options: SurveyOptions = {}): Promise<Survey> {
   const { expand, caller = () => undefined, imported = new Map(), kept = new Map(), root } = options;
   const signs = readSigns(directory, root?.pkg.signs);
-  const loader = loaderShownBy(signs) ?? options.loader ?? UNKNOWN;
+  const { way, isNewWay, loader } = chooseWay(signs, options.known, options.way);
   const reading = readingOf(loader, expand ? caller : undefined);
   const here = listFiles(directory);
   const tracked = trackedAmong(directory, [...here.keys()]);
+  const ofGit = tracked ? [] : ["git could not be asked whether it tracks this file"];
   const rank = (name: string): number => (name === BASE ? 0 : name === LOCAL ? 1 : 2);
   const names = [...new Set([...here.keys(), ...kept.keys()])].sort((a, b) => rank(a) - rank(b) || (a < b ? -1 : 1));
   const environments = [...new Set([...environmentsOf([...names, ...imported.keys()]), ...STANDARD_ENVIRONMENTS])];
@@ -134,6 +145,8 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     known: new Set(imported.keys()),
   };
   const found: Survey = {
+    way,
+    isNewWay,
     loader,
     moving: [],
     copies: new Map(),
@@ -160,9 +173,9 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
       continue;
     }
     const content = contentOf();
-    const file = await readFile(name, content, reading);
+    const file = await (way === "files" ? readForServing : readFile)(name, content, reading);
     pkg.files.set(name, file);
-    if (name === BASE && loader.needsBaseOr && here.has(name)) {
+    if (way !== "files" && name === BASE && loader.needsBaseOr && here.has(name)) {
       const need = `${loader.name} does not start without this file`;
       if (file.entries.size === 0) {
         found.remarks.push(`${name} stays, because ${need}`);
@@ -170,7 +183,7 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
       }
       file.warnings.push(`${need}; empty it, but do not delete it`);
     }
-    if (!tracked) file.warnings.push("git could not be asked whether it tracks this file");
+    file.warnings.push(...ofGit);
     const variables: StoredVariables = new Map();
     pkg.moved.set(file, variables);
     found.moving.push({ name, content, variables, warnings: file.warnings });
@@ -184,6 +197,12 @@ export async function survey(directory: string, options: SurveyOptions = {}): Pr
     pkg.gone.add(file);
   }
 
+  if (way === "files") {
+    translateFiles({ ...pkg, reading: readingOf(loader, loader.dialect ? undefined : () => undefined) }, environments);
+    for (const file of found.moving) file.warnings = [...ofGit, ...(await warningsOfServing(file, loader))];
+    return { ...found, mayExpand: false };
+  }
+  if (options.known?.way === "files") found.notices.push(...noticesOfUnserving(imported.values()));
   found.notices.push(...copyOverrides(pkg, environments));
   for (const [name, copy] of pkg.copies) found.copies.set(name, pkg.moved.get(copy) as StoredVariables);
   found.notices.push(...translateFiles(pkg, environments), ...compare(pkg, environments));

@@ -1,13 +1,16 @@
 /** Telling a project's loader from its manifests. They are only searched for names, and nothing in them is run. */
-import { statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { DEV_VARS, isDevVars } from "../../base/env-files";
 import { readInput } from "../../base/files";
-import { LOADERS, type Loader, loaderNamed } from "./table";
+import { LOADERS, type Loader } from "./table";
 
 const MAX_MANIFEST_BYTES = 8 * 1024 * 1024;
 const PYTHON = ["pyproject.toml", "requirements.txt", "requirements/base.txt", "Pipfile", "setup.py", "setup.cfg"];
 const COMPOSE = ["compose.yaml", "compose.yml", "docker-compose.yaml", "docker-compose.yml"];
-const OTHER_APPS = ["go.mod", "Cargo.toml", "pom.xml", "build.gradle", "build.gradle.kts", "mix.exs", "deno.json"];
+const JVM = ["pom.xml", "build.gradle", "build.gradle.kts"];
+const WRANGLER = ["wrangler.toml", "wrangler.json", "wrangler.jsonc"];
+const OTHER_APPS = ["go.mod", "Cargo.toml", ...JVM, "mix.exs", "deno.json"];
 /** A pattern, because a property of that name makes `--trim` keep all of Bun, as if it were the function. */
 const COMPOSER_LISTS = /^require(-dev)?$/;
 /** In a script, up to the command that it starts. */
@@ -44,6 +47,9 @@ function npmSigns(text: string | undefined, root: Signs | undefined): string[] {
   const flags = found(lines.join("\n"), DOTENV_COMMAND).map(([, flags = ""]) => flags);
   return [
     ...[...keysOf(dependencies, devDependencies), ...hoisted].map((name) => `npm:${name}`),
+    ...(lines.some((line) => /\b(?:node|tsx|deno|bun)\b[^&|;]{0,200} --env-file/.test(line))
+      ? ["script:--env-file"]
+      : []),
     ...(workspaces ? ["workspaces"] : []),
     ...(flags.length > 0 ? ["script:dotenv"] : []),
     ...(flags.some((words) => / -c\b/.test(words)) ? ["script:dotenv -c"] : []),
@@ -63,6 +69,15 @@ function lockedVersions(composer: string | undefined, gems: string | undefined):
   ] as [string, string][];
 }
 
+/** An example counts too, since a fresh clone has only that. */
+function hasDevVars(directory: string): boolean {
+  try {
+    return readdirSync(directory).some(isDevVars);
+  } catch {
+    return false;
+  }
+}
+
 export function readSigns(directory: string, root?: Signs): Signs {
   const read = (name: string): string | undefined => readText(join(directory, name));
   const has = (name: string): boolean => read(name) !== undefined;
@@ -76,6 +91,13 @@ export function readSigns(directory: string, root?: Signs): Signs {
     ),
     ...found(read("Gemfile"), /^[ \t]*gem[ (]+["']([\w-]+)/gm).map(([, name]) => `gem:${name}`),
     ...found(python.toLowerCase().replaceAll("_", "-"), /[a-z][a-z\d-]*/g).map(([name]) => `pypi:${name}`),
+    ...found(read("go.mod"), /^(?:require)?[ \t]+(\S+) v\S+[ \t\r]*$/gm).map(([, name]) => `go:${name}`),
+    ...found(read("Cargo.toml"), /^(?:\[[\w.-]*dependencies\.)?([\w-]+)[ \t]*[=.\]]/gm).map(
+      ([, name]) => `crate:${name}`,
+    ),
+    ...found(JVM.map(read).join("\n"), /[:>]([\w-]+)/g).map(([, name]) => `jvm:${name}`),
+    ...(WRANGLER.some(has) ? ["wrangler"] : []),
+    ...(hasDevVars(directory) ? [DEV_VARS] : []),
     ...(COMPOSE.some(has) ? ["compose"] : []),
     ...(["package.json", "composer.json", "Gemfile", ...PYTHON, ...OTHER_APPS].some(has) ? [] : ["no app"]),
   ];
@@ -95,7 +117,7 @@ export function loaderShownBy(signs: Signs): Loader | undefined {
   const loader = LOADERS.filter(({ dialect }) => !isRootCli || dialect === "dotenv-cli").find(({ shownBy }) =>
     shownBy.some((all) => all.split(" + ").every((sign) => signs.has(sign))),
   );
-  if (!loader?.versions) return loader && loaderNamed(loader.id);
+  if (!loader?.versions) return loader;
   const version = signs.get(`locked ${loader.versions.of}`) ?? "";
   const exact = loader.versions.dialects.find(
     ([range]) => /^v?\d[\d.]*$/.test(version) && Bun.semver.satisfies(version, range),

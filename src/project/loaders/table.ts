@@ -29,6 +29,8 @@ export interface Loader {
   modeFromFile?: string;
   /** It chooses its environment by this variable, which .env and .env.local may set. */
   environmentKey?: string;
+  /** envy does not imitate it, so a new project gets its files back for each run. */
+  needsFiles?: boolean;
   /** Its way with quotes and `$`. Undefined if that is not known. */
   dialect?: DialectName;
   /** A more exact dialect, for the version that a lockfile has of this package. */
@@ -45,11 +47,30 @@ const RUBY: Pick<Loader, "dialect" | "versions"> = {
 };
 const FLOW = { name: "dotenv-flow", order: LOCAL_FIRST, defaults: ".env.defaults" };
 
+/** envy imitates no further loader. It needs the order of such a one's files only for `get`, `status` and `-e`. */
+function onFiles(id: string, name: string, shownBy: string[], files: Partial<Loader> = ONE_FILE): Loader {
+  return { id, name, shownBy, order: LOCAL_FIRST, ...files, needsFiles: true };
+}
+
+const WITH_DEV_VARS = {
+  order: [".env", ".dev.vars", ".env.local", ".env.ENV", ".dev.vars.ENV", ".env.ENV.local"],
+  onlyBase: true,
+};
+
 /** Where manifests show several, the first counts: a framework comes before a library that its scripts may use. */
 export const LOADERS: Loader[] = [
   // These read .env files in ways of their own, so that a loader beside them proves nothing.
-  { ...UNKNOWN, shownBy: ["composer:vlucas/phpdotenv", "composer:laravel/framework", "pypi:django-environ"] },
-  { ...UNKNOWN, shownBy: ["npm:nuxt", "npm:react-scripts", "npm:expo", "npm:@nestjs/config", "npm:@dotenvx/dotenvx"] },
+  onFiles("laravel", "Laravel", ["composer:laravel/framework", "composer:laravel/lumen-framework"], {
+    ...ONE_FILE,
+    spellings: { test: "testing" },
+  }),
+  onFiles("phpdotenv", "phpdotenv", ["composer:vlucas/phpdotenv"]),
+  onFiles("django-environ", "django-environ", ["pypi:django-environ"]),
+  onFiles("nuxt", "Nuxt", ["npm:nuxt"]),
+  onFiles("react-scripts", "Create React App", ["npm:react-scripts"], { order: LOCAL_LATE }),
+  onFiles("expo", "Expo", ["npm:expo"], { order: LOCAL_LATE }),
+  onFiles("nest", "NestJS", ["npm:@nestjs/config"]),
+  onFiles("dotenvx", "dotenvx", ["npm:@dotenvx/dotenvx"]),
   {
     id: "symfony",
     name: "Symfony",
@@ -83,6 +104,13 @@ export const LOADERS: Loader[] = [
     modeKey: "NODE_ENV",
     dialect: "next",
   },
+  onFiles("wrangler", "wrangler", [".dev.vars"], WITH_DEV_VARS),
+  onFiles("pydantic-settings", "pydantic-settings", ["pypi:pydantic-settings"]),
+  onFiles("python-decouple", "python-decouple", ["pypi:python-decouple"]),
+  onFiles("environs", "environs", ["pypi:environs"]),
+  onFiles("godotenv", "godotenv", ["go:github.com/joho/godotenv"]),
+  onFiles("dotenvy", "dotenvy", ["crate:dotenvy", "crate:dotenv"]),
+  onFiles("dotenv-java", "dotenv-java", ["jvm:dotenv-java", "jvm:dotenv-kotlin", "jvm:spring-dotenv"]),
   { id: "ruby-dotenv", name: "Ruby's dotenv", shownBy: ["gem:dotenv"], ...ONE_FILE, ...RUBY },
   { id: "python-dotenv", name: "python-dotenv", shownBy: ["pypi:python-dotenv"], ...ONE_FILE, dialect: "python" },
   {
@@ -101,15 +129,20 @@ export const LOADERS: Loader[] = [
   { id: "dotenv-cli", shownBy: ["npm:dotenv-cli"], ...ONE_FILE, ...DOTENV_CLI },
   { id: "dotenv-expand", name: "dotenv-expand", shownBy: ["npm:dotenv-expand"], ...ONE_FILE, dialect: "dotenv-expand" },
   // Bun and Prisma read .env themselves, and expand it.
-  { ...UNKNOWN, shownBy: ["npm:@types/bun", "npm:bun-types", "npm:prisma"] },
+  onFiles("bun", "Bun", ["npm:@types/bun", "npm:bun-types"], { order: LOCAL_LATE }),
+  onFiles("prisma", "Prisma", ["npm:prisma"]),
   { id: "dotenv", name: "dotenv", shownBy: ["npm:dotenv"], ...ONE_FILE, dialect: "dotenv" },
+  onFiles("wrangler-env", "wrangler", ["npm:wrangler", "wrangler"], { localInTest: true }),
+  onFiles("c12", "c12", ["npm:c12", "npm:nitropack"]),
+  onFiles("env-cmd", "env-cmd", ["npm:env-cmd"]),
+  onFiles("env-file", "--env-file", ["script:--env-file"]),
   // Beside an app, a Compose file may only start its database.
   { id: "compose", name: "Compose", shownBy: ["compose + no app"], ...ONE_FILE, dialect: "compose" },
 ];
 
 /** A later version of envy may have stored an id that this one lacks. */
 export function loaderNamed(id: string | undefined): Loader {
-  return LOADERS.find((loader) => loader.id === id && id !== UNKNOWN.id) ?? UNKNOWN;
+  return LOADERS.find((loader) => loader.id === id) ?? UNKNOWN;
 }
 
 /** What the loader's files call an environment. */

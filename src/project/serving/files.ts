@@ -1,9 +1,9 @@
 /** Which files a project or a package is served, and which layers each of them holds. */
-import { BASE, DEV_VARS, isDevVars } from "../../base/env-files";
+import { BASE, DEV_VARS, environmentOf, isDevVars } from "../../base/env-files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { LayerText } from "../../formats/outline/file";
 import { type Loader, spelled, UNKNOWN } from "../loaders/table";
-import { meaningOf } from "../spellings";
+import { meaningOf, otherSpellingOf } from "../spellings";
 
 export interface ServedLayer {
   realm: string;
@@ -97,9 +97,12 @@ function defaultFiles({ loader, environments }: ServedPackage): Map<string, Serv
   return files;
 }
 
-/** A package may have an environment that its root lacks. The root then gives what all of its environments share. */
+/** In a monorepo, one package may call the environment `prod`, and the root may lack it. That then gives what all share. */
 function layersIn({ environments }: ServedPackage, environment: string): ServedLayer[] {
-  const [own, others] = [environments.get(environment), environments.get(DEFAULT_ENVIRONMENT) ?? []];
+  const spelt = [environment, otherSpellingOf(environment)].map((name) => environments.get(name ?? ""));
+  const isItsOwn = ({ file }: ServedLayer): boolean => file === undefined || environmentOf(file) !== undefined;
+  const own = spelt.find((layers) => layers?.some(isItsOwn)) ?? spelt[0];
+  const others = environments.get(DEFAULT_ENVIRONMENT) ?? [];
   return own ?? others.filter(({ file }) => file === BASE || file === DEV_VARS);
 }
 

@@ -6,8 +6,9 @@ import type { Package } from "../package";
 
 const COMMANDS_THAT_MAKE_LAYERS = ["add", "check", "edit", "run", "set", "write"];
 
-/** For a package on variables, which has no record of them. Its history tells a file from a layer that was made later. */
-export function filesThatMovedIn(db: Database, { layers }: Package): string[] {
+/** A package on variables has no record of them. Its history tells a file from a layer that was made later. */
+export function filesThatMovedIn(db: Database, { layers, way, movedIn }: Package): string[] {
+  if (way === "files") return movedIn;
   const wasFile = (realm: string): boolean =>
     (getKeys(db, realm).length > 0 || hasComments(db, realm)) &&
     !COMMANDS_THAT_MAKE_LAYERS.includes(getMaking(db, realm)?.command ?? "");

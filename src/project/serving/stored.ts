@@ -11,9 +11,7 @@ import { linksAt, requirePlace } from "../finding/place";
 import { UNKNOWN } from "../loaders/table";
 import { type Package, packageAt, rootOf } from "../package";
 import type { FileSource, ServedLayer, ServedPackage } from "./files";
-
-/** Loaded on first use, since a project on files has this on record. */
-const movedIn = (): typeof import("./moved-in") => require("./moved-in");
+import { filesThatMovedIn } from "./moved-in";
 
 function servedAt(db: Database, start: string): ServedPackage {
   const place = requirePlace(db, start);
@@ -21,7 +19,7 @@ function servedAt(db: Database, start: string): ServedPackage {
   const root = pkg && rootOf(db, pkg);
   const above = root && environmentsOf(root, undefined);
   const files = new Map(Array.from(pkg?.layers ?? [], ([file, realm]) => [realm, file]));
-  const wereFiles = pkg?.way === "files" ? pkg.movedIn : pkg ? movedIn().filesThatMovedIn(db, pkg) : [];
+  const wereFiles = pkg ? filesThatMovedIn(db, pkg) : [];
   const layerOf = (realm: string): ServedLayer => {
     const file = files.get(realm);
     return { realm, file, wasFile: wereFiles.includes(file ?? ""), hasKeys: getKeys(db, realm).length > 0 };

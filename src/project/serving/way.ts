@@ -20,7 +20,7 @@ export interface Serve {
 /** The project around a directory, as a run needs it. */
 export interface Servable {
   isOnFiles: boolean;
-  open(): Promise<Pick<Serve, "from" | "directories">>;
+  open(environment: string | undefined): Promise<Pick<Serve, "from" | "directories">>;
 }
 
 /** Loaded on first use, since a run on variables needs only its link. */
@@ -59,5 +59,6 @@ export async function chooseServe(
   if (!(files ?? project.isOnFiles)) return undefined;
   // A symbolic link needs Developer Mode there.
   const plain = files === "plain" || process.platform === "win32";
-  return { ...(await project.open()), environment: namedEnvironment(run, asked), plain };
+  const environment = namedEnvironment(run, asked);
+  return { ...(await project.open(environment)), environment, plain };
 }

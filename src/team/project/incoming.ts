@@ -4,8 +4,9 @@ import { BASE, isLocal, LOCAL, realmFor } from "../../base/env-files";
 import { relink } from "../../project/changing/relink";
 import { packagesNamed, withoutDirectory } from "../../project/checkouts";
 import { realmsInOrder } from "../../project/environments";
-import { type Part, packagesOf } from "../../project/layout";
+import { asFields, filesOfPart, type Part, packagesOf } from "../../project/layout";
 import { draftOf, type Package, packageAt, storedId, storedLinks } from "../../project/package";
+import { filesThatMovedIn } from "../../project/serving/moved-in";
 import type { Draft } from "../../store/changes";
 import { getLinks } from "../../store/links";
 import { getRealmsNamedAfter } from "../../store/projects/named-realms";
@@ -27,9 +28,10 @@ export interface Arriving {
 export function confined(project: SharedProject | undefined, realms: ReadonlySet<string>): SharedProject | undefined {
   if (!project) return undefined;
   const { name, environment, origin, path } = project;
-  const parts = project.parts.flatMap(({ path, loader, files, links }): Part[] => {
+  const parts = project.parts.flatMap((part): Part[] => {
+    const { path, loader, way, links } = part;
     // In one environment's team, a base realm only says which part is meant.
-    const own = files
+    const own = filesOfPart(part)
       .filter(
         ({ file, realm }) => (file === BASE && environment !== undefined) || (realms.has(realm) && !isLocal(file)),
       )
@@ -37,7 +39,9 @@ export function confined(project: SharedProject | undefined, realms: ReadonlySet
     const linked = links
       .map((link) => ({ environment: link.environment, realms: link.realms.filter((realm) => realms.has(realm)) }))
       .filter((link) => link.realms.length > 0);
-    return own.some(({ file }) => file === BASE) ? [{ path, loader, files: own, links: linked }] : [];
+    const movedIn = part.movedIn?.filter((name) => own.some(({ file }) => file === name));
+    const fields = { path, loader, ...(way && { way }), ...(movedIn && { movedIn }), ...asFields(own), links: linked };
+    return own.some(({ file }) => file === BASE) ? [fields] : [];
   });
   return parts[0]?.path === "" ? { name, parts, environment, origin, path } : undefined;
 }
@@ -99,9 +103,15 @@ export function planClone(
       addRealms.push(personal.get(LOCAL) as string);
     }
     const [root] = planned;
+    // A member's own choice stands until the team's changes.
+    const isNewWay = hasBase && earlier?.way !== part.way;
+    const way = isNewWay || !same ? given.way : same.way;
+    const ownFiles = same ? filesThatMovedIn(db, same).filter((file) => !isNewWay || isLocal(file)) : [];
     const next: Package = {
       ...(same ?? { ...given, links: new Map() }),
-      loader: same && storedId(same.loader) ? same.loader : given.loader,
+      loader: same && storedId(same.loader) && !(isNewWay && given.way === "files") ? same.loader : given.loader,
+      way,
+      movedIn: way === "files" ? [...new Set([...given.movedIn, ...ownFiles])].sort() : [],
       root: root?.directory ?? same?.root,
       // What a file stands for here stays, so that a team cannot have a member's writes go to a realm of its own.
       layers: new Map([...given.layers, ...personal, ...(same?.layers ?? [])]),

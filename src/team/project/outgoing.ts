@@ -4,7 +4,7 @@ import { BASE, environmentOf, isLocal } from "../../base/env-files";
 import { checkoutOf, membersOf } from "../../project/checkouts";
 import { environmentsOf } from "../../project/environments";
 import { findStored } from "../../project/finding/place";
-import { layoutOf, type Part } from "../../project/layout";
+import { asFields, filesOfPart, layoutOf, type Part } from "../../project/layout";
 import { layersOf } from "../../project/loaders/table";
 import { type Package, packageAt } from "../../project/package";
 import { teamOfRealm } from "../../store/teams";
@@ -95,10 +95,13 @@ export function sharedProject(
     const files = [...byFile]
       .map(([file, realm]) => ({ file, realm }))
       .filter(({ file, realm }) => file === BASE || (realms.has(realm) && !isLocal(file)));
+    const { devVars: _, ...fields } = part;
+    const movedIn = files.flatMap(({ file }) => (part.movedIn?.includes(file) ? file : []));
     return [
       {
-        ...part,
-        files: overlaid(earlier?.files, files, "file"),
+        ...fields,
+        ...(part.movedIn && { movedIn: [...new Set([...(earlier?.movedIn ?? []), ...movedIn])].sort() }),
+        ...asFields(overlaid(earlier && filesOfPart(earlier), files, "file")),
         links: overlaid(earlier?.links, links, "environment"),
       },
     ];

@@ -22,8 +22,16 @@ function topOf({ path = "", parts }: SharedProject, directory: string): string |
   return counts.some(Boolean) ? above[counts.indexOf(Math.max(...counts))] : undefined;
 }
 
+/** Where the top's files belong. If no package shows that, it is where the project is in its clone, or else `directory`. */
+export function topFor(project: SharedProject, directory: string): string {
+  const clone = upwardsFrom(directory).find(isRepository);
+  const inClone = clone && join(clone, project.path ?? "");
+  const isAround = inClone && join(directory, sep).startsWith(join(inClone, sep));
+  return topOf(project, directory) ?? (isAround ? inClone : directory);
+}
+
 /** The innermost package that `directory` is in, or else the project's top. */
-function partAt(project: SharedProject, directory: string): Part {
+export function partAt(project: SharedProject, directory: string): Part {
   const top = topOf(project, directory);
   const around = project.parts.filter(({ path }) => top && join(directory, sep).startsWith(join(top, path, sep)));
   return around.sort((a, b) => b.path.length - a.path.length)[0] ?? (project.parts[0] as Part);

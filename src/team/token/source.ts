@@ -5,6 +5,7 @@ import type { Ui } from "../../base/ui";
 import type { StoredVariables } from "../../base/value";
 import { chooseEnvironment } from "../../project/reading/choice";
 import type { Asked } from "../../project/reading/variables";
+import type { Servable } from "../../project/serving/way";
 import type { Source } from "../../realms/launch";
 import type { VariableRow } from "../../store/variables";
 import { type Caller, Selected } from "../../vault/selected";
@@ -14,6 +15,7 @@ import type { Realms, SharedValue } from "../format/state";
 import { admitted, endangeredByLinks } from "../sync/consent";
 import { lacksPackages, linksOf, type Moment, ownerOf } from "./environments";
 import { type Fetched, fetchTeam, type Token } from "./fetch";
+import { type Admit, servableByToken } from "./files";
 
 async function parseTokens(text: string): Promise<Token[]> {
   return (await parseInvites(text)).map(({ invite, keys }) => {
@@ -41,14 +43,8 @@ function layersAt(teams: Fetched[], moment: Moment, realms: string[]): StoredVar
   return realms.map((realm) => layerOf(ownerOf(teams, moment, realm)?.[moment].realms.get(realm)));
 }
 
-interface Admitted {
-  realms: string[];
-  layers: StoredVariables[];
-  held: string[];
-}
-
 /** The layers of a link as the tokens may take them, and the keys that stay as they were when those were made. */
-function admittedLayers(teams: Fetched[], link: string[], linkThen: string[], caller: Caller): Admitted {
+function admittedLayers(teams: Fetched[], link: string[], linkThen: string[], caller: Caller): ReturnType<Admit> {
   const valuesAt = (moment: Moment, realms: string[]): Realms =>
     new Map(realms.map((realm) => [realm, ownerOf(teams, moment, realm)?.[moment].realms.get(realm) ?? new Map()]));
   const mine = valuesAt("made", [...linkThen, ...link]);
@@ -57,7 +53,7 @@ function admittedLayers(teams: Fetched[], link: string[], linkThen: string[], ca
   const realms = endangered.length > 0 ? linkThen : link;
   const taken = admitted({ theirs: valuesAt("now", realms), mine, links: [realms], isOwn });
   const held = new Set([...endangered, ...taken.held].map(({ key }) => key));
-  return { realms, layers: realms.map((realm) => layerOf(taken.realms.get(realm))), held: [...held] };
+  return { realms: taken.realms, held: [...held] };
 }
 
 function selectedOf(realms: string[], layers: StoredVariables[]): Selected {
@@ -76,7 +72,7 @@ export async function openByToken(
   ui: Ui,
   text: string,
   { directory, environment: named, assigned }: Asked,
-): Promise<Source> {
+): Promise<Source & { servable: Servable }> {
   const teams: Fetched[] = [];
   for (const token of await within("ENVY_TOKEN", () => parseTokens(text))) {
     teams.push(await within(`team ${token.invite.name}`, () => fetchTeam(ui, token)));
@@ -99,8 +95,11 @@ export async function openByToken(
   if (missing)
     throw new EnvyError("NOT_FOUND", `${environment} needs realm ${missing}, which ENVY_TOKEN does not give`, another);
 
-  const taken = admittedLayers(teams, realms, linksOf(teams, "made", directory).get(environment) ?? realms, caller);
-  const { layers, held } = taken;
+  const admit: Admit = (at, name) => {
+    const link = linksOf(teams, "now", at).get(name) ?? [];
+    return admittedLayers(teams, link, linksOf(teams, "made", at).get(name) ?? link, caller);
+  };
+  const { realms: taken, held } = admit(directory, environment);
   if (notice) ui.notice(notice);
   if (teams.some(({ now }) => lacksPackages(now, directory))) {
     ui.notice("none of the project's packages is at its path here, so the command gets only the root's variables");
@@ -111,8 +110,9 @@ export async function openByToken(
     );
   }
   return {
-    selected: selectedOf(taken.realms, layers),
-    realms: taken.realms,
+    selected: selectedOf([...taken.keys()], Array.from(taken.values(), layerOf)),
+    realms: [...taken.keys()],
+    servable: servableByToken(teams, directory, admit),
     run: { environment, kind: "token", outer: undefined },
   };
 }
