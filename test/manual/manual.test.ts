@@ -22,6 +22,9 @@ for (const page of GUIDES) {
     "npm",
     "age",
     "docker-compose",
+    "direnv",
+    "jq",
+    join(ROOT, ".tools/loaders/node_modules/.bin/dotenvx"),
   )(`the examples of ${page} print what it says`, async () => {
     using m = await Desktop.boot();
     m.env.ENVY_CHECKOUT = ROOT;

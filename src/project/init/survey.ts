@@ -122,7 +122,7 @@ function noteStaying(
         isExample(name),
       )
     : [];
-  if (why === TRACKED && isLayer(name)) tracked.set(name, secrets);
+  if (file && why === TRACKED && isLayer(name)) tracked.set(name, secrets);
   if (secrets.length > 0) notices.push(`${name} ${why}, so it stays, but seems to hold a secret: ${listed(secrets)}`);
   else if (!isExample(name))
     (file && !isDevVars(name) ? remarks : notices).push(`${name} ${why}, so it stays, and is not imported`);
