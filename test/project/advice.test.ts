@@ -94,7 +94,7 @@ needs("git")("a compose env_file that git tracks needs no change", async () => {
     "compose.yaml": "services:\n  a:\n    env_file: .env\n",
   });
   await m.commit(".env");
-  expect((await succeeds(m, "init")).stderr).not.toContain("--dotenv");
+  expect((await succeeds(m, "init")).stderr).not.toContain("compose.yaml");
 });
 
 test("init names a test runner that chooses its environment too late", async () => {
@@ -112,6 +112,43 @@ needs("bash")("the line for a compose env_file provides each file, with its own 
   expect(line).toEndWith(" docker compose up");
   const { stdout } = await m.sh(line.replace("docker compose up", "cat .env api/.env"));
   expect(stdout).toMatch(/^A=.?root.?\nA=.?api.?\n$/);
+});
+
+needs("bash")("a compose file in a package gets the files of its siblings and of production too", async () => {
+  using m = new Workshop();
+  const compose = "services:\n  a:\n    env_file: [.env, ../db/.env.production]\n";
+  m.project("shop", { "api/.env": "A=api\n", "db/.env.production": "A=db\n", "api/compose.yaml": compose });
+  const line = /compose.yaml: .*\n +(.*)\n/.exec((await succeeds(m, "init --recursive --remove")).stderr)[1];
+  const { stdout } = await m.sh(`cd api; ${line.replace("docker compose up", "cat .env ../db/.env.production")}`);
+  expect(stdout).toBe("A=api\nA=db\n");
+});
+
+needs(
+  "bash",
+  "make",
+  "direnv",
+)("the lines for make and direnv give them their files", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "A=1\n", Makefile: "include .env\nall:\n\t@echo $(A)\n", ".envrc": "dotenv\n" });
+  const { stderr } = await succeeds(m, "init --remove");
+  const [make, direnv] = stderr.match(/^ +envy run --files .*/gm);
+  expect((await m.sh(make)).stdout).toBe("1\n");
+  expect((await m.sh(`direnv allow; ${direnv.replace("COMMAND", "printenv A")}`)).stdout).toBe("1\n");
+});
+
+test("on files, scripts go on loading them, and only an environment with files of its own is named", async () => {
+  using m = new Workshop();
+  const scripts = { start: "nest start", test: "jest", build: "nest build", seed: "env-cmd -f .env.qa node seed.js" };
+  const manifest = JSON.stringify({ scripts, dependencies: { "@nestjs/config": "*" } });
+  const turbo = '{"globalPassThroughEnv": ["ENVY_*", "XDG_*"]}';
+  m.project("shop", { ".env": "A=1\n", ".env.test": "A=2\n", ".env.qa": "A=3\n", "package.json": manifest });
+  for (const [name, text] of Object.entries({ "pytest.ini": "", "turbo.json": turbo })) m.write(`shop/${name}`, text);
+  expect((await succeeds(m, "init --remove")).stderr.match(/^ .*/gm).map((line) => line.trim())).toEqual([
+    '"start": "envy run nest start"',
+    '"test": "envy run jest"',
+    '"build": "envy run nest build"',
+    '"seed": "envy run -e qa env-cmd -f .env.qa node seed.js"',
+  ]);
 });
 
 test("init says what turbo must be told, until it has been", async () => {

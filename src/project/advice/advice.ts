@@ -1,17 +1,16 @@
 /** What will not work as it is once a project's files are gone, with the line that fixes it. Nothing is edited. */
-import { existsSync, readdirSync } from "node:fs";
-import { dirname, join, relative, resolve, sep } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
 import { environmentOf } from "../../base/env-files";
-import { DEFAULT_ENVIRONMENT } from "../../base/names";
-import { shellWord } from "../../base/text";
 import { askGit, isInRepository } from "../../exec/git";
 import { loaderShownBy, readSigns } from "../loaders/signs";
 import { EXAMPLE } from "../reading/example";
+import { isServedByDefault } from "../serving/files";
+import { aboutFileTools } from "./file-tools";
 import { fieldsOf, type Manifest, readManifest, stringsOf } from "./manifest";
 import { isSafeToShow, scriptUnderEnvy, verbOf } from "./scripts";
 
 const MAX_SCRIPT_LENGTH = 1000;
-const COMPOSE_FILE = /^(?:docker-)?compose(?:\.[\w-]+)?\.ya?ml$/;
 /** A run inside turbo needs these to find the store and its key file. Turbo passes on the keychain's by itself. */
 const NEEDED_BY_ENVY = ["ENVY_*", "XDG_CONFIG_HOME", "XDG_STATE_HOME"];
 /** Test runners that choose their environment only after envy has started them, by the file that shows each. */
@@ -41,6 +40,7 @@ export interface Advised {
   keys: string[];
   /** It is a package that has not moved in, because it has no files. */
   inherits: boolean;
+  isOnFiles: boolean;
 }
 
 function scriptsIn(directory: string): Manifest {
@@ -48,7 +48,11 @@ function scriptsIn(directory: string): Manifest {
 }
 
 function aboutScripts(part: Advised, rootVerbs: Set<string>, moved: Set<string>): Advice[] {
-  const { directory, environments } = part;
+  const { directory, environments, isOnFiles } = part;
+  const withFiles = new Set(Array.from(moved, (path) => environmentOf(basename(path))));
+  // On files, -e keeps a run from sharing the files with a dev server, so a script has it only where that is needed.
+  const needsFlag = (name: string): boolean => withFiles.has(name) && !isServedByDefault(name);
+  const onFiles = isOnFiles ? { needsFlag } : undefined;
   // A package with a loader and no file may have read the root's. It needs envy itself, unless the root starts it.
   const mayReadRoot = part.inherits && loaderShownBy(readSigns(directory)) !== undefined;
   const stays = (path: string): boolean => existsSync(resolve(directory, path)) && !moved.has(resolve(directory, path));
@@ -56,12 +60,15 @@ function aboutScripts(part: Advised, rootVerbs: Set<string>, moved: Set<string>)
   const lines = Object.entries(scriptsIn(directory)).flatMap(([name, script]) => {
     if (typeof script !== "string" || script.length > MAX_SCRIPT_LENGTH) return [];
     const inherits = part.inherits && (!mayReadRoot || rootVerbs.has(verbOf(name)));
-    const wanted = scriptUnderEnvy(name, script, { environments, stays, inherits });
+    const wanted = scriptUnderEnvy(name, script, { environments, stays, inherits, onFiles });
     if (wanted === script) return [];
     if (isSafeToShow(wanted)) return [`${JSON.stringify(name)}: ${JSON.stringify(wanted)}`];
     return [`${JSON.stringify(name)}: put \`${/envy run(?: -e \S+)?/.exec(wanted)?.[0]}\` before its command`];
   });
-  return [{ path, problem: "these scripts need envy, and those that build or test need -e", lines }];
+  const problem = isOnFiles
+    ? "these scripts need the files, so start them under `envy run`, or change them"
+    : "these scripts need envy, and those that build or test need -e";
+  return [{ path, problem, lines }];
 }
 
 function aboutTests({ directory }: Advised): Advice[] {
@@ -69,44 +76,6 @@ function aboutTests({ directory }: Advised): Advice[] {
   if (!found) return [];
   const problem = "without -e, the tests would get the values of development";
   return [{ path: join(directory, found[0]), problem, lines: [`envy run -e test ${found[1]}`] }];
-}
-
-/** The paths that the services of a Compose file name in `env_file`. */
-function envFilesOf(path: string): string[] {
-  const services = Object.values(fieldsOf(readManifest(path, Bun.YAML.parse)?.services));
-  const entries = services.flatMap((service) => fieldsOf(service).env_file ?? []);
-  const names = entries.flatMap((entry) => stringsOf(typeof entry === "string" ? entry : fieldsOf(entry).path));
-  return [...new Set(names.map((name) => resolve(dirname(path), name)))];
-}
-
-/** Each file takes one `envy run`, so several go one inside the other. The last ends in Compose's own directory. */
-function providing(named: string[], own: Advised, all: Advised[]): string[] {
-  const runs: string[] = [];
-  let at = own.directory;
-  const runIn = (directory: string): string => {
-    const path = relative(at, directory).replaceAll(sep, "/");
-    at = directory;
-    return path ? `envy run -C ${shellWord(path)}` : "envy run";
-  };
-  for (const { directory, files } of [...all.filter((part) => part !== own), own]) {
-    for (const file of files.filter((file) => named.includes(join(directory, file)))) {
-      const environment = environmentOf(file) ?? DEFAULT_ENVIRONMENT;
-      const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;
-      runs.push(`${runIn(directory)}${flag} --dotenv ${file} --format compose`);
-    }
-  }
-  return at === own.directory ? runs : [...runs, runIn(own.directory)];
-}
-
-function aboutCompose(own: Advised, all: Advised[]): Advice[] {
-  const names = readdirSync(own.directory).filter((name) => COMPOSE_FILE.test(name));
-  return names.sort().map((name) => {
-    const path = join(own.directory, name);
-    const runs = providing(envFilesOf(path), own, all);
-    const file = /compose\.(?:override\.)?ya?ml$/.test(name) ? "" : ` -f ${name}`;
-    const lines = runs.length > 0 ? [`${runs.join(" ")} docker compose${file} up`] : [];
-    return { path, problem: "its env_file needs a file, which --dotenv provides", lines };
-  });
 }
 
 /** Turbo passes a task only the variables that it is told of, and knows a cached result only by those. */
@@ -128,9 +97,10 @@ function aboutTurbo(top: Advised, all: Advised[]): Advice[] {
     patterns.some((pattern) => (pattern.endsWith("*") ? key.startsWith(pattern.slice(0, -1)) : pattern === key));
   const field = (name: string, values: string[]): string =>
     `"${name}": [${values.map((value) => JSON.stringify(value)).join(", ")}]`;
-  const missing = top.keys.filter((key) => !covers(declared, key));
+  // A root on files serves every package, so turbo sees the files as it did before.
+  const missing = top.isOnFiles ? [] : top.keys.filter((key) => !covers(declared, key));
   const blocked = NEEDED_BY_ENVY.filter((name) => !covers([...hashed, ...passed], name));
-  const hasOwn = all.some((part) => part !== top && part.keys.length > 0);
+  const hasOwn = !top.isOnFiles && all.some((part) => part !== top && part.keys.length > 0);
   const cached = hasOwn
     ? tasks.filter(({ name, task }) => /(?:^|#)(?:build|test)/.test(name) && task.cache !== false && !task.persistent)
     : [];
@@ -172,8 +142,8 @@ export function adviceFor(all: Advised[]): Advice[] {
   return all
     .flatMap((part) => [
       ...aboutScripts(part, rootVerbs, moved),
-      ...(part.inherits ? [] : aboutTests(part)),
-      ...aboutCompose(part, all),
+      ...(part.inherits || part.isOnFiles ? [] : aboutTests(part)),
+      ...aboutFileTools(part, all[0] as Advised, moved),
       ...(part === all[0] ? aboutTurbo(part, all) : []),
     ])
     .concat(aboutIgnoredExamples(all))

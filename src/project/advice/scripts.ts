@@ -27,6 +27,8 @@ export interface Surroundings {
   stays(path: string): boolean;
   /** The script is of a package without variables of its own, and gets the root's from the root's scripts or needs none. */
   inherits: boolean;
+  /** The package is on files, so a script goes on loading them. */
+  onFiles?: { needsFlag(environment: string): boolean } | undefined;
 }
 
 function environmentFor(script: string, command: string, environments: string[]): string | undefined {
@@ -52,21 +54,23 @@ function rewrite(script: string, command: string, around: Surroundings): string 
   const assigned = ASSIGNMENTS.exec(command)?.[0] ?? "";
   const program = command.slice(assigned.length);
   const environment = environmentFor(script, command, around.environments);
-  const flag = environment && environment !== DEFAULT_ENVIRONMENT ? `-e ${environment} ` : "";
+  const isNamed = environment && (around.onFiles?.needsFlag(environment) ?? environment !== DEFAULT_ENVIRONMENT);
+  const flag = isNamed ? `-e ${environment} ` : "";
   if (ENVY_RUN.test(program)) {
     const isChosen =
       /^envy run(?: +-\S+(?: +[^\s-]\S*)?)*? +(?:-e|--env)\b/.test(program) || /\bENVY_ENV=|_ENV=test /.test(assigned);
     return isChosen ? command : assigned + program.replace(ENVY_RUN, `envy run ${flag}`);
   }
   const bare = withoutLoading(program, around);
-  if (program !== "" && bare === "") return `${assigned}envy run ${flag}--`;
+  const started = around.onFiles ? program : bare;
+  if (program !== "" && started === "") return `${assigned}envy run ${flag}--`;
   // As in `pnpm with-env next build`, where the other script does not know that it is for a build.
   const runsTool = /^(?:npm|pnpm|yarn|bun) /.test(program) && (BUILDS.test(program) || TESTS.test(program));
   const startsApp = environment !== undefined && (!INDIFFERENT.test(program) || INTO_PACKAGES.test(program));
   const needsValues = bare !== program || runsTool || (startsApp && !around.inherits);
   // Only a plain command can take the prefix: not a subshell, a loop or a comment.
-  return needsValues && /^(?!(?:if|then|else|fi|for|while|do|done)\b)[\w./]/.test(bare)
-    ? `${assigned}envy run ${flag}${bare}`
+  return needsValues && /^(?!(?:if|then|else|fi|for|while|do|done)\b)[\w./]/.test(started)
+    ? `${assigned}envy run ${flag}${started}`
     : command;
 }
 

@@ -74,6 +74,7 @@ function advisedOf(db: Database, { directory, project, survey }: Planned): Advis
     files: [...project.layers.keys()].filter(hasMoved),
     keys: [...keysOfRealms(db, [...project.layers.values()])],
     inherits: false,
+    isOnFiles: project.way === "files",
   };
 }
 
@@ -114,7 +115,14 @@ export async function initProject(vault: Vault, top: string, options: InitOption
   }
   const isEmpty = advised.every(({ keys }) => keys.length === 0);
   const environments = advised[0]?.environments ?? [];
-  const bare = below.bare.map((directory) => ({ directory, environments, files: [], keys: [], inherits: true }));
+  const asTop = {
+    environments,
+    files: [],
+    keys: [],
+    inherits: true,
+    isOnFiles: moved.parts[0].project.way === "files",
+  };
+  const bare = below.bare.map((directory) => ({ directory, ...asTop }));
   const isNew = options.name === undefined && !projects.has(home);
   const takenIn = new Set(moved.packages.map(({ directory }) => directory));
   return {
