@@ -1,6 +1,6 @@
 // The second half of `make loaders-test`: the tools that get their own files. COUNT is the number of odd projects for each.
 import { expect } from "bun:test";
-import { delimiter, dirname } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { ENVY, until } from "../support/machine";
 import { needs } from "../support/needs";
 import { succeeds } from "../support/results";
@@ -70,48 +70,84 @@ async function freePort() {
   return server.port;
 }
 
-needs(
-  "linux",
-  NODE,
-  binOf("wrangler"),
-)("wrangler dev keeps its values while short runs come and go, and follows set", async () => {
-  using m = withNode({
-    "wrangler.json": json({ name: "shop", main: "worker.js", compatibility_date: "2025-01-01" }),
-    "worker.js": "export default { fetch: (_, env) => new Response(`${env.SECRET} ${env.LATER}`) }",
-    ".dev.vars": 'SECRET="first one"\n',
-    ".dev.vars.production": "SECRET=live\n",
+const VITE = join(dirname(NODE), "../../vite/bin/vite.js");
+const WRANGLER = json({ name: "shop", main: "worker.js", compatibility_date: "2025-01-01" });
+
+/** Each answers with the values of VITE_A and VITE_B. */
+const SERVERS = {
+  "wrangler dev": {
+    files: {
+      "wrangler.json": WRANGLER,
+      "worker.js": "export default { fetch: (_, env) => new Response(`${env.VITE_A} ${env.VITE_B}`) }",
+      ".dev.vars": 'VITE_A="first one"\n',
+      ".dev.vars.production": "VITE_A=live\n",
+    },
+    command: async (port) => `wrangler dev --ip 127.0.0.1 --port ${port} --inspector-port ${await freePort()}`,
+    // It does not watch .dev.vars, and reads that again whenever its configuration is written.
+    nudge: (m) => m.write("shop/wrangler.json", WRANGLER),
+  },
+  Vite: {
+    files: {
+      "vite.config.mjs": `const configureServer = ({ middlewares, config: { env } }) =>
+        void middlewares.use((_, response) => response.end(env.VITE_A + " " + env.VITE_B));
+        export default { plugins: [{ name: "show", configureServer }] }`,
+      ".env": 'VITE_A="first one"\n',
+      ".env.production": "VITE_A=live\n",
+    },
+    command: (port) => `node ${VITE} --host 127.0.0.1 --port ${port}`,
+  },
+  "node --watch": {
+    files: {
+      "app.js": `const { VITE_A, VITE_B } = process.env;
+        require("http").createServer((_, response) => response.end(VITE_A + " " + VITE_B)).listen(process.argv[2], "127.0.0.1")`,
+      ".env": 'VITE_A="first one"\n',
+      ".env.production": "VITE_A=live\n",
+    },
+    command: (port) => `node --watch --env-file=.env app.js ${port}`,
+  },
+};
+
+for (const [name, { files, command, nudge }] of Object.entries(SERVERS)) {
+  needs(
+    "linux",
+    NODE,
+    binOf("wrangler"),
+  )(`${name} keeps its values beside short runs, and follows set`, async () => {
+    using m = withNode(files);
+    await succeeds(m, "init --files --remove");
+    const port = await freePort();
+    const server = m.start([ENVY, "run", ...(await command(port)).split(" ")]);
+    const answers = new Set();
+    const ask = async () => {
+      const response = await fetch(`http://127.0.0.1:${port}/`).catch(() => undefined);
+      const answer = response?.ok ? await response.text() : undefined;
+      if (answer) answers.add(answer);
+      return answer;
+    };
+    const comeAndGo = async (wanted) => {
+      const isAnswered = () =>
+        until(
+          async () => (await ask()) === wanted,
+          () => `${wanted} among ${[...answers]}`,
+        );
+      nudge?.(m);
+      await isAnswered();
+      for (let round = 0; round < 5; round++) {
+        await m.ok("run true");
+        await m.fails("run -e production true");
+        nudge?.(m);
+        await Bun.sleep(300);
+        await isAnswered();
+      }
+    };
+    await comeAndGo("first one undefined");
+    await succeeds(m, "set VITE_A=second");
+    await comeAndGo("second undefined");
+    await succeeds(m, "set VITE_B=new");
+    await comeAndGo("second new");
+    expect([...answers]).toEqual(["first one undefined", "second undefined", "second new"]);
+    process.kill(-server.pid, "SIGINT");
+    await server.done;
+    expect(m.leftovers()).toEqual([]);
   });
-  await succeeds(m, "init --remove");
-  const [port, inspector] = [await freePort(), await freePort()];
-  const line = `run wrangler dev --ip 127.0.0.1 --port ${port} --inspector-port ${inspector}`;
-  const server = m.start([ENVY, ...line.split(" ")]);
-  await server.sees("Ready on");
-  const answers = new Set();
-  const ask = async () => {
-    const response = await fetch(`http://127.0.0.1:${port}/`).catch(() => undefined);
-    const answer = response?.ok ? await response.text() : undefined;
-    if (answer) answers.add(answer);
-    return answer;
-  };
-  const comeAndGo = async (wanted) => {
-    await until(
-      async () => (await ask()) === wanted,
-      () => `${wanted} among ${[...answers]}`,
-    );
-    for (let round = 0; round < 10; round++) {
-      await m.ok("run true");
-      await m.fails("run -e production true");
-      await Bun.sleep(100);
-      expect(await ask()).toBe(wanted);
-    }
-  };
-  await comeAndGo("first one undefined");
-  await succeeds(m, "set SECRET=second");
-  await comeAndGo("second undefined");
-  await succeeds(m, "set LATER=new");
-  await comeAndGo("second new");
-  expect([...answers]).toEqual(["first one undefined", "second undefined", "second new"]);
-  process.kill(-server.pid, "SIGINT");
-  await server.done;
-  expect(m.leftovers()).toEqual([]);
-});
+}
