@@ -60,7 +60,11 @@ needs("git")("an example or a tracked file is never called a copy, and is named 
 
 needs("git", "bash")("the hint moves just the secrets of a tracked file", async () => {
   using m = new Workshop();
-  m.project("shop", { ".env": `HOST=localhost\nTOKEN=${TOKEN}\n`, ".env.production": `LIVE=${TOKEN}\n` });
+  m.project("shop", {
+    "requirements.txt": "pydantic-settings\n",
+    ".env": `HOST=localhost\nTOKEN=${TOKEN}\n`,
+    ".env.production": `LIVE=${TOKEN}\n`,
+  });
   await m.commit(".");
   const commands = Array.from(
     (await succeeds(m, "init")).stderr.matchAll(/^hint: to move .*`(.*)`/gm),

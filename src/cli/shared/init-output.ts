@@ -50,13 +50,17 @@ function showLaterChanges({ parts, files, edits }: MovedIn): void {
 }
 
 /** A tracked file never moves in. A variable wins over it, so its secrets can move by themselves. */
-function showHowToMoveSecrets(directory: string, { tracked, moving }: Survey): void {
+function showHowToMoveSecrets(directory: string, { tracked, moving, way }: Survey): void {
   for (const [file, secrets] of tracked) {
     if (secrets.length === 0 && (file !== BASE || moving.length > 0)) continue;
     const environment = environmentOf(file);
     const flags = [directory && `-C ${shellWord(directory)} --base`, environment && `-e ${environment}`];
     const command = ["envy set", ...flags.filter(Boolean), ...(secrets.length > 0 ? secrets : ["KEY"])].join(" ");
-    const text = `to move only the secrets of ${file}, store them with \`${command}\`, and delete their lines there`;
+    const how =
+      way === "files"
+        ? "put their lines into a file that git ignores and your loader reads, and run `envy init` again"
+        : `store them with \`${command}\`, and delete their lines there`;
+    const text = `to move only the secrets of ${file}, ${how}`;
     if (secrets.length > 0) showHint(`${text}; change any that was committed`);
     else if (isTerminal(2)) showHint(text);
   }

@@ -131,10 +131,11 @@ function noteStaying(
 export async function survey(directory: string, options: SurveyOptions = {}): Promise<Survey> {
   const { expand, caller = () => undefined, imported = new Map(), kept = new Map(), root } = options;
   const signs = readSigns(directory, root?.pkg.signs);
-  const { way, isNewWay, loader } = chooseWay(signs, options.known, options.way);
-  const reading = readingOf(loader, expand ? caller : undefined);
   const here = listFiles(directory);
   const tracked = trackedAmong(directory, [...here.keys()]);
+  const isAllTracked = here.has(BASE) && [...here.keys()].every((name) => !isLayer(name) || tracked?.has(name));
+  const { way, isNewWay, loader } = chooseWay(signs, options.known, options.way, isAllTracked);
+  const reading = readingOf(loader, expand ? caller : undefined);
   const ofGit = tracked ? [] : ["git could not be asked whether it tracks this file"];
   const rank = (name: string): number => (name === BASE ? 0 : name === LOCAL ? 1 : 2);
   const names = [...new Set([...here.keys(), ...kept.keys()])].sort((a, b) => rank(a) - rank(b) || (a < b ? -1 : 1));

@@ -17,10 +17,24 @@ export interface Chosen {
   loader: Loader;
 }
 
-/** Only a first `init` chooses by itself. Scripts may count on the variables of a project that has moved in. */
-export function chooseWay(signs: Signs, known: Package | undefined, asked: Way | undefined): Chosen {
+/** A file that git tracks cannot be served. Where the loader reads no other, only variables can reach the app. */
+function firstWay(shown: Loader | undefined, isAllTracked: boolean): Way | undefined {
+  if (!shown?.needsFiles) return undefined;
+  return shown.onlyBase && isAllTracked ? "variables" : "files";
+}
+
+/**
+ * Only a first `init` chooses by itself. Scripts may count on the variables of a project that has moved in.
+ * `isAllTracked` says that git tracks .env, and that no file could move in.
+ */
+export function chooseWay(
+  signs: Signs,
+  known: Package | undefined,
+  asked: Way | undefined,
+  isAllTracked: boolean,
+): Chosen {
   const shown = loaderShownBy(signs);
-  const way = asked ?? (known ? known.way : shown?.needsFiles ? "files" : undefined);
+  const way = asked ?? (known ? known.way : firstWay(shown, isAllTracked));
   const isNewWay = way !== known?.way;
   if (way !== "files")
     return { way, isNewWay, loader: (shown?.needsFiles ? undefined : shown) ?? known?.loader ?? UNKNOWN };

@@ -111,4 +111,11 @@ export default [
     to: "    modeFromFile",
     caughtBy: ["loaders/survey.test.ts", "with NODE_ENV="],
   },
+  {
+    name: "init serves files where the only one is tracked",
+    file: "project/init/way.ts",
+    from: "shown.onlyBase && isAllTracked",
+    to: "false",
+    caughtBy: ["project/removal.test.ts", "just the secrets of a tracked file"],
+  },
 ];
