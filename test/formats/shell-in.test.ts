@@ -97,3 +97,8 @@ test.each([
 test("a script saved with CRLF is read as with LF", () => {
   expect(Object.fromEntries(parseShell("A=1\r\n\r\nB='x\r\ny'\r\n").variables)).toEqual({ A: "1", B: "x\ny" });
 });
+
+test("+= is no repeated key", () => {
+  const { variables, warnings } = parseShell("A=1\nA+=2\n");
+  expect({ value: variables.get("A"), warnings }).toEqual({ value: "12", warnings: [] });
+});

@@ -46,7 +46,8 @@ export class Parsed {
   #entries = 0;
   #size = 0;
 
-  add(line: number, key: string, value: string): void {
+  /** `isAppended` says that the value has the key's earlier one in it, so that nothing is lost by the repetition. */
+  add(line: number, key: string, value: string, isAppended = false): void {
     const badKey = keyFault(key);
     if (badKey) throw lineError(line, `the key ${badKey}`);
     const badValue = valueFault(value);
@@ -54,7 +55,7 @@ export class Parsed {
     if (++this.#entries > MAX_ENTRIES) throw lineError(line, "more than 200,000 variables");
     this.#size += value.length;
     if (this.#size > MAX_INPUT_BYTES) throw lineError(line, "the values come to more than 64 MiB");
-    if (this.variables.has(key)) this.warn(line, key, "repeated");
+    if (this.variables.has(key) && !isAppended) this.warn(line, key, "repeated");
     this.variables.set(key, value);
     this.#lines.set(key, line);
   }

@@ -55,7 +55,7 @@ export class Script {
     if (isInteger && (before || !/^(0|-?[1-9]\d*)$/.test(value))) {
       throw lineError(line, `${key}: the value is arithmetic, and envy runs nothing`, "write the number");
     }
-    this.#parsed.add(line, key, value);
+    this.#parsed.add(line, key, value, name.endsWith("+="));
     this.#watch.saw(line, key, cursor.text.slice(start, cursor.at));
   }
 
