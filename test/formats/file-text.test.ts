@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { formatFile, formatMerged, splitFile, valuesIn } from "../../src/formats/outline/file";
 import { parseDotenv } from "../../src/formats/read/dotenv";
 import { statementsOf } from "../../src/formats/read/statements";
-import { UNKNOWN } from "../../src/project/loaders/table";
+import { loaderNamed, UNKNOWN } from "../../src/project/loaders/table";
 import { fileOf } from "../../src/project/write-back/text";
 
 const split = (text) => splitFile(text, valuesIn(text));
@@ -86,5 +86,14 @@ test("a new value that loaders disagree on is named, and a key that no file can 
   expect({ text: content.toString(), unsure }).toEqual({
     text: "OLD=pa$s\nNEW='pa$s'\nSAFE='a b'\n",
     unsure: ["NEW", "x\nEVIL"],
+  });
+});
+
+test("a value with an odd backslash is written as its loader most likely reads it", async () => {
+  const layer = changed(split(""), { DIRECTORY: "C:\\data\\", TWO: "$a\\\\b" });
+  const { content, unsure } = await fileOf([layer], loaderNamed("next"));
+  expect({ text: content.toString(), unsure }).toEqual({
+    text: "DIRECTORY=C:\\data\\\nTWO='\\$a\\\\b'\n",
+    unsure: ["TWO"],
   });
 });

@@ -91,7 +91,7 @@ const CASES = {
   "python-dotenv does not look forward": ["python-dotenv", "whole", { B: "x" }, { ".env": "B=x${A}\nA=1" }],
   "Compose has $$": ["compose", "whole", { B: "$1" }, { ".env": "A=1\nB=$$${A}" }],
   "a nested default is kept, with a warning": ["compose", "cautious", { B: "1" }, { ".env": "A=1\nB=${NONE:-${A}}" }],
-  "dotenv keeps a backslash": ["dotenv", "cautious", { A: raw`a\tb\\c` }, { ".env": raw`A="a\tb\\c"` }],
+  "dotenv keeps a backslash": ["dotenv", "whole", { A: raw`a\tb\\c` }, { ".env": raw`A="a\tb\\c"` }],
   "dotenv cuts at #": ["dotenv", "cautious", { PW: "ab" }, { ".env": "PW=ab#cd" }],
   "dotenv reads only .env": ["dotenv", "named", { A: "1" }, { ".env": "A=1", ".env.local": "A=2" }],
   "a tracked reference won": ["vite", "named", { A: "1" }, { ".env.local": "A=mine", "+.env.production": "B=1\nA=$B" }],
@@ -120,6 +120,7 @@ const CASES = {
     { "+.env": "A=x", ".env.local": "A=" },
   ],
   "Node may read on after a blank": ["vite", "named", { A: "B=1" }, { ".env": "A= \nB=1" }],
+  "two backslashes are not ordinary": ["rails", "cautious", { A: raw`a\$b` }, { ".env": raw`A=a\\$b` }],
   "a command is not run": ["rails", "named", { A: "z" }, { ".env": "A=$(echo z)" }],
   "Vite expands what it pastes in": ["vite", "named", { URL: "db://ab" }, { ".env": 'PW="ab\\$cd"\nURL=db://$PW' }],
   "a package has the root's variables": [

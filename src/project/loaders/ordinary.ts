@@ -7,7 +7,7 @@ import type { Dialect } from "./dialects";
 
 const PLAIN_HEAD = /^[ \t]*(?:export[ \t]+)?[A-Za-z_][\w.]*[ \t]*=$/;
 /** `${NAME}`, perhaps with an operator and a word of plain text, or a `$NAME` that has a clear end. */
-const PLAIN_REFERENCE = /\$\{([A-Za-z]\w*)(?::?[-+?][^\\{}$"']*)?\}|\$([A-Za-z]\w*)(?![\w$}]|:[-=])/g;
+const PLAIN_REFERENCE = /\$\{(_?[A-Za-z]\w*)(?::?[-+?][^\\{}$"']*)?\}|\$(_?[A-Za-z]\w*)(?![\w$}]|:[-=])/g;
 
 /** In a value whose escapes have been taken out, each `$` must start a plain reference to another key. */
 function hasPlainReferences(text: string, key: string, needsBraces: boolean | undefined): boolean {
@@ -28,12 +28,10 @@ export function isOrdinary({ key = "", head, written, rest }: Statement, { escap
   // It must be clear where the value ends and a comment starts.
   if (quote ? rest.startsWith("#") || rest.includes(quote) : /^\s|\s$|\s#/.test(source) || /^ *\t\s*#/.test(rest))
     return false;
-  const expands = references && !(quote && references.notIn.includes(quote));
-  const text = source.replace(/\\[^\\]|\$\$/gs, (pair) => (pair in known ? " " : pair));
+  if (!references || (quote && references.notIn.includes(quote))) return true;
+  const text = source.replace(/\\.|\$\$/gs, (pair) => (pair in known ? " " : pair));
   // A backslash must be one of the loader's escapes. Outside double quotes it may also be text, as in C:\data.
-  const oddBackslash = quote === '"' ? /\\/ : /\\(?!\w)/;
-  if (oddBackslash.test(text) && (expands || quote !== "'")) return false;
-  if (!expands) return true;
+  if (source.includes("\\\\") || (quote === '"' ? /\\/ : /\\[$'"]/).test(text)) return false;
   const mixesEscapedDollar = source.includes("\\$") && text.includes("$");
   return !mixesEscapedDollar && hasPlainReferences(text, key, references.needsBraces);
 }

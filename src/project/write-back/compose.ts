@@ -97,7 +97,10 @@ async function linesOf(pkg: PackageFiles, file: FileToWrite, all: Expected[], st
     const [result, other] = new Set(hasReferences(value) ? all.flatMap((one) => valueIn(one, file, key) ?? []) : []);
     const resolved = result === undefined || other !== undefined ? undefined : await spellingFor(result, loader);
     if (resolved !== undefined) forms.push({ spelling: resolved, outcome: "resolved" });
-    const last = (hasReferences(value) ? undefined : forms[0]?.spelling) ?? spellDotenv(value);
+    const best = hasReferences(value)
+      ? undefined
+      : (forms[0]?.spelling ?? (await spellingFor(value, loader, "probably")));
+    const last = best ?? spellDotenv(value);
     return [...forms, { spelling: last, outcome: "unsure" }];
   };
   const lines: Line[] = [];

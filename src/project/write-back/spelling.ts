@@ -40,11 +40,13 @@ function candidates(value: Value, { escapes, references }: Dialect): string[] {
   return [...new Set([...bare.filter(isNeat), ...quotes.flatMap(between), ...bare])];
 }
 
-async function readsBack(spelling: string, value: Value, reading: Reading): Promise<boolean> {
+/** Whether the loader reads this spelling as the value: surely, or only as far as envy can tell. */
+async function readsBack(spelling: string, value: Value, reading: Reading): Promise<"surely" | "probably" | undefined> {
   // A spelling that leaves a quote open would swallow the second line.
   const file = await unlessRefused(() => readFile(".env", Buffer.from(`_A=${spelling}\n_B='"\`'\n`), reading));
   const [entry, next] = [file?.entries.get("_A"), file?.entries.get("_B")];
-  return file?.entries.size === 2 && !!entry?.sure && !!next?.sure && sameValue(valueFrom(entry.pieces), value);
+  if (file?.entries.size !== 2 || !entry || !next?.sure || !sameValue(valueFrom(entry.pieces), value)) return undefined;
+  return entry.sure ? "surely" : "probably";
 }
 
 /** How the files of this loader are read. Where it is not known, envy's own rules are the best guess. */
@@ -52,8 +54,12 @@ export function readingFor(loader: Loader): Reading {
   return readingOf(loader, loader.dialect ? undefined : () => undefined);
 }
 
-/** Resolves to undefined if envy knows no spelling that this loader is sure to read as `stored`. */
-export async function spellingFor(stored: Value, loader: Loader): Promise<string | undefined> {
+/** Resolves to undefined if envy knows no spelling that this loader reads as `stored` with that certainty. */
+export async function spellingFor(
+  stored: Value,
+  loader: Loader,
+  certainty: "surely" | "probably" = "surely",
+): Promise<string | undefined> {
   if (!hasReferences(stored) && PLAIN.test(stored)) return stored;
   const reading = readingFor(loader);
   const { dialect = DIALECTS.envy } = reading;
@@ -65,7 +71,7 @@ export async function spellingFor(stored: Value, loader: Loader): Promise<string
   );
   const usual = dialect === DIALECTS.envy && !hasReferences(value) ? [quoteDotenv(value)] : [];
   for (const spelling of [...usual, ...candidates(value, dialect)]) {
-    if (await readsBack(spelling, value, reading)) return spelling;
+    if ((await readsBack(spelling, value, reading)) === certainty) return spelling;
   }
   return undefined;
 }

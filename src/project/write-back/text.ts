@@ -16,15 +16,16 @@ export function isDisputed(key: string, value: string): boolean {
  */
 export async function fileOf(layers: LayerText[], loader: Loader): Promise<{ content: Buffer; unsure: string[] }> {
   const unsure: string[] = [];
-  const spelled = new Map<Value, string>();
+  const spelled = new Map<Value, string | undefined>();
   for (const [key, layer] of new Map(layers.flatMap((one) => Array.from(one.variables.keys(), (key) => [key, one])))) {
     const value = layer.variables.get(key) as Value;
     if (!DOTENV_KEY.test(key)) unsure.push(key);
     else if (layer.spellings.has(key) || (!hasReferences(value) && PLAIN.test(value))) continue;
     else if (loader.dialect) {
-      const spelling = await (await import("./spelling")).spellingFor(value, loader);
-      if (spelling === undefined) unsure.push(key);
-      else spelled.set(value, spelling);
+      const { spellingFor } = await import("./spelling");
+      const sure = await spellingFor(value, loader);
+      if (sure === undefined) unsure.push(key);
+      spelled.set(value, sure ?? (await spellingFor(value, loader, "probably")));
     } else if (hasReferences(value) || isDisputed(key, value)) unsure.push(key);
   }
   const writable = layers.map((layer) => ({
