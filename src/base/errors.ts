@@ -92,17 +92,32 @@ export function attempt<T>(what: string, action: () => T): T {
   }
 }
 
-/** An EnvyError with `what: ` before its message. Any other error is returned as it is. */
-export function about(what: string, error: unknown): unknown {
-  if (!(error instanceof EnvyError)) return error;
-  return new EnvyError(error.code, `${what}: ${error.message}`, error.hint, error.reason);
+/** The result of an action, or `Other` in its place. For an async action, it is a promise of either. */
+type Or<T, Other> = T extends Promise<infer Result> ? Promise<Result | Other> : T | Other;
+
+/**
+ * Runs an action, which may be async. If that fails with an EnvyError, the result is what `otherwise` makes of the error,
+ * or else undefined. Any other error is a bug, and is thrown on.
+ */
+export function unlessRefused<T, Other = undefined>(
+  action: () => T,
+  otherwise?: (error: EnvyError) => Other,
+): Or<T, Other> {
+  const recover = (error: unknown): Other | undefined => {
+    if (error instanceof EnvyError) return otherwise?.(error);
+    throw error;
+  };
+  try {
+    const result = action();
+    return (result instanceof Promise ? result.catch(recover) : result) as Or<T, Other>;
+  } catch (error) {
+    return recover(error) as Or<T, Other>;
+  }
 }
 
-/** Runs `action`, and throws its failure as being `about` something. */
-export async function within<T>(what: string, action: () => T | Promise<T>): Promise<T> {
-  try {
-    return await action();
-  } catch (error) {
-    throw about(what, error);
-  }
+/** Runs an action, which may be async, and puts `what: ` before the message of its EnvyError. */
+export function within<T>(what: string, action: () => T): T {
+  return unlessRefused(action, (error) => {
+    throw new EnvyError(error.code, `${what}: ${error.message}`, error.hint, error.reason);
+  }) as T;
 }

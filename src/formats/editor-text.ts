@@ -2,7 +2,7 @@
  * The text that `edit` shows: dotenv, in which the word `expand` before a key marks a value that has references. Without
  * it a `$` is text. Several realms are shown as sections, each under a line such as `[.env.local]`.
  */
-import { about, EnvyError } from "../base/errors";
+import { EnvyError, within } from "../base/errors";
 import { countNewlines, listed } from "../base/text";
 import { hasReferences, type StoredVariables, textOf, type Value } from "../base/value";
 import { fitted, formatOutline, type Line, type Outline, outlineOf } from "./outline/outline";
@@ -87,12 +87,8 @@ function markedValue({ line, key, written: { source, quote, value }, fault }: St
       'a quote inside a value is written \\" between double quotes',
     );
   }
-  try {
-    const grammar = storedGrammar(quote === '"' ? { ...ESCAPES, "}": "}" } : undefined);
-    return valueFrom(parseReferences(quote ? source : source.trimEnd(), grammar));
-  } catch (error) {
-    throw about(`line ${line}: ${key}`, error);
-  }
+  const grammar = storedGrammar(quote === '"' ? { ...ESCAPES, "}": "}" } : undefined);
+  return within(`line ${line}: ${key}`, () => valueFrom(parseReferences(quote ? source : source.trimEnd(), grammar)));
 }
 
 /** The statements on the lines that they had, so that messages count as the editor does. */

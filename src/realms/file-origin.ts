@@ -1,7 +1,7 @@
 /** Which realm a kept file came from. */
 import type { Database } from "bun:sqlite";
 import { basename, dirname } from "node:path";
-import { EnvyError } from "../base/errors";
+import { unlessRefused } from "../base/errors";
 import type { Variables } from "../base/names";
 import { markedEncoding } from "../formats/encoding";
 import { parseVariables } from "../formats/read/parse";
@@ -24,15 +24,6 @@ export function importedInto(db: Database, path: string): string | undefined {
   return layer?.claim === "foreign" ? undefined : layer?.realm;
 }
 
-async function variablesIn(text: string, path: string): Promise<Variables> {
-  try {
-    return (await parseVariables(text, path, { keysOnly: true })).variables;
-  } catch (error) {
-    if (error instanceof EnvyError) return new Map();
-    throw error;
-  }
-}
-
 /**
  * A file is from the realm that `init` gave it. That record goes with the project's links, and another project may
  * since have had the path, so a realm that has had every one of the file's values counts for more.
@@ -43,7 +34,8 @@ export function keptFileReader(db: Database): (key: DataKey, path: string, conte
   return async (key, path, content) => {
     const encoding = markedEncoding(content);
     const text = new TextDecoder(encoding?.startsWith("utf-16") ? (encoding as Bun.Encoding) : "utf-8").decode(content);
-    const variables = await variablesIn(text, path);
+    const parsed = await unlessRefused(() => parseVariables(text, path, { keysOnly: true }));
+    const variables: Variables = parsed?.variables ?? new Map();
     let fitting: string[] | undefined;
     for (const [name, value] of variables) {
       const realms = realmsByValue.get(`${name}=${await key.hash(value)}`) ?? [];

@@ -1,11 +1,11 @@
 /** From plain values to one change. Every command that stores a value comes through here. */
 import type { Database } from "bun:sqlite";
 import type { Edit } from "../base/change";
-import { about, EnvyError } from "../base/errors";
+import { EnvyError, within } from "../base/errors";
 import { type Address, checkKey, checkRealm, renderAddress, valueFault } from "../base/names";
 import { listed } from "../base/text";
 import { mapInBatches } from "../base/ui";
-import { hasReferences, type Value } from "../base/value";
+import { textOf, type Value } from "../base/value";
 import { piecesOf } from "../formats/references/syntax";
 import type { DataKey } from "../keys/seal";
 import { applyDraft, type ChangeCommand, type Draft, now } from "../store/changes";
@@ -24,20 +24,12 @@ export interface NewValue extends Address {
 /** What to do where the store holds a different value. */
 export type OnDiffering = "overwrite" | "refuse" | "skip";
 
-function checkReferences(entry: NewValue): void {
-  try {
-    piecesOf(entry.value);
-  } catch (error) {
-    throw about(renderAddress(entry), error);
-  }
-}
-
 export function checkValue(entry: NewValue): void {
   checkRealm(entry.realm);
   checkKey(entry.key);
-  const fault = valueFault(hasReferences(entry.value) ? entry.value.references : entry.value);
+  const fault = valueFault(textOf(entry.value));
   if (fault) throw new EnvyError("INVALID", `${renderAddress(entry)}: the value ${fault}`);
-  checkReferences(entry);
+  within(renderAddress(entry), () => piecesOf(entry.value));
 }
 
 export function newValuesOf(

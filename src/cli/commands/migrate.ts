@@ -41,7 +41,7 @@ export default command({
       throw new EnvyError("NOT_FOUND", "the Go tool's store was not found", "name its envy.db with --from");
     }
     const bytes = readInput(path);
-    const file = await within(inputName(path), () => parseBolt(bytes));
+    const file = within(inputName(path), () => parseBolt(bytes));
     const key = args["key-file"]
       ? parseGoKey(await readText(args["key-file"], "--key-file"))
       : await findGoKey(vault.access);

@@ -19,10 +19,10 @@ export default command({
   examples: ["envy render config.json.tmpl config.json", "echo 'token={{ envy:dev/TOKEN | url }}' | envy render -"],
   async action({ template, output = "-" }, open) {
     const bytes = readInput(template);
-    const placeholders = await within(inputName(template), () => parseTemplate(bytes));
+    const placeholders = within(inputName(template), () => parseTemplate(bytes));
     const vault = open();
     const values = await valuesFor(vault, placeholders);
-    const filled = await within(inputName(template), () => fillTemplate(bytes, placeholders, values));
+    const filled = within(inputName(template), () => fillTemplate(bytes, placeholders, values));
     const write = placeholders.length > 0 ? writePlaintext : writeOutput;
     await write(vault, { path: output, data: filled, inputs: [template] });
     if (output !== "-") showDone(`filled ${count(placeholders.length, "placeholder")} into ${output}`);

@@ -1,4 +1,4 @@
-import { about } from "../../base/errors";
+import { within } from "../../base/errors";
 import type { Variables } from "../../base/names";
 import { listed } from "../../base/text";
 import type { StoredVariables } from "../../base/value";
@@ -13,13 +13,7 @@ import { showNotice } from "../terminal/output";
 
 function withReferences(variables: Variables): StoredVariables {
   const marked: StoredVariables = new Map();
-  for (const [key, text] of variables) {
-    try {
-      marked.set(key, valueFrom(parseReferences(text)));
-    } catch (error) {
-      throw about(key, error);
-    }
-  }
+  for (const [key, text] of variables) marked.set(key, valueFrom(within(key, () => parseReferences(text))));
   return marked;
 }
 

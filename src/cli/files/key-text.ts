@@ -4,7 +4,7 @@ import { inputName, readInput } from "../../base/files";
 import { decodeText } from "../../formats/encoding";
 
 /** The text of a file that holds a key. Someone may pass the key itself, so a missing file is called by `flag`. */
-export function readText(path: string, flag: string): Promise<string> {
+export async function readText(path: string, flag: string): Promise<string> {
   const bytes = readInput(path, undefined, `the file of ${flag}`);
   return within(inputName(path), () => decodeText(bytes));
 }

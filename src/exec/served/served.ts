@@ -4,7 +4,7 @@
  * envys, so that no run removes what another has just made.
  */
 import { statSync } from "node:fs";
-import { EnvyError } from "../../base/errors";
+import { type EnvyError, unlessRefused } from "../../base/errors";
 import { inTurn } from "../../base/one-at-a-time";
 import { forbidCoreFile } from "../../base/system";
 import { startJanitor } from "../janitor";
@@ -52,16 +52,7 @@ export interface Keeper {
   /** A file of the command's or of git's has taken the place of a served one, and stays. */
   displaced(terms: Terms, name: string): void;
   /** What went wrong after the command had started. Its status stands. */
-  failed(error: EnvyError): void;
-}
-
-async function reporting(keeper: Keeper, work: () => Promise<unknown>): Promise<void> {
-  try {
-    await work();
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-    keeper.failed(error);
-  }
+  failed(error: EnvyError): undefined;
 }
 
 function isKeepers(keeper: Keeper, { terms }: Serving): boolean {
@@ -102,10 +93,7 @@ async function follow(keeper: Keeper, servings: Serving[]): Promise<void> {
 
 /** Takes in what was changed, and removes what no run uses. Returns those that are gone. */
 async function settle(keeper: Keeper, servings: Serving[]): Promise<Serving[]> {
-  let changed: Serving[] = [];
-  await reporting(keeper, async () => {
-    changed = await takeIn(keeper, servings);
-  });
+  const changed = (await unlessRefused(() => takeIn(keeper, servings), keeper.failed)) ?? [];
   const unused = servings.filter((serving) => !serving.isInUse());
   for (const serving of unused) for (const name of serving.displaced()) keeper.displaced(serving.terms, name);
   const gone = unused.filter((serving) => serving.remove());
@@ -117,11 +105,10 @@ async function settle(keeper: Keeper, servings: Serving[]): Promise<Serving[]> {
 /** Settles what killed runs have left in these places. With `following`, the files of running ones follow the store. */
 export async function tidy(keeper: Keeper, places: string[], following: boolean): Promise<void> {
   await inTurn(TURN, async () => {
-    const all: Serving[] = [];
-    await reporting(keeper, async () => all.push(...places.flatMap((place) => Serving.at(place) ?? [])));
+    const all = unlessRefused(() => places.flatMap((place) => Serving.at(place) ?? []), keeper.failed) ?? [];
     const { used = [], unused = [] } = Object.groupBy(all, (serving) => (serving.isInUse() ? "used" : "unused"));
-    await reporting(keeper, () => settle(keeper, unused));
-    if (following) await reporting(keeper, () => follow(keeper, used));
+    await unlessRefused(() => settle(keeper, unused), keeper.failed);
+    if (following) await unlessRefused(() => follow(keeper, used), keeper.failed);
   });
 }
 
@@ -209,7 +196,7 @@ export class Served {
     const next = (): void => {
       if (this.#isClosed) return;
       this.#timer = setTimeout(() => {
-        this.#watching = reporting(this.#keeper, () => this.#look()).then(next);
+        this.#watching = unlessRefused(() => this.#look(), this.#keeper.failed).then(next);
       }, WATCH_MS);
     };
     next();
@@ -247,7 +234,7 @@ export class Served {
       }
       await settle(this.#keeper, this.#servings);
     };
-    if (this.#servings.length > 0) await reporting(this.#keeper, () => inTurn(TURN, leave));
+    if (this.#servings.length > 0) await unlessRefused(() => inTurn(TURN, leave), this.#keeper.failed);
     this.#janitor?.kill("SIGKILL");
   }
 }

@@ -1,7 +1,7 @@
 /** A project's environment in an editor: one text, with a section for each layer. */
 import type { Database } from "bun:sqlite";
 import { environmentOf, isLocal } from "../../base/env-files";
-import { EnvyError } from "../../base/errors";
+import { EnvyError, unlessRefused } from "../../base/errors";
 import { listed, shellWord } from "../../base/text";
 import { type Contents, formatHeading, introduceSections, parseSections } from "../../formats/editor-text";
 import { type Editing, openSection, type Section, saveSections } from "../../realms/edit";
@@ -14,7 +14,7 @@ import { findStored, requireLink, requirePlace } from "../finding/place";
 import { describeProject, type Layer, labelOf, phraseOf } from "../layers";
 import { layersOf } from "../loaders/table";
 import { type Asked, settleEnvironment } from "../reading/variables";
-import { draftOfLayers, planLayer, type Target, type Wanted } from "./target";
+import { draftOfLayers, planLayer, type Wanted } from "./target";
 
 interface EditedLayer {
   realm: string;
@@ -47,25 +47,15 @@ function slotsOf(db: Database, directory: string, environment: string, isNamed: 
   for (const [i, file] of files.entries()) {
     if (slots.some(({ heading }) => heading === file)) continue;
     const wanted = { environment: environmentOf(file) && environment, local: isLocal(file) };
-    const target = vacantLayer(db, directory, wanted);
-    if (target?.file !== file) continue;
+    const target = unlessRefused(() => planLayer(db, directory, wanted));
+    // A realm that exists was left out of the environment on purpose.
+    if (target?.file !== file || hasRealm(db, target.realm)) continue;
     const note = `a new layer, ${noteOn(db, target.realm, target.environments, wanted.local)}`;
     const isShown = isNamed && wanted.environment !== undefined && !wanted.local;
     const next = slots.findIndex(({ heading }) => files.indexOf(heading) > i);
     slots.splice(next < 0 ? slots.length : next, 0, { realm: target.realm, heading: file, note, wanted, isShown });
   }
   return slots;
-}
-
-/** Undefined where the layer cannot be made, or its realm exists and was left out of the environment. */
-function vacantLayer(db: Database, directory: string, wanted: Wanted): Target | undefined {
-  try {
-    const target = planLayer(db, directory, wanted);
-    return hasRealm(db, target.realm) ? undefined : target;
-  } catch (error) {
-    if (error instanceof EnvyError) return undefined;
-    throw error;
-  }
 }
 
 export async function editProject(vault: Vault, asked: Asked): Promise<Editing> {

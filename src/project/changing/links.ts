@@ -3,7 +3,7 @@ import type { Database } from "bun:sqlite";
 import { realpathSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { linkCommand } from "../../base/env-files";
-import { EnvyError } from "../../base/errors";
+import { EnvyError, unlessRefused } from "../../base/errors";
 import { type Finding, finding } from "../../base/finding";
 import { count, mention, shellWord } from "../../base/text";
 import { getLinks, getLinksOf, type Link, putLink } from "../../store/links";
@@ -161,10 +161,8 @@ function findBroken(db: Database): Finding[] {
 }
 
 export function examineLinks(vault: Vault): Finding[] {
-  try {
-    return vault.read(findBroken);
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-    return [finding("links", "fault", error.message, error.hint)];
-  }
+  return unlessRefused(
+    () => vault.read(findBroken),
+    (error) => [finding("links", "fault", error.message, error.hint)],
+  );
 }

@@ -1,6 +1,6 @@
 /** Telling the owner of a project what `init --reread` would bring back, while the kept files last. */
 import { HISTORY_DAYS } from "../../base/change";
-import { EnvyError } from "../../base/errors";
+import { EnvyError, unlessRefused } from "../../base/errors";
 import { type Finding, finding } from "../../base/finding";
 import { listed, shellWord } from "../../base/text";
 import { hasReferences } from "../../base/value";
@@ -21,12 +21,8 @@ export interface Reminder {
 
 /** A reference may have been stored as plain text on purpose, so only a trial of `--reread` shows what it would do. */
 async function trial(vault: Vault, directory: string): Promise<Survey | undefined> {
-  try {
-    return (await makeRequest(vault, directory, [], { name: undefined, expand: false, reread: true })).parts[0].survey;
-  } catch (error) {
-    if (error instanceof EnvyError) return undefined;
-    throw error;
-  }
+  const options = { name: undefined, expand: false, reread: true };
+  return (await unlessRefused(() => makeRequest(vault, directory, [], options)))?.parts[0].survey;
 }
 
 /** Undefined if nothing is missed. */

@@ -1,6 +1,6 @@
 /** Making an entry's three files, and opening its state. */
 
-import { EnvyError } from "../../base/errors";
+import { EnvyError, unlessRefused } from "../../base/errors";
 import { decrypt, encrypt } from "../../keys/age";
 import { sign } from "../../keys/signing";
 import { type Entry, successionFault } from "./chain";
@@ -57,12 +57,10 @@ export function movedNotice(keys: MemberKeys, last: Entry, url: string): Promise
 }
 
 function stateIn(plain: Uint8Array, header: Header): State | string {
-  try {
-    return parseState(plain, header);
-  } catch (error) {
-    if (error instanceof EnvyError) return error.message;
-    throw error;
-  }
+  return unlessRefused(
+    () => parseState(plain, header),
+    ({ message }) => message,
+  );
 }
 
 /** More than the longest age header of a full team, and too short for one that would take long to try. */
