@@ -121,3 +121,12 @@ export function within<T>(what: string, action: () => T): T {
     throw new EnvyError(error.code, `${what}: ${error.message}`, error.hint, error.reason);
   }) as T;
 }
+
+/** For a step whose failure is no reason to stop, whatever its cause. Returns undefined if it throws. */
+export function ifPossible<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch {
+    return undefined;
+  }
+}

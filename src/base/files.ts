@@ -1,4 +1,5 @@
-import { EnvyError, ioError, systemCode } from "./errors";
+import type { Dirent, Stats } from "node:fs";
+import { attempt, EnvyError, ifPossible, ioError, systemCode } from "./errors";
 import { close, fs, openForReading, read, write } from "./system";
 import { mention } from "./text";
 
@@ -101,4 +102,27 @@ export function sameFile(a: string, b: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** A regular file of at most `limit` bytes. Undefined for anything else, and for what cannot be read. */
+export function readIfFile(path: string, limit: number = MAX_INPUT_BYTES): Buffer | undefined {
+  return ifPossible(() => {
+    const file = fs().statSync(path);
+    return file.isFile() && file.size <= limit ? readInput(path, limit) : undefined;
+  });
+}
+
+/** What is at a path, without following a link. Undefined if nothing is. */
+export function entryAt(path: string): Stats | undefined {
+  return attempt(`cannot read ${path}`, () => fs().lstatSync(path, { throwIfNoEntry: false }));
+}
+
+/** A directory that is missing, or cannot be read, has none. */
+export function entriesOf(directory: string): Dirent[] {
+  return ifPossible(() => fs().readdirSync(directory, { withFileTypes: true })) ?? [];
+}
+
+/** As `entriesOf`, for the names alone. */
+export function listDirectory(directory: string): string[] {
+  return ifPossible(() => fs().readdirSync(directory)) ?? [];
 }

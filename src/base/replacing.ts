@@ -4,7 +4,7 @@
  */
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { attempt } from "./errors";
+import { attempt, ifPossible } from "./errors";
 import { replaceFile, STAGED_NAME, stagedPathFor, syncDirectory, writeStaged } from "./staging";
 import { isRunning } from "./system";
 import { mention } from "./text";
@@ -15,15 +15,6 @@ export interface Replacement {
   /** The regular file that it leads to, which need not exist. */
   target: string;
   data: string | Uint8Array;
-}
-
-/** For steps whose failure must not stop the command, or hide the error that it is already ending with. */
-function ifPossible(step: () => void): void {
-  try {
-    step();
-  } catch {
-    // The store's directory may be read-only, for one.
-  }
 }
 
 function removeRecorded(record: string, staged: string[]): void {
@@ -49,6 +40,7 @@ export function replaceTogether(files: Replacement[], records: string): void {
     for (const [i, file] of files.entries())
       attempt(`cannot write ${mention(file.path)}`, () => step(file, staged[i] as string, i === files.length - 1));
   };
+  // The files are written also where no record can be, as in a store's directory that is read-only.
   ifPossible(() => mkdirSync(records, { mode: 0o700 }));
   ifPossible(() => writeFileSync(record, staged.join("\0"), { mode: 0o600 }));
   const waysBack: (() => void)[] = [];

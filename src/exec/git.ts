@@ -45,7 +45,7 @@ export function isInRepository(directory: string): boolean {
 export function trackedAmong(directory: string, names: string[]): Set<string> | undefined {
   if (names.length === 0 || !isInRepository(directory)) return new Set();
   const answer = askGit(directory, ["--literal-pathspecs", "ls-files", "-z", "--", ...names]);
-  return answer?.status === 0 ? new Set(answer.output.split("\0")) : undefined;
+  return answer?.status === 0 ? new Set(answer.output.split("\0").slice(0, -1)) : undefined;
 }
 
 /** Whether `git add -A` would take this file: it is tracked, or in a work tree and not ignored. */
@@ -58,9 +58,8 @@ export function gitWouldAdd(path: string): boolean {
 
 /** Whether git tracks this file, or this is a repository and git does not answer. */
 export function mayBeTracked(path: string): boolean {
-  if (!isInRepository(dirname(path))) return false;
-  const answer = askGit(dirname(path), ["--literal-pathspecs", "ls-files", "--", basename(path)]);
-  return answer?.status !== 0 || answer.output !== "";
+  const tracked = trackedAmong(dirname(path), [basename(path)]);
+  return tracked === undefined || tracked.size > 0;
 }
 
 /** The objects in the output of `git cat-file --batch`, piece by piece. It ends early at one that is missing. */

@@ -4,6 +4,7 @@ import { closeSync, lstatSync, mkdtempSync, openSync, readdirSync, rmSync, write
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { attempt, ioError } from "../base/errors";
+import { listDirectory } from "../base/files";
 import { libc } from "../base/libc";
 import { isRunning } from "../base/system";
 import { isReservedName } from "../base/windows/devices";
@@ -68,11 +69,7 @@ function removeIfAbandoned(directory: string): void {
 /** Removes what an envy that was killed has left. */
 export function sweepAll(): void {
   for (const parent of parents()) {
-    try {
-      for (const name of readdirSync(parent)) if (NAME.test(name)) removeIfAbandoned(resolve(parent, name));
-    } catch {
-      // Then nothing of ours is there.
-    }
+    for (const name of listDirectory(parent)) if (NAME.test(name)) removeIfAbandoned(resolve(parent, name));
   }
 }
 

@@ -1,3 +1,4 @@
+import { ifPossible } from "../../base/errors";
 import { expandHome } from "../../base/paths";
 import { NO_UI } from "../../base/ui";
 import { keysHere } from "../../project/finding/here";
@@ -13,11 +14,7 @@ import { defaultVault } from "../session";
 export type Candidates = { words: string[] } | "files" | { commandAt: number };
 
 function fromStore(query: (vault: Vault) => string[]): string[] {
-  try {
-    return query(defaultVault(NO_UI));
-  } catch {
-    return [];
-  }
+  return ifPossible(() => query(defaultVault(NO_UI))) ?? [];
 }
 
 /** The keys and environments to offer are those of the directory that -C names. The shell has not expanded it. */

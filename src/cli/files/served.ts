@@ -1,5 +1,6 @@
 /** What every command does about files that are served, or were. */
 import { join } from "node:path";
+import { ifPossible } from "../../base/errors";
 import { isLink } from "../../base/system";
 import { upwardsFrom } from "../../project/finding/place";
 import type { Vault } from "../../vault/vault";
@@ -8,18 +9,10 @@ import { defaultVault } from "../session";
 /** A directory that was served has one of these, and asking for a few names costs less than listing it. */
 const USUAL_NAMES = [".env", ".env.local", ".env.development", ".dev.vars"];
 
-function directoriesAround(): string[] {
-  try {
-    return upwardsFrom(process.cwd());
-  } catch {
-    // The current directory has been deleted, and most commands do not need one.
-    return [];
-  }
-}
-
 /** After a reboot, the links of a run that was under way lead nowhere, and `cp x .env` would fail. */
 export async function clearDanglingHere(): Promise<void> {
-  for (const directory of directoriesAround()) {
+  // The current directory may have been deleted, and most commands do not need one.
+  for (const directory of ifPossible(() => upwardsFrom(process.cwd())) ?? []) {
     if (!USUAL_NAMES.some((name) => isLink(join(directory, name)))) continue;
     (await import("../../exec/served/places")).clearDangling(directory);
   }

@@ -1,25 +1,18 @@
 /** Only the foreground may read a terminal, and an interactive shell runs `<(envy …)` outside of it. */
-import { readdirSync, readFileSync, readlinkSync } from "node:fs";
-import { EnvyError } from "../../base/errors";
+import { readFileSync, readlinkSync } from "node:fs";
+import { EnvyError, ifPossible } from "../../base/errors";
+import { listDirectory } from "../../base/files";
 import { libc } from "../../base/libc";
 import { isForeground, Keyboard } from "../../base/terminal";
 
-function orNothing<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch {
-    // The process has ended or is another user's, or there is no /proc.
-    return undefined;
-  }
-}
-
+/** A process that has ended or is another user's tells nothing, and nor does a system without /proc. */
 function statOf(pid: string): { parent: string; group: number } {
-  const stat = orNothing(() => readFileSync(`/proc/${pid}/stat`, "latin1")) ?? "";
+  const stat = ifPossible(() => readFileSync(`/proc/${pid}/stat`, "latin1")) ?? "";
   const [, parent = "0", group] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
   return { parent, group: Number(group) };
 }
 
-const targetOf = (pid: string, fd: string): string => orNothing(() => readlinkSync(`/proc/${pid}/fd/${fd}`)) ?? "";
+const targetOf = (pid: string, fd: string): string => ifPossible(() => readlinkSync(`/proc/${pid}/fd/${fd}`)) ?? "";
 
 /** Whether a process of that group holds the pipe that envy, or a shell above it, writes to. Only Linux tells. */
 function isAwaitedBy(group: number): boolean {
@@ -28,12 +21,8 @@ function isAwaitedBy(group: number): boolean {
     if (statOf(pid).group === group) break;
     if (targetOf(pid, "1").startsWith("pipe:")) outputs.add(targetOf(pid, "1"));
   }
-  const members = (orNothing(() => readdirSync("/proc")) ?? []).filter(
-    (pid) => /^\d/.test(pid) && statOf(pid).group === group,
-  );
-  return members.some((pid) =>
-    orNothing(() => readdirSync(`/proc/${pid}/fd`))?.some((fd) => outputs.has(targetOf(pid, fd))),
-  );
+  const members = listDirectory("/proc").filter((pid) => /^\d/.test(pid) && statOf(pid).group === group);
+  return members.some((pid) => listDirectory(`/proc/${pid}/fd`).some((fd) => outputs.has(targetOf(pid, fd))));
 }
 
 /** Returns once envy may ask on its terminal, or has none. A job in the background is stopped until `fg`. */

@@ -2,10 +2,12 @@
  * Where the private side of served files is. Its path depends only on what is served where, because turbo takes a link's
  * target for the file's content.
  */
-import { lstatSync, mkdirSync, mkdtempSync, readdirSync, readlinkSync, rmSync } from "node:fs";
+import { lstatSync, mkdirSync, mkdtempSync, readlinkSync, rmSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
-import { ioError, systemCode } from "../../base/errors";
+import { ifPossible, ioError, systemCode } from "../../base/errors";
+import { entriesOf, listDirectory } from "../../base/files";
 import { ifKnown, stateDirectory } from "../../base/paths";
+import { isLink } from "../../base/system";
 import { restrictDirectory } from "../../base/windows/privacy";
 import { parents } from "../private-directory";
 
@@ -36,12 +38,8 @@ export function isPlace(path: string): boolean {
 
 /** Where a link leads, if its target is named as envy's are. */
 export function targetOf(path: string): string | undefined {
-  try {
-    const target = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ? readlinkSync(path) : "";
-    return [NAME, EARLIER_NAME].some((name) => name.test(basename(dirname(target)))) ? target : undefined;
-  } catch {
-    return undefined;
-  }
+  const target = isLink(path) ? (ifPossible(() => readlinkSync(path)) ?? "") : "";
+  return [NAME, EARLIER_NAME].some((name) => name.test(basename(dirname(target)))) ? target : undefined;
 }
 
 /** The places that may be for `subject`. Only its links lead to one that a run with another XDG_RUNTIME_DIR has made. */
@@ -52,15 +50,9 @@ export function placesFor(subject: string, paths: string[]): string[] {
 }
 
 export function allPlaces(): string[] {
-  return parentsFor(true).flatMap((parent) => {
-    try {
-      return readdirSync(parent).flatMap((name) =>
-        NAME.test(name) && isPlace(join(parent, name)) ? join(parent, name) : [],
-      );
-    } catch {
-      return [];
-    }
-  });
+  return parentsFor(true)
+    .flatMap((parent) => listDirectory(parent).map((name) => join(parent, name)))
+    .filter(isPlace);
 }
 
 /** Whether `allPlaces` would list it. */
@@ -107,11 +99,5 @@ export function clearIfDangling(path: string): void {
 
 /** The same for all of a directory's links, also those that a command has renamed, as `sed -i.bak` does. */
 export function clearDangling(directory: string): void {
-  try {
-    for (const entry of readdirSync(directory, { withFileTypes: true })) {
-      if (entry.isSymbolicLink()) clearIfDangling(join(directory, entry.name));
-    }
-  } catch {
-    // The command has removed the directory.
-  }
+  for (const entry of entriesOf(directory)) if (entry.isSymbolicLink()) clearIfDangling(join(directory, entry.name));
 }

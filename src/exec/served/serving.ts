@@ -6,7 +6,7 @@
 import { existsSync, linkSync, lstatSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt, EnvyError, ioError, systemCode } from "../../base/errors";
-import { readInput } from "../../base/files";
+import { entryAt, readInput } from "../../base/files";
 import { randomHex } from "../../base/text";
 import { hold, isHeld } from "../private-directory";
 import { clearDangling, clearIfDangling, makePlace, placesFor, targetOf } from "./places";
@@ -57,12 +57,8 @@ function subjectOf({ directory, dotenv }: Pick<Terms, "directory" | "dotenv">): 
   return `${directory}\0${dotenv ?? ""}`;
 }
 
-function kindOf(path: string): ReturnType<typeof lstatSync> {
-  return attempt(`cannot read ${path}`, () => lstatSync(path, { throwIfNoEntry: false }));
-}
-
 function contentIfRegular(path: string): Buffer | undefined {
-  return kindOf(path)?.isFile() ? readInput(path) : undefined;
+  return entryAt(path)?.isFile() ? readInput(path) : undefined;
 }
 
 function recordAt(place: string): { terms: Terms; entries: Map<string, Entry> } | undefined {
@@ -179,7 +175,7 @@ export class Serving {
    * unless git tracks it, as after checking out another branch, or it stands for `--dotenv`, which cannot take it in.
    */
   #isOthers(name: string): boolean {
-    const kind = kindOf(this.pathOf(name));
+    const kind = entryAt(this.pathOf(name));
     if (!kind || this.#isLinked(name)) return false;
     if (!kind.isFile() || !this.#entries.has(name) || this.terms.dotenv !== undefined) return true;
     if (!this.#tracked.has(name)) this.#tracked.set(name, git().mayBeTracked(this.pathOf(name)));
@@ -188,7 +184,7 @@ export class Serving {
 
   /** The real files that have taken the place of served ones, and that stay. */
   displaced(): string[] {
-    return this.names.filter((name) => kindOf(this.pathOf(name))?.isFile() && this.#isOthers(name));
+    return this.names.filter((name) => entryAt(this.pathOf(name))?.isFile() && this.#isOthers(name));
   }
 
   #versionsOf(name: string): Buffer[] {
@@ -222,7 +218,7 @@ export class Serving {
   /** A watcher never sees the path without a file. */
   #link(name: string, target: string): void {
     const path = this.pathOf(name);
-    const made = kindOf(path) ? join(this.terms.directory, `.envy-${randomHex(8)}.link`) : path;
+    const made = entryAt(path) ? join(this.terms.directory, `.envy-${randomHex(8)}.link`) : path;
     try {
       symlinkSync(join(this.place, target), made, "file");
       // Wine reports success, and makes nothing.
@@ -250,9 +246,9 @@ export class Serving {
     const entry = this.#entries.get(name);
     if (!entry || this.#taken.has(name)) return false;
     const hasTarget = entry.target !== undefined && existsSync(join(this.place, entry.target));
-    if (hasTarget && !kindOf(this.pathOf(name))) this.#link(name, entry.target as string);
+    if (hasTarget && !entryAt(this.pathOf(name))) this.#link(name, entry.target as string);
     if (this.#versionsOf(name).length > 0) return true;
-    const isThere = entry.target ? hasTarget && this.#isLinked(name) : kindOf(this.pathOf(name)) !== undefined;
+    const isThere = entry.target ? hasTarget && this.#isLinked(name) : entryAt(this.pathOf(name)) !== undefined;
     return isThere && entry.content.equals(content);
   }
 

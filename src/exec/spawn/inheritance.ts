@@ -1,5 +1,6 @@
 /** What a process inherits besides arguments and environment, and Bun.spawn would not pass on by itself. */
 
+import { ifPossible } from "../../base/errors";
 import { withFile } from "../../base/files";
 import { libc } from "../../base/libc";
 import { fs, isTerminal, listDescriptors, readLatin1, readLink } from "../../base/system";
@@ -29,14 +30,6 @@ function isInherited(fd: number): boolean {
   }
 }
 
-function openDescriptors(): number[] {
-  try {
-    return listDescriptors().filter((fd) => fd > 2 && isInherited(fd));
-  } catch {
-    return [];
-  }
-}
-
 function ignoreTest(): (signal: number) => boolean {
   try {
     // Quicker than loading libc, where there is a /proc.
@@ -51,7 +44,8 @@ function ignoreTest(): (signal: number) => boolean {
 /** Call this before opening any file or handling any signal. */
 export function captureInheritance(): Inheritance {
   if (process.platform === "win32") return { descriptors: [], ignoredSignals: [] };
-  return { descriptors: openDescriptors(), ignoredSignals: [...IGNORABLE, ...SIGUSR].filter(ignoreTest()) };
+  const descriptors = (ifPossible(listDescriptors) ?? []).filter((fd) => fd > 2 && isInherited(fd));
+  return { descriptors, ignoredSignals: [...IGNORABLE, ...SIGUSR].filter(ignoreTest()) };
 }
 
 /** Lets go of envy's own copies, so that when the child closes a pipe or a lock, it is closed. */

@@ -1,17 +1,13 @@
-/** Reading the files that advice is about. One that is missing, large or malformed gives none. */
-import { statSync } from "node:fs";
-import { readInput } from "../../base/files";
+import { ifPossible } from "../../base/errors";
+import { readIfFile } from "../../base/files";
 
 const MAX_BYTES = 1024 * 1024;
 
 export type Manifest = Record<string, unknown>;
 
 export function readManifest(path: string, parse: (text: string) => unknown = Bun.JSONC.parse): Manifest | undefined {
-  try {
-    return statSync(path).isFile() ? fieldsOf(parse(readInput(path, MAX_BYTES).toString())) : undefined;
-  } catch {
-    return undefined;
-  }
+  const content = readIfFile(path, MAX_BYTES);
+  return content && ifPossible(() => fieldsOf(parse(content.toString())));
 }
 
 export function fieldsOf(value: unknown): Manifest {

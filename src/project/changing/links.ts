@@ -3,7 +3,7 @@ import type { Database } from "bun:sqlite";
 import { realpathSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { linkCommand } from "../../base/env-files";
-import { EnvyError, unlessRefused } from "../../base/errors";
+import { EnvyError, ifPossible, unlessRefused } from "../../base/errors";
 import { type Finding, finding } from "../../base/finding";
 import { count, mention, shellWord } from "../../base/text";
 import { getLinks, getLinksOf, type Link, putLink } from "../../store/links";
@@ -22,11 +22,7 @@ import { listProjects } from "../reading/listing";
 
 /** Undefined where there is no directory to be reached. */
 function realDirectory(path: string): string | undefined {
-  try {
-    return statSync(path).isDirectory() ? realpathSync.native(path) : undefined;
-  } catch {
-    return undefined;
-  }
+  return ifPossible(() => (statSync(path).isDirectory() ? realpathSync.native(path) : undefined));
 }
 
 /** The name under which a directory is linked. One that has links of its own need not exist. */

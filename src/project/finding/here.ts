@@ -1,5 +1,6 @@
 /** The project of the current directory, for commands and hints that also work without one. */
 
+import { ifPossible } from "../../base/errors";
 import { getKeys, hasVariable } from "../../store/variables";
 import { findPath, PRESENT } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
@@ -10,11 +11,7 @@ import { currentDirectory, findStored } from "./place";
 
 /** A command that names a realm works even in a directory that has been deleted. */
 export function directoryIfAny(): string | undefined {
-  try {
-    return currentDirectory();
-  } catch {
-    return undefined;
-  }
+  return ifPossible(currentDirectory);
 }
 
 export function findProject(vault: Vault): Description | undefined {

@@ -3,6 +3,7 @@
  * repository, so only what that repository says of itself counts.
  */
 import { basename, dirname, join, resolve } from "node:path";
+import { ifPossible } from "../../base/errors";
 import { readLatin1, realPath, sizeIfRegular } from "../../base/system";
 
 const MAX_FILE_BYTES = 64 * 1024;
@@ -20,11 +21,7 @@ function pointedTo(directory: string): string | undefined {
 }
 
 function gitDirectoryOf(checkout: string): string | undefined {
-  try {
-    return pointedTo(checkout) ?? realPath(join(checkout, ".git"));
-  } catch {
-    return undefined;
-  }
+  return ifPossible(() => pointedTo(checkout) ?? realPath(join(checkout, ".git")));
 }
 
 /** Where the refs are, if `checkout` is the top of one. */

@@ -1,8 +1,9 @@
 /** What removing a file would break, and where its plaintext would stay. */
-import { readdirSync, realpathSync, statSync } from "node:fs";
+import { readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { isExample } from "../../base/env-files";
-import { readInput } from "../../base/files";
+import { ifPossible } from "../../base/errors";
+import { readIfFile } from "../../base/files";
 import { textOf } from "../../base/value";
 import { trackedAmong } from "../../exec/git";
 import { isSecret } from "../../match/secret";
@@ -15,21 +16,7 @@ const COPY = /^\.env[^\w.-]|^[#.]\.env|^\.env.*(?:~| copy\b.*)$/;
 
 /** Those of the symbolic links that lead to the real path `path`. */
 export function linksTo(path: string, symlinks: string[]): string[] {
-  return symlinks.filter((link) => {
-    try {
-      return realpathSync.native(link) === path;
-    } catch {
-      return false;
-    }
-  });
-}
-
-function readSmall(path: string): Buffer | undefined {
-  try {
-    return statSync(path).size <= MAX_COPY_BYTES ? readInput(path) : undefined;
-  } catch {
-    return undefined;
-  }
+  return symlinks.filter((link) => ifPossible(() => realpathSync.native(link)) === path);
 }
 
 /** A file that still has plaintext of a removed one. */
@@ -53,7 +40,7 @@ export function leftoversOf(directory: string, removed: EnvFile[]): Leftover[] {
   const tracked = trackedAmong(directory, names);
   return names.sort().flatMap((name): Leftover[] => {
     const path = join(directory, name);
-    const content = readSmall(path);
+    const content = readIfFile(path, MAX_COPY_BYTES);
     const held = secrets.filter(([, text]) => content?.includes(text));
     if (!isExample(name) && !tracked?.has(name)) return COPY.test(name) || held.length > 0 ? [{ path }] : [];
     const keys = [...new Set(seemingSecrets(held, isExample(name)))];

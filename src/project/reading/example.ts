@@ -1,9 +1,9 @@
 /** `.env.example`: the keys that a project needs. Its values are never used. */
 import type { Database } from "bun:sqlite";
-import { chmodSync, lstatSync, realpathSync, statSync } from "node:fs";
+import { chmodSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { attempt, EnvyError, within } from "../../base/errors";
-import { readInput } from "../../base/files";
+import { entryAt, readInput } from "../../base/files";
 import { byBytes } from "../../base/names";
 import { createFile } from "../../base/staging";
 import { decodeText } from "../../formats/encoding";
@@ -17,9 +17,6 @@ export const EXAMPLE = ".env.example";
 const BARE_KEY = /^(?:export )?[A-Z_][A-Z\d_]*(?=[ \t]*$|[ \t]+#)/gm;
 const MAX_EXAMPLE_BYTES = 1024 * 1024;
 
-const isThere = (path: string): boolean =>
-  attempt(`cannot read ${path}`, () => lstatSync(path, { throwIfNoEntry: false }) !== undefined);
-
 export function keysOfRealms(db: Database, realms: string[]): Set<string> {
   return new Set(realms.flatMap((realm) => getKeys(db, realm)));
 }
@@ -28,7 +25,7 @@ export function keysOfRealms(db: Database, realms: string[]): Set<string> {
 export function writeExample(directory: string, keys: Set<string>): number {
   const path = join(directory, EXAMPLE);
   const lines = [...keys].sort(byBytes).flatMap((key) => (DOTENV_KEY.test(key) ? [`${key}=\n`] : []));
-  if (lines.length === 0 || isThere(path)) return 0;
+  if (lines.length === 0 || entryAt(path)) return 0;
   // An empty or partial example would let `check` pass for good.
   const made = attempt(`cannot write ${EXAMPLE}`, () => createFile(path, lines.join("")));
   if (made) attempt(`cannot write ${EXAMPLE}`, () => chmodSync(path, 0o666 & ~process.umask()));
@@ -40,7 +37,7 @@ export function findExample(start: string, top: string): string | undefined {
   return upwardsFrom(start)
     .filter((directory) => directory.length >= top.length)
     .map((directory) => join(directory, EXAMPLE))
-    .find(isThere);
+    .find(entryAt);
 }
 
 /** The keys of the nearest example, in its order. */

@@ -1,8 +1,8 @@
 /** The text of a project's files, for the runs that serve them. */
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
-import { EnvyError } from "../../base/errors";
-import { readInput } from "../../base/files";
+import { EnvyError, ifPossible } from "../../base/errors";
+import { readIfFile } from "../../base/files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { listed } from "../../base/text";
 import type { Ui } from "../../base/ui";
@@ -22,11 +22,8 @@ export function isDevelopment(environment: string | undefined): boolean {
 
 /** A file that is no text, or cannot be read, gives nothing. */
 function valuesAt(path: string): Map<string, string> {
-  try {
-    return statSync(path).isFile() ? valuesIn(textOfFile(readInput(path))) : new Map();
-  } catch {
-    return new Map();
-  }
+  const content = readIfFile(path);
+  return (content && ifPossible(() => valuesIn(textOfFile(content)))) ?? new Map();
 }
 
 export class ProjectFiles {

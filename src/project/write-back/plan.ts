@@ -1,10 +1,10 @@
 /** `export --files`: what each of a project's files is to hold. Nothing here writes. */
 import type { Database } from "bun:sqlite";
-import { accessSync, constants, existsSync, lstatSync } from "node:fs";
+import { accessSync, constants, existsSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { BASE } from "../../base/env-files";
 import { attempt, EnvyError, within } from "../../base/errors";
-import { readInput } from "../../base/files";
+import { entryAt, readInput } from "../../base/files";
 import { listed } from "../../base/text";
 import { hasReferences, textOf } from "../../base/value";
 import { askGit, isInRepository } from "../../exec/git";
@@ -56,9 +56,6 @@ function layersIn({ environments }: Description, only?: string): Layer[] {
   return [...new Map(layers.map((layer) => [layer.realm, layer])).values()];
 }
 
-const kindOf = (path: string): ReturnType<typeof lstatSync> =>
-  attempt(`cannot read ${path}`, () => lstatSync(path, { throwIfNoEntry: false }));
-
 function isTracked(path: string): boolean {
   const asked = ["--literal-pathspecs", "ls-files", "--", basename(path)];
   return isInRepository(dirname(path)) && askGit(dirname(path), asked)?.output !== "";
@@ -79,7 +76,7 @@ function fileFor(vault: Vault, realm: string, path: string, stored: LayerText): 
       `\`envy export ${realm} FILE.json\` holds anything, and \`envy move\` renames a key`,
     );
   }
-  const kind = kindOf(path);
+  const kind = entryAt(path);
   // A link may lead to another project's file.
   if (kind && !kind.isFile()) throw new EnvyError("CONFLICT", "is not a regular file", "move it away first");
   attempt("cannot be written", () => accessSync(dirname(path), constants.W_OK));
@@ -111,7 +108,7 @@ async function packageOf(
   ];
   for (const name of new Set(names)) {
     const path = join(directory, name ?? "");
-    if (!name || toWrite.some((file) => file.name === name) || !kindOf(path)?.isFile()) continue;
+    if (!name || toWrite.some((file) => file.name === name) || !entryAt(path)?.isFile()) continue;
     const source = await unlessRefused(() => readFile(name, readInput(path), reading));
     if (source) files.set(name, source);
   }
@@ -169,7 +166,7 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
         warnings.push(`realm ${realm} was linked by hand, and has no file; \`envy export ${realm} FILE\` writes it`);
       if (owner !== "own" || !path) continue;
       const isEmpty = contents.variables.size + contents.outline.length === 0;
-      if (isEmpty && (!kindOf(path)?.isFile() || isTracked(path))) continue;
+      if (isEmpty && (!entryAt(path)?.isFile() || isTracked(path))) continue;
       const shown = relative(start, path);
       toWrite.set(await within(`nothing was written: ${shown}`, () => fileFor(vault, realm, path, contents)), shown);
     }

@@ -1,11 +1,12 @@
 /** What git's own files tell without starting git. Whatever cannot be read, such as a reftable, tells nothing. */
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { ifPossible } from "../../base/errors";
+import { listDirectory, readIfFile } from "../../base/files";
 import { upwardsFrom } from "../../project/finding/place";
 import { commonDirectoryOf } from "../../project/finding/worktree";
 import { TEAM_NAME } from "../format/names";
 
-const MAX_FILE_BYTES = 64 * 1024 * 1024;
 const PACKED = /^([0-9a-f]{40}) refs\/remotes\/[^/\s]+\/envy\/(\S+)$/gm;
 /** In a pack's index, the sorted ids follow a header and 256 counts. */
 const FIRST_ID = 8 + 256 * 4;
@@ -17,21 +18,9 @@ export interface Ref {
 }
 
 function readIfPlain(path: string): { bytes: Buffer; written: number } | undefined {
-  try {
-    const file = statSync(path);
-    if (!file.isFile() || file.size > MAX_FILE_BYTES) return undefined;
-    return { bytes: readFileSync(path), written: Math.floor(file.mtimeMs / 1000) };
-  } catch {
-    return undefined;
-  }
-}
-
-function namesIn(directory: string): string[] {
-  try {
-    return readdirSync(directory);
-  } catch {
-    return [];
-  }
+  const file = ifPossible(() => statSync(path));
+  const bytes = file && readIfFile(path);
+  return bytes && { bytes, written: Math.floor(file.mtimeMs / 1000) };
 }
 
 /** A ref that has a file of its own. */
@@ -50,8 +39,8 @@ export function trackedBranches(directory: string): (Ref & { team: string })[] {
   for (const [line, commit = "", team = ""] of packed?.bytes.toString("latin1").matchAll(PACKED) ?? []) {
     found.set(line.slice(commit.length + 1), { team, commit, written: packed?.written as number });
   }
-  for (const remote of namesIn(join(repository, "refs/remotes"))) {
-    for (const team of namesIn(join(repository, "refs/remotes", remote, "envy"))) {
+  for (const remote of listDirectory(join(repository, "refs/remotes"))) {
+    for (const team of listDirectory(join(repository, "refs/remotes", remote, "envy"))) {
       const name = `refs/remotes/${remote}/envy/${team}`;
       const ref = readRef(join(repository, name));
       if (ref) found.set(name, { team, ...ref });
@@ -64,6 +53,6 @@ export function hasObject(repository: string, id: string): boolean {
   if (existsSync(join(repository, "objects", id.slice(0, 2), id.slice(2)))) return true;
   const packs = join(repository, "objects/pack");
   const isIn = (index: string): boolean =>
-    Boolean(readIfPlain(join(packs, index))?.bytes.includes(Buffer.from(id, "hex"), FIRST_ID));
-  return namesIn(packs).some((name) => name.endsWith(".idx") && isIn(name));
+    Boolean(readIfFile(join(packs, index))?.includes(Buffer.from(id, "hex"), FIRST_ID));
+  return listDirectory(packs).some((name) => name.endsWith(".idx") && isIn(name));
 }
