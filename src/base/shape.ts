@@ -59,3 +59,8 @@ export function objectWith<F extends Record<string, Shape<unknown>>>(
   return (item): item is { [K in keyof F]: Shaped<F[K]> } =>
     isObject(item) && shapes.every(([name, shape]) => shape(item[name]));
 }
+
+/** A map as a JSON object. */
+export function objectOf<T>(map: Map<string, T>, format: (item: T, name: string) => unknown): JsonObject {
+  return Object.fromEntries(Array.from(map, ([name, item]) => [name, format(item, name)]));
+}

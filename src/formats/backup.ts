@@ -1,5 +1,19 @@
 /** The JSON inside a backup. docs/keys.md describes it; a released version never changes. */
 import { EnvyError } from "../base/errors";
+import {
+  isAnything,
+  isObject,
+  isText,
+  isWhole,
+  listOf,
+  objectOf,
+  objectWith,
+  optional,
+  parseJson,
+  type Shape,
+  tableOf,
+  where,
+} from "../base/shape";
 import { strictUtf8 } from "../base/text";
 import { hasReferences, textOf, type Value } from "../base/value";
 
@@ -36,10 +50,6 @@ function timestamp(milliseconds: number): string {
   return new Date(milliseconds).toISOString().replace(/\.\d+Z$/, "Z");
 }
 
-function objectOf<T>(map: Map<string, T>, convert: (item: T) => unknown): object {
-  return Object.fromEntries(Array.from(map, ([name, item]) => [name, convert(item)]));
-}
-
 function formatSaved({ value, modified, spelling }: Saved): object {
   return {
     value: textOf(value),
@@ -73,70 +83,55 @@ function notBackup(why: string): EnvyError {
   return new EnvyError("INVALID", `not an envy backup: ${why}`, "a shared realm goes in with `envy import REALM FILE`");
 }
 
-function fields(item: unknown, what: string): Map<string, unknown> {
-  if (typeof item !== "object" || item === null || Array.isArray(item)) throw notBackup(`${what} is not an object`);
-  return new Map(Object.entries(item));
+function required<T>(item: unknown, shape: Shape<T>, otherwise: string): T {
+  if (shape(item)) return item;
+  throw notBackup(otherwise);
 }
 
-function text(item: unknown, what: string): string {
-  if (typeof item !== "string") throw notBackup(`${what} lacks its text`);
-  return item;
-}
+const isBackup = where(isObject, ({ format, version }) => format === FORMAT && typeof version === "number");
+const isSaved = objectWith({ value: isText, references: isAnything, spelling: isAnything, modified: isAnything });
+const isLink = objectWith({ directory: isText, environment: isText, realms: isAnything });
 
-function list(item: unknown, what: string): unknown[] {
-  if (item !== undefined && item !== null && !Array.isArray(item)) throw notBackup(`${what} is not a list`);
-  return item ?? [];
+function parseSaved(item: unknown): Saved {
+  const fault = "a variable lacks its value or its time";
+  const { value, references, spelling, modified: time } = required(item, isSaved, fault);
+  const modified = required(Math.floor(Date.parse(String(time)) / 1000), isWhole, fault);
+  return {
+    value: references === true ? { references: value } : value,
+    modified,
+    spelling: required(spelling, optional(isText), "a spelling lacks its text"),
+  };
 }
 
 function strings(item: unknown, what: string): string[] {
-  const items = item ?? [];
-  if (Array.isArray(items) && items.every((one) => typeof one === "string")) return items;
-  throw notBackup(`${what} is not a list of strings`);
-}
-
-function parseSaved(item: unknown): Saved {
-  const saved = fields(item, "a variable");
-  const value = saved.get("value");
-  const modified = Math.floor(Date.parse(String(saved.get("modified"))) / 1000);
-  if (typeof value !== "string" || Number.isNaN(modified)) throw notBackup("a variable lacks its value or its time");
-  const spelling = saved.has("spelling") ? text(saved.get("spelling"), "a spelling") : undefined;
-  return { value: saved.get("references") === true ? { references: value } : value, modified, spelling };
+  return required(item ?? [], listOf(isText), `${what} is not a list of strings`);
 }
 
 function parseLeftOut(item: unknown): LeftOut {
-  const leftOut = fields(item ?? {}, "leftOut");
-  const links = list(leftOut.get("links"), "leftOut").map((item) => {
-    const link = fields(item, "a link");
-    const [directory, environment] = [text(link.get("directory"), "a link"), text(link.get("environment"), "a link")];
-    return { directory, environment, realms: strings(link.get("realms"), "a link's realms") };
-  });
-  return { teams: strings(leftOut.get("teams"), "teams"), links };
+  const leftOut = required(item ?? {}, isObject, "leftOut is not an object");
+  const links = required(leftOut.links ?? [], listOf(isLink), "a link lacks its text").map(
+    ({ directory, environment, realms }) => ({ directory, environment, realms: strings(realms, "a link's realms") }),
+  );
+  return { teams: strings(leftOut.teams, "teams"), links };
 }
 
 export function parseBackup(bytes: Uint8Array): Backup {
-  let json: unknown;
-  try {
-    json = JSON.parse(strictUtf8(bytes) ?? "");
-  } catch {
-    throw notBackup("it is not JSON");
-  }
-  const document = fields(json, "it");
-  const version = document.get("version");
-  if (document.get("format") !== FORMAT || typeof version !== "number") throw notBackup("it has no format and version");
-  if (version > VERSION) {
+  const json = parseJson(strictUtf8(bytes));
+  if (json === undefined) throw notBackup("it is not JSON");
+  const { version, ...document } = required(json, isBackup, "it has no format and version");
+  if (Number(version) > VERSION) {
     throw new EnvyError("NEWER_FORMAT", `backup version ${version} is newer than this envy knows`, "upgrade envy");
   }
-  const identities = strings(document.get("identities"), "identities");
   const realms: Backup["realms"] = new Map();
-  for (const [name, realm] of fields(document.get("realms"), "realms")) {
-    realms.set(name, new Map(Array.from(fields(realm, "a realm"), ([key, item]) => [key, parseSaved(item)])));
+  for (const [name, realm] of Object.entries(required(document.realms, isObject, "realms is not an object"))) {
+    const saved = Object.entries(required(realm, isObject, "a realm is not an object"));
+    realms.set(name, new Map(saved.map(([key, item]) => [key, parseSaved(item)])));
   }
-  const comments = fields(document.get("comments") ?? {}, "comments");
   return {
     realms,
-    comments: new Map(Array.from(comments, ([realm, item]) => [realm, text(item, "a comment")])),
-    projects: list(document.get("projects"), "projects"),
-    identities,
-    leftOut: parseLeftOut(document.get("leftOut")),
+    comments: new Map(Object.entries(required(document.comments ?? {}, tableOf(isText), "a comment lacks its text"))),
+    projects: required(document.projects ?? [], listOf(isAnything), "projects is not a list"),
+    identities: strings(document.identities, "identities"),
+    leftOut: parseLeftOut(document.leftOut),
   };
 }

@@ -1,4 +1,6 @@
 /** The parts of a value that are secret by themselves, since programs print them without the rest. */
+
+import { parseJson } from "../base/shape";
 import { percentDecoded } from "../base/text";
 import { BARE_USER_INFO, isSecret, isSecretName } from "./secret";
 
@@ -68,14 +70,6 @@ function parameterPasswords(value: string): string[] {
   return found.filter((password) => isSecretField("password", password));
 }
 
-function parseDocument(value: string): unknown {
-  try {
-    return /^\s*[{[]/.test(value) ? JSON.parse(value) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 export class Parts {
   /** Passwords and fields, which a program handles as it would a whole value. */
   readonly secrets = new Set<string>();
@@ -92,7 +86,7 @@ export class Parts {
   }
 
   #takeApart(value: string, depth: number): void {
-    const document = parseDocument(value);
+    const document = /^\s*[{[]/.test(value) ? parseJson(value) : undefined;
     if (document !== undefined) this.#walk("", document, depth + 1);
     else if (/[@=]/.test(value)) {
       for (const password of [...urlPasswords(value), ...parameterPasswords(value)]) this.#addSecret(password);

@@ -4,6 +4,7 @@
  */
 
 import { MAX_VALUE_BYTES } from "../../base/names";
+import { parseJson } from "../../base/shape";
 import { countNewlines } from "../../base/text";
 import { byFlag } from "./advice";
 import { lineEnd, matchAt, skipBlanks } from "./lines";
@@ -74,11 +75,7 @@ function joinedPieces(text: string, open: number): WrittenValue | undefined {
 }
 
 function isJson(text: string): boolean {
-  try {
-    return /^\s*["[{]/.test(text) && JSON.parse(text) !== undefined;
-  } catch {
-    return false;
-  }
+  return /^\s*["[{]/.test(text) && parseJson(text) !== undefined;
 }
 
 function withLineBreaks(text: string): string {

@@ -8,6 +8,7 @@ import {
   isWhole,
   type JsonObject,
   listOf,
+  objectOf,
   objectWith,
   optional,
   parseJson,
@@ -85,10 +86,6 @@ function formatShared({ value, modified, by, mark, spelling, unknown }: SharedVa
     spelling: formatSpelling(spelling, value),
     ...unknown,
   };
-}
-
-function objectOf<T>(map: Map<string, T>, format: (item: T, name: string) => unknown): JsonObject {
-  return Object.fromEntries(Array.from(map, ([name, item]) => [name, format(item, name)]));
 }
 
 /**
