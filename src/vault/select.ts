@@ -118,3 +118,8 @@ export function selectRows(db: Database, { realm, key }: Selection): VariableRow
   const hint = suggest(key, getKeys(db, realm));
   throw new EnvyError("NOT_FOUND", `key ${keyFault(key) ? `in ${realm}` : path}: not found`, hint);
 }
+
+/** Whether a word was taken for a realm, and is none. */
+export function isNoRealm(error: unknown): error is EnvyError {
+  return error instanceof EnvyError && (error.reason === "no-such-realm" || error.reason === "bad-realm-name");
+}

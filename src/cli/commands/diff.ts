@@ -3,7 +3,7 @@ import { currentDirectory } from "../../project/finding/place";
 import { fetchProject, fetchProjectKeys } from "../../project/reading/variables";
 import { type Difference, differences, fetchSide } from "../../realms/diff";
 import { command, UsageError } from "../command";
-import { INPUT_FLAGS, readVariables } from "../files/input";
+import { INPUT_FLAGS, loadInput, showWarnings } from "../files/input";
 import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
 import { showJson, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
@@ -55,7 +55,9 @@ export default command({
         ? fetchSide(vault, name as string, { keysOnly, mayBeNew: Boolean(args.file) })
         : (keysOnly ? fetchProjectKeys : fetchProject)(vault, { directory: currentDirectory(), environment: name });
     const first = await fetch(names[0]);
-    const second = await (args.file ? readVariables(vault, args.file, args) : fetch(names[1]));
+    const input = args.file ? await loadInput(vault, args.file, args) : undefined;
+    if (input) showWarnings(input);
+    const second = input?.variables ?? (await fetch(names[1]));
     const found = differences(first, second).filter(({ action }) => !args.keys || action !== "changed");
     if (args.json) {
       showJson(

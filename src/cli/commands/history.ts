@@ -1,10 +1,10 @@
 import { EnvyError } from "../../base/errors";
 import { suggest } from "../../base/suggest";
 import { mention } from "../../base/text";
-import { environmentHere, findProject, keysHere } from "../../project/finding/here";
-import { currentDirectory } from "../../project/finding/place";
-import { layerNamesHere, listLayerChanges } from "../../project/reading/changes";
-import { listChanges } from "../../realms/history";
+import { findProject, keysHere, layerNamesHere } from "../../project/finding/here";
+import { listLayerChanges } from "../../project/reading/changes";
+import { type Change, listChanges, type Touched } from "../../realms/history";
+import { isNoRealm } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
 import { isLikeKey } from "../hints/add-slips";
@@ -13,14 +13,11 @@ import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
 import { showJson, showTable } from "../terminal/output";
 import { renderColumns, renderLayerEdit, renderTime, renderTouched } from "../terminal/table";
 
-interface Recorded {
-  id: number;
-  time: number;
-  command: string;
-  undoes: number | null;
-}
-
-function showChanges<T extends Recorded>(changes: T[], json: boolean, render: (change: T) => string[]): void {
+function showChanges<T extends Omit<Change, keyof Touched>>(
+  changes: T[],
+  json: boolean,
+  render: (change: T) => string[],
+): void {
   const timeOf = (seconds: number): string => renderTime(new Date(seconds * 1000));
   if (json) {
     showJson(changes.map(({ id, time, ...rest }) => ({ number: id, time: timeOf(time), ...rest })));
@@ -31,14 +28,6 @@ function showChanges<T extends Recorded>(changes: T[], json: boolean, render: (c
     return [String(change.id), timeOf(change.time), what, render(change).join(" ")];
   });
   showTable(renderColumns(rows));
-}
-
-function changesHere(
-  vault: Vault,
-  env: string | undefined,
-  key: string | undefined,
-): ReturnType<typeof listLayerChanges> {
-  return listLayerChanges(vault, layerNamesHere(vault, currentDirectory(), env && environmentHere(vault, env)), key);
 }
 
 /** A word such as `production` or `dev/TOKEN` was most likely not meant for a key. */
@@ -72,13 +61,12 @@ export default command({
         showChanges(listChanges(vault, key), json, renderTouched);
         return;
       } catch (error) {
-        const isNoRealm =
-          error instanceof EnvyError && ["no-such-realm", "bad-realm-name"].includes(error.reason ?? "");
-        if (!isNoRealm || !findProject(vault)) throw error;
+        if (!isNoRealm(error) || !findProject(vault)) throw error;
         unknown = error;
       }
     }
-    const changes = changesHere(vault, env, key);
+    const layers = layerNamesHere(vault, env);
+    const changes = listLayerChanges(vault, layers, key);
     if (key !== undefined && changes.length === 0) throw neverSet(vault, key, unknown);
     showChanges(changes, json, ({ edits }) => (edits.length > 0 ? edits.map(renderLayerEdit) : ["(no key changed)"]));
   },

@@ -1,9 +1,8 @@
 import type { Edit } from "../../base/change";
 import { listed, shellWord } from "../../base/text";
-import { environmentHere, findProject } from "../../project/finding/here";
-import { currentDirectory } from "../../project/finding/place";
+import { findProject, layerNamesHere } from "../../project/finding/here";
 import { removedFiles } from "../../project/init/imports";
-import { inLayers, type LayerNames, layerNamesHere, otherProjectsWith } from "../../project/reading/changes";
+import { inLayers, type LayerNames, otherProjectsWith } from "../../project/reading/changes";
 import { touchedBy } from "../../realms/history";
 import { undo } from "../../realms/undo";
 import { prepareReturn } from "../../realms/undo-file";
@@ -67,9 +66,7 @@ export default command({
     if (file !== undefined) return bringBack(vault, file, wanted);
     const project = findProject(vault);
     const isConfined = env !== undefined || C !== undefined;
-    const names = isConfined
-      ? layerNamesHere(vault, currentDirectory(), env && environmentHere(vault, env))
-      : undefined;
+    const names = isConfined ? layerNamesHere(vault, env) : undefined;
     const { target, edits, undoing } = await undo(vault, { number: wanted, realms: names }, force);
     const own = PROJECT_COMMANDS.includes(target.command) ? [...(project?.layers.values() ?? [])] : [];
     const byLayer = renderByLayer(names ?? new Map(own.map(({ realm, name }) => [realm, name])), edits);

@@ -72,10 +72,3 @@ export async function loadInput(vault: Vault, path: string, flags: InputFlags = 
 export function showWarnings({ warnings }: Input): void {
   for (const warning of warnings) showNotice(`warning: ${warning}`);
 }
-
-/** As `loadInput`, with the warnings sent to stderr once the whole file has been read. */
-export async function readVariables(vault: Vault, path: string, flags: InputFlags): Promise<Variables> {
-  const input = await loadInput(vault, path, flags);
-  showWarnings(input);
-  return input.variables;
-}

@@ -17,6 +17,11 @@ export function flagMeant({ environments }: Description, word: string): string |
   return environment && `-e ${environment}`;
 }
 
+function sayTakenForRealm(realm: string, wasMade: boolean, meant: string): void {
+  showNotice(`${realm} was taken for a realm, which this project does not use`);
+  showHint(`${wasMade ? "`envy undo` takes that back, and " : ""}${meant}`);
+}
+
 /** After `add REALM KEYS` in a project that does not use that realm. Returns whether it was a likely slip. */
 export function noteSetMeant(vault: Vault, realm: string, keys: string[], made: boolean): boolean {
   const project = findProject(vault);
@@ -27,9 +32,7 @@ export function noteSetMeant(vault: Vault, realm: string, keys: string[], made: 
   if (!asKey && !flag) return false;
   // In `add TOKEN hunter2`, the second word is a value.
   const words = flag ? [flag, ...(keys.length > 0 && keys.every(isLikeKey) ? keys : ["KEY"])] : [realm];
-  showNotice(`${realm} was taken for a realm, which this project does not use`);
-  const back = made ? "`envy undo` takes that back, and " : "";
-  showHint(`${back}\`envy set ${words.join(" ")}\` stores a value in the project`);
+  sayTakenForRealm(realm, made, `\`envy set ${words.join(" ")}\` stores a value in the project`);
   return true;
 }
 
@@ -38,20 +41,15 @@ export function noteEditMeant(vault: Vault, realm: string): void {
   const project = findProject(vault);
   const flag = project && (flagMeant(project, realm.replace(/^\.env\./, "")) ?? (realm.startsWith(".env") && ""));
   if (typeof flag !== "string") return;
-  showNotice(`${realm} was taken for a realm, which this project does not use`);
-  const back = realmExists(vault, realm) ? "`envy undo` takes that back, and " : "";
-  showHint(`${back}\`envy edit${flag.startsWith("-e") ? ` ${flag}` : ""}\` edits the project`);
+  const meant = `\`envy edit${flag.startsWith("-e") ? ` ${flag}` : ""}\` edits the project`;
+  sayTakenForRealm(realm, realmExists(vault, realm), meant);
 }
 
 /** After `import production FILE` has made that realm. */
 export function noteImportMeant(vault: Vault, realm: string, file: string): void {
   const project = findProject(vault);
   const flag = project && !project.layers.has(realm) && flagMeant(project, realm);
-  if (!flag) return;
-  showNotice(`${realm} was taken for a realm, which this project does not use`);
-  showHint(
-    `\`envy undo\` takes that back, and \`envy import ${flag} ${shellWord(file)}\` stores the keys in the project`,
-  );
+  if (flag) sayTakenForRealm(realm, true, `\`envy import ${flag} ${shellWord(file)}\` stores the keys in the project`);
 }
 
 /** The realm that `add KEY` has made stands in the way of `get KEY`. */

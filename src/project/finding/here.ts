@@ -5,7 +5,7 @@ import { getKeys, hasVariable } from "../../store/variables";
 import { findPath, PRESENT } from "../../vault/select";
 import type { Vault } from "../../vault/vault";
 import { type Description, describeProject } from "../layers";
-import { layerNamesAt } from "../reading/changes";
+import { type LayerNames, layerNamesAt } from "../reading/changes";
 import { reachedEnvironment } from "../spellings";
 import { currentDirectory, findStored } from "./place";
 
@@ -40,4 +40,10 @@ export function isKeyHere(vault: Vault, key: string): boolean {
     if (directory === undefined || findPath(db, key, PRESENT)) return false;
     return [...layerNamesAt(db, directory).keys()].some((realm) => hasVariable(db, { realm, key }));
   });
+}
+
+/** The layers here and in the packages below, or only those of the environment that `-e NAME` reaches. */
+export function layerNamesHere(vault: Vault, name: string | undefined): LayerNames {
+  const [directory, environment] = [currentDirectory(), name && environmentHere(vault, name)];
+  return vault.read((db) => layerNamesAt(db, directory, environment));
 }

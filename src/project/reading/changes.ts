@@ -45,10 +45,6 @@ export function layerNamesAt(db: Database, start: string, environment?: string):
   return new Map([...below, ...namesIn(start, own)]);
 }
 
-export function layerNamesHere(vault: Vault, start: string, environment?: string): LayerNames {
-  return vault.read((db) => layerNamesAt(db, start, environment));
-}
-
 /** If `name` is the base realm of a project or package: its other layers, and those of the packages below it. */
 export function layersBeside(vault: Vault, name: string): LayerNames {
   return vault.read((db) => {
