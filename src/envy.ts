@@ -171,7 +171,7 @@ export class Envy implements Disposable {
     const { variables, warnings } = parseJson(
       typeof json === "string" ? json.replace(/^\uFEFF/, "") : decodeText(json),
     );
-    await putVariables(this.#vault, "write", realm, variables, options.clear);
+    await putVariables(this.#vault, "write", realm, variables, { clear: Boolean(options.clear) });
     for (const warning of warnings) this.#vault.ui.notice(warning);
   }
 

@@ -5,7 +5,7 @@ import { type Backup, formatBackup, type LeftOut } from "../formats/backup";
 import { membersOf } from "../project/checkouts";
 import { getLayouts, mainCheckouts } from "../project/layout";
 import { packageAt } from "../project/package";
-import { openAllComments } from "../realms/comments";
+import { openText } from "../realms/comments";
 import { getCurrentComments } from "../store/comments";
 import { getFormat } from "../store/format";
 import { getIdentities } from "../store/identities";
@@ -64,7 +64,8 @@ export async function exportBackup(vault: Vault): Promise<Exported> {
   const values = await vault.unsealWhole(key, stored.rows);
   const realms: Backup["realms"] = new Map(stored.realms.map((realm) => [realm, new Map()]));
   for (const { realm, key, ...saved } of values) realms.set(realm, (realms.get(realm) ?? new Map()).set(key, saved));
-  const comments = await openAllComments(key, stored.comments);
+  const comments = new Map<string, string>();
+  for (const row of stored.comments) comments.set(row.realm, await openText(key, row));
   const identities = await unsealIdentities(key, stored.identities);
   const text = formatBackup({ realms, comments, projects, identities, leftOut });
   if (Buffer.byteLength(text) > MAX_PLAIN_BYTES) {

@@ -36,13 +36,6 @@ export async function openIntactOutline(key: DataKey, row: CommentsRow | undefin
   return text === undefined ? undefined : parseOutline(text);
 }
 
-/** Each realm's outline as text, for a backup. */
-export async function openAllComments(key: DataKey, rows: CommentsRow[]): Promise<Map<string, string>> {
-  const texts = new Map<string, string>();
-  for (const row of rows) texts.set(row.realm, await openText(key, row));
-  return texts;
-}
-
 export function sealText(key: DataKey, realm: string, text: string): Promise<Uint8Array> {
   const plain = Buffer.from(text);
   if (plain.length > MAX_INPUT_BYTES)

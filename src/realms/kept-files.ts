@@ -28,19 +28,15 @@ export async function planKeeping(db: Database, key: DataKey, path: string, cont
   };
 }
 
-/** Resolves to the version's number. */
-export function keepFile(vault: Vault, path: string, content: Buffer): Promise<number> {
-  return vault.writeSealed((db, key) => planKeeping(db, key, path, content));
-}
-
 /**
- * As `keepFile`, for content that `next` is about to replace. `undo --file` steps back from the version that a file
- * holds, so if `next` is a kept version too, that becomes the newest.
+ * Resolves to the version's number. `next` is what is about to replace the content. `undo --file` steps back from the
+ * version that a file holds, so if `next` is a kept version too, that becomes the newest.
  */
-export function keepReplaced(vault: Vault, path: string, content: Buffer, next: Buffer): Promise<number> {
+export function keepFile(vault: Vault, path: string, content: Buffer, next?: Buffer): Promise<number> {
   return vault.writeSealed(async (db, key) => {
     const keep = await planKeeping(db, key, path, content);
-    const keepNext = (await findEqual(key, getFiles(db, path), next)) && (await planKeeping(db, key, path, next));
+    const isKept = next && (await findEqual(key, getFiles(db, path), next));
+    const keepNext = isKept && (await planKeeping(db, key, path, next));
     return () => {
       const number = keep();
       keepNext?.();

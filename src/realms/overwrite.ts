@@ -9,7 +9,7 @@ import { isServed } from "../exec/served/serving";
 import { keyFilesOf } from "../keys/keyfile";
 import { getSlots } from "../store/slots";
 import type { Vault } from "../vault/vault";
-import { keepReplaced } from "./kept-files";
+import { keepFile } from "./kept-files";
 import { hasReceipt } from "./receipts";
 
 export interface Output {
@@ -50,7 +50,7 @@ export async function keepOldContent(vault: Vault, output: Output): Promise<numb
     if (content.equals(Buffer.from(output.data))) return undefined;
     await vault.unlock(true);
     if ((await hasReceipt(vault, target, content)) || (await output.isReproducible?.(content))) return undefined;
-    return await keepReplaced(vault, target, content, Buffer.from(output.data));
+    return await keepFile(vault, target, content, Buffer.from(output.data));
   } catch (error) {
     if (error instanceof EnvyError) return error;
     throw error;

@@ -77,19 +77,22 @@ export async function sealSpellings(db: Database, key: DataKey, entries: NewValu
   return rows;
 }
 
-/** Stores variables in one realm, which is created if need be. With `clear`, its other keys are dropped. */
+/**
+ * Stores variables in one realm, which is created if need be. With `clear`, its other keys are dropped. With `onlyNew`,
+ * a key that has another value is a CONFLICT.
+ */
 export async function putVariables(
   vault: Vault,
   command: ChangeCommand,
   realm: string,
   variables: ReadonlyMap<string, Value>,
-  clear = false,
+  { clear = false, onlyNew = false } = {},
 ): Promise<Edit[]> {
   const entries = newValuesOf(checkRealm(realm), variables);
   entries.forEach(checkValue);
   await vault.create();
   return vault.writeSealed(async (db, key) => {
-    const { put } = await sealValues(vault, db, key, entries, "overwrite");
+    const { put } = await sealValues(vault, db, key, entries, onlyNew ? "refuse" : "overwrite", "--force replaces it");
     const drop = clear ? getKeys(db, realm).flatMap((key) => (variables.has(key) ? [] : [{ realm, key }])) : [];
     return () => applyDraft(db, command, { put, drop, addRealms: [realm] });
   });

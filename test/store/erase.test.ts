@@ -39,7 +39,7 @@ const ERASURES = {
   "drop --forever": ({ vault }) => dropForever(vault, "doomed"),
   "a rotation": ({ vault }) => rotate(vault, { showCode() {} }),
   async expiry({ vault, put }) {
-    await putVariables(vault, "write", "doomed", new Map(), true);
+    await putVariables(vault, "write", "doomed", new Map(), { clear: true });
     for (const day of [31, 33]) {
       onDay(day);
       await put("other", { DAY: `${day}` });

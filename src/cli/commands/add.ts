@@ -1,5 +1,4 @@
 import { count } from "../../base/text";
-import { storeGenerated } from "../../realms/generate";
 import { variableEdits } from "../../realms/history";
 import { realmExists } from "../../vault/listing";
 import { realmOf } from "../../vault/select";
@@ -46,9 +45,8 @@ export default command({
     if (args.force && !args.generate) throw new UsageError("--force is for --generate");
     const vault = open();
     const variables = await takeValues(vault, pairs);
-    const edits = await (args.generate && !args.force
-      ? storeGenerated(vault, realm, variables)
-      : putVariables(vault, "add", realm, variables));
+    // A random value must not replace a real one by accident.
+    const edits = await putVariables(vault, "add", realm, variables, { onlyNew: args.generate && !args.force });
     const made = edits.length > variableEdits(edits).length;
     const keys = [...variables.keys()];
     const verb = args.generate ? "generated" : "stored";

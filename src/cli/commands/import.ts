@@ -83,7 +83,7 @@ export default command({
       throw new EnvyError("INVALID", why, `check the file; if that is meant, give it the line "${NO_VARIABLES}"`);
     }
     showWarnings(input);
-    const edits = await putVariables(vault, "write", realm, input.variables, args.clear);
+    const edits = await putVariables(vault, "write", realm, input.variables, { clear: args.clear });
     showDone(`imported ${count(input.variables.size, "key")} into ${realm}${renderTally(edits)}`);
     noteHidden(vault, realm, input.variables.keys());
     if (isNew) noteImportMeant(vault, realm, args.file);

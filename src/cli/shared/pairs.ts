@@ -5,7 +5,6 @@ import { MAX_NAME_BYTES, MAX_VALUE_BYTES, type Variables } from "../../base/name
 import { argumentIsLossy } from "../../base/raw";
 import { isTerminal } from "../../base/system";
 import { strictUtf8 } from "../../base/text";
-import { randomValue } from "../../realms/generate";
 import type { Vault } from "../../vault/vault";
 import { UsageError, type Values } from "../command";
 import { checkStdin, isLoneBase64, mayBeValue } from "../hints/add-slips";
@@ -47,6 +46,10 @@ function trimmed(text: string): string {
 
 function base64Hint(realm: string | undefined): string {
   return `store its base64 instead, as in \`base64 < FILE | envy ${realm ? "add REALM" : "set"} KEY\``;
+}
+
+function randomValue(bytes: number): string {
+  return Buffer.from(crypto.getRandomValues(new Uint8Array(bytes))).toString("base64url");
 }
 
 function parseLength(text = String(RANDOM_BYTES)): number {
