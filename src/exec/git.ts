@@ -48,12 +48,22 @@ export function trackedAmong(directory: string, names: string[]): Set<string> | 
   return answer?.status === 0 ? new Set(answer.output.split("\0").slice(0, -1)) : undefined;
 }
 
+/** The paths of the .env and .dev.vars files in and below `top` that git tracks. */
+export function trackedEnvFiles(top: string): Set<string> {
+  const patterns = [":(glob)**/.env*", ":(glob)**/.dev.vars*"];
+  const answer = isInRepository(top) ? askGit(top, ["ls-files", "-z", "--", ...patterns]) : undefined;
+  return new Set(answer?.output.split("\0").map((path) => join(top, path)));
+}
+
+/** Whether git ignores what is at `path`, as seen from `directory`. Undefined outside a repository, or without an answer. */
+export function gitIgnores(directory: string, path: string): boolean | undefined {
+  const answer = isInRepository(directory) ? askGit(directory, ["check-ignore", "-q", "--", `./${path}`]) : undefined;
+  return answer?.status === 0 ? true : answer?.status === 1 ? false : undefined;
+}
+
 /** Whether `git add -A` would take this file: it is tracked, or in a work tree and not ignored. */
 export function gitWouldAdd(path: string): boolean {
-  const directory = dirname(path);
-  return (
-    isInRepository(directory) && askGit(directory, ["check-ignore", "-q", "--", `./${basename(path)}`])?.status === 1
-  );
+  return gitIgnores(dirname(path), basename(path)) === false;
 }
 
 /** Whether git tracks this file, or this is a repository and git does not answer. */

@@ -1,13 +1,14 @@
 /** The files that have appeared or changed since `init`. It needs no key, and so goes by their times and sizes. */
 import type { Database } from "bun:sqlite";
-import { lstatSync, readdirSync } from "node:fs";
+import { lstatSync } from "node:fs";
 import { join, relative } from "node:path";
 import { isLayer } from "../../base/env-files";
-import { EnvyError } from "../../base/errors";
+import { unlessRefused } from "../../base/errors";
+import { listDirectory } from "../../base/files";
 import { type Finding, finding } from "../../base/finding";
 import { pathFrom } from "../../base/paths";
 import { listed, shellWord } from "../../base/text";
-import { askGit, isInRepository } from "../../exec/git";
+import { trackedEnvFiles } from "../../exec/git";
 import { isServed } from "../../exec/served/serving";
 import { SEAL_BYTES } from "../../keys/seal";
 import { getFiles } from "../../store/files";
@@ -27,28 +28,20 @@ function isNew(db: Database, path: string, realm: string | undefined): boolean {
   );
 }
 
-function namesIn(directory: string): string[] {
-  try {
-    return readdirSync(directory).filter(isLayer).sort();
-  } catch {
-    // A package may be missing on this branch, and a whole project may have moved.
-    return [];
-  }
-}
-
 /** `top` is where the first of the packages is found, which in a worktree is not where it is recorded. */
 function newFilesOf(db: Database, top: string, packages: [Package, ...Package[]]): string[] {
   const paths = packages.flatMap((pkg) => {
     const directory = join(top, relative(packages[0].directory, pkg.directory));
-    const names = namesIn(directory).filter((name) => isNew(db, join(directory, name), pkg.layers.get(name)));
+    const names = listDirectory(directory)
+      .filter(isLayer)
+      .sort()
+      .filter((name) => isNew(db, join(directory, name), pkg.layers.get(name)));
     return names.map((name) => join(directory, name));
   });
-  if (paths.length === 0 || !isInRepository(top)) return paths;
+  if (paths.length === 0) return paths;
   // A file that git tracks never moves in.
-  const tracked = new Set(
-    askGit(top, ["ls-files", "-z", "--", ":(glob)**/.env*", ":(glob)**/.dev.vars*"])?.output.split("\0"),
-  );
-  return paths.filter((path) => !tracked.has(pathFrom(top, path)));
+  const tracked = trackedEnvFiles(top);
+  return paths.filter((path) => !tracked.has(path));
 }
 
 /** In the package around `start`, and in the packages below it. */
@@ -71,10 +64,5 @@ function findNewFiles(db: Database): Finding[] {
 
 /** For `doctor`. Records that cannot be read have their finding already. */
 export function examineNewFiles(vault: Vault): Finding[] {
-  try {
-    return vault.read(findNewFiles);
-  } catch (error) {
-    if (error instanceof EnvyError) return [];
-    throw error;
-  }
+  return unlessRefused(() => vault.read(findNewFiles)) ?? [];
 }

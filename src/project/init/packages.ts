@@ -1,11 +1,12 @@
 /** Finding a monorepo's packages, and a package's monorepo. */
 import type { Database } from "bun:sqlite";
-import { type Dirent, existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, relative } from "node:path";
 import { isLayer } from "../../base/env-files";
+import { entriesOf } from "../../base/files";
 import { pathFrom } from "../../base/paths";
-import { askGit, isInRepository, isRepository } from "../../exec/git";
+import { gitIgnores, isRepository, trackedEnvFiles } from "../../exec/git";
 import { getLinksOf } from "../../store/links";
 import { readManifest } from "../advice/manifest";
 import { upwardsFrom } from "../finding/place";
@@ -28,26 +29,6 @@ export interface Below {
   isCut: boolean;
 }
 
-function entriesOf(directory: string): Dirent[] {
-  try {
-    return readdirSync(directory, { withFileTypes: true });
-  } catch {
-    // Such as the data directory of a container. What cannot be read has no file to remove.
-    return [];
-  }
-}
-
-/** The files that git tracks, and the directories that it ignores, such as a build's output with its copy of .env. */
-function askAbout(top: string): { tracked: Set<string>; isIgnored(directory: string): boolean } {
-  if (!isInRepository(top)) return { tracked: new Set(), isIgnored: () => false };
-  const listed =
-    askGit(top, ["ls-files", "-z", "--", ":(glob)**/.env*", ":(glob)**/.dev.vars*"])?.output.split("\0") ?? [];
-  return {
-    tracked: new Set(listed.map((path) => join(top, path))),
-    isIgnored: (directory) => askGit(top, ["check-ignore", "-q", "--", `./${pathFrom(top, directory)}`])?.status === 0,
-  };
-}
-
 /** It follows no link, and enters no other repository. */
 export function searchBelow(top: string, hasMovedIn: (directory: string) => boolean): Below {
   const [queue, files, symlinks] = [[top], new Map<string, string[]>(), [] as string[]];
@@ -66,16 +47,16 @@ export function searchBelow(top: string, hasMovedIn: (directory: string) => bool
         files.set(directory, [...(files.get(directory) ?? []), path]);
     }
   }
-  const git = files.size > 0 ? askAbout(top) : undefined;
+  const tracked = files.size > 0 ? trackedEnvFiles(top) : new Set();
+  // A directory that git ignores is no package, though it may have a copy of .env, as a build's output does.
+  const isIgnored = (directory: string): boolean => gitIgnores(top, pathFrom(top, directory)) === true;
   const packages = new Set(
     [...files].flatMap(([directory, paths]) =>
-      hasMovedIn(directory) || (paths.some((path) => !git?.tracked.has(path)) && !git?.isIgnored(directory))
-        ? [directory]
-        : [],
+      hasMovedIn(directory) || (paths.some((path) => !tracked.has(path)) && !isIgnored(directory)) ? [directory] : [],
     ),
   );
   const bare = manifests
-    .filter((directory) => !packages.has(directory) && !(files.has(directory) && git?.isIgnored(directory)))
+    .filter((directory) => !packages.has(directory) && !(files.has(directory) && isIgnored(directory)))
     .sort();
   return {
     bare,

@@ -1,9 +1,9 @@
 /** Moving in a file that is to be served. Its loader gets its text back, so it does not matter how envy reads a line. */
-import { within } from "../../base/errors";
+import { unlessRefused, within } from "../../base/errors";
 import { listed } from "../../base/text";
 import { hasReferences, type StoredVariables } from "../../base/value";
 import { splitFile, textOfFile, valuesIn } from "../../formats/outline/file";
-import { fileOfStored, type LoadedFile, type Reading, readFile, readValues, unlessRefused } from "../loaders/read";
+import { fileOfStored, type LoadedFile, type Reading, readFile, readValues } from "../loaders/read";
 import type { Loader } from "../loaders/table";
 import { fileOf } from "../write-back/text";
 import type { EnvFile } from "./survey";

@@ -11,7 +11,7 @@ import {
   LOCAL,
   STANDARD_ENVIRONMENTS,
 } from "../../base/env-files";
-import { attempt, EnvyError } from "../../base/errors";
+import { attempt, EnvyError, unlessRefused } from "../../base/errors";
 import { readInput } from "../../base/files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import { listed } from "../../base/text";
@@ -23,7 +23,7 @@ import type { Way } from "../../store/projects/tables";
 import { compare } from "../loaders/compare";
 import { copyOverrides } from "../loaders/overrides";
 import { newPackageFiles, type PackageFiles } from "../loaders/package-files";
-import { fileOfStored, guessedFile, type LoadedFile, readFile, readingOf, unlessRefused } from "../loaders/read";
+import { fileOfStored, guessedFile, type LoadedFile, readFile, readingOf } from "../loaders/read";
 import { readSigns } from "../loaders/signs";
 import { type Loader, layersOf, UNKNOWN } from "../loaders/table";
 import { translateFiles } from "../loaders/translate";

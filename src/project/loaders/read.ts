@@ -1,5 +1,5 @@
 /** One file as a loader reads it. envy's own parser finds the lines, and refuses what it would refuse in `import`. */
-import { EnvyError, within } from "../../base/errors";
+import { EnvyError, unlessRefused, within } from "../../base/errors";
 import type { StoredVariables } from "../../base/value";
 import { decodeText, markedEncoding } from "../../formats/encoding";
 import { mentionedIn } from "../../formats/outline/file";
@@ -184,16 +184,6 @@ async function read(name: string, content: Buffer, { dialect, caller }: Reading)
 /** Throws INVALID, with the file's name and the line, for what cannot be read. */
 export function readFile(name: string, content: Buffer, reading: Reading): Promise<LoadedFile> {
   return within(name, () => offering(INIT_FLAGS, () => read(name, content, reading)));
-}
-
-/** Resolves to undefined where envy refuses the input. */
-export async function unlessRefused<T>(attempt: () => T | Promise<T>): Promise<T | undefined> {
-  try {
-    return await attempt();
-  } catch (error) {
-    if (error instanceof EnvyError) return undefined;
-    throw error;
-  }
 }
 
 /** A file's values, with its references as they are written. `expand` is for a loader that is not known to expand. */

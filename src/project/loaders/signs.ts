@@ -1,8 +1,7 @@
-/** Telling a project's loader from its manifests. They are only searched for names, and nothing in them is run. */
-import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { DEV_VARS, isDevVars } from "../../base/env-files";
-import { readInput } from "../../base/files";
+import { listDirectory, readIfFile } from "../../base/files";
+import { parseJson } from "../../base/shape";
 import { LOADERS, type Loader } from "./table";
 
 const MAX_MANIFEST_BYTES = 8 * 1024 * 1024;
@@ -19,21 +18,8 @@ const DOTENV_COMMAND = /(?<![\w/.-])dotenv((?: +(?!-- )[^\s&|;]+){1,16}| +--)/g;
 /** Such as `npm:next`. Where a lockfile gives the version, that is the value. */
 export type Signs = Map<string, string | undefined>;
 
-/** A manifest that cannot be read shows nothing. */
-function readText(path: string): string | undefined {
-  try {
-    return statSync(path).isFile() ? readInput(path, MAX_MANIFEST_BYTES).toString() : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function fieldsOf(text: string | undefined): Record<string, unknown> {
-  try {
-    return { ...JSON.parse(text?.trimStart() ?? "") };
-  } catch {
-    return {};
-  }
+  return { ...(parseJson(text?.trimStart()) as object) };
 }
 
 const keysOf = (...objects: unknown[]): string[] => objects.flatMap((object) => Object.keys(object ?? {}));
@@ -69,17 +55,8 @@ function lockedVersions(composer: string | undefined, gems: string | undefined):
   ] as [string, string][];
 }
 
-/** An example counts too, since a fresh clone has only that. */
-function hasDevVars(directory: string): boolean {
-  try {
-    return readdirSync(directory).some(isDevVars);
-  } catch {
-    return false;
-  }
-}
-
 export function readSigns(directory: string, root?: Signs): Signs {
-  const read = (name: string): string | undefined => readText(join(directory, name));
+  const read = (name: string): string | undefined => readIfFile(join(directory, name), MAX_MANIFEST_BYTES)?.toString();
   const has = (name: string): boolean => read(name) !== undefined;
   const composer = Object.entries(fieldsOf(read("composer.json")));
   const python = PYTHON.map(read).join("\n").replace(/#.*/g, "");
@@ -97,7 +74,8 @@ export function readSigns(directory: string, root?: Signs): Signs {
     ),
     ...found(JVM.map(read).join("\n"), /[:>]([\w-]+)/g).map(([, name]) => `jvm:${name}`),
     ...(WRANGLER.some(has) ? ["wrangler"] : []),
-    ...(hasDevVars(directory) ? [DEV_VARS] : []),
+    // An example counts too, since a fresh clone has only that.
+    ...(listDirectory(directory).some(isDevVars) ? [DEV_VARS] : []),
     ...(COMPOSE.some(has) ? ["compose"] : []),
     ...(["package.json", "composer.json", "Gemfile", ...PYTHON, ...OTHER_APPS].some(has) ? [] : ["no app"]),
   ];

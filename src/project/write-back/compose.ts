@@ -2,6 +2,8 @@
  * The text of a package's files, such that its loader gives what envy gives. A value that has its spelling keeps it.
  * Any other starts in its most faithful form, and takes the next for as long as the model of the loader disagrees.
  */
+
+import { unlessRefused } from "../../base/errors";
 import { hasReferences, type StoredVariables, type Value } from "../../base/value";
 import { formatFile, type LayerText } from "../../formats/outline/file";
 import { NO_VARIABLES } from "../../formats/read/parsed";
@@ -11,7 +13,7 @@ import { namesIn } from "../../formats/references/syntax";
 import { spellDotenv } from "../../formats/write/dotenv";
 import { UNSURE } from "../loaders/load";
 import { loadsOf, NOTHING, type PackageFiles, rulesOf } from "../loaders/package-files";
-import { readFile, unlessRefused } from "../loaders/read";
+import { readFile } from "../loaders/read";
 import { spellingFor, withReferences } from "./spelling";
 
 /** Each round reads the changed files again. A chain of references is settled one link at a time. */

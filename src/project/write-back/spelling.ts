@@ -1,9 +1,11 @@
 /** Writing one value so that a loader reads it back. */
+
+import { unlessRefused } from "../../base/errors";
 import { hasReferences, sameValue, type Value } from "../../base/value";
 import { type Piece, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
 import { formatWith, PLAIN, quoteDotenv } from "../../formats/write/dotenv";
 import { DIALECTS, type Dialect } from "../loaders/dialects";
-import { type Reading, readFile, readingOf, unlessRefused } from "../loaders/read";
+import { type Reading, readFile, readingOf } from "../loaders/read";
 import type { Loader } from "../loaders/table";
 
 const NEEDS_NO_QUOTES = /^[\w@%+=:,./${}-]*$/;

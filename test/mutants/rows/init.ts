@@ -51,7 +51,7 @@ export default [
   row(
     "--recursive takes in an ignored directory",
     "init/packages",
-    " && !git?.isIgnored(directory)",
+    " && !isIgnored(directory)",
     "",
     "monorepo",
     "are no packages",

@@ -180,7 +180,7 @@ const ROWS = [
   [
     "status offers to move in a tracked file",
     "project/init/new-files.ts",
-    "!tracked.has(pathFrom(top, path))",
+    "!tracked.has(path)",
     "true",
     "project/notices",
     "has appeared",
