@@ -18,6 +18,15 @@ export function isEnvironment(name: string): boolean {
   return /^\w[\w-]{0,63}$/.test(name);
 }
 
+const DEVELOPMENT_WORD =
+  /^(dev|develop|development|test|tests|testing|e2e|integration|ci|qa|uat|stag(e|ing)|stg|preview|review|sandbox)\d*$/i;
+
+/** Whether the name says that an environment is not production, as `staging-eu` does. `prd` and `eu` do not. */
+export function isForDevelopment(environment: string): boolean {
+  const [first = "", ...rest] = environment.split(/[_-]/);
+  return DEVELOPMENT_WORD.test(first) && !rest.some((word) => /^(prod|prd|live)/i.test(word));
+}
+
 export function linkCommand(environment: string): string {
   return environment === DEFAULT_ENVIRONMENT ? "envy link" : `envy link -e ${environment}`;
 }

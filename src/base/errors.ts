@@ -23,6 +23,7 @@ export type Reason =
   | "bad-realm-name"
   | "no-such-realm"
   | "no-link"
+  | "kept-environment"
   | "no-shallow"
   | "branch-locked"
   | "no-such-command"

@@ -82,6 +82,9 @@ async function runWords(argv: string[]): Promise<Result> {
     return await dispatch(command, path, words.slice(path.length));
   } catch (error) {
     if (!(error instanceof UsageError || error instanceof EnvyError)) throw error;
+    if (error instanceof EnvyError && error.reason === "kept-environment") {
+      return report(error, await (await import("./hints/teams")).whomToAsk(openVault(command.meta.name), error.hint));
+    }
     const { guessMeaning } = await import("./hints/mistakes");
     const meant = path.length === 1 && guessMeaning(command.meta.name, words, error);
     if (error instanceof EnvyError) return report(error, meant || error.hint);

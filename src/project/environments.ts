@@ -1,9 +1,11 @@
 /** Which layers each environment of a package has. All that reads or writes a project asks `environmentsOf`. */
 import type { Database } from "bun:sqlite";
-import { environmentOf, STANDARD_ENVIRONMENTS } from "../base/env-files";
+import { environmentOf, isLocal, STANDARD_ENVIRONMENTS } from "../base/env-files";
+import { EnvyError } from "../base/errors";
 import type { Link } from "../store/links";
 import { layersOf, spelled } from "./loaders/table";
 import { type Package, packageAt, rootOf } from "./package";
+import { meaningOf } from "./spellings";
 
 /** The files that an environment reads, the later winning. */
 export function filesOf({ loader, standalone }: Package, environment: string): string[] {
@@ -32,6 +34,14 @@ function isNameTaken(pkg: Package, environment: string): boolean {
   return !pkg.links.has(environment) && missing.some(isTaken);
 }
 
+/** Whether a team has the base, and not this environment. The base alone must not pass for it then. */
+function isKept(members: Package[], environment: string): boolean {
+  const isOwn = (file: string): boolean =>
+    meaningOf(environmentOf(file) ?? "") === meaningOf(environment) && !isLocal(file);
+  const hasOwnLayer = members.some(({ layers }) => [...layers.keys()].some(isOwn));
+  return members.some(({ kept }) => kept.has(meaningOf(environment))) && !hasOwnLayer;
+}
+
 /** The realms of each environment, the later winning. A stored link counts before the loader's order. */
 export function environmentsOf(pkg: Package, root: Package | undefined): Map<string, string[]> {
   const members = root ? [root, pkg] : [pkg];
@@ -42,7 +52,7 @@ export function environmentsOf(pkg: Package, root: Package | undefined): Map<str
   const environments = new Map<string, string[]>();
   for (const name of new Set([...STANDARD_ENVIRONMENTS, ...named.sort()])) {
     const stored = pkg.links.get(name);
-    if (!stored && members.some((member) => isNameTaken(member, name))) continue;
+    if (!stored && (isKept(members, name) || members.some((member) => isNameTaken(member, name)))) continue;
     const realms = stored ?? realmsInOrder(pkg, root, name);
     const isSecondName = Bun.deepEquals(realms, environments.get(environmentSpelled(pkg, name)));
     if (!isSecondName) environments.set(name, realms);
@@ -60,4 +70,17 @@ export function linksOf(pkg: Package, root: Package | undefined): Link[] {
 export function linksOfPackage(db: Database, directory: string): Link[] {
   const pkg = packageAt(db, directory);
   return pkg ? linksOf(pkg, rootOf(db, pkg)) : [];
+}
+
+/** For an environment that a team's project has, and that was kept from this store. Undefined for any other. */
+export function keptError(db: Database, directory: string, environment: string): EnvyError | undefined {
+  const team = packageAt(db, directory)?.kept.get(meaningOf(environment));
+  if (team === undefined) return undefined;
+  const hint = `an admin lets you in with \`envy team invite -e ${environment} NAME ID\`, where ID is what \`envy team id\` prints here`;
+  return new EnvyError(
+    "NOT_FOUND",
+    `${environment}: you have no access, since team ${team} does not have it`,
+    hint,
+    "kept-environment",
+  );
 }

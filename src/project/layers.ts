@@ -40,7 +40,7 @@ export interface Description {
   layers: Map<string, Layer>;
 }
 
-type LayerFile = Pick<Layer, "owner" | "file" | "path">;
+export type LayerFile = Pick<Layer, "owner" | "file" | "path">;
 
 /** `base`, `local`, `production`, `production local` */
 export function layerNameOf(file: string, environment: string | undefined = environmentOf(file)): string {
@@ -68,7 +68,20 @@ export function describeProject(db: Database, start: string): Description {
       : [];
   const files = new Map([...filesOf("root", root), ...filesOf("own", own)]);
 
-  const links = withStoredLinks(own ? linksOf(own, root) : [], place);
+  return {
+    directory: place.directory,
+    name: own?.name,
+    loader: own?.loader ?? UNKNOWN,
+    root: root && here(root.directory),
+    ...layersOfLinks(withStoredLinks(own ? linksOf(own, root) : [], place), files),
+  };
+}
+
+/** `files` has what each realm stands for. Any other counts as linked by hand. */
+export function layersOfLinks(
+  links: { environment: string; realms: string[] }[],
+  files: ReadonlyMap<string, LayerFile>,
+): Pick<Description, "environments" | "layers"> {
   const layers = new Map<string, Layer>();
   for (const realm of new Set(links.flatMap(({ realms }) => realms))) {
     const having = links.filter(({ realms }) => realms.includes(realm)).map(({ environment }) => environment);
@@ -78,10 +91,6 @@ export function describeProject(db: Database, start: string): Description {
     );
   }
   return {
-    directory: place.directory,
-    name: own?.name,
-    loader: own?.loader ?? UNKNOWN,
-    root: root && here(root.directory),
     environments: new Map(
       links.map(({ environment, realms }) => [environment, realms.map((realm) => layers.get(realm) as Layer)]),
     ),

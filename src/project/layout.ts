@@ -9,7 +9,7 @@ import type { Way } from "../store/projects/tables";
 import { getKeys } from "../store/variables";
 import { type Checkout, getCheckouts, hasDirectory, membersOf, projectIdFor, withoutDirectory } from "./checkouts";
 import { loaderNamed } from "./loaders/table";
-import { draftOf, type Package, standaloneIn, storedId } from "./package";
+import { draftOf, environmentRules, type Package, storedId } from "./package";
 
 export const MAX_PACKAGES = 1000;
 /** Of files, of links, and of realms in a link. */
@@ -148,7 +148,7 @@ function baseOf(files: Part["files"]): string | undefined {
 /** The top and the packages, as they would be at `directory`. A project that is to have none gets `.`. */
 export function packagesOf(db: Database, { name, parts }: Layout, directory: string): Package[] {
   const projectId = projectIdFor(db, name);
-  const standalone = standaloneIn(db, projectId);
+  const rules = environmentRules(db, projectId);
   return parts.map(({ path, loader, way, movedIn = [], files, devVars = [], links }) => ({
     projectId,
     directory: join(directory, path),
@@ -160,7 +160,7 @@ export function packagesOf(db: Database, { name, parts }: Layout, directory: str
     layers: new Map([...files, ...devVars].map(({ file, realm }) => [file, realm])),
     made: new Set(),
     links: new Map(links.map(({ environment, realms }) => [environment, realms])),
-    standalone,
+    ...rules,
     idle: new Map(),
   }));
 }

@@ -32,6 +32,8 @@ export interface Package {
   links: Map<string, string[]>;
   /** The project's environments that inherit nothing. */
   standalone: ReadonlySet<string>;
+  /** The environments that this store has not been given, each with the team that they were kept from. */
+  kept: ReadonlyMap<string, string>;
   /** By file, the realms that are recorded but are no layers now: dropped ones, foreign ones, and unlinked ones. */
   idle: Map<string, LayerRecord & { exists: boolean }>;
 }
@@ -40,8 +42,13 @@ export function storedLinks(db: Database, directory: string): Package["links"] {
   return new Map(getLinksOf(db, directory).map(({ environment, realms }) => [environment, realms]));
 }
 
-export function standaloneIn(db: Database, projectId: string): Set<string> {
-  return new Set(getEnvironments(db, projectId).flatMap(({ name, standsAlone }) => (standsAlone ? [name] : [])));
+/** What holds for the environments in every package of a project. */
+export function environmentRules(db: Database, projectId: string): Pick<Package, "standalone" | "kept"> {
+  const records = getEnvironments(db, projectId);
+  return {
+    standalone: new Set(records.flatMap(({ name, standsAlone }) => (standsAlone ? [name] : []))),
+    kept: new Map(records.flatMap(({ name, keptBy }) => (keptBy === undefined ? [] : [[name, keptBy] as const]))),
+  };
 }
 
 /** Undefined unless a link has one of the realms that `init` gave the directory. After `undo`, none does. */
@@ -65,8 +72,8 @@ export function packageOf(db: Database, record: PackageRecord): Package | undefi
     else idle.set(layer.file, { ...layer, exists });
   }
   const made = new Set(record.layers.flatMap(({ realm, claim }) => (claim === "made" ? [realm] : [])));
-  const standalone = standaloneIn(db, projectId);
-  return { projectId, directory, name, loader, way, movedIn, root, layers, made, links, standalone, idle };
+  const rules = environmentRules(db, projectId);
+  return { projectId, directory, name, loader, way, movedIn, root, layers, made, links, ...rules, idle };
 }
 
 export function packageAt(db: Database, directory: string): Package | undefined {

@@ -9,7 +9,7 @@ import { nextEntry } from "./format/entry";
 import { checkMemberName, checkTeamName } from "./format/names";
 import { stateTime } from "./format/state";
 import type { Ancestry, Mirror } from "./git/mirror";
-import { parseRemote } from "./git/url";
+import type { Remote } from "./git/url";
 import { refuseIfKnown, withNewMirror } from "./join";
 import { ownKeys } from "./member-keys";
 import { withProject } from "./project/clone";
@@ -35,30 +35,40 @@ async function ownFirstEntry(
   throw new EnvyError("CONFLICT", `the repository has a branch envy/${team.name} already`, hint);
 }
 
+async function draftOfTeam(vault: Vault, name: string, remote: Remote): Promise<Team> {
+  if (vault.read((db) => getTeam(db, name))) {
+    const hint = `\`envy team share\` sends it what is new in a project, and \`envy team share ${name} REALM\` a realm`;
+    throw new EnvyError("CONFLICT", `this store is in a team ${name} already`, hint);
+  }
+  return newTeam({ name, id: randomHex(16), remote, keys: await ownKeys(vault), pin: { hash: "" } });
+}
+
+/** Throws what `create` would throw about the name and the remote, and changes nothing. */
+export async function refuseIfTaken(vault: Vault, name: string, remote: Remote): Promise<void> {
+  checkTeamName(name);
+  const draft = await draftOfTeam(vault, name, remote);
+  await withNewMirror(vault, draft, async (mirror) => {
+    const ancestry = await mirror.fetch();
+    if (ancestry.length > 0) await ownFirstEntry(draft, mirror, ancestry);
+  });
+}
+
 /**
  * Starts the branch, and then takes the team from it as any member would. Cut short, it can be run again,
  * and `resumed` is then what that first sync did. `format` is the lowest that the team is to have.
  */
 export async function create(
   vault: Vault,
-  { name, url, realms }: Founding,
+  { name, remote, realms }: Founding,
   memberName: string,
   { directory, format }: { directory: string; format: number },
 ): Promise<{ resumed?: Report; format: number }> {
   checkTeamName(name);
   checkMemberName(memberName, "give another with --name");
-  const remote = parseRemote(url);
   vault.read((db) => checkShareable(db, name, realms));
   const resumed = await inTeamsTurn(vault, name, async () => {
-    if (vault.read((db) => getTeam(db, name))) {
-      throw new EnvyError(
-        "CONFLICT",
-        `this store is in a team ${name} already`,
-        `\`envy team share ${name} REALM\` adds a realm to it`,
-      );
-    }
-    const keys = await ownKeys(vault);
-    const draft = newTeam({ name, id: randomHex(16), remote, keys, pin: { hash: "" } });
+    const draft = await draftOfTeam(vault, name, remote);
+    const { keys } = draft;
     const adopt = async (team: Team, mirror: Mirror, fetched?: Ancestry[]): Promise<Report> => {
       const report = await reconcile(vault, team, mirror, { mine: realms }, fetched);
       if (report.error) throw report.error;

@@ -9,7 +9,7 @@ import { requireRole } from "./members";
 import { saveTeam } from "./stored";
 import { exchange, type Step } from "./sync/exchange";
 import { distinct } from "./sync/holds";
-import { readLocal } from "./sync/local";
+import { readValues } from "./sync/local";
 import { markKey, markOf, remarked } from "./sync/marks";
 import { withTeam } from "./with-team";
 
@@ -19,7 +19,7 @@ export async function dismiss(vault: Vault, name: string, paths: string[]): Prom
   const last = await withTeam(vault, name, (start, mirror) =>
     exchange(vault, start, mirror, async (team, { state }): Promise<Step & { keys: Address[] }> => {
       requireRole(team, state, "writer", "dismiss a mark");
-      const { values } = await vault.read((db) => readLocal(vault, db, key, team.base.keys()));
+      const { values } = await vault.read((db) => readValues(vault, db, key, team.base.keys()));
       const marked = [...state.realms, ...values].flatMap(([realm, keys]) =>
         [...keys].flatMap(([key, { value }]) =>
           markOf(team, { realm, key }, value) ? [{ realm, key, hash: markKey(team, { realm, key }, value) }] : [],

@@ -1,16 +1,16 @@
 /** What only an admin does. These entries leave the values as the team has them, and the store's as they are. */
 
 import { EnvyError } from "../base/errors";
-import { renderAddress } from "../base/names";
+import type { Address } from "../base/names";
 import { suggest } from "../base/suggest";
-import { listed } from "../base/text";
 import type { Vault } from "../vault/vault";
 import { membersFault, VERSION } from "./format/header";
 import { formatInvite, formatToken, idFault, type MemberKeys, newMemberKeys } from "./format/invites";
 import { adminsOf, checkMemberName, hasRole, MEMBER_NAME, type NamedMember, type Role } from "./format/names";
-import { linksIn } from "./format/project";
+import { keptIn, linksIn } from "./format/project";
 import type { State } from "./format/state";
 import { withProject } from "./project/clone";
+import { reservedIn, withoutReserved } from "./project/supply";
 import { hashValue, type Team } from "./record";
 import { dangerIn } from "./sync/consent";
 import { amend } from "./sync/exchange";
@@ -42,15 +42,29 @@ export function changeMembers(
 }
 
 /** What needs consent, and has not had this store's. Whoever joins now takes it on an admin's word. */
-function unacceptedIn(team: Team, { realms, project }: State): string[] {
+function unacceptedIn(team: Team, { realms, project }: State): Address[] {
   const dangerOf = dangerIn({ theirs: realms, mine: realms, links: linksIn(project), isOwn: () => false });
   return [...realms].flatMap(([realm, keys]) =>
     [...keys]
       .filter(
         ([key, { value }]) => dangerOf({ realm, key }) && team.base.get(realm)?.get(key) !== hashValue(team, value),
       )
-      .map(([key]) => renderAddress({ realm, key })),
+      .map(([key]) => ({ realm, key })),
   );
+}
+
+/** A new member takes the entry of their invite as an admin's word, so it must have no layer that a writer has slipped in. */
+function vouchedFor(team: Team, state: State): State {
+  if (!state.project) return state;
+  const reserved = [...state.realms.keys()].find(reservedIn(team, state.project, () => undefined));
+  if (reserved) {
+    const hint = `\`envy team log ${team.name} ${reserved}\` says who shared it, and \`envy team unshare ${team.name} ${reserved}\` takes it out`;
+    throw new EnvyError("CONFLICT", `nothing was changed: it has ${reserved}, which a team may not supply`, hint);
+  }
+  const project = withoutReserved(team, state.project);
+  return Bun.deepEquals({ ...project, kept: keptIn(project) }, { ...state.project, kept: keptIn(state.project) })
+    ? state
+    : { ...state, project };
 }
 
 export function requireMember(teamName: string, members: readonly NamedMember[], name: string): NamedMember {
@@ -80,6 +94,8 @@ export interface Added {
   role: Role;
   /** The member's invite, or their token. */
   word: string;
+  /** What the member takes on the admin's word, although the admin has not accepted it. */
+  unaccepted: Address[];
 }
 
 /** Changes the members so that `name` is among them. Given all of the member's keys, it makes a token. */
@@ -90,21 +106,18 @@ async function admit(
   keys: MemberKeys | Pick<MemberKeys, "id">,
   change: (members: NamedMember[], team: Team) => NamedMember[],
 ): Promise<Added> {
-  let unaccepted: string[] = [];
+  let unaccepted: Address[] = [];
   const team = await changeMembers(vault, teamName, (state, record) => {
     unaccepted = unacceptedIn(record, state);
     const members = change(state.members, record);
-    return Bun.deepEquals(members, state.members) ? undefined : { ...state, members };
+    const vouched = vouchedFor(record, state);
+    return Bun.deepEquals(members, state.members) && vouched === state ? undefined : { ...vouched, members };
   });
-  if (unaccepted.length > 0) {
-    const what = `${listed(unaccepted)}, which could run code or read variables there, and which you have not accepted`;
-    vault.ui.notice(`warning: ${name} will take ${what}; \`envy sync -d ${teamName}\` shows the values`);
-  }
   const { hash: header, number, commit } = team.pin;
   const start = team.format > 1 && number && commit ? { number, commit } : undefined;
   const invite = { name: team.name, url: team.remote.url, team: team.id, header, start };
   const { role } = requireMember(teamName, team.members, name);
-  return { team: teamName, role, word: "seed" in keys ? formatToken(invite, keys) : formatInvite(invite) };
+  return { team: teamName, role, unaccepted, word: "seed" in keys ? formatToken(invite, keys) : formatInvite(invite) };
 }
 
 export function addMember(vault: Vault, teamName: string, newcomer: Newcomer): Promise<Added> {

@@ -6,12 +6,15 @@ import type { Vault } from "../vault/vault";
 import { hasObject, type Ref, readRef, trackedBranches } from "./git/files";
 import { FETCHED, mirrorPath } from "./git/mirror";
 import type { Team } from "./record";
+import { teamOf } from "./shared-realms";
 import { type Status, statusOf } from "./status";
 import { loadTeam } from "./stored";
 
 export interface News extends Status {
   /** A `git pull` has brought an entry that this store has not merged. */
   isBehind: boolean;
+  /** The realms that have left the team, and are in no other. */
+  departed: string[];
 }
 
 /** Whether the clone has fetched an entry that this store has not merged. After a sync, the clone's is the older one. */
@@ -32,10 +35,11 @@ export async function newsOf(vault: Vault, directory: string, realms: string[]):
   const news: News[] = [];
   for (const name of vault.read(getTeamNames)) {
     const team = await loadTeam(vault, name);
-    if (!realms.some((realm) => team.base.has(realm)) && among(team.held).length === 0) continue;
+    const departed = team.departed.filter((realm) => wanted.has(realm) && teamOf(vault, realm) === undefined);
+    if (!realms.some((realm) => team.base.has(realm)) && among(team.held).length + departed.length === 0) continue;
     const { unsent, held, marked, ...status } = await statusOf(vault, team);
     const isBehind = branches.some((ref) => ref.team === name && isNewer(vault, team, ref));
-    news.push({ ...status, unsent: among(unsent), held: among(held), marked: among(marked), isBehind });
+    news.push({ ...status, unsent: among(unsent), held: among(held), marked: among(marked), isBehind, departed });
   }
   return news;
 }

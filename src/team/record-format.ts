@@ -33,6 +33,7 @@ const isStored = objectWith({
   exposed: mapOf(listOf(isText)),
   project: optional(objectWith({ name: isText, parts: listOf(objectWith({ path: isText })) })),
   ...{ seen: optional(mapOf(isWhole)), since: optional(mapOf(isWhole)), shown: optional(mapOf(isText)) },
+  ...{ given: optional(listOf(isText)), departed: optional(listOf(isText)) },
   pending: listOf(
     objectWith({ hash: isText, number: isWhole, sent: mapOf(nullable(mapOf(nullable(isText)))), change: isWhole }),
   ),

@@ -37,6 +37,8 @@ export interface Verified {
   seen: ReadonlyMap<string, number>;
   /** The first entry that may have had each member, by id. */
   since: ReadonlyMap<string, number>;
+  /** The environments that an admin has given the team, such as `shop:production`. */
+  given: readonly string[];
 }
 
 /** What has happened on the branch since the last merge. `exchange.ts` and `catch-up.ts` note it for the next one. */
@@ -55,6 +57,8 @@ export interface Merged {
   adoptions: ReadonlyMap<string, Adoption>;
   held: readonly Hold[];
   shown: Shown;
+  /** The realms that were the team's here, and no longer are. */
+  departed: readonly string[];
   /** The team's project, with only the realms that were the team's here. */
   project?: SharedProject;
   /** Unix seconds; null before the first sync. */
@@ -87,9 +91,18 @@ export interface Adoption {
 
 export function newTeam({ pin, ...membership }: Omit<Membership, "hashKey"> & Pick<Verified, "pin">): Team {
   const none = new Map<string, never>();
-  const verified: Verified = { pin, format: 1, members: [], marked: [], marks: none, seen: none, since: none };
+  const verified: Verified = {
+    pin,
+    format: 1,
+    members: [],
+    marked: [],
+    marks: none,
+    seen: none,
+    since: none,
+    given: [],
+  };
   const unmerged: Unmerged = { pending: [], sentByCopies: [], writers: [] };
-  const merged: Merged = { base: none, adoptions: none, held: [], shown: none, synced: null };
+  const merged: Merged = { base: none, adoptions: none, held: [], shown: none, departed: [], synced: null };
   return { hashKey: randomHex(32), ...verified, ...unmerged, ...merged, revision: 0, ...membership };
 }
 

@@ -1,6 +1,7 @@
 /** Putting realms into a team, and taking them out. */
 
 import type { Database } from "bun:sqlite";
+import { isLocal } from "../base/env-files";
 import { EnvyError } from "../base/errors";
 import { renderAddress } from "../base/names";
 import { suggest } from "../base/suggest";
@@ -10,16 +11,17 @@ import { teamOfRealm } from "../store/teams";
 import { requireRealm } from "../vault/select";
 import type { Vault } from "../vault/vault";
 import { upgradeHint } from "./format/names";
+import { withKept } from "./format/project";
 import type { State } from "./format/state";
 import { requireRole } from "./members";
 import { followProject, withProject } from "./project/clone";
-import { confined } from "./project/incoming";
-import { localProject, sharedProject, usualRealms } from "./project/outgoing";
+import { placeOfRealm } from "./project/here";
+import { acceptedProject, reservedIn } from "./project/supply";
 import type { Team } from "./record";
-import { loadTeam, requireTeam, saveTeam } from "./stored";
+import { requireTeam, saveTeam } from "./stored";
 import type { Branch } from "./sync/branch";
 import { exchange, type Step } from "./sync/exchange";
-import { readLocal } from "./sync/local";
+import { readValues } from "./sync/local";
 import { planUnshare } from "./sync/plan";
 import { type Proposal, propose } from "./sync/propose";
 import { reconcile } from "./sync/reconcile";
@@ -29,6 +31,10 @@ import { withTeam } from "./with-team";
 export function checkShareable(db: Database, teamName: string, realms: string[]): void {
   for (const realm of realms) {
     requireRealm(db, realm);
+    if (isLocal(placeOfRealm(db, realm)?.file ?? "")) {
+      const hint = "`envy set --base KEY` stores a value for everyone";
+      throw new EnvyError("INVALID", `nothing was shared: ${realm} is a personal layer, and no team gets one`, hint);
+    }
     const other = teamOfRealm(db, realm) ?? teamName;
     if (other === teamName) continue;
     throw new EnvyError(
@@ -44,7 +50,7 @@ export async function proposeSharing(vault: Vault, team: Team, state: State, rea
   const key = await vault.unlock();
   const { values, change } = await vault.read((db) => {
     checkShareable(db, team.name, realms);
-    return readLocal(vault, db, key, realms);
+    return readValues(vault, db, key, realms);
   });
   const send = [...values].flatMap(([realm, keys]) => Array.from(keys.keys(), (key) => ({ realm, key })));
   const unfit = send.filter(({ realm, key }) => hasReferences(values.get(realm)?.get(key)?.value));
@@ -57,21 +63,10 @@ export async function proposeSharing(vault: Vault, team: Team, state: State, rea
   return propose(team, { ...state, version }, values, { send, share: realms }, change);
 }
 
-/** What the team lacks of its project: the realms that it would usually have, and links. Undefined outside that project. */
-export async function unsharedAt(
-  vault: Vault,
-  name: string,
-  directory: string,
-): Promise<{ realms: string[]; hasLinks: boolean } | undefined> {
-  const { base, project: shared, format } = await loadTeam(vault, name);
-  const project = vault.read((db) => localProject(db, directory));
-  const own = new Set(base.keys());
-  const wanted = project && sharedProject(project, own, shared);
-  if (!project || wanted?.name !== project.name) return undefined;
-  const realms = vault.read((db) =>
-    usualRealms(db, project, wanted.environment).filter((realm) => !teamOfRealm(db, realm)),
-  );
-  return { realms, hasLinks: format > 1 && !Bun.deepEquals(confined(wanted, own), shared) };
+/** Whether the team's links have changed since the last sync. An environment that was kept from it since is no change. */
+function isBehind(team: Team, { project }: State): boolean {
+  const latest = acceptedProject(team, project, team.base.keys());
+  return team.project !== undefined && !Bun.deepEquals(latest, withKept(team.project, latest?.kept ?? []));
 }
 
 /** The links of the project in `directory` go too, if they are the team's and its format carries them. Resolves to whether anything was sent. */
@@ -83,10 +78,13 @@ export function share(vault: Vault, name: string, realms: string[], directory: s
     if (taken)
       throw new EnvyError("CONFLICT", `it has a realm ${taken} already`, "`envy sync -d` shows how the two differ");
     const fresh = realms.filter((realm) => !state.realms.has(realm));
+    const isReserved = reservedIn(team, state.project, (realm) => vault.read((db) => placeOfRealm(db, realm)));
+    const reserved = fresh.find(isReserved);
+    if (reserved)
+      requireRole(team, state, "admin", `share ${reserved}, whose environment this team has not been given`);
     const proposal = await proposeSharing(vault, team, state, fresh);
     const next = withProject(vault, proposal.state, directory);
-    const isBehind = team.project && !Bun.deepEquals(confined(state.project, new Set(team.base.keys())), team.project);
-    if (isBehind && next !== proposal.state) {
+    if (isBehind(team, state) && next !== proposal.state) {
       const why = "nothing was shared: the team's links have changed since the last sync";
       throw new EnvyError("CONFLICT", why, `run \`envy sync ${name}\` first`);
     }

@@ -13,7 +13,7 @@ import { hasRole, type NamedMember } from "./format/names";
 import type { Team } from "./record";
 import { loadTeam, loadTeams } from "./stored";
 import { distinct, idOf, renderHeld } from "./sync/holds";
-import { readLocal, snapshotOf } from "./sync/local";
+import { readValues, snapshotOf } from "./sync/local";
 import { markedIn } from "./sync/marks";
 import { editsBetween } from "./sync/merge";
 
@@ -28,7 +28,7 @@ export interface Status extends Pick<Team, "synced" | "held" | "marked"> {
 export async function statusOf(vault: Vault, team: Team): Promise<Status> {
   const { name, remote, base, held, synced } = team;
   const key = await vault.unlock();
-  const { values } = await vault.read((db) => readLocal(vault, db, key, base.keys()));
+  const { values } = await vault.read((db) => readValues(vault, db, key, base.keys()));
   const mine = snapshotOf(team, values);
   const heldIds = new Set(held.map(idOf));
   const unsent = [...base]

@@ -10,7 +10,7 @@ const pagesLike = (pattern) => Array.from(new Bun.Glob(pattern).scanSync(ROOT)).
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
 
 /** The pages whose examples are run. */
-const GUIDES = ["README.md", "docs/files.md", ...pagesLike("docs/guides/*.md")];
+const GUIDES = ["README.md", "docs/security.md", "docs/files.md", ...pagesLike("docs/guides/*.md")];
 const GIT = "[user]\nname = you\nemail = you@example.invalid\n[init]\ndefaultBranch = main\n";
 
 for (const page of GUIDES) {

@@ -89,7 +89,7 @@ test("sync says when it sends a reference that the team cannot resolve", async (
   using shop = await Shop.start();
   const sending = async (text) => (await tries(shop.admin, `envy set --expand '${text}'; envy sync`)).stderr;
   expect(await sending("FINE=${BASE}")).not.toContain("will hold");
-  expect(await sending("URL=${MINE}")).toContain("members and jobs will hold shop/URL");
+  expect(await sending("URL=${MINE}")).toContain("members and jobs will hold URL (base)");
 });
 
 test("references travel as they are, and one that would read a member's own variable is held", async () => {

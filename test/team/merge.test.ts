@@ -107,6 +107,8 @@ test("a plan returns the next record, and changes nothing that it was given", ()
     values,
     change: 7,
     links: () => [],
+    ofOtherTeams: new Map(),
+    placeOf: () => undefined,
     has: () => false,
     teamOf: () => "shop",
     wasReplaced: () => false,

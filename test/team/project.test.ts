@@ -47,7 +47,7 @@ async function invited(crew, m, words = "mate", directory = "shop") {
 test("create, invite and join need no names, and the teammate has the environments and a personal realm", async () => {
   using crew = await founded();
   expect(await run(crew.admin, "envy team create")).toMatch(
-    /created team shop with shop, shop:test\n.*left out: shop:local, shop:production\n.*format 2.*only admin/s,
+    /created team shop with the layers base, test\n.*may be production: production\n.*only admin/s,
   );
   const mate = await cloned(crew, "checkout");
   await run(mate, `envy team join ${await invited(crew, mate)}`, "checkout");
@@ -67,9 +67,9 @@ test("create, invite and join need no names, and the teammate has the environmen
 test("-e production is a second team, which a member joins before or after the first", async () => {
   using crew = await founded();
   await run(crew.admin, "envy team create");
-  expect(await crew.admin.fails("team token -C shop -e production ci")).toContain("envy team create -e production");
+  expect(await crew.admin.fails("team token -C shop -e production ci")).toContain("envy team share -e production");
   expect(await run(crew.admin, "envy team create -e production")).toContain(
-    "team shop-production with shop:production\n",
+    "team shop-production with the production layer\n",
   );
   for (const [i, order] of [
     ["", "-e production"],

@@ -81,7 +81,7 @@ test("production takes both teams' tokens, and the wider team's writers cannot c
   for (const tokens of [`${wide} ${narrow}`, `${narrow},\n${wide}\n`]) {
     expect(await run(tokens)).toEqual(printed("production\nbase\n"));
   }
-  expect((await run(wide)).stderr).toMatch(/no environment production.*\n.*add that team's token/);
+  expect((await run(wide)).stderr).toMatch(/ENVY_TOKEN has no access.*\n.*envy team token -e production/);
   expect((await run(narrow)).stderr).toMatch(/production needs realm shop,.*\n.*add that team's token/);
 
   await crew.inShop(

@@ -9,8 +9,9 @@ import { EXAMPLE } from "../../project/reading/example";
 import { inheritanceOf } from "../../project/reading/inheritance";
 import { settleEnvironment } from "../../project/reading/variables";
 import type { Vault } from "../../vault/vault";
-import { command } from "../command";
+import { command, UsageError } from "../command";
 import { JSON_FLAG, PROJECT_FLAGS } from "../shared/flags";
+import { isJob, openJob } from "../shared/job";
 import { renderLacking } from "../shared/standalone";
 import { showWrites } from "../shared/writes";
 import { showDone, showJson, showNotice, showTable } from "../terminal/output";
@@ -33,6 +34,25 @@ async function askFor(vault: Vault, found: Checked): Promise<void> {
   await showWrites(vault, await fillIn(vault, found, answers));
 }
 
+type Result = Pick<Checked, "realms" | "missing"> & { environment: string };
+
+async function checkHere(vault: Vault, named: string | undefined, fill: boolean): Promise<Result> {
+  const here = currentDirectory();
+  const { environment } = await settleEnvironment(vault, { directory: here, environment: named });
+  const check = (): Promise<Checked> => checkProject(vault, here, environment, named !== undefined);
+  const found = await check();
+  const { realms, missing } = fill && found.missing.length > 0 ? await askFor(vault, found).then(check) : found;
+  const lacking = inheritanceOf(vault, here, environment).lacking.filter((key) => !missing.includes(key));
+  if (lacking.length > 0) showNotice(renderLacking(environment, lacking));
+  return { environment, realms, missing };
+}
+
+async function checkJob(vault: Vault, named: string | undefined): Promise<Result> {
+  const job = await openJob(vault, named);
+  const missing = await (await import("../../team/token/reading")).missingInJob(job);
+  return { environment: job.run.environment, realms: job.realms, missing };
+}
+
 export default command({
   meta: { name: "check", description: `name the keys of ${EXAMPLE} that this project lacks` },
   args: {
@@ -46,15 +66,11 @@ export default command({
   ],
   examples: ["envy check", "envy check -e production --fill"],
   async action({ env, fill, json }, open) {
-    const [here, vault] = [currentDirectory(), open()];
-    const { environment } = await settleEnvironment(vault, { directory: here, environment: env });
-    const check = (): Promise<Checked> => checkProject(vault, here, environment, env !== undefined);
-    const found = await check();
-    const { realms, missing } = fill && found.missing.length > 0 ? await askFor(vault, found).then(check) : found;
+    const vault = open();
+    if (fill && isJob(vault)) throw new UsageError("--fill stores values, which a job with ENVY_TOKEN cannot do");
+    const { environment, realms, missing } = await (isJob(vault) ? checkJob(vault, env) : checkHere(vault, env, fill));
     if (json) showJson({ environment, realms, missing });
     else showTable(missing);
-    const lacking = inheritanceOf(vault, here, environment).lacking.filter((key) => !missing.includes(key));
-    if (lacking.length > 0) showNotice(renderLacking(environment, lacking));
     if (missing.length === 0) showDone(`${environment} has every key of ${EXAMPLE}`);
     else if (!fill) {
       const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;

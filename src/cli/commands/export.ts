@@ -17,6 +17,7 @@ import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
 import { writeOutput, writePlaintext } from "../files/output";
 import { PROJECT_FLAGS, TO_FLAG } from "../shared/flags";
+import { isJob, openJob } from "../shared/job";
 import { noteInherited } from "../shared/standalone";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
@@ -46,12 +47,17 @@ async function isEarlierExport(
   }
 }
 
-async function fromProject(vault: Vault, environment: string | undefined): Promise<Variables> {
+/** The variables, and the name for a format that needs one. */
+async function fromProject(vault: Vault, environment: string | undefined): Promise<[Variables, name: string]> {
+  if (isJob(vault)) {
+    const job = await openJob(vault, environment);
+    return [decide(job, { yields: false }).variables, job.project.name ?? "env"];
+  }
   const directory = currentDirectory();
   const source = await openProject(vault, { directory, environment });
   const { variables } = decide(source, { yields: false });
   noteInherited(vault, directory, source.run.environment);
-  return variables;
+  return [variables, findProject(vault)?.name ?? "env"];
 }
 
 export default command({
@@ -94,10 +100,10 @@ export default command({
     if (q && format !== "json") throw new UsageError("-q is for JSON only");
     const recipients = to.length > 0 ? await (await import("../files/age")).readRecipients(to) : undefined;
     const vault = open();
-    const variables = await (realm === undefined
-      ? fromProject(vault, env)
-      : fetchLayers(vault, realm, resolveRealmFirst));
-    const name = realm?.split(",").at(-1) ?? findProject(vault)?.name ?? "env";
+    const [variables, name] =
+      realm === undefined
+        ? await fromProject(vault, env)
+        : [await fetchLayers(vault, realm, resolveRealmFirst), realm.split(",").at(-1) as string];
     const write = (given: Variables): string => (q ? `${formatJson(given, true)}\n` : WRITERS[format](given, name));
     if (recipients) {
       const { encrypt, toArmor } = await import("../../keys/age");

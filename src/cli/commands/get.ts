@@ -7,6 +7,10 @@ import { PROJECT_FLAGS } from "../shared/flags";
 import { show } from "../terminal/output";
 
 async function fromProject(vault: Vault, key: string, environment?: string): Promise<string> {
+  const { isJob, openJob } = await import("../shared/job");
+  if (isJob(vault)) {
+    return (await import("../../team/token/reading")).getFromJob(vault.ui, await openJob(vault, environment), key);
+  }
   const { currentDirectory } = await import("../../project/finding/place");
   return (await import("../../project/reading/get")).getFromProject(
     vault,
@@ -33,7 +37,8 @@ async function fromEither(vault: Vault, word: string): Promise<string> {
     const isNoRealm = error instanceof EnvyError && ["no-such-realm", "bad-realm-name"].includes(error.reason ?? "");
     if (!isNoRealm) throw error;
     const { findProject, keysHere } = await import("../../project/finding/here");
-    if (word.includes("/") ? !keysHere(vault).includes(word) : !findProject(vault)) throw error;
+    const hasProject = Boolean(process.env.ENVY_TOKEN || findProject(vault));
+    if (word.includes("/") ? !keysHere(vault).includes(word) : !hasProject) throw error;
     return fromProject(vault, word);
   }
 }

@@ -11,6 +11,7 @@ import { command, UsageError } from "../command";
 import { labelsOf, showFindings, showMovedIn, showRemoval, showWays, showWhatIsLeft } from "../shared/init-output";
 import { withSlotInputs } from "../shared/slot-inputs";
 import { howToJoin } from "../shared/team-news";
+import { renderUnshared, unsharedHere } from "../shared/team-unshared";
 import { showHint, showNotice } from "../terminal/output";
 import { confirm } from "../terminal/prompt";
 
@@ -84,6 +85,7 @@ export default command({
     if (asking && !reread) await offerRecovery(vault);
     if (!reread) showRemoval(top, await removeFiles(vault, moved.files, consentOf(remove, asking)));
     showWhatIsLeft(top, moved);
+    for (const line of renderUnshared(vault, (await unsharedHere(vault)).teams)) showNotice(line);
     const joining = moved.isEmpty && howToJoin(vault, top);
     const adding = moved.isEmpty ? "`envy set KEY` stores a value, and " : "";
     const given = moved.parts[0].project.way === "files" ? "files, and `envy run` a shell" : "variables";

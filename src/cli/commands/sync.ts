@@ -1,23 +1,19 @@
 import { EnvyError } from "../../base/errors";
-import { isTerminal } from "../../base/system";
 import { mention } from "../../base/text";
 import { heldPaths } from "../../team/sync/held-keys";
 import type { Report } from "../../team/sync/report";
 import { syncEach } from "../../team/sync/sync";
 import { command, UsageError } from "../command";
-import { tipOfSharing } from "../hints/teams";
 import { JSON_FLAG } from "../shared/flags";
 import { TEAM, teamIfAny } from "../shared/team-arguments";
 import { noteStrayedLinks, reportAsJson, showReport } from "../shared/team-output";
-import { showDone, showError, showJson, showNotice } from "../terminal/output";
+import { showSummary } from "../shared/team-summary";
+import { showError, showJson, showNotice } from "../terminal/output";
 
 const SIDE_FLAG = { type: "string", valueHint: "KEY|REALM[/KEY]", multiple: true, completes: "key-or-path" } as const;
 
-const isEmpty = ({ received, sent, unsent, held, joined, left }: Report): boolean =>
-  [received, sent, unsent, held, joined, left].every(({ length }) => length === 0);
-
 export default command({
-  meta: { name: "sync", description: "bring your teams' realms in step" },
+  meta: { name: "sync", description: "send your changes to your teams, and receive theirs" },
   args: {
     "dry-run": { type: "boolean", description: "fetch and say what would happen, but change nothing" },
     pull: { type: "boolean", description: "only receive; your own changes stay on this machine" },
@@ -45,13 +41,12 @@ export default command({
     const reports: Report[] = [];
     for await (const report of syncEach(open(), only, { dryRun, pull, mine, theirs })) {
       reports.push(report);
-      if (!json) showReport(report, { d, dryRun });
+      if (!json) showReport(open(), report, { d, dryRun });
       if (!dryRun) noteStrayedLinks(open(), report);
       if (report.error instanceof EnvyError) showError(report.error);
       else if (report.error) throw report.error;
-      else if (isEmpty(report)) showDone(`${report.team}: up to date`);
-      if (!report.error && isTerminal(2)) await tipOfSharing(open(), report.team);
     }
+    await showSummary(open(), reports, !dryRun && !pull);
     if (json) showJson(reports.map((report) => reportAsJson(report, d)));
     if (reports.some(({ error }) => error)) return 255;
     for (const [word, path] of paths) {

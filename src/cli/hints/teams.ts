@@ -1,10 +1,9 @@
-import { listed } from "../../base/text";
-import { currentDirectory } from "../../project/finding/place";
+import { EnvyError } from "../../base/errors";
+import { adminsOf } from "../../team/format/names";
 import { sharedInLastChange, teamOf } from "../../team/shared-realms";
 import { realmExists } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
-import { showNotice } from "../terminal/output";
-import { isDue } from "./reminder";
+import { showHint, showNotice } from "../terminal/output";
 
 /** After a change whose effect on a team is easy to miss. */
 export function noteForTeams(vault: Vault, deed: "undo" | "erase" | "remove", realms: string[]): void {
@@ -39,13 +38,29 @@ export function warnOfPersonal(realms: string[]): void {
   }
 }
 
-const AGAIN_AFTER_MS = 7 * 24 * 60 * 60 * 1000;
+/** After an environment has got a team of its own. That has worked, whatever becomes of this. */
+export async function keepFromBase(vault: Vault): Promise<void> {
+  const { tellKept } = await import("../../team/own-team");
+  const project = (await import("../shared/team-names")).projectHere(vault);
+  try {
+    if (project) await tellKept(vault, project);
+  } catch (error) {
+    if (!(error instanceof EnvyError)) throw error;
+    showNotice(`warning: ${error.message}`);
+    showHint("until a writer there runs `envy team share`, its members and jobs may get the base under that name");
+  }
+}
 
-/** A sync sends no new realm and no link by itself. Some are meant to stay here, so this is not said each time. */
-export async function tipOfSharing(vault: Vault, team: string): Promise<void> {
-  const { unsharedAt } = await import("../../team/sharing");
-  const { realms = [], hasLinks } = (await unsharedAt(vault, team, currentDirectory())) ?? {};
-  const lacking = listed([...realms, ...(hasLinks ? ["the links as they are here"] : [])]);
-  if (!lacking || !isDue(`${vault.path}\nshare ${team}`, AGAIN_AFTER_MS, Bun.hash(lacking).toString())) return;
-  vault.ui.tip(`team ${team} does not have ${lacking}; \`envy team share ${team}\` sends that`);
+/** The hint for an environment that was kept from this store, with the names of the admins if they can be read unasked. */
+export async function whomToAsk(vault: Vault, hint: string | undefined): Promise<string | undefined> {
+  const { teamsOfProject } = await import("../../team/project/choose");
+  const { projectHere } = await import("../shared/team-names");
+  try {
+    await vault.unlock(true);
+    const [team] = await teamsOfProject(vault, projectHere(vault));
+    return team ? `ask ${adminsOf(team.members)}: ${hint}` : hint;
+  } catch (error) {
+    if (error instanceof EnvyError) return hint;
+    throw error;
+  }
 }

@@ -1,7 +1,9 @@
 /** Arguments that the team commands share. */
+
+import { loginName } from "../../base/paths";
 import { listed } from "../../base/text";
 import { currentDirectory } from "../../project/finding/place";
-import { ROLES } from "../../team/format/names";
+import { MEMBER_NAME, ROLES } from "../../team/format/names";
 import { teamHere } from "../../team/project/choose";
 import { listTeams } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
@@ -11,7 +13,7 @@ import { PROJECT_FLAGS } from "./flags";
 /** The flags and the first positional of a command for one team. */
 export const TEAM = {
   ...PROJECT_FLAGS,
-  env: { ...PROJECT_FLAGS.env, description: "the project's team for this environment alone, such as production" },
+  env: { ...PROJECT_FLAGS.env, description: "the team that has this environment, such as production" },
   team: { type: "positional", valueHint: "TEAM", completes: "team", required: false },
 } as const;
 
@@ -53,4 +55,10 @@ export function teamAndRest(vault: Vault, { team, env }: Named, rest: string[]):
 export function refuseTeamAlone(vault: Vault, { team }: Pick<Named, "team">, [word]: string[], missing: string): void {
   if (team !== undefined || !listTeams(vault).includes(word as string)) return;
   throw new UsageError(`missing ${missing}`, "missing-argument");
+}
+
+/** This store's name in a new team, unless it is given another. */
+export function usualMemberName(): string {
+  const login = loginName(process.env);
+  return MEMBER_NAME.test(login) ? login : "admin";
 }

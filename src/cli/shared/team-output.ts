@@ -1,7 +1,6 @@
 /** How syncs and teams are shown. */
 
 import type { Edit } from "../../base/change";
-import { renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
 import { hasReferences, textOf, type Value } from "../../base/value";
 import { upgradeHint } from "../../team/format/names";
@@ -12,6 +11,7 @@ import type { HeldKey, Report } from "../../team/sync/report";
 import type { Vault } from "../../vault/vault";
 import { showDone, showHint, showNotice, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
+import { namesHere, REALM_NAMES, type TeamNames } from "./team-names";
 
 export const REASONS: Record<Hold["reason"], string> = {
   conflict: "both sides changed it",
@@ -22,6 +22,7 @@ export const REASONS: Record<Hold["reason"], string> = {
   reader: "it was changed here by a reader, who cannot send",
   taken: "the name is taken here; `envy move` yours away to get the team's",
   "other-team": "the name is taken by a realm of another team",
+  reserved: "no team supplies a personal layer, and only an admin can give a team what may be production",
   replaced: "the realm here was made anew, restored, or undone to before it was the team's",
   dropped: "the whole realm was dropped here; --theirs brings it back",
 };
@@ -31,8 +32,8 @@ const DANGERS: Record<Danger, string> = {
   reference: "read your variables from outside the team",
 };
 
-export function renderEdits(edits: Edit[]): string {
-  return edits.map((edit) => SIGNS[edit.action] + renderAddress(edit)).join(" ");
+export function renderEdits(edits: Edit[], names: TeamNames = REALM_NAMES): string {
+  return edits.map((edit) => SIGNS[edit.action] + names.key(edit)).join(names === REALM_NAMES ? " " : ", ");
 }
 
 export function reportAsJson({ team, received, sent, held, joined, left, error }: Report, withValues: boolean): object {
@@ -59,45 +60,48 @@ function renderHold(hold: Report["held"][number], withValues: boolean): string[]
   return [line, ...hold.differences.map((sides) => `  ${sides.key}: ${renderSides(sides, withValues)}`)];
 }
 
-export function linesOfReport(report: Report, { d = false, dryRun = false } = {}): string[] {
+export function linesOfReport(report: Report, { d = false, dryRun = false, names = REALM_NAMES } = {}): string[] {
+  const realms = (list: string[]): string => (names === REALM_NAMES ? list.join(" ") : names.layers(list));
   const { team, received, sent, held, joined, left } = report;
   const lines = [
-    ...(joined.length > 0 ? [`now in the team: ${joined.join(" ")}`] : []),
+    ...(joined.length > 0 ? [`now in the team: ${realms(joined)}`] : []),
     ...Array.from(
       Map.groupBy(received, ({ by }) => by),
-      ([by, edits]) => `from ${by}: ${renderEdits(edits)}`,
+      ([by, edits]) => `from ${by}: ${renderEdits(edits, names)}`,
     ),
-    ...(sent.length > 0 ? [`${dryRun ? "to send" : "sent"}: ${renderEdits(sent)}`] : []),
-    ...(left.length > 0 ? [`no longer in the team: ${left.join(" ")}`] : []),
+    ...(sent.length > 0 ? [`${dryRun ? "to send" : "sent"}: ${renderEdits(sent, names)}`] : []),
+    ...(left.length > 0 ? [`no longer in the team: ${realms(left)}`] : []),
     ...held.flatMap((hold) => renderHold(hold, d)),
   ];
   return lines.map((line) => `${team}: ${line}`);
 }
 
-export function showReport(report: Report, options: { d?: boolean; dryRun?: boolean } = {}): void {
+export function showReport(vault: Vault, report: Report, options: { d?: boolean; dryRun?: boolean } = {}): void {
+  const names = namesHere(vault);
   const { team, unsent, held, risky, overtaken, marked, dangling } = report;
   showTable(linesOfReport(report, options));
-  if (unsent.length > 0) showDone(`${team}: not sent: ${renderEdits(unsent)}`);
+  if (unsent.length > 0) showDone(`${team}: not sent: ${renderEdits(unsent, names)}`);
   for (const [danger, taken] of Map.groupBy(risky, ({ danger }) => danger)) {
-    showNotice(`warning: took ${listed(taken.map(renderAddress))}, which can ${DANGERS[danger]}`);
+    showNotice(`warning: took ${listed(taken.map(names.key))}, which can ${DANGERS[danger]}`);
   }
   for (const { mark, ...address } of marked) {
     showNotice(
-      `warning: ${renderAddress(address)} has a value again that ${mark.join(", ")} could read before being removed`,
+      `warning: ${names.key(address)} has a value again that ${mark.join(", ")} could read before being removed`,
     );
   }
   if (dangling.length > 0) {
-    const keys = listed(dangling.map(renderAddress));
+    const keys = listed(dangling.map(names.key));
     showNotice(`warning: members and jobs will hold ${keys}: a reference would read a name that the team lacks`);
     showHint("every environment that has the reference needs that name; `envy set --base NAME` gives it to all");
   }
   if (overtaken.length > 0) {
-    showNotice(
-      `${listed(overtaken.map(renderHeld))}: still held, because the team's side has changed since you saw it`,
-    );
+    showNotice(`${listed(overtaken.map(names.key))}: still held, because the team's side has changed since you saw it`);
   }
   if (held.some(({ reason }) => reason === "format")) showHint(upgradeHint(team));
-  const open = held.filter(({ reason }) => reason !== "format");
+  for (const { realm } of held.filter(({ reason }) => reason === "reserved")) {
+    showHint(`\`envy team unshare ${team} ${realm}\` takes it out of the team`);
+  }
+  const open = held.filter(({ reason }) => reason !== "format" && reason !== "reserved");
   if (open.length === 0) return;
   const what = open.every(({ key }) => key !== null) ? "KEY" : "REALM[/KEY]";
   showHint(

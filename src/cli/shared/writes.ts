@@ -1,5 +1,6 @@
 /** What a write to a project says: where it went, who sees it, and what hides it. */
 import type { Action, Edit } from "../../base/change";
+import { isForDevelopment } from "../../base/env-files";
 import { EnvyError } from "../../base/errors";
 import { type Address, renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
@@ -58,8 +59,9 @@ function renderWrite(group: Effect[], action: Action | undefined, hasTeam: boole
   const place = `${layer ? phraseOf(layer) : `realm ${realm}`}${seenBy.length > 0 ? `, for ${listed(seenBy)}` : ""}`;
   if (!action) return `${keys} had this value already in ${place}`;
   const packages = layer?.owner === "root" ? "; the other packages have that layer too" : "";
-  const isShareable = layer && layer.owner !== "linked" && !layer.isLocal && layer.environment !== "production";
-  const unshared = `; no team gets this${isShareable ? " until you run `envy team share`" : ""}`;
+  const isShareable = layer && layer.owner !== "linked" && !layer.isLocal;
+  const flag = layer?.environment && !isForDevelopment(layer.environment) ? ` -e ${layer.environment}` : "";
+  const unshared = `; no team gets this${isShareable ? ` until you run \`envy team share${flag}\`` : ""}`;
   const sharing = team ? `; \`envy sync\` sends this to team ${team}` : hasTeam ? unshared : "";
   return `${action} ${keys} ${PREPOSITIONS[action]} ${place}${packages}${sharing}`;
 }

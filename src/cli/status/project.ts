@@ -24,6 +24,12 @@ const UNITS = [
   ["minute", 60],
 ] as const;
 
+export interface TeamsPart {
+  teams: News[];
+  /** A sentence for each team that lacks a layer or a package, and for each environment that has no team. */
+  unshared: string[];
+}
+
 function sourcesOf({ layers, isCallers }: KeyStatus): { from: string; hides: string[] } {
   const [from = "", ...hides] = [...(isCallers ? [SHELL] : []), ...layers.map(({ name }) => name)];
   return { from, hides };
@@ -105,6 +111,11 @@ function renderTeam(news: News, named: Map<string, Layer>, width: number): Style
       news.marked.map((address: Address) => label(address)),
       "Replace them.",
     ),
+    ...list(
+      "No longer in the team",
+      news.departed.map((realm) => label({ realm, key: null })),
+      "That gets no more changes.",
+    ),
   ];
   const calm = todo.length === 0 ? "; nothing is unsent or held" : "";
   return [...paragraph(`Team ${news.name}: ${renderAge(news.synced)}${calm}.`, width), ...todo];
@@ -126,7 +137,11 @@ function renderNewFiles(files: string[]): string {
   return `${listed(files)} ${has} appeared or changed since init. \`envy init${flag}\` takes ${it} in.`;
 }
 
-export function renderProject(status: ProjectStatus, teams: News[], withValues: boolean): StyledLine[] {
+export function renderProject(
+  status: ProjectStatus,
+  { teams, unshared }: TeamsPart,
+  withValues: boolean,
+): StyledLine[] {
   const { name, directory, environment, keys, missing, packages, others } = status;
   const width = pageWidth();
   const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;
@@ -145,13 +160,14 @@ export function renderProject(status: ProjectStatus, teams: News[], withValues: 
     ...(missing?.length ? paragraph(wants, width, "red") : []),
     ...(status.newFiles.length > 0 ? paragraph(renderNewFiles(status.newFiles), width, "yellow") : []),
     ...teams.flatMap((news) => renderTeam(news, status.named, width)),
+    ...unshared.flatMap((line) => paragraph(`${line[0]?.toUpperCase()}${line.slice(1)}.`, width, "yellow")),
     ...status.former.flatMap(({ directory, advice }) =>
       paragraph(`${renderPath(directory as string)} is gone: ${advice}.`, width, "yellow"),
     ),
   ];
 }
 
-export function projectAsJson(status: ProjectStatus, teams: News[]): object {
+export function projectAsJson(status: ProjectStatus, { teams, unshared }: TeamsPart): object {
   const { name = null, directory, environment, environments, packages, missing = null } = status;
   const place = ({ realm, key }: { realm: string; key: string | null }): object => ({
     key: key || null,
@@ -175,13 +191,15 @@ export function projectAsJson(status: ProjectStatus, teams: News[]): object {
     newFiles: status.newFiles,
     standalone: status.standsAlone,
     lacking: status.lacking,
-    teams: teams.map(({ name, synced, isBehind, unsent, held, marked }) => ({
+    teams: teams.map(({ name, synced, isBehind, unsent, held, marked, departed }) => ({
       name,
       synced: synced === null ? null : renderTime(new Date(synced * 1000)),
       behind: isBehind,
       unsent: unsent.map((edit) => ({ ...place(edit), action: edit.action })),
       held: held.map((hold) => ({ ...place(hold), reason: hold.reason })),
       marked: marked.map(place),
+      departed: departed.map((realm) => status.named.get(realm)?.name ?? realm),
     })),
+    unshared,
   };
 }

@@ -10,7 +10,8 @@ import { applyDraft, type ChangeCommand } from "../../store/changes";
 import { getKeys, hasVariable } from "../../store/variables";
 import { checkValue, sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
-import { findPlace, requireLink } from "../finding/place";
+import { keptError } from "../environments";
+import { findPlace, requireLink, requirePlace } from "../finding/place";
 import { commandFor, describeProject, phraseOf } from "../layers";
 import { meaningOf, reachedEnvironment } from "../spellings";
 import { draftOfLayers, planLayer, type Target, type Wanted } from "./target";
@@ -100,6 +101,9 @@ export function setVariables(
     }
     const layers = draftOfLayers(db, wanted.directory, target ? [target] : []);
     const isNewEnvironment = target?.isNewEnvironment ?? false;
+    const { directory, environment = DEFAULT_ENVIRONMENT } = wanted;
+    const kept = isNewEnvironment && keptError(db, requirePlace(db, directory).home, environment);
+    if (kept) vault.ui.notice(`warning: ${kept.message}; this makes one on this machine alone, over the base`);
     return () => ({ addresses, isNewEnvironment, edits: applyDraft(db, command, { ...layers, put }) });
   });
 }

@@ -105,6 +105,8 @@ export function requireLink(db: Database, start: string, environment: string): {
   const link = place.stored.find(isWanted) ?? linksAt(db, place).find(isWanted);
   const there = place.directory === start ? "" : `in ${shellWord(place.directory)}, `;
   if (!link) {
+    const kept = environments().keptError(db, place.home, environment);
+    if (kept) throw kept;
     const names = linksAt(db, place).map((link) => link.environment);
     const name = mention(environment);
     const longer = names.find((other) => other.startsWith(environment));

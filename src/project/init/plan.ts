@@ -14,7 +14,7 @@ import { environmentSpelled, realmsInOrder } from "../environments";
 import { isGone } from "../finding/gone";
 import { layoutOf, mainCheckouts, packagesOf } from "../layout";
 import { layersOf } from "../loaders/table";
-import { type Package, standaloneIn, storedLinks } from "../package";
+import { environmentRules, type Package, storedLinks } from "../package";
 import { filesThatMovedIn } from "../serving/moved-in";
 import { homeOf } from "./imports";
 import { defaultName, packageName } from "./names";
@@ -154,7 +154,7 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
   const topRoot = source || !above ? undefined : homeOf(above);
   const kin = packages.get(topRoot ?? top) ?? [...packages.values()].find(({ root }) => root === (topRoot ?? top));
   const projectId = kin?.projectId ?? projectIdFor(db, given ?? "");
-  const standalone = standaloneIn(db, projectId);
+  const rules = environmentRules(db, projectId);
 
   const planPart = (part: Surveyed, i: number): Planned => {
     const directory = homeOf(part.directory);
@@ -183,7 +183,7 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
       layers,
       made: new Set([...layers.values()].filter((realm) => !foreign.has(realm) || before?.made.has(realm))),
       links: before?.links ?? linksWithout(db, directory, leaving),
-      standalone,
+      ...rules,
       idle: before?.idle ?? new Map(),
     };
     const named = [...part.survey.environments, ...environmentsWithRealms(after)];

@@ -3,7 +3,8 @@ import { EnvyError } from "../../base/errors";
 import { checkKey, DEFAULT_ENVIRONMENT } from "../../base/names";
 import { suggest } from "../../base/suggest";
 import { listed, mention, shellWord } from "../../base/text";
-import { decide } from "../../realms/launch";
+import type { Ui } from "../../base/ui";
+import { decide, type Source } from "../../realms/launch";
 import { getRealms, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
 import { describeProject } from "../layers";
@@ -26,18 +27,23 @@ function notSet(vault: Vault, directory: string, environment: string, key: strin
   return new EnvyError("NOT_FOUND", `${mention(key)}: not found in ${environment}`, hint);
 }
 
-/** What `run` would give this key. Another key's unresolved reference does not stand in the way. */
-export async function getFromProject(vault: Vault, asked: Asked, key: string): Promise<string> {
-  checkKey(key);
-  const source = await openProject(vault, asked);
+/** What `run` would give this key, if anything. Another key's unresolved reference does not stand in the way. */
+export function valueIn(ui: Ui, source: Source, key: string): string | undefined {
   const { variables, kept, differing } = decide(source, {
     yields: true,
     onUnresolved(error, unresolved) {
       if (unresolved === key) throw error;
     },
   });
-  const value = kept.get(key) ?? variables.get(key);
-  if (value === undefined) throw notSet(vault, asked.directory, source.run.environment, key, [...variables.keys()]);
-  if (differing.includes(key)) vault.ui.notice(`${key}: this is the caller's value, which wins over the stored one`);
-  return value;
+  if (differing.includes(key)) ui.notice(`${key}: this is the caller's value, which wins over the stored one`);
+  return kept.get(key) ?? variables.get(key);
+}
+
+export async function getFromProject(vault: Vault, asked: Asked, key: string): Promise<string> {
+  checkKey(key);
+  const source = await openProject(vault, asked);
+  const value = valueIn(vault.ui, source, key);
+  if (value !== undefined) return value;
+  const keys = source.selected.winners.map(([row]) => row.key);
+  throw notSet(vault, asked.directory, source.run.environment, key, keys);
 }

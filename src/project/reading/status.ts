@@ -4,7 +4,8 @@ import { EnvyError } from "../../base/errors";
 import { byBytes } from "../../base/names";
 import { pathFrom } from "../../base/paths";
 import { hasReferences } from "../../base/value";
-import { callersAmong, decide } from "../../realms/launch";
+import type { OuterRun } from "../../exec/outer-run";
+import { callersAmong, decide, type Source } from "../../realms/launch";
 import { teamOfRealm } from "../../store/teams";
 import { getKeys } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
@@ -75,42 +76,55 @@ export function listedProjects(vault: Vault): ListedProject[] {
   return vault.read(listProjects);
 }
 
-/** The store is unlocked only for the values. */
-export async function statusOfProject(vault: Vault, asked: Asked, withValues: boolean): Promise<ProjectStatus> {
-  const { directory } = asked;
-  const run = await settleEnvironment(vault, asked);
-  const { home, description, named, layers, holders } = vault.read((db) => {
-    const { place, link } = requireLink(db, directory, run.environment);
-    const description = describeProject(db, directory);
-    const named = description.layers;
-    const layers = link.realms.map((realm) => named.get(realm) as Layer);
-    const pairs = layers.toReversed().flatMap((layer) => getKeys(db, layer.realm).map((key) => ({ key, layer })));
-    return { home: place.home, description, named, layers, holders: Map.groupBy(pairs, ({ key }) => key) };
-  });
-  const callers = callersAmong([...holders.keys()], run.outer);
+/** Each key of these layers, of which the later wins. With a `source`, each has its value too. */
+export function statusOfKeys(
+  layers: Layer[],
+  keysOf: (realm: string) => readonly string[],
+  outer: OuterRun | undefined,
+  source: Source | undefined,
+): Map<string, KeyStatus> {
+  const pairs = layers.toReversed().flatMap((layer) => keysOf(layer.realm).map((key) => ({ key, layer })));
+  const holders = Map.groupBy(pairs, ({ key }) => key);
+  const callers = callersAmong([...holders.keys()], outer);
   const keys = new Map<string, KeyStatus>();
   for (const [key, pairs] of [...holders].sort(([a], [b]) => byBytes(a, b))) {
     keys.set(key, { key, layers: pairs.map(({ layer }) => layer), isCallers: callers.has(key) });
   }
-  if (withValues) {
-    const source = await openEnvironment(vault, directory, run);
-    const faults = new Map<string, string>();
-    const { variables, kept } = decide(source, {
-      yields: true,
-      onUnresolved: (error, key) => faults.set(key, error.message),
+  if (!source) return keys;
+  const faults = new Map<string, string>();
+  const { variables, kept } = decide(source, {
+    yields: true,
+    onUnresolved: (error, key) => faults.set(key, error.message),
+  });
+  for (const [{ key }, stored] of source.selected.winners) {
+    const references = hasReferences(stored) && !kept.has(key) ? stored.references : undefined;
+    Object.assign(keys.get(key) ?? {}, {
+      value: kept.get(key) ?? variables.get(key),
+      references,
+      fault: faults.get(key),
     });
-    for (const [{ key }, stored] of source.selected.winners) {
-      const references = hasReferences(stored) && !kept.has(key) ? stored.references : undefined;
-      Object.assign(keys.get(key) ?? {}, {
-        value: kept.get(key) ?? variables.get(key),
-        references,
-        fault: faults.get(key),
-      });
-    }
   }
-  const wanted = await orNotice(vault, "the example was left out", async () =>
-    findExample(directory, description.directory) ? readExample(directory, description.directory) : undefined,
+  return keys;
+}
+
+/** The keys of the example, if there is one that can be read. */
+export function wantedKeys(vault: Vault, directory: string, top: string): Promise<string[] | undefined> {
+  return orNotice(vault, "the example was left out", async () =>
+    findExample(directory, top) ? (await readExample(directory, top)).keys : undefined,
   );
+}
+
+/** The store is unlocked only for the values. */
+export async function statusOfProject(vault: Vault, asked: Asked, withValues: boolean): Promise<ProjectStatus> {
+  const { directory } = asked;
+  const run = await settleEnvironment(vault, asked);
+  const { place, link } = vault.read((db) => requireLink(db, directory, run.environment));
+  const description = vault.read((db) => describeProject(db, directory));
+  const [{ home }, named] = [place, description.layers];
+  const layers = link.realms.map((realm) => named.get(realm) as Layer);
+  const source = withValues ? await openEnvironment(vault, directory, run) : undefined;
+  const keys = vault.read((db) => statusOfKeys(layers, (realm) => getKeys(db, realm), run.outer, source));
+  const wanted = await wantedKeys(vault, directory, description.directory);
   const teamOf = (realm: string): string | undefined => vault.read((db) => teamOfRealm(db, realm));
   const projects = listedProjects(vault);
   const environments = [...description.environments.keys()];
@@ -126,7 +140,7 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
     layers: layers.map((layer) => ({ ...layer, team: teamOf(layer.realm) })),
     named,
     keys: [...keys.values()],
-    missing: wanted?.keys.filter((key) => !keys.has(key)),
+    missing: wanted?.filter((key) => !keys.has(key)),
     hasTeam: [...named.keys()].some(teamOf),
     packages:
       projects.find((project) => project.directory === home)?.packages.map((path) => relative(home, path)) ?? [],

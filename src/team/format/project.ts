@@ -1,15 +1,18 @@
 /** The project that a team belongs to, as a state has it. */
 
-import { isEnvironment } from "../../base/env-files";
+import { environmentOf, isEnvironment } from "../../base/env-files";
 import { EnvyError } from "../../base/errors";
-import { isText, objectWith, optional, where } from "../../base/shape";
-import { type Layout, parseLayout } from "../../project/layout";
+import { isText, listOf, objectWith, optional, where } from "../../base/shape";
+import { filesOfPart, type Layout, parseLayout } from "../../project/layout";
+import { meaningOf } from "../../project/spellings";
 
 const MAX_ORIGIN_LENGTH = 2000;
 
 export interface SharedProject extends Layout {
   /** For a team that has only this environment. The project's base realms are then another team's. */
   environment?: string;
+  /** In the team of the base realms: the environments that it does not have, and for which it must not stand in. */
+  kept?: string[];
   /** The code's repository, as host and path, and the project's directory in it. By these a clone is recognized. */
   origin?: string;
   path?: string;
@@ -17,6 +20,7 @@ export interface SharedProject extends Layout {
 
 const hasTeamFields = objectWith({
   environment: optional(where(isText, isEnvironment)),
+  kept: optional(listOf(where(isText, isEnvironment))),
   origin: optional(where(isText, (origin) => origin.length <= MAX_ORIGIN_LENGTH)),
   path: optional(isText),
 });
@@ -33,4 +37,30 @@ export function parseProject(data: unknown): SharedProject {
 /** The realms of each environment of each package. */
 export function linksIn(project: SharedProject | undefined): string[][] {
   return project?.parts.flatMap(({ links }) => links.map(({ realms }) => realms)) ?? [];
+}
+
+/** The environments that the project has a layer for, each by its usual spelling. */
+export function environmentsWithLayers({ parts }: SharedProject): Set<string> {
+  return new Set(
+    parts
+      .flatMap(filesOfPart)
+      .flatMap(({ file }) => environmentOf(file) ?? [])
+      .map(meaningOf),
+  );
+}
+
+/** The environments that were kept from a team. Version 0.3.0 did not list them, but it left production without a link. */
+export function keptIn(project: SharedProject | undefined): string[] {
+  if (!project || project.environment !== undefined) return [];
+  const hasProduction = project.parts[0]?.links.some(({ environment }) => meaningOf(environment) === "production");
+  return [...new Set([...(project.kept ?? []), ...(hasProduction ? [] : ["production"])])];
+}
+
+/** The project with just these environments kept from it, and without a link for any spelling of them. */
+export function withKept(project: SharedProject, environments: string[]): SharedProject {
+  const kept = [...new Set(environments.map(meaningOf))].sort();
+  const parts = project.parts
+    .map((part) => ({ ...part, links: part.links.filter((link) => !kept.includes(meaningOf(link.environment))) }))
+    .filter(({ path, links }, i) => path === "" || links.length > 0 || project.parts[i]?.links.length === 0);
+  return { ...project, parts, kept: kept.length > 0 ? kept : undefined };
 }

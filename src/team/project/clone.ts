@@ -4,10 +4,9 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
 import { repositoryOf } from "../../base/repository";
 import { isRepository } from "../../exec/git";
-import { packagesNamed } from "../../project/checkouts";
+import { packagesNamed, withoutDirectory } from "../../project/checkouts";
 import { inMainCheckout, upwardsFrom } from "../../project/finding/place";
 import { applyDraft } from "../../store/changes";
-import { getTeamNames } from "../../store/teams";
 import type { Vault } from "../../vault/vault";
 import type { SharedProject } from "../format/project";
 import type { State } from "../format/state";
@@ -15,9 +14,10 @@ import { originOf } from "../git/checkout";
 import { trackedBranches } from "../git/files";
 import { parseRemote } from "../git/url";
 import type { Team } from "../record";
-import { loadTeam, planSave } from "../stored";
-import { areVacant, confined, planClone, planClones } from "./incoming";
+import { loadTeam, loadTeams, planSave } from "../stored";
+import { areVacant, planClone, planClones } from "./incoming";
 import { localProject, realmsOfProject, sharedProject } from "./outgoing";
+import { acceptedProject } from "./supply";
 
 /** The repository around a directory, without any password, and the directory's path in it. */
 function whereabouts(directory: string): { top?: string; origin?: string; path?: string } {
@@ -44,7 +44,7 @@ export function withProject(vault: Vault, state: State, directory: string): Stat
 
 /** After this store has sent the project itself: its other clones follow, as they would in a sync. */
 export function followProject(vault: Vault, team: Team, state: State): Promise<Team> {
-  const next = { ...team, project: confined(state.project, new Set(team.base.keys())) };
+  const next = { ...team, project: acceptedProject(team, state.project, team.base.keys()) };
   return vault.writeSealed(async (db, key) => {
     const save = await planSave(db, key, next);
     return () => {
@@ -84,9 +84,9 @@ export interface Placed {
   directory?: string;
 }
 
-function link(vault: Vault, directory: string, { project, base }: Team): Promise<boolean> {
+function link(vault: Vault, directory: string, { name, project, base }: Team): Promise<boolean> {
   return vault.write(async (db) => () => {
-    const draft = project && planClone(db, directory, { project, realms: new Set(base.keys()) });
+    const draft = project && planClone(db, directory, { team: name, project, realms: new Set(base.keys()) });
     if (draft) applyDraft(db, "sync", draft);
     return Boolean(draft);
   });
@@ -97,16 +97,21 @@ export async function placeProject(vault: Vault, name: string, start: string): P
   const team = await loadTeam(vault, name);
   const { project } = team;
   if (!project) return undefined;
-  const hasBase = project.environment === undefined;
+  const hasBase = ({ project }: Team): boolean => project?.environment === undefined;
+  const isWaiting = vault.read((db) => withoutDirectory(db, project.name)).length > 0;
+  // The teams of single environments follow the base's. If the base is waiting for a directory, it follows them too.
+  const others = (await loadTeams(vault)).filter(
+    (other) =>
+      other.name !== name && other.project?.name === project.name && (hasBase(team) ? !hasBase(other) : isWaiting),
+  );
+  const teams = [team, ...others].sort((a, b) => Number(hasBase(b)) - Number(hasBase(a)));
+  const linkAll = async (directory: string): Promise<boolean> => {
+    for (const [i, one] of teams.entries()) if (!(await link(vault, directory, one)) && i === 0) return false;
+    return true;
+  };
   const directory = cloneAround(vault, start, name, project);
-  if (directory && (await link(vault, directory, team))) {
-    for (const other of hasBase ? vault.read(getTeamNames) : []) {
-      const added = await loadTeam(vault, other).catch(() => undefined);
-      if (added?.project?.environment && added.project.name === project.name) await link(vault, directory, added);
-    }
-    return { project: project.name, outcome: "linked", directory };
-  }
-  const isKnown = vault.read((db) => packagesNamed(db, project.name)).length > 0;
-  if (hasBase && !isKnown) await link(vault, ".", team);
-  return { project: project.name, outcome: directory ? (hasBase ? "occupied" : "baseless") : "elsewhere", directory };
+  if (directory && (await linkAll(directory))) return { project: project.name, outcome: "linked", directory };
+  if (isWaiting || vault.read((db) => packagesNamed(db, project.name)).length === 0) await linkAll(".");
+  const needsBase = !hasBase(team) && project.standalone === undefined;
+  return { project: project.name, outcome: directory ? (needsBase ? "baseless" : "occupied") : "elsewhere", directory };
 }

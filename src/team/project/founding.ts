@@ -1,46 +1,48 @@
-/** What `team create` takes from the project, where it is not given. */
+/** What a new team takes from the project, where it is not given. */
 import { EnvyError } from "../../base/errors";
 import { checkEnvironment } from "../../project/finding/place";
 import type { Vault } from "../../vault/vault";
 import { originOf } from "../git/checkout";
-import { teamOf } from "../shared-realms";
-import { localProject, usualRealms } from "./outgoing";
+import { parseRemote, type Remote } from "../git/url";
+import { environmentMeant, type LocalProject, usualRealms } from "./outgoing";
 
 const MAX_NAME_LENGTH = 64;
 
 export interface Founding {
   name: string;
-  url: string;
+  remote: Remote;
   realms: string[];
-  /** The realms that the project runs with, and that no team gets. */
-  leftOut: string[];
 }
 
-/** Undefined outside a project. */
-export function foundingAt(
-  vault: Vault,
-  directory: string,
-  given: { name?: string; url?: string; environment?: string },
-): Founding | undefined {
-  const { environment } = given;
-  const project = vault.read((db) => localProject(db, directory));
-  if (!project) return undefined;
+/** `shop`, or `shop-production` for one environment's team. */
+export function teamNameFor(name: string, environment?: string): string {
   const suffix = environment === undefined ? "" : `-${checkEnvironment(environment)}`;
-  const stem = project.name.replace(/[^\w-]+/g, "-").replace(/^[_-]+/, "") || "team";
-  const name = given.name ?? stem.slice(0, Math.max(1, MAX_NAME_LENGTH - suffix.length)) + suffix;
-  const realms = vault.read((db) => usualRealms(db, project, environment));
-  if (realms.length === 0) {
-    const why = `project ${project.name}: has no realm for ${environment} alone`;
-    throw new EnvyError("NOT_FOUND", why, `\`envy set -e ${environment} KEY\` makes one`);
+  const stem = name.replace(/[^\w-]+/g, "-").replace(/^[_-]+/, "") || "team";
+  return stem.slice(0, Math.max(1, MAX_NAME_LENGTH - suffix.length)) + suffix;
+}
+
+/** `hint` says how to name another repository. */
+export function requireOrigin({ directory }: LocalProject, hint: string): Remote {
+  const url = originOf(directory);
+  if (url !== undefined) return parseRemote(url);
+  throw new EnvyError("NOT_FOUND", `${directory}: has no git remote named origin`, hint);
+}
+
+export function foundingOf(
+  vault: Vault,
+  project: LocalProject,
+  given: { name?: string; url?: string; environment?: string },
+): Founding {
+  const { environment, url } = given;
+  const name = given.name ?? teamNameFor(project.name, environment);
+  const realms =
+    environment === undefined
+      ? [...new Set([project.name, ...vault.read((db) => usualRealms(db, project))])]
+      : project.ownLayers.get(environmentMeant(project, checkEnvironment(environment)));
+  if (!realms) {
+    const why = `project ${project.name}: has no layer for ${environment} alone`;
+    throw new EnvyError("NOT_FOUND", why, `\`envy team share -e ${environment}\` makes one, and gives it a team`);
   }
-  const url = given.url ?? originOf(project.directory);
-  if (url === undefined) {
-    const hint = `name a git repository: \`envy team create${suffix && ` -e ${environment}`} URL\``;
-    throw new EnvyError("NOT_FOUND", `${project.directory}: has no git remote named origin`, hint);
-  }
-  const linked = project.parts.flatMap(({ links }) =>
-    environment ? (links.get(environment) ?? []) : [...links.values()].flat(),
-  );
-  const leftOut = [...new Set(linked)].filter((realm) => !realms.includes(realm) && !teamOf(vault, realm));
-  return { name, url, realms, leftOut };
+  const hint = `name a git repository: \`envy team create${environment ? ` -e ${environment}` : ""} URL\``;
+  return { name, remote: url === undefined ? requireOrigin(project, hint) : parseRemote(url), realms };
 }

@@ -7,17 +7,21 @@ import { realmsInOrder } from "../../project/environments";
 import { asFields, filesOfPart, type Part, packagesOf } from "../../project/layout";
 import { draftOf, type Package, packageAt, storedId, storedLinks } from "../../project/package";
 import { filesThatMovedIn } from "../../project/serving/moved-in";
+import { meaningOf } from "../../project/spellings";
 import type { Draft } from "../../store/changes";
 import { getLinks } from "../../store/links";
 import { getRealmsNamedAfter } from "../../store/projects/named-realms";
 import { teamOfRealm } from "../../store/teams";
-import { getKeys } from "../../store/variables";
-import type { SharedProject } from "../format/project";
+import { getKeys, hasRealm } from "../../store/variables";
+import { environmentsWithLayers, type SharedProject } from "../format/project";
+import type { Team } from "../record";
+import { withEnvironments } from "./environments";
 
-type LinksDraft = Required<Pick<Draft, "links" | "packages" | "addRealms" | "dropRealms">>;
+type LinksDraft = Required<Pick<Draft, "links" | "packages" | "environments" | "addRealms" | "dropRealms">>;
 
 /** A team's project, `confined` to its realms, and the parts of it that the clones here have already followed. */
 export interface Arriving {
+  team: string;
   project: SharedProject;
   realms: ReadonlySet<string>;
   /** Left out where a person asks for this very directory to be linked. */
@@ -27,7 +31,7 @@ export interface Arriving {
 /** The project without what names any other realm than these. Undefined if nothing is left of its top. */
 export function confined(project: SharedProject | undefined, realms: ReadonlySet<string>): SharedProject | undefined {
   if (!project) return undefined;
-  const { name, environment, origin, path } = project;
+  const { name, environment, kept, origin, path } = project;
   const parts = project.parts.flatMap((part): Part[] => {
     const { path, loader, way, links } = part;
     // In one environment's team, a base realm only says which part is meant.
@@ -38,12 +42,16 @@ export function confined(project: SharedProject | undefined, realms: ReadonlySet
       .map(({ file, realm }) => ({ file, realm }));
     const linked = links
       .map((link) => ({ environment: link.environment, realms: link.realms.filter((realm) => realms.has(realm)) }))
-      .filter((link) => link.realms.length > 0);
+      .filter((link) => link.realms.length > 0 && link.environment === (environment ?? link.environment));
     const movedIn = part.movedIn?.filter((name) => own.some(({ file }) => file === name));
     const fields = { path, loader, ...(way && { way }), ...(movedIn && { movedIn }), ...asFields(own), links: linked };
     return own.some(({ file }) => file === BASE) ? [fields] : [];
   });
-  return parts[0]?.path === "" ? { name, parts, environment, origin, path } : undefined;
+  if (parts[0]?.path !== "") return undefined;
+  // Only the team that has an environment can say that it stands alone.
+  const own = environmentsWithLayers({ name, parts });
+  const alone = project.standalone?.filter((one) => own.has(meaningOf(one)));
+  return { name, parts, environment, kept, standalone: alone?.length ? alone : undefined, origin, path };
 }
 
 /** The team's realms in its order, the project's others where the loader puts them, and those linked by hand. */
@@ -72,13 +80,14 @@ export function areVacant(db: Database, realms: Iterable<string>): boolean {
 }
 
 /** Links the clone at `directory`, which is `.` for a project that has none yet. Undefined where that is linked to something else. */
-export function planClone(
-  db: Database,
-  directory: string,
-  { project, realms, followed }: Arriving,
-): LinksDraft | undefined {
+export function planClone(db: Database, directory: string, arriving: Arriving): LinksDraft | undefined {
+  const { project, realms, followed } = arriving;
   const [planned, replaced, addRealms] = [[] as Package[], [] as Package[], [] as string[]];
   const hasBase = project.environment === undefined;
+  // An environment that stands alone needs no base, so its team can link a clone by itself.
+  const isAlone = !hasBase && project.standalone !== undefined && !hasRealm(db, project.name);
+  const withLayers = environmentsWithLayers(project);
+  const earlierAt = new Map(followed?.map((part) => [part.path, part]));
   const waiting = withoutDirectory(db, project.name);
   const waitingAt = new Map(waiting.map((pkg) => [pkg.directory, pkg]));
   for (const [i, given] of packagesOf(db, project, directory).entries()) {
@@ -90,12 +99,14 @@ export function planClone(
         db,
         [...storedLinks(db, given.directory).values(), present?.layers.values() ?? []].flatMap((list) => [...list]),
       );
-    if (!same && !(hasBase && isFree())) {
+    if (!same && !((hasBase || isAlone) && isFree())) {
       if (i === 0) return undefined;
       continue;
     }
     if (!same) replaced.push(present ?? given);
-    const earlier = same && followed?.find(({ path }) => path === part.path);
+    // A package may arrive from the base's team only after one environment's team has named it.
+    const isFollowing = same && (hasBase || filesOfPart(part).every(({ file }) => same.layers.has(file)));
+    const earlier = isFollowing ? earlierAt.get(part.path) : undefined;
     const isNew = hasBase && !earlier;
     const personal = new Map([...(isNew ? getRealmsNamedAfter(db, given.name) : [])].filter(([file]) => isLocal(file)));
     if (isNew && i === 0) {
@@ -118,7 +129,8 @@ export function planClone(
     };
     const links = new Map(next.links);
     for (const link of part.links.filter((link) => !earlier?.links.some((old) => Bun.deepEquals(old, link)))) {
-      links.set(link.environment, linkFor(next, root, link, realms));
+      const isOthers = next.standalone.has(link.environment) && !withLayers.has(meaningOf(link.environment));
+      if (!isOthers) links.set(link.environment, linkFor(next, root, link, realms));
     }
     planned.push(relink({ ...next, links }, root, new Set([...addRealms, ...personal.values()]), []));
   }
@@ -129,22 +141,20 @@ export function planClone(
     ...getLinks(db).flatMap((link) => (gone.has(link.directory) ? [] : link.realms)),
   ]);
   const dropRealms = replaced.flatMap((old) => [...old.made]).filter((realm) => !inUse.has(realm));
-  return {
-    ...draftOf(db, planned, [...replaced, ...(followed ? [] : waiting)]),
-    addRealms,
-    dropRealms,
-  };
+  const { packages, environments, unlinked } = withEnvironments(db, planned, arriving, isAlone);
+  const draft = draftOf(db, packages, [...replaced, ...(followed || directory === "." ? [] : waiting)]);
+  return { ...draft, links: [...draft.links, ...unlinked], environments, addRealms, dropRealms };
 }
 
 /** For a sync: every clone that already runs with one of the team's realms follows what has changed since `before`. */
 export function planClones(
   db: Database,
-  { project, base }: { project?: SharedProject; base: ReadonlyMap<string, unknown> },
+  { name, project, base }: Pick<Team, "name" | "project" | "base">,
   before: SharedProject | undefined,
 ): LinksDraft {
   const drafts: LinksDraft[] = [];
-  if (project && !Bun.deepEquals(project, before)) {
-    const arriving = { project, realms: new Set(base.keys()), followed: before?.parts ?? [] };
+  if (project && (project.environment !== undefined || !Bun.deepEquals(project, before))) {
+    const arriving = { team: name, project, realms: new Set(base.keys()), followed: before?.parts ?? [] };
     for (const { links, directory } of packagesNamed(db, project.name)) {
       const isClone = [...links.values()].flat().some((realm) => base.has(realm));
       const draft = isClone && planClone(db, directory, arriving);
@@ -154,6 +164,7 @@ export function planClones(
   return {
     links: drafts.flatMap(({ links }) => links),
     packages: drafts.flatMap(({ packages }) => packages),
+    environments: drafts.flatMap(({ environments }) => environments),
     addRealms: drafts.flatMap(({ addRealms }) => addRealms),
     dropRealms: drafts.flatMap(({ dropRealms }) => dropRealms),
   };

@@ -3,6 +3,7 @@
 import type { Entry } from "../format/chain";
 import type { Member } from "../format/names";
 import type { State } from "../format/state";
+import { givenBy } from "../project/supply";
 import type { Pending, Team } from "../record";
 import type { Branch } from "./branch";
 import { snapshotOf } from "./local";
@@ -10,6 +11,11 @@ import { marksAt } from "./marks";
 
 /** A copy of the store sends all of its unsent changes in its first sync, so its first few entries are enough. */
 const MAX_SENT_BY_COPIES = 4;
+
+/** The next `Team.departed`, once the team has the realms of `base` here. */
+export function departedFrom(team: Team, base: Team["base"]): string[] {
+  return [...new Set([...team.departed, ...team.base.keys()])].filter((realm) => !base.has(realm));
+}
 
 /** An entry of this store's own has reached the branch. */
 export function confirmed(team: Team, { sent, change, number }: Pending): Team {
@@ -21,7 +27,7 @@ export function confirmed(team: Team, { sent, change, number }: Pending): Team {
     if (keys) base.set(realm, hashes);
     else base.delete(realm);
   }
-  return { ...team, base, adoptions };
+  return { ...team, base, adoptions, departed: departedFrom(team, base) };
 }
 
 /** `from` is the number of the entry that the record has last looked at. */
@@ -29,7 +35,8 @@ export function pinned(team: Team, from: number, pin: Required<Team["pin"]>, sta
   return { ...marksAt(team, state, from, pin.number), pin, format: state.version };
 }
 
-export async function catchUp(before: Team, { entries, current, state, open }: Branch): Promise<Team> {
+export async function catchUp(before: Team, branch: Branch): Promise<Team> {
+  const { entries, current, state, open } = branch;
   let [team, from] = [before, (entries[0] as Entry).header.number];
   const staying = new Set(state.members.map(({ id }) => id));
   const [writers, sentByCopies] = [new Set(team.writers), [...team.sentByCopies]];
@@ -53,5 +60,6 @@ export async function catchUp(before: Team, { entries, current, state, open }: B
   const base = new Map([...team.base].filter(([realm]) => isSameRealm(realm)));
   const pending = team.pending.filter(({ number }) => number > (entries.at(-1) as Entry).header.number);
   const pin = { hash: current.hash, commit: current.commit, number: current.header.number };
-  return pinned({ ...team, base, pending, writers: [...writers], sentByCopies }, from, pin, state);
+  const given = await givenBy(team, branch);
+  return pinned({ ...team, base, pending, writers: [...writers], sentByCopies, given }, from, pin, state);
 }

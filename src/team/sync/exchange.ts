@@ -7,6 +7,7 @@ import type { Entry } from "../format/chain";
 import { nextEntry } from "../format/entry";
 import { type State, stateTime } from "../format/state";
 import type { Ancestry, Mirror } from "../git/mirror";
+import { broughtBy } from "../project/supply";
 import type { Team } from "../record";
 import { saveTeam } from "../stored";
 import { type Branch, readBranch } from "./branch";
@@ -65,7 +66,7 @@ export async function exchange<S extends Step>(
     const error = await mirror.push(commit);
     if (!error) {
       const next = pinned(
-        { ...confirmed(team, pending), pending: [] },
+        { ...confirmed(team, pending), pending: [], given: [...team.given, ...broughtBy(branch.state, state)] },
         number - 1,
         { hash: entry.hash, commit, number },
         state,

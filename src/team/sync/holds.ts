@@ -10,7 +10,17 @@ export interface HoldAddress {
 }
 
 export interface Hold extends HoldAddress {
-  reason: "conflict" | Danger | "links" | "format" | "reader" | "taken" | "other-team" | "dropped" | "replaced";
+  reason:
+    | "conflict"
+    | Danger
+    | "links"
+    | "format"
+    | "reader"
+    | "taken"
+    | "other-team"
+    | "reserved"
+    | "dropped"
+    | "replaced";
 }
 
 export function renderHeld({ realm, key }: HoldAddress): string {

@@ -2,13 +2,16 @@
 
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../../base/errors";
-import type { Value } from "../../base/value";
+import { hasReferences, type Value } from "../../base/value";
 import type { DataKey } from "../../keys/seal";
 import { getLastChange } from "../../store/changes";
 import { getLinks } from "../../store/links";
 import { teamOfRealm, wasReplaced } from "../../store/teams";
-import { getKeys, getRealms, getVariables, hasRealm, hasVariable } from "../../store/variables";
+import { getKeys, getVariables, hasRealm, hasVariable } from "../../store/variables";
 import type { Vault } from "../../vault/vault";
+import type { State } from "../format/state";
+import { placeOfRealm, realmsBeside } from "../project/here";
+import type { LayerPlace } from "../project/supply";
 import { type Adoption, hashValue, type Team } from "../record";
 import type { Hashes, Snapshot } from "./merge";
 
@@ -23,8 +26,11 @@ export interface Local {
   has(realm: string, key?: string): boolean;
   /** The realms of each stored link. */
   links(): string[][];
-  /** The keys of every realm that is not in this team. */
-  keysOutside(team: string): string[];
+  /** The keys of the realms that a reference of this team could read, and that none of its project's teams has. */
+  ownKeys(): string[];
+  /** What the project's other teams have, in the realms that are linked together with this team's. */
+  ofOtherTeams: LocalValues;
+  placeOf(realm: string): LayerPlace | undefined;
   /** Whether the caller of envy has this variable. */
   isSet(name: string): boolean;
   teamOf(realm: string): string | undefined;
@@ -33,7 +39,12 @@ export interface Local {
 }
 
 /** Throws DAMAGED, since a value that does not open must never pass for a dropped one. */
-export async function readLocal(vault: Vault, db: Database, key: DataKey, realms: Iterable<string>): Promise<Local> {
+export async function readValues(
+  vault: Vault,
+  db: Database,
+  key: DataKey,
+  realms: Iterable<string>,
+): Promise<Pick<Local, "values" | "change">> {
   const change = getLastChange(db);
   // All rows are read before the first await, and so from one state of the store.
   const stored = [...realms]
@@ -50,13 +61,26 @@ export async function readLocal(vault: Vault, db: Database, key: DataKey, realms
     });
     local.set(realm, new Map(values.map((one) => [one.key, one])));
   }
+  return { values: local, change };
+}
+
+/** For a merge with `state`. The realms beside the team's matter only to references. */
+export async function readLocal(vault: Vault, db: Database, key: DataKey, team: Team, state: State): Promise<Local> {
+  const { values, change } = await readValues(vault, db, key, state.realms.keys());
+  const refers = [...state.realms.values(), ...values.values()].some((keys) =>
+    [...keys.values()].some(({ value, spelling }) => hasReferences(value) || spelling?.includes("$")),
+  );
+  const beside = refers ? realmsBeside(db, team.name, new Set(state.realms.keys())) : { own: [], ofOtherTeams: [] };
+  // A damaged value is for its own team's sync to report.
+  const others = await readValues(vault, db, key, beside.ofOtherTeams).catch(() => undefined);
   return {
-    values: local,
+    values,
     change,
+    ofOtherTeams: others?.values ?? new Map(),
+    placeOf: (realm) => placeOfRealm(db, realm),
     has: (realm, key) => (key === undefined ? hasRealm(db, realm) : hasVariable(db, { realm, key })),
     links: () => getLinks(db).map(({ realms }) => realms),
-    keysOutside: (team) =>
-      getRealms(db).flatMap((realm) => (teamOfRealm(db, realm) === team ? [] : getKeys(db, realm))),
+    ownKeys: () => beside.own.flatMap((realm) => getKeys(db, realm)),
     isSet: (name) => Object.hasOwn(process.env, name),
     teamOf: (realm) => teamOfRealm(db, realm),
     wasReplaced: (realm, adoption) => wasReplaced(db, realm, adoption?.merged ?? 0, adoption?.adopted ?? 0),

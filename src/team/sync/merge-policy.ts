@@ -1,8 +1,9 @@
 import { renderAddress } from "../../base/names";
 import { hasReferences } from "../../base/value";
 import { hasRole } from "../format/names";
-import { linksIn, type SharedProject } from "../format/project";
+import { linksIn } from "../format/project";
 import { type State, sharedAt } from "../format/state";
+import { acceptedProject, reservedIn } from "../project/supply";
 import type { Team } from "../record";
 import type { IncomingValues } from "./consent";
 import { renderHeld } from "./holds";
@@ -34,21 +35,22 @@ function ownNames(team: Team, local: Local): IncomingValues["isOwn"] {
       [...hashes.keys()].filter((key) => hashes.get(key) !== team.base.get(realm)?.get(key)),
     );
   return (name) => {
-    stored ??= new Set([...local.keysOutside(team.name), ...unsent()]);
+    stored ??= new Set([...local.ownKeys(), ...unsent()]);
     return stored.has(name) || local.isSet(name);
   };
 }
 
-/** `project` is the team's as it is arriving. The links of one environment's team are whole only where they are stored. */
-export function incomingFrom(
-  team: Team,
-  state: State,
-  project: SharedProject | undefined,
-  local: Local,
-): IncomingValues {
+export function incomingFrom(team: Team, state: State, local: Local): IncomingValues {
   const stored = local.links().filter((link) => link.some((realm) => state.realms.has(realm)));
-  const arriving = project?.environment === undefined ? linksIn(project) : [];
-  return { theirs: state.realms, mine: local.values, links: [...arriving, ...stored], isOwn: ownNames(team, local) };
+  const project = acceptedProject(team, state.project, state.realms.keys());
+  // The links of an environment that inherits from another team are whole only where they are stored.
+  const isWhole = project && (state.realms.has(project.name) || project.standalone !== undefined);
+  return {
+    theirs: new Map([...local.ofOtherTeams, ...state.realms]),
+    mine: new Map([...local.ofOtherTeams, ...local.values]),
+    links: [...(isWhole ? linksIn(project) : []), ...stored],
+    isOwn: ownNames(team, local),
+  };
 }
 
 export function policyFor(
@@ -61,6 +63,7 @@ export function policyFor(
 ): MergePolicy {
   const isOwn = (realm: string): boolean => !state.realms.has(realm) && local.has(realm);
   const readers = new Set(team.held.filter(({ reason }) => reason === "reader").map(renderHeld));
+  const isReserved = reservedIn(team, state.project, local.placeOf);
   return {
     canWrite: hasRole(state.members, team.keys.id, "writer"),
     decide: decider(options, used),
@@ -71,6 +74,8 @@ export function policyFor(
     },
     fits: ({ realm, key }) => state.version > 1 || !hasReferences(local.values.get(realm)?.get(key)?.value),
     obstacle(realm) {
+      if (isReserved(realm)) return "reserved";
+      if (team.base.has(realm)) return undefined;
       if ((local.teamOf(realm) ?? team.name) !== team.name) return "other-team";
       const [, parent = "", key = ""] = /^(.*)\/([^/]*)$/.exec(realm) ?? [];
       return isOwn(parent) && local.has(parent, key) ? "taken" : undefined;

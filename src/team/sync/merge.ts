@@ -23,8 +23,8 @@ export interface Sides {
 export interface MergePolicy extends KeyPolicy {
   /** The side that the user has chosen for exactly this key, or with null for the realm. */
   decide(realm: string, key: string | null): Side | undefined;
-  /** Why a realm that is new here cannot have its name, other than a local realm of that name. */
-  obstacle(realm: string): "other-team" | "taken" | undefined;
+  /** Why a realm cannot be the team's here, other than a local realm of that name. Only `reserved` counts if it is already. */
+  obstacle(realm: string): "reserved" | "other-team" | "taken" | undefined;
   /** Since the last sync, the local realm has got contents that may never have been meant for the team. */
   wasReplaced(realm: string): boolean;
 }
@@ -99,7 +99,9 @@ function mergeKeys(
 function realmHold(realm: string, { base, mine, theirs }: Sides, policy: MergePolicy): Hold["reason"] | undefined {
   const [common, local] = [base.get(realm), mine.get(realm)];
   const differsFrom = (other: Hashes): boolean => local !== undefined && editsBetween(realm, local, other).length > 0;
-  if (!common) return policy.obstacle(realm) ?? (differsFrom(theirs.get(realm) as Hashes) ? "taken" : undefined);
+  const obstacle = policy.obstacle(realm);
+  if (!common || obstacle === "reserved")
+    return obstacle ?? (differsFrom(theirs.get(realm) as Hashes) ? "taken" : undefined);
   if (!local) return "dropped";
   return differsFrom(common) && differsFrom(theirs.get(realm) as Hashes) && policy.wasReplaced(realm)
     ? "replaced"
@@ -120,7 +122,7 @@ export function merge(sides: Sides, policy: MergePolicy): MergeResult {
   for (const [realm, remote] of [...sides.theirs].sort(([a], [b]) => byBytes(a, b))) {
     const [common, local] = [sides.base.get(realm), sides.mine.get(realm)];
     const reason = realmHold(realm, sides, policy);
-    const wish = reason && reason !== "other-team" ? policy.decide(realm, null) : undefined;
+    const wish = reason && reason !== "other-team" && reason !== "reserved" ? policy.decide(realm, null) : undefined;
     // Taking a dropped realm out must not discard changes that this store has yet to receive.
     const wouldDiscard = wish === "mine" && common && !local && editsBetween(realm, common, remote).length > 0;
     const isOvertaken = wish && (wouldDiscard || hasChanged(sides.shown, sides.theirs, { realm, key: null }));
@@ -137,7 +139,7 @@ export function merge(sides: Sides, policy: MergePolicy): MergeResult {
     } else {
       if (side === "mine") merged.unshare.push(realm);
       else merged.held.push({ realm, key: null, reason });
-      if (common) merged.base.set(realm, common);
+      if (common && reason !== "reserved") merged.base.set(realm, common);
       continue;
     }
     if (reason || !common) merged.adopted.push(realm);

@@ -5,9 +5,10 @@ import { type Address, renderAddress } from "../../base/names";
 import type { NewValue } from "../../vault/update";
 import { linksIn } from "../format/project";
 import { type SharedValue, type State, sharedAt } from "../format/state";
-import { confined } from "../project/incoming";
+import { acceptedProject } from "../project/supply";
 import type { Team } from "../record";
 import type { Branch } from "./branch";
+import { departedFrom } from "./catch-up";
 import { dangerIn, endangeredByLinks, type IncomingValues } from "./consent";
 import { describe } from "./describe";
 import { distinct, type Hold, shownOf } from "./holds";
@@ -59,7 +60,7 @@ export function planSync(
   const { base, sentByCopies, shown } = team;
   const sides = { base, sentByCopies, shown, mine: snapshotOf(team, values), theirs: snapshotOf(team, state.realms) };
   const decided = new Set<string>();
-  const incoming = incomingFrom(team, state, confined(state.project, new Set(state.realms.keys())), local);
+  const incoming = incomingFrom(team, state, local);
   const dangerOf = dangerIn(incoming);
   const policy = policyFor(team, state, local, options, dangerOf, decided);
   const merged = merge(sides, policy);
@@ -77,7 +78,7 @@ export function planSync(
       : adoptions.get(realm)?.adopted;
     adoptions.set(realm, { entry: state.shared.get(realm) as number, adopted: adopted ?? change, merged: change });
   }
-  const arriving = confined(state.project, new Set(realms));
+  const arriving = acceptedProject(team, state.project, realms);
   const endangered = holdsForLinks(team, arriving, incoming, policy);
   const project = endangered.length > 0 ? team.project : arriving;
   const held = distinct([...endangered, ...merged.held]);
@@ -99,6 +100,7 @@ export function planSync(
     team: {
       ...team,
       base: merged.base,
+      departed: departedFrom(team, merged.base),
       adoptions,
       held,
       shown: options.isAside && held.length > 0 ? shown : shownOf(held, sides.theirs),
@@ -138,6 +140,7 @@ export function planUnshare(
   const plan = planSync(team, { state: { ...state, realms: part }, tip }, local, {}, 0);
   for (const [realm, theirs] of snapshotOf(team, part)) {
     const received = plan.team.base.get(realm);
+    if (plan.team.held.some((hold) => hold.realm === realm && hold.reason === "reserved")) continue;
     if (received && editsBetween(realm, received, theirs).length === 0) continue;
     const hint = `\`envy sync ${team.name}\` shows them; decide them first`;
     throw new EnvyError("CONFLICT", `nothing was changed: the team has changes to ${realm} that are held here`, hint);

@@ -5,7 +5,7 @@ import { sealValues } from "../../vault/update";
 import type { Vault } from "../../vault/vault";
 import type { Entry } from "../format/chain";
 import type { Ancestry, Mirror } from "../git/mirror";
-import { confined, planClones } from "../project/incoming";
+import { planClones } from "../project/incoming";
 import type { Team } from "../record";
 import { planSave } from "../stored";
 import type { Branch } from "./branch";
@@ -22,7 +22,7 @@ type Planner = (team: Team, branch: Branch, local: Local) => SyncPlan;
 async function preview(vault: Vault, team: Team, branch: Branch, plan: Planner): Promise<SyncPlan> {
   const key = await vault.unlock();
   return vault.read(async (db) => {
-    const local = await readLocal(vault, db, key, branch.state.realms.keys());
+    const local = await readLocal(vault, db, key, team, branch.state);
     const planned = plan(team, branch, local);
     // What it would decide is not shown, and so stays as it was last seen.
     const earlier = planned.report.decided.size > 0 ? team.shown : [];
@@ -34,7 +34,7 @@ async function preview(vault: Vault, team: Team, branch: Branch, plan: Planner):
 async function store(vault: Vault, team: Team, branch: Branch, plan: Planner): Promise<SyncPlan> {
   await vault.create();
   const stored = await vault.writeSealed(async (db, key) => {
-    const planned = plan(team, branch, await readLocal(vault, db, key, branch.state.realms.keys()));
+    const planned = plan(team, branch, await readLocal(vault, db, key, team, branch.state));
     const { put } = await sealValues(vault, db, key, planned.put, "overwrite");
     const save = await planSave(db, key, planned.team);
     return () => {
@@ -53,8 +53,7 @@ async function tokenPlanner({ entries, open }: Branch, options: SyncOptions): Pr
   const opened = await open(entries[0] as Entry);
   const made = typeof opened === "string" ? { realms: new Map() } : opened;
   return (team, { state, tip }, local) => {
-    const incoming = incomingFrom(team, state, confined(state.project, new Set(state.realms.keys())), local);
-    const { realms } = admitted({ ...incoming, theirs: state.realms, mine: made.realms });
+    const { realms } = admitted({ ...incomingFrom(team, state, local), theirs: state.realms, mine: made.realms });
     return planSync(team, { state: { ...state, realms }, tip }, local, options, now());
   };
 }

@@ -86,5 +86,6 @@ export function followedBy(first: Report | undefined, second: Report): Report {
 }
 
 export function settledAt(commit: string | undefined, change: number): string {
-  return `${commit} ${change}`;
+  // Version 0.3.0 wrote this without the word at its end. It did not note kept environments, so its result does not count.
+  return `${commit} ${change} kept`;
 }

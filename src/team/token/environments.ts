@@ -5,8 +5,11 @@ import { EnvyError } from "../../base/errors";
 import { listed } from "../../base/text";
 import { isRepository } from "../../exec/git";
 import { upwardsFrom } from "../../project/finding/place";
-import type { Part } from "../../project/layout";
-import type { SharedProject } from "../format/project";
+import { type Description, type LayerFile, layersOfLinks } from "../../project/layers";
+import { filesOfPart, type Part } from "../../project/layout";
+import { loaderNamed } from "../../project/loaders/table";
+import { meaningOf } from "../../project/spellings";
+import { environmentsWithLayers, keptIn, type SharedProject } from "../format/project";
 import type { State } from "../format/state";
 import type { Fetched } from "./fetch";
 
@@ -42,24 +45,48 @@ export function lacksPackages({ project }: State, directory: string): boolean {
   return project !== undefined && project.parts.length > 1 && !topOf(project, directory);
 }
 
+/** Whether the team says, or said when its token was made, that an environment of its own stands alone. */
+export function standsAlone({ made, now }: Fetched, environment: string | undefined): boolean {
+  return [made, now].some(({ project }) => environment !== undefined && project?.standalone?.includes(environment));
+}
+
+const onlyOf = (team: Fetched): string | undefined => team.made.project?.environment;
+
+/** The teams, of which no other has a realm of an environment that stands alone. Its writers could stop that one's jobs. */
+export function withoutStandIns(teams: Fetched[]): Fetched[] {
+  const alone = teams.filter((team) => standsAlone(team, onlyOf(team)));
+  const without = (state: State): State => {
+    const realms = [...state.realms].filter(([realm]) => !alone.some(({ now }) => now.realms.has(realm)));
+    return { ...state, realms: new Map(realms) };
+  };
+  return teams.map((team) =>
+    alone.includes(team) ? team : { ...team, made: without(team.made), now: without(team.now) },
+  );
+}
+
+/** Whether an environment was kept from a team, which therefore must not give the base under its name. */
+export function isKeptFrom({ project }: State, environment: string): boolean {
+  const meaning = meaningOf(environment);
+  return project !== undefined && keptIn(project).includes(meaning) && !environmentsWithLayers(project).has(meaning);
+}
+
 /**
  * The realms of each environment, without the personal ones. A team that was for one environment when its token was
- * made decides that one alone, and only it may name another team's realms. So a writer of the wider team cannot change
+ * made decides that one alone, and only it may name another team's realms, unless it stands alone. So a writer of the wider team cannot change
  * what production is made of, nor link its secrets elsewhere.
  */
 export function linksOf(teams: Fetched[], moment: Moment, directory: string): Map<string, string[]> {
   const links = new Map<string, string[]>();
-  const onlyOf = (team: Fetched): string | undefined => team.made.project?.environment;
-  const decided = teams.map(onlyOf);
+  const decided = teams.flatMap((team) => onlyOf(team) ?? []).map(meaningOf);
   for (const team of teams) {
     const { project, realms: own } = team[moment];
     const only = onlyOf(team);
     for (const { environment, realms } of project ? partAt(project, directory).links : []) {
-      const shared = realms.filter((realm) => own.has(realm) || !realm.endsWith(":local"));
-      const mayLink = only
-        ? environment === only
-        : !decided.includes(environment) && shared.every((realm) => own.has(realm));
-      if (!mayLink) continue;
+      const isOwnOnly = only !== undefined && standsAlone(team, only);
+      const shared = realms.filter((realm) => !realm.endsWith(":local") && (own.has(realm) || !isOwnOnly));
+      const isOthers = decided.includes(meaningOf(environment)) || isKeptFrom(team[moment], environment);
+      const mayLink = only ? environment === only : !isOthers && shared.every((realm) => own.has(realm));
+      if (!mayLink || shared.length === 0) continue;
       if (links.has(environment) && !Bun.deepEquals(links.get(environment), shared)) {
         const message = `the teams ${listed(teams.map(({ name }) => name))} have different links for ${environment}`;
         throw new EnvyError("CONFLICT", message, "give ENVY_TOKEN only the tokens of one project");
@@ -79,4 +106,30 @@ export function ownerOf(teams: Fetched[], moment: Moment, realm: string): Fetche
     " and ",
   )}`;
   throw new EnvyError("CONFLICT", message, "find out why, and have a member run `envy team unshare` for one of them");
+}
+
+/** The layers that the tokens give in `directory`, as a checkout would describe them. */
+export function describeByToken(teams: Fetched[], directory: string): Description {
+  // A team for one environment comes last, so that the wider team cannot say what that one's realms stand for.
+  const projects = teams
+    .toSorted((a, b) => Number(Boolean(onlyOf(a))) - Number(Boolean(onlyOf(b))))
+    .flatMap(({ now }) => now.project ?? []);
+  const files = projects.flatMap((project) => {
+    const own = partAt(project, directory);
+    return [project.parts[0] as Part, own].flatMap((part) =>
+      filesOfPart(part).map(({ file, realm }): [string, LayerFile] => [
+        realm,
+        { owner: part === own ? "own" : "root", file, path: undefined },
+      ]),
+    );
+  });
+  const links = Array.from(linksOf(teams, "now", directory), ([environment, realms]) => ({ environment, realms }));
+  const { name, parts } = projects[0] as SharedProject;
+  return {
+    directory,
+    name,
+    loader: loaderNamed(parts[0]?.loader),
+    root: undefined,
+    ...layersOfLinks(links, new Map(files)),
+  };
 }

@@ -1,8 +1,9 @@
-/** The variables of `envy run` from ENVY_TOKEN alone. No store is opened or made. */
+/** The variables of a job, from ENVY_TOKEN alone. No store is opened or made. */
 import { EnvyError, within } from "../../base/errors";
 import { listed, mention } from "../../base/text";
 import type { Ui } from "../../base/ui";
 import type { StoredVariables } from "../../base/value";
+import type { Description } from "../../project/layers";
 import { chooseEnvironment } from "../../project/reading/choice";
 import type { Asked } from "../../project/reading/variables";
 import type { Servable } from "../../project/serving/way";
@@ -11,11 +12,23 @@ import type { VariableRow } from "../../store/variables";
 import { type Caller, Selected } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
 import { parseInvites } from "../format/invites";
+import { adminsOf } from "../format/names";
 import type { Realms, SharedValue } from "../format/state";
 import { admitted, endangeredByLinks } from "../sync/consent";
-import { lacksPackages, linksOf, type Moment, ownerOf } from "./environments";
+import {
+  describeByToken,
+  isKeptFrom,
+  lacksPackages,
+  linksOf,
+  type Moment,
+  ownerOf,
+  standsAlone,
+  withoutStandIns,
+} from "./environments";
 import { type Fetched, fetchTeam, type Token } from "./fetch";
 import { type Admit, servableByToken } from "./files";
+
+const ANOTHER_TOKEN = "if another team has it, add that team's token to ENVY_TOKEN, after a comma";
 
 async function parseTokens(text: string): Promise<Token[]> {
   return (await parseInvites(text)).map(({ invite, keys }) => {
@@ -67,52 +80,99 @@ function selectedOf(realms: string[], layers: StoredVariables[]): Selected {
   return new Selected([...new Map(rows).values()], layers);
 }
 
-/** `text` has one token for each team, with spaces, commas or line ends between them. */
+function noEnvironment(teams: Fetched[], environment: string, others: string[]): EnvyError {
+  const keeper = teams.find(({ now }) => isKeptFrom(now, environment));
+  if (keeper) {
+    const why = `${environment}: ENVY_TOKEN has no access, since team ${keeper.name} does not have it`;
+    const making = `\`envy team token -e ${environment} NAME\``;
+    return new EnvyError("NOT_FOUND", why, `ask ${adminsOf(keeper.now.members)} for the token that ${making} prints`);
+  }
+  const message = `ENVY_TOKEN gives no environment ${mention(environment)}, only ${listed(others) || "realms"}`;
+  return new EnvyError("NOT_FOUND", message, `choose one with -e; ${ANOTHER_TOKEN}`);
+}
+
+function renderHeld(held: string[]): string {
+  return `held ${listed(held)}: changed since the token was made, and could run code or read this job's variables`;
+}
+
+/** Other jobs go on with the earlier values. One for an environment that stands alone must not deploy those. */
+function heldInDeploy(held: string[], environment: string): EnvyError {
+  const replacing = `\`envy team token -e ${environment} --replace NAME\``;
+  const hint = `an admin checks the change with \`envy team log -e ${environment} -d\`, and gives this job the token that ${replacing} prints`;
+  return new EnvyError("CONFLICT", `${environment}: ${renderHeld(held)}`, hint);
+}
+
+/** The usual hint is for someone who has a store, and names no environment. */
+function requireResolved(selected: Selected, environment: string, caller: Caller, assigned: Asked["assigned"]): void {
+  selected.resolve(caller, assigned, ({ code, message, hint }) => {
+    const fix = hint?.replaceAll("`envy set", `\`envy set -e ${environment}`);
+    throw new EnvyError(code, `${environment}: ${message}`, `on a member's machine, ${fix}; then \`envy sync\``);
+  });
+}
+
+/** What a job gets. */
+export interface Job extends Required<Source> {
+  project: Description;
+  servable: Servable;
+  standsAlone: boolean;
+  /** The team and the keys of each of the environment's realms. */
+  layers: Map<string, { team: string | undefined; keys: readonly string[] }>;
+}
+
+/** `text` has one token for each team, with commas, spaces or line ends between them. */
 export async function openByToken(
   ui: Ui,
   text: string,
   { directory, environment: named, assigned }: Asked,
-): Promise<Source & { servable: Servable }> {
-  const teams: Fetched[] = [];
+): Promise<Job> {
+  const fetched: Fetched[] = [];
   for (const token of await within("ENVY_TOKEN", () => parseTokens(text))) {
-    teams.push(await within(`team ${token.invite.name}`, () => fetchTeam(ui, token)));
+    fetched.push(await within(`team ${token.invite.name}`, () => fetchTeam(ui, token)));
   }
+  const teams = withoutStandIns(fetched);
   if (!teams.some(({ now }) => now.project)) teams.forEach(requireLinks);
-  const links = linksOf(teams, "now", directory);
+  const [links, project] = [linksOf(teams, "now", directory), describeByToken(teams, directory)];
   const caller: Caller = (name) => assigned?.get(name) ?? callerVariable(name);
   const known = {
     links: () => Array.from(links, ([environment, realms]) => ({ directory, environment, realms })),
     valuesOf: (realms: string[]) => new Map(layersAt(teams, "now", realms).flatMap((layer) => [...layer])),
+    describe: () => project,
   };
   const { environment, notice } = chooseEnvironment(known, named, caller, undefined);
-  const realms = links.get(environment);
-  const another = "if another team has it, add that team's token to ENVY_TOKEN, after a space";
-  if (!realms) {
-    const message = `ENVY_TOKEN gives no environment ${mention(environment)}, only ${listed([...links.keys()]) || "realms"}`;
-    throw new EnvyError("NOT_FOUND", message, `choose one with -e; ${another}`);
+  const link = links.get(environment);
+  if (!link) throw noEnvironment(teams, environment, [...links.keys()]);
+  const missing = link.find((realm) => !ownerOf(teams, "now", realm));
+  if (missing) {
+    const why = `${environment} needs realm ${missing}, which ENVY_TOKEN does not give`;
+    throw new EnvyError("NOT_FOUND", why, ANOTHER_TOKEN);
   }
-  const missing = realms.find((realm) => !ownerOf(teams, "now", realm));
-  if (missing)
-    throw new EnvyError("NOT_FOUND", `${environment} needs realm ${missing}, which ENVY_TOKEN does not give`, another);
 
+  const owners = [...new Set(link.flatMap((realm) => ownerOf(teams, "now", realm) ?? []))];
+  const isAlone = owners.every((team) => standsAlone(team, environment));
   const admit: Admit = (at, name) => {
-    const link = linksOf(teams, "now", at).get(name) ?? [];
-    return admittedLayers(teams, link, linksOf(teams, "made", at).get(name) ?? link, caller);
+    const now = linksOf(teams, "now", at).get(name) ?? [];
+    const taken = admittedLayers(teams, now, linksOf(teams, "made", at).get(name) ?? now, caller);
+    if (isAlone && taken.held.length > 0) throw heldInDeploy(taken.held, environment);
+    return taken;
   };
-  const { realms: taken, held } = admit(directory, environment);
+  const { realms, held } = admit(directory, environment);
+  if (held.length > 0) ui.notice(`${renderHeld(held)}; a new token takes that`);
+  const selected = selectedOf([...realms.keys()], Array.from(realms.values(), layerOf));
+  if (isAlone) requireResolved(selected, environment, caller, assigned);
   if (notice) ui.notice(notice);
-  if (teams.some(({ now }) => lacksPackages(now, directory))) {
+  if (owners.some(({ now }) => lacksPackages(now, directory))) {
     ui.notice("none of the project's packages is at its path here, so the command gets only the root's variables");
   }
-  if (held.length > 0) {
-    ui.notice(
-      `held ${listed(held)}: changed since the token was made, and could run code or read this job's variables; a new token takes that`,
-    );
-  }
+  const layers = Array.from(realms, ([realm, keys]) => {
+    return [realm, { team: ownerOf(teams, "now", realm)?.name, keys: [...keys.keys()] }] as const;
+  });
   return {
-    selected: selectedOf([...taken.keys()], Array.from(taken.values(), layerOf)),
-    realms: [...taken.keys()],
-    servable: servableByToken(teams, directory, admit),
+    selected,
+    realms: [...realms.keys()],
     run: { environment, kind: "token", outer: undefined },
+    project,
+    servable: servableByToken(isAlone ? owners : teams, directory, admit),
+    standsAlone: isAlone,
+    layers: new Map(layers),
   };
 }

@@ -1,13 +1,16 @@
-import { loginName } from "../../../base/paths";
 import { currentDirectory } from "../../../project/finding/place";
 import { create } from "../../../team/create";
-import { MEMBER_NAME, TEAM_NAME } from "../../../team/format/names";
-import { foundingAt } from "../../../team/project/founding";
+import { TEAM_NAME } from "../../../team/format/names";
+import { parseRemote } from "../../../team/git/url";
+import { foundingOf } from "../../../team/project/founding";
+import { environmentMeant } from "../../../team/project/outgoing";
 import { realmOf } from "../../../vault/select";
 import { command, UsageError } from "../../command";
-import { warnOfPersonal } from "../../hints/teams";
-import { REALMS, TEAM } from "../../shared/team-arguments";
+import { keepFromBase, warnOfPersonal } from "../../hints/teams";
+import { REALMS, TEAM, usualMemberName } from "../../shared/team-arguments";
+import { namesHere, projectHere } from "../../shared/team-names";
 import { showReport } from "../../shared/team-output";
+import { showWhatStays } from "../../shared/team-unshared";
 import { showDone, showHint, showNotice } from "../../terminal/output";
 
 export default command({
@@ -23,37 +26,43 @@ export default command({
     realm: { ...REALMS, required: false },
   },
   details: [
-    "In a project, the team gets the project's name, its origin, its links, and its realms except the :local ones and production. With -e, it is a second team that has only that environment.",
+    "In a project, the team gets the base, and the environments that are known not to be production, such as test and staging. It never gets your local layer. For production, use `envy team share -e production`.",
     "It starts the branch envy/TEAM and touches no other, so the code's own repository will do. This store becomes the team's admin.",
   ],
-  examples: [
-    "envy team create",
-    "envy team create -e production",
-    "envy team create ops git@example.com:acme/ops.git aws",
-  ],
+  examples: ["envy team create", "envy team create ops git@example.com:acme/ops.git aws"],
   async action({ name, env, team, url, realm }, open) {
     if (realm.some((word) => /@|:\/\/|^[./~]/.test(word))) throw new UsageError("the URL comes before the realms");
     if (realm.length > 0 && env !== undefined) throw new UsageError("give realms or -e, and not both");
-    const [vault, directory, login] = [open(), currentDirectory(), loginName(process.env)];
+    const [vault, directory] = [open(), currentDirectory()];
     const given = url === undefined && !TEAM_NAME.test(team ?? "") ? { url: team } : { name: team, url };
-    const ofProject = realm.length === 0;
-    const founding = ofProject
-      ? foundingAt(vault, directory, { ...given, environment: env })
-      : { name: team as string, url: url as string, realms: [...new Set(realm.map(realmOf))], leftOut: [] };
-    if (!founding) {
+    const project = realm.length === 0 ? projectHere(vault) : undefined;
+    if (!project && realm.length === 0) {
       const why = "missing an argument: outside a project that `envy init` has made, give TEAM, URL and realms";
       throw new UsageError(why, "missing-argument");
     }
-    const member = name ?? (MEMBER_NAME.test(login) ? login : "admin");
-    const { resumed, format } = await create(vault, founding, member, { directory, format: ofProject ? 2 : 1 });
-    if (resumed) showReport({ ...resumed, joined: [] });
+    const founding = project
+      ? foundingOf(vault, project, { ...given, environment: env })
+      : { name: team as string, remote: parseRemote(url as string), realms: [...new Set(realm.map(realmOf))] };
+    const { resumed, format } = await create(vault, founding, name ?? usualMemberName(), {
+      directory,
+      format: project ? 2 : 1,
+    });
+    if (resumed) showReport(vault, { ...resumed, joined: [] });
     warnOfPersonal(founding.realms);
     // What was chosen for the user is said to a script too.
-    const [say, suggest] = ofProject ? [showNotice, showHint] : [showDone, vault.ui.tip];
-    say(`created team ${founding.name} with ${founding.realms.join(", ")}`);
-    if (founding.leftOut.length > 0) say(`left out: ${founding.leftOut.join(", ")}`);
-    if (format > 1) showNotice("the team has format 2, so every member and CI job needs envy 0.3.0 or later");
-    const which = ofProject ? (env === undefined ? "" : ` -e ${env}`) : ` ${founding.name}`;
+    const [say, suggest] = project ? [showNotice, showHint] : [showDone, vault.ui.tip];
+    say(`created team ${founding.name} with ${namesHere(vault).layers(founding.realms)}`);
+    if (format > 1 && !project)
+      showNotice("the team has format 2, so every member and CI job needs envy 0.3.0 or later");
+    if (project && env === undefined) await showWhatStays(vault, true);
+    else if (project && env !== undefined) {
+      await keepFromBase(vault);
+      if (!project.parts[0]?.standalone.has(environmentMeant(project, env))) {
+        showNotice(`warning: ${env} still inherits the base, so development's writers can change it`);
+        showHint(`\`envy team upgrade -e ${env}\` makes it stand alone`);
+      }
+    }
+    const which = project ? (env === undefined ? "" : ` -e ${env}`) : ` ${founding.name}`;
     suggest(`run \`envy team id\` on the next machine, and here \`envy team invite${which} NAME ID\``);
     suggest(`you are the only admin, so keep a spare on paper: \`envy team token${which} paper --role admin\``);
   },

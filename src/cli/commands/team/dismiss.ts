@@ -1,8 +1,8 @@
-import { renderAddress } from "../../../base/names";
 import { listed } from "../../../base/text";
 import { dismiss } from "../../../team/dismiss";
 import { command } from "../../command";
 import { refuseTeamAlone, TEAM, teamAndRest } from "../../shared/team-arguments";
+import { namesHere } from "../../shared/team-names";
 import { showDone } from "../../terminal/output";
 
 export default command({
@@ -14,6 +14,6 @@ export default command({
     refuseTeamAlone(open(), named, key, "key");
     const [team, paths] = teamAndRest(open(), named, key);
     const keys = await dismiss(open(), team, paths);
-    showDone(`took the mark off ${listed(keys.map(renderAddress))}`);
+    showDone(`took the mark off ${listed(keys.map(namesHere(open()).key))}`);
   },
 });

@@ -23,7 +23,9 @@ export default command({
   ],
   async action({ role, name, id, ...named }, open) {
     refuseTeamAlone(open(), named, [name], "name");
-    const place = await admitToTeams(open(), named, (team) => addMember(open(), team, { name, id: id.trim(), role }));
+    const place = await admitToTeams(open(), name, named, (team) =>
+      addMember(open(), team, { name, id: id.trim(), role }),
+    );
     showDone(`${name} is in ${place}; on their machine, run \`envy team join INVITE\``);
   },
 });

@@ -24,7 +24,7 @@ export default command({
   meta: { name: "join", description: "join a team by an invite or a token, sync, and link this clone" },
   args: { C: PROJECT_FLAGS.C, invite: { type: "positional", valueHint: "INVITE|-" } },
   details: [
-    "In a clone of the team's project, it also links the clone, and gives you a :local realm. Run it again to link another clone. One invite may be for several of a project's teams.",
+    "In a clone of the team's project, it also links the clone, and gives you a local layer. Run it again to link another clone. One invite may be for several of a project's teams.",
     "With -, it is read from stdin or asked for without echo. A token is a secret, and is taken only that way.",
     "A realm here that has the name of one of the team's, and differs from it, is held: the status is then 1.",
   ],
@@ -43,7 +43,7 @@ export default command({
     for (const admission of admissions) {
       try {
         const report = await join(vault, admission, currentDirectory());
-        showReport(report);
+        showReport(vault, report);
         if (report.error) throw report.error;
         reports.push(report);
       } catch (error) {
@@ -55,7 +55,9 @@ export default command({
     }
     if (reports.length > 0) showDone(`joined ${teamsNamed(reports)}; \`envy sync\` keeps you in step`);
     const places = reports.flatMap(({ placed }) => placed ?? []);
-    for (const [placed] of Map.groupBy(places, ({ project }) => project).values()) showPlaced(placed as Placed);
+    for (const group of Map.groupBy(places, ({ project }) => project).values()) {
+      showPlaced(group.find(({ outcome }) => outcome === "linked") ?? (group[0] as Placed));
+    }
     if (hasFailed) return 255;
     return reports.some(({ held }) => held.length > 0) ? 1 : 0;
   },

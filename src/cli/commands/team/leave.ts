@@ -1,6 +1,7 @@
 import { leave } from "../../../team/leave";
 import { command } from "../../command";
 import { TEAM, teamMeant } from "../../shared/team-arguments";
+import { namesHere } from "../../shared/team-names";
 import { renderEdits } from "../../shared/team-output";
 import { showDone, showNotice } from "../../terminal/output";
 
@@ -15,7 +16,7 @@ export default command({
   async action({ force, ...named }, open) {
     const team = teamMeant(open(), named);
     const unsent = await leave(open(), team, force);
-    if (unsent.length > 0) showNotice(`the team has not got ${renderEdits(unsent)}`);
-    showDone(`left team ${team}; its realms stay here`);
+    if (unsent.length > 0) showNotice(`the team has not got ${renderEdits(unsent, namesHere(open()))}`);
+    showDone(`left team ${team}; its values stay here`);
   },
 });

@@ -1,11 +1,11 @@
 import { EnvyError } from "../../../base/errors";
 import { renderAddress } from "../../../base/names";
 import { count } from "../../../base/text";
-import { currentDirectory } from "../../../project/finding/place";
-import { teamsOfProject } from "../../../team/project/teams";
+import { teamsOfProject } from "../../../team/project/choose";
 import { type RemovedMember, removeFromAll, removeMember } from "../../../team/revoke";
 import { command } from "../../command";
 import { TEAM, teamMeant } from "../../shared/team-arguments";
+import { projectHere } from "../../shared/team-names";
 import { teamsNamed } from "../../shared/team-output";
 import { showDone, showError, showNotice, showTable } from "../../terminal/output";
 
@@ -31,7 +31,8 @@ export default command({
   examples: ["envy team revoke teammate", "envy team revoke -e production teammate"],
   async action({ name, ...named }, open) {
     const vault = open();
-    const teams = (named.team ?? named.env) === undefined ? await teamsOfProject(vault, currentDirectory()) : [];
+    const project = (named.team ?? named.env) === undefined ? projectHere(vault) : undefined;
+    const teams = await teamsOfProject(vault, project);
     const removals =
       teams.length > 1
         ? await removeFromAll(vault, teams, name)
@@ -45,6 +46,9 @@ export default command({
       );
     }
     removals.forEach(showWhereLeft);
+    for (const environment of project?.parts[0]?.kept.keys() ?? []) {
+      showNotice(`warning: you have no access to ${environment}; if ${name} has, one of its admins must revoke them`);
+    }
     return removals.some(({ outcome }) => outcome instanceof EnvyError) ? 255 : 0;
   },
 });

@@ -1,28 +1,62 @@
 import { currentDirectory } from "../../../project/finding/place";
-import { share, unsharedAt } from "../../../team/sharing";
+import { giveOwnTeam } from "../../../team/own-team";
+import { teamFor } from "../../../team/project/choose";
+import { environmentMeant } from "../../../team/project/outgoing";
+import { unsharedWith } from "../../../team/project/unshared";
+import { share } from "../../../team/sharing";
+import { loadTeam } from "../../../team/stored";
 import { realmOf } from "../../../vault/select";
+import type { Vault } from "../../../vault/vault";
 import { command, UsageError } from "../../command";
-import { warnOfPersonal } from "../../hints/teams";
-import { REALMS, TEAM, teamAndRest } from "../../shared/team-arguments";
-import { showDone } from "../../terminal/output";
+import { keepFromBase, warnOfPersonal } from "../../hints/teams";
+import { showStandalone } from "../../shared/standalone";
+import { REALMS, TEAM, teamAndRest, usualMemberName } from "../../shared/team-arguments";
+import { namesHere, projectHere } from "../../shared/team-names";
+import { showWhatStays } from "../../shared/team-unshared";
+import { showDone, showHint, showNotice } from "../../terminal/output";
+
+async function shareAlone(vault: Vault, environment: string): Promise<undefined> {
+  const team = await giveOwnTeam(vault, currentDirectory(), environment, usualMemberName(), (made) =>
+    showStandalone(environment, made),
+  );
+  showNotice(`shared ${environment} as team ${team}, whose only member is this machine`);
+  await keepFromBase(vault);
+  showHint(
+    `\`envy team invite -e ${environment} NAME ID\` lets someone in, and \`envy team token -e ${environment} deploy\` a job`,
+  );
+  showHint("you are its only admin, so keep a spare on paper: `envy team token --all spare --role admin`");
+}
+
+async function usualOf(vault: Vault, name: string): Promise<string[]> {
+  const [project, team] = [projectHere(vault), await loadTeam(vault, name)];
+  const unshared = project && vault.read((db) => unsharedWith(db, project, team));
+  if (!unshared) throw new UsageError("missing realm", "missing-argument");
+  return unshared.realms;
+}
 
 export default command({
-  meta: { name: "share", description: "put realms into a team, and send the project's links" },
+  meta: { name: "share", description: "send a team the project's new layers and packages, or give production a team" },
   args: { ...TEAM, realm: { ...REALMS, required: false } },
   details: [
-    "Their values are sent now. A realm can be in only one team.",
-    "In a project, its links go too. Without a realm, it shares the project's new realms, except the :local ones and production.",
+    "In a project, it sends new packages, the links, and new environments that are known not to be production, such as staging. It names the rest.",
+    "With -e, an environment that has no team yet comes to stand alone, and gets a branch and members of its own. After that, -e sends what is new in that environment.",
+    "A realm that you name is sent now, with its values. It can be in only one team.",
   ],
-  examples: ["envy team share", "envy team share ops aws"],
+  examples: ["envy team share", "envy team share -e production", "envy team share ops aws"],
   async action({ realm, ...named }, open) {
     const [vault, directory] = [open(), currentDirectory()];
+    const project = named.team === undefined && named.env !== undefined ? projectHere(vault) : undefined;
+    if (project && named.env !== undefined && !teamFor(project, named.env)) {
+      return shareAlone(vault, environmentMeant(project, named.env));
+    }
     const [team, words] = teamAndRest(vault, named, realm);
-    const realms =
-      words.length > 0 ? [...new Set(words.map(realmOf))] : (await unsharedAt(vault, team, directory))?.realms;
-    if (!realms) throw new UsageError("missing realm", "missing-argument");
+    const realms = words.length > 0 ? [...new Set(words.map(realmOf))] : await usualOf(vault, team);
     const isSent = await share(vault, team, realms, directory);
     warnOfPersonal(realms);
-    if (realms.length > 0) showDone(`shared ${realms.join(", ")} with team ${team}`);
+    if (realms.length > 0) showDone(`shared ${namesHere(vault).layers(realms)} with team ${team}`);
     else showDone(isSent ? `sent the project's links to team ${team}` : `team ${team} has all of this already`);
+    if (project) await keepFromBase(vault);
+    if (words.length === 0) await showWhatStays(vault, named.env === undefined);
+    return 0;
   },
 });

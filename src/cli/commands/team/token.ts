@@ -25,7 +25,7 @@ export default command({
   ],
   async action({ role, replace, name, ...named }, open) {
     refuseTeamAlone(open(), named, [name], "name");
-    const place = await admitToTeams(open(), named, (team) => {
+    const place = await admitToTeams(open(), name, named, (team) => {
       if (!stdoutIsDiscarded()) return (replace ? replaceToken : addToken)(open(), team, name, role);
       throw new EnvyError("INVALID", "nothing was changed: the token would be thrown away with stdout");
     });

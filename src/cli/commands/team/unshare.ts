@@ -2,6 +2,7 @@ import { unshare } from "../../../team/sharing";
 import { realmOf } from "../../../vault/select";
 import { command } from "../../command";
 import { REALMS, refuseTeamAlone, TEAM, teamAndRest } from "../../shared/team-arguments";
+import { namesHere } from "../../shared/team-names";
 import { linesOfReport } from "../../shared/team-output";
 import { showDone, showNotice } from "../../terminal/output";
 
@@ -15,8 +16,9 @@ export default command({
     const [team, words] = teamAndRest(open(), named, realm);
     const realms = words.map(realmOf);
     const report = await unshare(open(), team, realms);
-    for (const line of linesOfReport(report)) showNotice(line);
+    const names = namesHere(open());
+    for (const line of linesOfReport(report, { names })) showNotice(line);
     if (report.error) throw report.error;
-    showDone(`took ${realms.join(", ")} out of team ${team}; members keep their copies`);
+    showDone(`took ${names.layers(realms)} out of team ${team}; members keep their copies`);
   },
 });
