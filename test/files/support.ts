@@ -20,7 +20,7 @@ export class Shop extends Workshop {
 
   /** A command that prints each .env file and each .dev.vars at or below a directory, by its path from there. */
   dump(directory = ".") {
-    const source = `const fs = require("fs"), top = ${JSON.stringify(directory)};
+    const source = `const fs = require("fs"), top = require("path").resolve(${JSON.stringify(directory)});
       const names = fs.readdirSync(top, { recursive: true }).filter((name) => /\\.(env|dev\\.vars)(?!\\.example)/.test(name));
       const entries = names.sort().map((name) => [name.replaceAll("\\\\", "/"), fs.readFileSync(top + "/" + name, "utf8")]);
       console.log(JSON.stringify(Object.fromEntries(entries)))`;

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { loaderShownBy, readSigns } from "../../src/project/loaders/signs";
-import { needs } from "../support/needs";
+import { needs, WINE } from "../support/needs";
 import { onRelease, withRelease } from "../support/released";
 import { problems, succeeds } from "../support/results";
 import { Shop } from "./support";
@@ -48,7 +48,8 @@ test("a first init chooses files for a loader that envy does not imitate, says s
   expect(m.leftovers()).toEqual([]);
   expect(await m.seen("A")).toBe("-");
   expect(await m.seen("A B C", "--variables")).toBe("1 $A 1-");
-  expect(await m.seen("A", "--dotenv other --format json")).toBe("1");
+  // Wine makes no symbolic links.
+  if (!WINE) expect(await m.seen("A", "--dotenv other --format json")).toBe("1");
   expect(await m.ok("init")).toBe("");
 
   expect((await succeeds(m, "init --variables")).stderr).toContain("warning: B: has a $, which is now plain text");

@@ -1,6 +1,7 @@
 // `-e production` must reach `.env.prod`, and a layer stays one whatever its project is called.
 import { expect, test } from "bun:test";
 import { readFileSync, rmSync } from "node:fs";
+import { editing } from "../support/editor";
 import { succeeds } from "../support/results";
 import { BARE_PRODUCTION, Workshop } from "./support";
 
@@ -91,8 +92,7 @@ test("production without a layer of its own gives the shared values, and says so
 
 test("a reference in a layer without a link finds the layers of its environment, whatever they are called", async () => {
   using m = await shop({ ".env.local": "HOST=mine\n" });
-  m.write("qa.env", "expand DB=db://${URL}/${HOST}\n");
-  await succeeds(m, ["edit", "shop:qa"], { env: { EDITOR: `cp ${m.path("qa.env")}` } });
+  await succeeds(m, ["edit", "shop:qa"], editing(m, 'append("expand DB=db://${URL}/${HOST}")'));
   await m.ok("move shop store");
   expect(await m.ok("get shop:qa/DB")).toBe(await m.ok("get -e qa DB"));
   expect(await m.ok("get shop:qa/DB")).toBe("db://local/mine\n");

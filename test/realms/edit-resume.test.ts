@@ -91,7 +91,7 @@ test("in a project, --resume opens the same environment, and never another proje
   await cancel(m, "edit -e production", 'append("A=live")');
   await m.ok("set B=since");
   const elsewhere = await m.fails("edit --resume", { in: "blog" });
-  expect(elsewhere).toMatch(/no such unsaved edit here\nhint: .*`envy edit --resume -C .*shop'? -e production`/);
+  expect(elsewhere).toMatch(/no such unsaved edit here\nhint: .*`envy edit --resume -C .*shop['"]? -e production`/);
   expect(await m.fails("edit --resume -e test")).toContain("no such unsaved edit");
   await m.ok("edit --resume", { ...editing(m, SAVE), in: "shop/src" });
   expect(await m.seen("A B", "-e production")).toBe("live since");
