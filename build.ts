@@ -47,8 +47,8 @@ export interface Program {
 
 const ENVY: Program = {
   entry: "src/main.ts",
-  setUp: ["add dev A=1", "link dev", "add test C=1", "link -e test test", "set -e test --expand B=${C}"],
-  hot: ["exec dev true", "run true", "get -n dev/A", "run -e test true", "run --files true"],
+  setUp: ["add dev A=1", "init app", "set A=1", "set -e production --expand B=${A}"],
+  hot: ["exec dev true", "run true", "get -n dev/A", "run -e production true", "run -e test true", "run --files true"],
 };
 
 function bunBuild({ entry }: Program, target: Target, outfile: string, flags: string[]): string {

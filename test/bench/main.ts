@@ -6,6 +6,7 @@ import { job } from "./job";
 import { monorepo } from "./monorepo";
 import { packages } from "./packages";
 import { references } from "./references";
+import { release } from "./release";
 import { startup } from "./startup";
 import { streams } from "./streams";
 import { teams } from "./teams";
@@ -20,6 +21,7 @@ console.log(`${cpus().length} × ${cpus()[0].model}, Bun ${Bun.version}`);
 for (const [name, run] of Object.entries({
   startup,
   files,
+  release,
   packages,
   monorepo,
   years,
