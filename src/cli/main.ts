@@ -21,9 +21,9 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
   if (command.action) {
     const args = parseArguments(command.args, words);
     if (args !== "help") {
-      await clearDanglingHere();
+      const mayBeServed = await clearDanglingHere();
       await clearAbandonedWrites();
-      if (!QUICK_COMMANDS.includes(path[0] as string)) await tidyServed();
+      if (!QUICK_COMMANDS.includes(path[0] as string) || (mayBeServed && path[0] === "get")) await tidyServed();
       let vault: Vault | undefined;
       const result = await command.action(args, () => {
         vault ??= openVault(command.meta.name);

@@ -32,6 +32,9 @@ export interface Description {
   /** Undefined where all links were made by hand. */
   name: string | undefined;
   loader: Loader;
+  isOnFiles: boolean;
+  /** On files: those that its loader has had. */
+  movedIn: string[];
   /** For a package, the directory of its monorepo. */
   root: string | undefined;
   /** The layers of each environment, the later winning. Development comes first. */
@@ -72,6 +75,8 @@ export function describeProject(db: Database, start: string): Description {
     directory: place.directory,
     name: own?.name,
     loader: own?.loader ?? UNKNOWN,
+    isOnFiles: own?.way === "files",
+    movedIn: own?.movedIn ?? [],
     root: root && here(root.directory),
     ...layersOfLinks(withStoredLinks(own ? linksOf(own, root) : [], place), files),
   };

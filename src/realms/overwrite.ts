@@ -24,6 +24,13 @@ export interface Output {
   isEncryptedCopy?: boolean;
 }
 
+export function refuseIfServed(path: string): void {
+  if (path !== "-" && (isServed(resolve(path)) || isServed(replacedPath(path) ?? path))) {
+    const message = `${mention(path)}: is served to a running command, and goes when that ends`;
+    throw new EnvyError("CONFLICT", message, "wait for that command to end");
+  }
+}
+
 export function refuseIfPrecious(vault: Vault, { path, inputs = [] }: Output, otherStore: string | undefined): void {
   const refuse = (files: (string | undefined)[], what: string): void => {
     if (!files.some((file) => file && sameFile(file, path))) return;
@@ -32,10 +39,7 @@ export function refuseIfPrecious(vault: Vault, { path, inputs = [] }: Output, ot
   refuse(inputs, "an input of this command");
   refuse([vault.path, otherStore], "a store");
   refuse(keyFilesOf(vault.read(getSlots), process.env), "a key file");
-  if (path !== "-" && (isServed(resolve(path)) || isServed(replacedPath(path) ?? path))) {
-    const message = `${mention(path)}: is served to a running command, and goes when that ends`;
-    throw new EnvyError("CONFLICT", message, "wait for that command to end");
-  }
+  refuseIfServed(path);
 }
 
 /**

@@ -13,6 +13,7 @@ import { getLinksOf } from "../store/links";
 import type { Vault } from "../vault/vault";
 import { importedInto, keptFileReader } from "./file-origin";
 import { findEqual, keepFile, openFile } from "./kept-files";
+import { refuseIfServed } from "./overwrite";
 
 export interface Return {
   /** Where to write: the path that was named, or just its last part if its directory is gone. */
@@ -89,6 +90,7 @@ function choose(rows: FileRow[], path: string, number: number | undefined, prese
 /** The version that `undo --file` is to write. What the file holds now is kept first. */
 export async function prepareReturn(vault: Vault, named: string, number: number | undefined): Promise<Return> {
   const path = isStranded(named) ? basename(named) : named;
+  refuseIfServed(path);
   const target = replacedPath(path) ?? path;
   const source = path === named ? target : realName(resolve(named));
   const present = statSync(target, { throwIfNoEntry: false })?.isFile() ? readInput(target) : undefined;

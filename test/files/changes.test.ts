@@ -53,6 +53,31 @@ posix("a change by the command and one in envy meanwhile are both kept", async (
   expect(await m.seen("HOST NEW", "--variables")).toBe("other 1");
 });
 
+posix("another envy command inside the run sees the change, and the file is still served after it", async () => {
+  using m = await Shop.open({ ".env": "A=1\n" });
+  const line = "echo B=2 >>.env; envy get B; echo C=3 >>.env; envy export --format json; cat .env";
+  const { stdout, stderr } = await succeeds(m, ["run", "--files", "sh", "-c", line]);
+  expect(stdout).toMatch(/^2\n\{.*"C": ?"3".*\}\nA=1\nB=2\nC=3\n$/s);
+  expect(stderr.match(/stored \w+/g)).toEqual(["stored B", "stored C"]);
+});
+
+posix("a line that the command writes is read as init reads it, and served as it was written", async () => {
+  using m = await Shop.open({ ".env": "A=1\n" });
+  const lines = 'B="${A}x"\nC=pa$sword\n';
+  m.write("lines", lines);
+  await m.after("cat ../lines >>.env");
+  expect(await m.seen("B C", "--variables")).toBe("1x pa$sword");
+  expect(await m.served("--files")).toEqual({ ".env": `A=1\n${lines}` });
+  expect(await m.fails("run --files envy undo --file .env")).toContain("is served to a running command");
+});
+
+posix("a comment in a merged file is not stored, and envy says where it is", async () => {
+  using m = await Shop.open();
+  expect(await m.after("echo '# OLD=secret' >>.env", "-e production")).toContain("`envy undo --file .env`");
+  await succeeds(m, "undo --file .env");
+  expect(m.read("shop/.env")).toEndWith("# OLD=secret\n");
+});
+
 posix("what the command wrote is stored although envy gets kill -9", async () => {
   using m = await Shop.open();
   const { status, stderr } = await m.envy(["run", "--files", "sh", "-c", "echo NEW=1 >>.env; kill -9 $PPID"]);

@@ -83,7 +83,7 @@ posix("short runs leave the files of a long one alone, and the last to end remov
   const before = stamp();
   expect(await m.served("--files")).toEqual(USUAL);
   expect(await m.fails("run --files -e production true")).toContain(
-    "another run serves the files of development and test, and this one needs those of production",
+    "another run serves the files of development and test, and this one needs them for production alone",
   );
   // Its .env would have the database of development.
   expect(await m.fails("run --files -e test true")).toContain("leave out -e");

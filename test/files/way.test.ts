@@ -51,6 +51,8 @@ test("a first init chooses files for a loader that envy does not imitate, says s
   // Wine makes no symbolic links.
   if (!WINE) expect(await m.seen("A", "--dotenv other --format json")).toBe("1");
   expect(await m.ok("init")).toBe("");
+  expect(await m.ok("status")).toContain("serves them as files");
+  expect(await m.fails("run --files plain bun", { status: 127 })).toContain("--files=plain");
 
   expect((await succeeds(m, "init --variables")).stderr).toContain("warning: B: has a $, which is now plain text");
   await m.ok("init");
@@ -123,6 +125,15 @@ test(".dev.vars moves in, gets what is set later, and stays apart from .env", as
 
   using both = await Shop.open({ ".env": "TOKEN=deploy\n", ".dev.vars": "A=1\n" });
   expect(await both.served("-e test")).toEqual({ ".env": "TOKEN=deploy\n", ".dev.vars": "A=1\n" });
+});
+
+test("export --files waits for a run, and names only the files that the loader has never read", async () => {
+  using m = await Shop.open({ ".dev.vars": "A=1\n" });
+  await succeeds(m, "set B=new");
+  expect(await m.fails("run envy export --files")).toContain(".dev.vars: is served to a running command");
+  expect((await succeeds(m, "export --files")).stderr).toBe(
+    "envy: .env: wrangler reads this file only if it is told to\n",
+  );
 });
 
 test("beside Next.js, .dev.vars stays until init --files", async () => {

@@ -88,7 +88,7 @@ export default command({
     for (const line of renderUnshared(vault, (await unsharedHere(vault)).teams)) showNotice(line);
     const joining = moved.isEmpty && howToJoin(vault, top);
     const adding = moved.isEmpty ? "`envy set KEY` stores a value, and " : "";
-    const given = moved.parts[0].project.way === "files" ? "files, and `envy run` a shell" : "variables";
+    const given = moved.parts[0].project.way === "files" ? "files; `envy run` alone opens a shell" : "variables";
     if (joining) showHint(joining);
     else vault.ui.tip(`${adding}\`envy run COMMAND\` runs a command with this project's ${given}`);
   },

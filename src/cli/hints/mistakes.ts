@@ -100,6 +100,14 @@ const maskApart: Guess = [
     "that flag takes its word after =: --mask=secrets",
 ];
 
+const plainApart: Guess = [
+  ["no-such-command"],
+  ({ flags, program }) =>
+    program === "plain" &&
+    flags.some((flag) => /^--?files$/.test(flag)) &&
+    "that flag takes its word after =: --files=plain",
+];
+
 const commandBeforeRealm: Guess = [
   ["missing-argument", ...NO_REALM],
   ({ words: [first] }) =>
@@ -243,7 +251,7 @@ const GUESSES: Record<string, Guess[]> = {
   add: [addForSet, pairBeforeRealm, fileAsPair, valueApart],
   diff: [environmentAsWord, fileWithoutFlag],
   exec: [maskApart, commandBeforeRealm, onlyAssignments, shellLine],
-  run: [maskApart, environmentWithoutFlag, realmForRun, shellLine, onlyAssignments, packageScript],
+  run: [maskApart, plainApart, environmentWithoutFlag, realmForRun, shellLine, onlyAssignments, packageScript],
 };
 
 /** `command` is the command's own name, and `typed` all the words after `envy`. */

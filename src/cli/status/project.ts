@@ -153,6 +153,7 @@ export function renderProject(
     [],
     ...(keys.length > 0 ? [...renderKeys(keys, withValues, width), []] : []),
     ...paragraph(renderSummary(status), width),
+    ...(status.isOnFiles ? paragraph("`envy run` serves them as files, and sets no variables.", width) : []),
     ...(others.length > 0 ? paragraph(`Other environments (-e): ${listed(others)}.`, width) : []),
     ...(packages.length > 0 ? paragraph(`Packages (-C): ${listed(packages)}.`, width) : []),
     ...(callers.length > 0 ? paragraph(winning, width, "yellow") : []),

@@ -102,13 +102,18 @@ async function settle(keeper: Keeper, servings: Serving[]): Promise<Serving[]> {
   return gone;
 }
 
-/** Settles what killed runs have left in these places. With `following`, the files of running ones follow the store. */
+/**
+ * Settles what killed runs have left in these places. Of running ones, the project's files either follow the store, or
+ * have their changes taken in, since a shell may keep them served all day.
+ */
 export async function tidy(keeper: Keeper, places: string[], following: boolean): Promise<void> {
   await inTurn(TURN, async () => {
     const all = unlessRefused(() => places.flatMap((place) => Serving.at(place) ?? []), keeper.failed) ?? [];
     const { used = [], unused = [] } = Object.groupBy(all, (serving) => (serving.isInUse() ? "used" : "unused"));
     await unlessRefused(() => settle(keeper, unused), keeper.failed);
-    if (following) await unlessRefused(() => follow(keeper, used), keeper.failed);
+    const own = used.filter((serving) => follows(keeper, serving));
+    const storing = async (): Promise<void> => putCurrent(keeper, await takeIn(keeper, own));
+    await unlessRefused(following ? () => follow(keeper, own) : storing, keeper.failed);
   });
 }
 

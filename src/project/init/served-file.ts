@@ -2,26 +2,17 @@
 import { unlessRefused, within } from "../../base/errors";
 import { listed } from "../../base/text";
 import { hasReferences, type StoredVariables } from "../../base/value";
-import { splitFile, textOfFile, valuesIn } from "../../formats/outline/file";
-import { fileOfStored, type LoadedFile, type Reading, readFile, readValues } from "../loaders/read";
+import { splitFile, textOfFile } from "../../formats/outline/file";
+import { fileOfStored, type LoadedFile, type Reading, readFile } from "../loaders/read";
 import type { Loader } from "../loaders/table";
+import { valuesOfServed } from "../write-back/take-in";
 import { fileOf } from "../write-back/text";
 import type { EnvFile } from "./survey";
 
-/**
- * It refuses only what is no text. The values are for `envy get`: nearly all loaders expand `${NAME}`, so that is a
- * reference, but `pa$sword` stays text.
- */
+/** It refuses only what is no text. */
 export async function readForServing(name: string, content: Buffer, reading: Reading): Promise<LoadedFile> {
   const file = reading.dialect && (await unlessRefused(() => readFile(name, content, reading)));
-  if (file) return file;
-  const values: StoredVariables = await within(name, async () => valuesIn(textOfFile(content)));
-  const expanded = await readValues(reading.loader, content, true);
-  for (const [key, text] of values) {
-    const value = expanded.get(key);
-    if (hasReferences(value) && !/\$(?!\{)/.test(text as string)) values.set(key, value);
-  }
-  return fileOfStored(name, values);
+  return file ?? fileOfStored(name, await within(name, () => valuesOfServed(content, reading.loader)));
 }
 
 /** A file in UTF-16, or one of JSON, would come back as other bytes. */

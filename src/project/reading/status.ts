@@ -38,6 +38,7 @@ export interface ProjectStatus extends Pick<InheritedKeys, "standsAlone" | "lack
   directory: string;
   environment: string;
   environments: string[];
+  isOnFiles: boolean;
   /** Those of the others that are worth naming: not production, where -e production means `prod`. */
   others: string[];
   /** The later wins. */
@@ -133,6 +134,7 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
     standsAlone,
     lacking,
     name: description.name,
+    isOnFiles: description.isOnFiles,
     directory: description.directory,
     environment: run.environment,
     environments,

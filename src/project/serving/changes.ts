@@ -64,6 +64,7 @@ async function store(vault: Vault, changes: FileChange[]): Promise<void> {
   const what = keys.length > 0 ? listed(keys) : "the comments and order";
   if (edits.length > 0)
     vault.ui.notice(`stored ${what}, which the command changed in ${names}; \`envy undo\` reverts that`);
+  else if (spared.length === 0) for (const change of changes) sayOnlyKept(vault, change, "no value in it is new");
   if (spared.length > 0) {
     vault.ui.notice(
       `kept ${listed(spared)}, which the command removed or emptied in ${names}; \`envy unset\` drops a key`,

@@ -41,6 +41,6 @@ export function checkSharing(wanted: Terms, there: Terms, state: Sharing): void 
     throw refusal("a file that an earlier command changed could not be stored", "copy what you need, and remove it");
   }
   if (nameOf(wanted) === nameOf(there)) throw refusal("another run serves the files with other values", WAIT);
-  const why = `another run serves the files of ${nameOf(there)}, and this one needs those of ${nameOf(wanted)}`;
+  const why = `another run serves the files of ${nameOf(there)}, and this one needs them for ${nameOf(wanted)}${wanted.environment ? " alone" : ""}`;
   throw refusal(why, hintFor(wanted, there));
 }

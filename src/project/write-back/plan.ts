@@ -2,12 +2,13 @@
 import type { Database } from "bun:sqlite";
 import { accessSync, constants, existsSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import { BASE } from "../../base/env-files";
+import { BASE, DEV_VARS } from "../../base/env-files";
 import { attempt, EnvyError, unlessRefused, within } from "../../base/errors";
 import { entryAt, readInput } from "../../base/files";
 import { listed } from "../../base/text";
 import { hasReferences, textOf } from "../../base/value";
 import { askGit, isInRepository } from "../../exec/git";
+import { isServed } from "../../exec/served/serving";
 import { type LayerText, splitFile, textOfFile, valuesIn } from "../../formats/outline/file";
 import { mergedText } from "../../formats/outline/outline";
 import { DOTENV_KEY } from "../../formats/read/statements";
@@ -76,6 +77,7 @@ function fileFor(vault: Vault, realm: string, path: string, stored: LayerText): 
       `\`envy export ${realm} FILE.json\` holds anything, and \`envy move\` renames a key`,
     );
   }
+  if (isServed(path)) throw new EnvyError("CONFLICT", "is served to a running command", "wait for that command to end");
   const kind = entryAt(path);
   // A link may lead to another project's file.
   if (kind && !kind.isFile()) throw new EnvyError("CONFLICT", "is not a regular file", "move it away first");
@@ -117,7 +119,7 @@ async function packageOf(
 
 function noticesOn(
   path: string,
-  { loader }: Description,
+  { loader, movedIn }: Description,
   { variables, name, layer }: FileToWrite,
   composed: Composed,
 ): Omit<WriteBack, "files"> {
@@ -127,11 +129,14 @@ function noticesOn(
   const withDollar = disputed.filter((key) => textOf(variables.get(key) ?? "").includes("$"));
   const say = (keys: string[], what: string): string[] =>
     keys.length > 0 ? [`${path}: ${listed(keys)}: ${what}`] : [];
+  // wrangler ignores .env beside a .dev.vars.
+  const isUnread =
+    loader.onlyBase && !movedIn.includes(name) && name !== (movedIn.includes(DEV_VARS) ? DEV_VARS : BASE);
   const notices = [
     ...say(composed.resolved, `written without its references, which ${loader.name} would not follow as envy does`),
     ...say(withDollar, "if your loader expands $ even in single quotes, as Next.js and Vite do, write it as \\$"),
     ...say(referring, "has references, so your loader must expand them"),
-    ...(loader.onlyBase && name !== BASE ? [`${path}: ${loader.name} reads this file only if it is told to`] : []),
+    ...(isUnread ? [`${path}: ${loader.name} reads this file only if it is told to`] : []),
   ];
   const unsure = [...new Set([...composed.unsure, ...disputed])];
   return { notices, warnings: say(unsure, `${loader.name} may get another value than envy gives`) };

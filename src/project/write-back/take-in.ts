@@ -23,13 +23,22 @@ export interface EditedFile {
   realmOf?(key: string): string;
 }
 
-/** No line is refused. Where the loader's reading is not known, a value is read by envy's own rules. */
-async function layerOf(content: Buffer, loader: Loader, expand: boolean): Promise<LayerText> {
-  const text = textOfFile(content);
-  const variables: StoredVariables = valuesIn(text);
-  const loaded = loader.dialect || expand ? await readValues(loader, content, expand) : [];
-  for (const [key, value] of loaded) if (variables.has(key)) variables.set(key, value);
-  return splitFile(text, variables);
+/**
+ * What a served file's lines mean for `envy get`. No line is refused. Where the loader's reading is not known, `${NAME}`
+ * is a reference, since nearly all loaders expand it, but `pa$sword` stays text.
+ */
+export async function valuesOfServed(content: Buffer, loader: Loader): Promise<StoredVariables> {
+  const texts = valuesIn(textOfFile(content));
+  const loaded = await readValues(loader, content, !loader.dialect);
+  const chosen = (key: string, text: string): Value => {
+    const value = loaded.get(key) ?? text;
+    return loader.dialect || (hasReferences(value) && !/\$(?!\{)/.test(text)) ? value : text;
+  };
+  return new Map(Array.from(texts, ([key, text]) => [key, chosen(key, text)]));
+}
+
+async function layerOf(content: Buffer, loader: Loader): Promise<LayerText> {
+  return splitFile(textOfFile(content), await valuesOfServed(content, loader));
 }
 
 function writtenIn({ variables, spellings }: LayerText, key: string): Value | undefined {
@@ -53,9 +62,8 @@ export function takeIn(
     for (const { realms, loader, content, served, realmOf } of files) {
       const layers = [...(await readLayers(vault, db, realms)(dataKey)).values()];
       const last = realms.at(-1) as string;
-      const expand = layers.some(({ variables }) => variables.values().some(hasReferences));
-      const before = await layerOf(served ?? (await fileOf(layers, loader)).content, loader, expand);
-      const after = await layerOf(content, loader, expand);
+      const before = await layerOf(served ?? (await fileOf(layers, loader)).content, loader);
+      const after = await layerOf(content, loader);
       for (const [key, value] of before.variables) {
         if (!after.variables.has(key) || (value !== "" && after.variables.get(key) === "")) spared.add(key);
       }

@@ -125,10 +125,13 @@ export function describeByToken(teams: Fetched[], directory: string): Descriptio
   });
   const links = Array.from(linksOf(teams, "now", directory), ([environment, realms]) => ({ environment, realms }));
   const { name, parts } = projects[0] as SharedProject;
+  const { way, movedIn = [] } = partAt(projects[0] as SharedProject, directory);
   return {
     directory,
     name,
     loader: loaderNamed(parts[0]?.loader),
+    isOnFiles: way === "files",
+    movedIn,
     root: undefined,
     ...layersOfLinks(links, new Map(files)),
   };

@@ -46,6 +46,7 @@ export async function statusOfJob(vault: Vault, job: Job, withValues: boolean): 
   const environments = [...job.project.environments.keys()];
   return {
     ...{ name, directory, environment, environments, named, standsAlone: job.standsAlone },
+    isOnFiles: job.project.isOnFiles,
     others: environments.filter((other) => other !== environment),
     layers: layers.map((layer) => ({ ...layer, team: job.layers.get(layer.realm)?.team })),
     keys: [...keys.values()],
