@@ -38,6 +38,21 @@ test("a change of the way reaches the members with team share, and until then ea
   expect(await does(shop.admin, "envy sync >&2; envy run printenv A")).toBe("1 2");
 });
 
+test("on files, a teammate's plain value cannot have Bun read a member's or a job's own variable", async () => {
+  const files = { ".env": "A=1\n", ".env.test": "A=2\n", "package.json": '{"devDependencies":{"@types/bun":"*"}}' };
+  using shop = await Shop.start(undefined, { files });
+  const [mate, job] = [await shop.joined("mate"), await shop.job("ci")];
+  await does(shop.admin, "envy set -e test 'URL=https://host/${OWN}' 'RUN=$(shell id)' B=new; envy sync");
+  const env = { OWN: "my-own-secret" };
+  expect((await tries(mate, "envy sync", { env })).stdout.match(/(?<=held \S+\/)\w+/g)).toEqual(["RUN", "URL"]);
+  const line = "envy run env NODE_ENV=test bun -p 'const { URL, RUN, B } = process.env; [URL, RUN, B].join()'";
+  expect(await does(mate, line, { env })).toBe(",,new");
+  expect(await tries(job, line, { env })).toMatchObject({
+    stdout: ",,new\n",
+    stderr: expect.stringContaining("held RUN, URL"),
+  });
+});
+
 test("a job at a monorepo's root gets every package's files, and in a package its own and the root's", async () => {
   const files = { ".env": "ROOT=1\n", "api/.env": "API=1\n", "web/.env": "WEB=1\n", "api/.env.test": "API=2\n" };
   using shop = await Shop.start("envy init --recursive --files; envy team create --name first", { files });

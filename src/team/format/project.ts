@@ -25,6 +25,10 @@ const hasTeamFields = objectWith({
   path: optional(isText),
 });
 
+export function isServedIn(project: SharedProject | undefined): boolean {
+  return project?.parts.some(({ way }) => way === "files") ?? false;
+}
+
 /** Throws INVALID. It returns the data itself, so that the fields of a later envy stay in it. */
 export function parseProject(data: unknown): SharedProject {
   const { name, parts } = parseLayout(data);

@@ -25,6 +25,8 @@ export interface IncomingValues<Item = Spelled> {
   links: string[][];
   /** Whether this name has a value outside the teams, which would win over theirs or stand in for it. */
   isOwn(name: string): boolean;
+  /** Some package of the project is on files, so that a loader reads every value. */
+  areServed?: boolean;
 }
 
 /** Judges a change to a key in one environment. The value is undefined for a key that is dropped. */
@@ -68,10 +70,15 @@ function judgesOf(incoming: IncomingValues): Map<string, Judge[]> {
 }
 
 /** A loader that is served the files follows a `$` or a command in a spelling, also where envy takes it as text. */
-function dangerInSpelling({ value, spelling = "" }: Spelled, isOwn: IncomingValues["isOwn"]): Danger | undefined {
+function dangerInSpelling({ value, spelling = "" }: Spelled, { isOwn, areServed }: IncomingValues): Danger | undefined {
+  // No quotes help there: Bun expands between single ones, and make runs `$(shell …)`.
+  const served = areServed && typeof value === "string" ? value : "";
+  if (served.includes("$(")) return "guarded";
   if (/\$\(|`/.test(spelling) && !/^\s*'[^']*'$/.test(spelling)) return "guarded";
   const judged = namesIn(value);
-  return mentionedIn(spelling).some((name) => isOwn(name) && !judged.includes(name)) ? "reference" : undefined;
+  return mentionedIn(`${spelling} ${served}`).some((name) => isOwn(name) && !judged.includes(name))
+    ? "reference"
+    : undefined;
 }
 
 /** For a key whose value, or whose absence, is about to be taken from `theirs`. */
@@ -81,7 +88,7 @@ export function dangerIn(incoming: IncomingValues): (address: Address) => Danger
     const item = incoming.theirs.get(realm)?.get(key);
     const value = item?.value;
     if (value !== undefined && runsCode(key, textOf(value))) return "guarded";
-    const inSpelling = item && dangerInSpelling(item, incoming.isOwn);
+    const inSpelling = item && dangerInSpelling(item, incoming);
     if (inSpelling) return inSpelling;
     judges ??= judgesOf(incoming);
     for (const judge of judges.get(realm) ?? []) {

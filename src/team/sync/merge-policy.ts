@@ -1,7 +1,7 @@
 import { renderAddress } from "../../base/names";
 import { hasReferences } from "../../base/value";
 import { hasRole } from "../format/names";
-import { linksIn } from "../format/project";
+import { isServedIn, linksIn } from "../format/project";
 import { type State, sharedAt } from "../format/state";
 import { acceptedProject, reservedIn } from "../project/supply";
 import type { Team } from "../record";
@@ -50,6 +50,7 @@ export function incomingFrom(team: Team, state: State, local: Local): IncomingVa
     mine: new Map([...local.ofOtherTeams, ...local.values]),
     links: [...(isWhole ? linksIn(project) : []), ...stored],
     isOwn: ownNames(team, local),
+    areServed: [team.project, project].some(isServedIn),
   };
 }
 

@@ -1,4 +1,5 @@
 /** The variables of a job, from ENVY_TOKEN alone. No store is opened or made. */
+
 import { EnvyError, within } from "../../base/errors";
 import { listed, mention } from "../../base/text";
 import type { Ui } from "../../base/ui";
@@ -13,6 +14,7 @@ import { type Caller, Selected } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
 import { parseInvites } from "../format/invites";
 import { adminsOf } from "../format/names";
+import { isServedIn } from "../format/project";
 import type { Realms, SharedValue } from "../format/state";
 import { admitted, endangeredByLinks } from "../sync/consent";
 import {
@@ -64,7 +66,8 @@ function admittedLayers(teams: Fetched[], link: string[], linkThen: string[], ca
   const isOwn = (name: string): boolean => caller(name) !== undefined;
   const endangered = endangeredByLinks({ theirs: valuesAt("now", link), mine }, [linkThen], [link]);
   const realms = endangered.length > 0 ? linkThen : link;
-  const taken = admitted({ theirs: valuesAt("now", realms), mine, links: [realms], isOwn });
+  const areServed = teams.some(({ now }) => isServedIn(now.project));
+  const taken = admitted({ theirs: valuesAt("now", realms), mine, links: [realms], isOwn, areServed });
   const held = new Set([...endangered, ...taken.held].map(({ key }) => key));
   return { realms: taken.realms, held: [...held] };
 }
@@ -149,14 +152,17 @@ export async function openByToken(
 
   const owners = [...new Set(link.flatMap((realm) => ownerOf(teams, "now", realm) ?? []))];
   const isAlone = owners.every((team) => standsAlone(team, environment));
+  const reported = new Set<string>();
   const admit: Admit = (at, name) => {
     const now = linksOf(teams, "now", at).get(name) ?? [];
     const taken = admittedLayers(teams, now, linksOf(teams, "made", at).get(name) ?? now, caller);
     if (isAlone && taken.held.length > 0) throw heldInDeploy(taken.held, environment);
+    const news = taken.held.filter((key) => !reported.has(key));
+    if (news.length > 0) ui.notice(`${renderHeld(news)}; a new token takes that`);
+    for (const key of news) reported.add(key);
     return taken;
   };
-  const { realms, held } = admit(directory, environment);
-  if (held.length > 0) ui.notice(`${renderHeld(held)}; a new token takes that`);
+  const { realms } = admit(directory, environment);
   const selected = selectedOf([...realms.keys()], Array.from(realms.values(), layerOf));
   if (isAlone) requireResolved(selected, environment, caller, assigned);
   if (notice) ui.notice(notice);
