@@ -103,6 +103,9 @@ test("production shares no files with development even while they are equal, but
   expect(await m.fails("run --files -e production bun")).toContain("another run serves");
   expect(await m.served("--files -e development")).toEqual({ ".env": "A=1\n", ".env.test": "A=2\n" });
   expect(m.read("shop/.env.test")).toBe("A=2\n");
+  using other = await Shop.open({ ".env": "A=1\n" });
+  await other.waiting("run --files -e production", "never");
+  expect(await other.fails("run --files bun")).toContain("another run serves the files of production");
 });
 
 test("the served files follow a change in envy, also one by the library", async () => {
@@ -194,6 +197,12 @@ test("a package gets its own files and the root's, each in its place, and the ro
   });
   expect(await m.served(`--files ${ENVY} run -C api --files`, { from: ".." })).toEqual(usual);
   expect(m.leftovers()).toEqual([]);
+});
+
+test("a root's production reaches a package that calls it prod", async () => {
+  const files = { ".env.production": "ROOT=live\n", "api/.env": "API=1\n", "api/.env.prod": "API=live\n" };
+  using m = await Shop.open(files, "--recursive");
+  expect(await m.served("--files -e production")).toMatchObject({ ".env": "ROOT=live\n", "api/.env": "API=live\n" });
 });
 
 test("a value that envy cannot spell for the loader gets a warning", async () => {

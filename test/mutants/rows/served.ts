@@ -13,7 +13,7 @@ export default [
   row(
     "--dotenv shares a file of other variables",
     SERVED,
-    "isEqual: serving.serves(wanted[i] as Files)",
+    "isEqual: serving.serves(files)",
     "isEqual: true",
     "project/dotenv",
     "two runs share",
