@@ -73,11 +73,12 @@ export function sweepAll(): void {
   }
 }
 
-function makeDirectory(): string {
+/** Has `make` make a directory in the first of the `candidates` where that works, and returns its path. */
+export function makeInFirst(candidates: string[], make: (parent: string) => string): string {
   let failure: unknown;
-  for (const parent of parents()) {
+  for (const parent of candidates) {
     try {
-      const path = mkdtempSync(resolve(parent, `envy-run-${process.pid}-`));
+      const path = make(parent);
       if (WINDOWS) restrictDirectory(path);
       return path;
     } catch (error) {
@@ -92,7 +93,9 @@ export class PrivateDirectory {
   readonly #release: () => void;
   readonly #names = new Set<string>();
 
-  constructor(path: string = makeDirectory()) {
+  constructor(
+    path: string = makeInFirst(parents(), (parent) => mkdtempSync(resolve(parent, `envy-run-${process.pid}-`))),
+  ) {
     this.#path = path;
     this.#release = hold(path);
     sweepAll();

@@ -4,12 +4,11 @@
  */
 import { lstatSync, mkdirSync, mkdtempSync, readlinkSync, rmSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
-import { ifPossible, ioError, systemCode } from "../../base/errors";
+import { ifPossible, systemCode } from "../../base/errors";
 import { entriesOf, listDirectory } from "../../base/files";
 import { ifKnown, stateDirectory } from "../../base/paths";
 import { isLink } from "../../base/system";
-import { restrictDirectory } from "../../base/windows/privacy";
-import { parents } from "../private-directory";
+import { makeInFirst, parents } from "../private-directory";
 
 const WINDOWS = process.platform === "win32";
 const NAME = /^envy-files-[\da-f]{16}(-\w{6})?$/;
@@ -73,18 +72,10 @@ function makeIn(parent: string, name: string): string {
 }
 
 export function makePlace(subject: string, plain: boolean): string {
-  let failure: unknown;
-  for (const parent of parentsFor(plain)) {
-    try {
-      if (plain) mkdirSync(parent, { recursive: true, mode: 0o700 });
-      const path = makeIn(parent, nameFor(subject));
-      if (WINDOWS) restrictDirectory(path);
-      return path;
-    } catch (error) {
-      failure = error;
-    }
-  }
-  throw ioError("cannot make a private directory", failure);
+  return makeInFirst(parentsFor(plain), (parent) => {
+    if (plain) mkdirSync(parent, { recursive: true, mode: 0o700 });
+    return makeIn(parent, nameFor(subject));
+  });
 }
 
 /** Removes a link of envy's whose private directory is gone, as after a reboot. */

@@ -61,6 +61,14 @@ function contentIfRegular(path: string): Buffer | undefined {
   return entryAt(path)?.isFile() ? readInput(path) : undefined;
 }
 
+/** Replaces a file in the private directory, so that no reader sees half of it. */
+function writeWhole(path: string, content: string | Buffer): void {
+  attempt(`cannot write ${path}`, () => {
+    writeFileSync(`${path}.new`, content, { mode: 0o600 });
+    renameSync(`${path}.new`, path);
+  });
+}
+
 function recordAt(place: string): { terms: Terms; entries: Map<string, Entry> } | undefined {
   try {
     const { terms, entries } = JSON.parse(readFileSync(join(place, RECORD), "utf8"));
@@ -121,11 +129,7 @@ export class Serving {
 
   #save(): void {
     const entries = Array.from(this.#entries, ([name, one]) => [name, one.content.toString("base64"), one.target]);
-    const path = join(this.place, RECORD);
-    attempt(`cannot write ${path}`, () => {
-      writeFileSync(`${path}.new`, JSON.stringify({ terms: this.terms, entries }), { mode: 0o600 });
-      renameSync(`${path}.new`, path);
-    });
+    writeWhole(join(this.place, RECORD), JSON.stringify({ terms: this.terms, entries }));
   }
 
   hold(): void {
@@ -285,11 +289,7 @@ export class Serving {
       staging().replaceFile(this.pathOf(name), content);
       return;
     }
-    const path = join(this.place, target);
-    attempt(`cannot write ${path}`, () => {
-      writeFileSync(`${path}.new`, content, { mode: 0o600 });
-      renameSync(`${path}.new`, path);
-    });
+    writeWhole(join(this.place, target), content);
     this.#link(name, target);
   }
 
