@@ -56,7 +56,10 @@ export function outerRun(): OuterRun | undefined {
   return environment ? { environment, kind: kind as RunKind, keys: new Set(), files: [], servesBoth } : undefined;
 }
 
-/** Finds its variables. After a rotation, or with another store, none matches, and all count as the caller's. */
+/**
+ * Fills in which of envy's variables the outer run has set. After a rotation, or with another store, no digest matches,
+ * and all variables count as the caller's.
+ */
 export async function withItsVariables(outer: OuterRun, hash: (value: string) => Promise<string>): Promise<OuterRun> {
   const listed = new Set(process.env[RUN_VARIABLE]?.split(":")[2]?.match(new RegExp(`.{${DIGEST_LENGTH}}`, "g")));
   const present = Object.entries(process.env as Record<string, string>);

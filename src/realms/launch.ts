@@ -8,6 +8,7 @@ import type { Caller, Selected } from "../vault/selected";
 import { callerVariable } from "../vault/values";
 import type { Vault } from "../vault/vault";
 
+/** The stored values that a command is about to get, unsealed, with their references still unresolved. */
 export interface Source {
   selected: Selected;
   /** The later wins. */

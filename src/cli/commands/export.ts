@@ -61,6 +61,7 @@ async function fromProject(vault: Vault, environment: string | undefined): Promi
 }
 
 export default command({
+  // The Go tool called it `read`, and the hints for mistakes know it by that name.
   meta: { name: "read", description: "take variables OUT of envy, to a file or stdout" },
   args: {
     format: { type: "string", valueHint: "FORMAT", choices: OUTPUT_FORMATS, description: OUTPUT_FORMATS.join(", ") },

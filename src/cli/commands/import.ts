@@ -51,6 +51,7 @@ async function importIntoProject(
 }
 
 export default command({
+  // The Go tool called it `write`, and the hints for mistakes know it by that name.
   meta: { name: "write", description: "bring a .env, JSON, YAML or age file IN to this project or a realm" },
   args: {
     ...LAYER_FLAGS,

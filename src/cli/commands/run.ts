@@ -60,6 +60,7 @@ export default command({
     if (args.files && args.variables) throw new UsageError("--files and --variables contradict each other");
     if (args.files && args.dotenv)
       throw new UsageError("--files serves the project's own files, so it takes no --dotenv");
+    // Undefined leaves the choice between files and variables to the project.
     const files = args.variables || args.dotenv ? false : args.files || undefined;
     const syncs = args.sync || args.pull;
     const isShell = args.command.length === 0;

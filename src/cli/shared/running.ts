@@ -66,7 +66,10 @@ function splitAssignments(words: string[], searchPath: string | undefined): { as
 /** With `serve`, the command gets the project's files in the place of variables. `greeting` is said before a shell. */
 export type Found = Source & { serve?: Serve; greeting?: string };
 
-/** `find` resolves to undefined where the command is to run as it is. */
+/**
+ * Runs the command in one of four ways: as it is, on the project's files, with variables, or with variables and the file
+ * of --dotenv. `find` opens the values that the command is to get, and resolves to undefined for the first way.
+ */
 export async function runWith(
   find: (vault: Vault, assigned: Variables) => Promise<Found | undefined>,
   args: Values<typeof RUN_FLAGS> & { command: string[]; yields: boolean },
@@ -92,6 +95,7 @@ export async function runWith(
     });
   }
   if (source.greeting) showDone(source.greeting);
+  // Whether a word such as `a=b` is a program depends on the command's PATH, and a stored one is known only now.
   const path = source.selected.winners.find(([{ key }]) => key === "PATH")?.[1];
   const { assigned, argv } = typeof path === "string" ? splitAssignments(args.command, path) : early;
   const decided = decide(source, { assigned, files: args.file, clean, yields: keep || args.yields });

@@ -33,11 +33,11 @@ function noteOn(db: Database, realm: string, environments: string[], isPersonal:
 }
 
 /** The environment's layers, the later winning, with those among them that its loader would read if they existed. */
-function slotsOf(db: Database, directory: string, environment: string, isNamed: boolean): EditedLayer[] {
+function editedLayersOf(db: Database, directory: string, environment: string, isNamed: boolean): EditedLayer[] {
   requireLink(db, directory, environment);
   const project = describeProject(db, directory);
   const realms = new Set(project.environments.get(environment)?.map(({ realm }) => realm));
-  const slots = Array.from(realms, (realm): EditedLayer => {
+  const layers = Array.from(realms, (realm): EditedLayer => {
     const layer = project.layers.get(realm) as Layer;
     const reach = layer.owner === "root" ? ", which every package has" : "";
     const note = `${phraseOf(layer)}${reach}, ${noteOn(db, realm, layer.environments, layer.isLocal)}`;
@@ -45,27 +45,27 @@ function slotsOf(db: Database, directory: string, environment: string, isNamed: 
   });
   const files = project.name === undefined ? [] : layersOf(project.loader, environment);
   for (const [i, file] of files.entries()) {
-    if (slots.some(({ heading }) => heading === file)) continue;
+    if (layers.some(({ heading }) => heading === file)) continue;
     const wanted = { environment: environmentOf(file) && environment, local: isLocal(file) };
     const target = unlessRefused(() => planLayer(db, directory, wanted));
     // A realm that exists was left out of the environment on purpose.
     if (target?.file !== file || hasRealm(db, target.realm)) continue;
     const note = `a new layer, ${noteOn(db, target.realm, target.environments, wanted.local)}`;
     const isShown = isNamed && wanted.environment !== undefined && !wanted.local;
-    const next = slots.findIndex(({ heading }) => files.indexOf(heading) > i);
-    slots.splice(next < 0 ? slots.length : next, 0, { realm: target.realm, heading: file, note, wanted, isShown });
+    const next = layers.findIndex(({ heading }) => files.indexOf(heading) > i);
+    layers.splice(next < 0 ? layers.length : next, 0, { realm: target.realm, heading: file, note, wanted, isShown });
   }
-  return slots;
+  return layers;
 }
 
 export async function editProject(vault: Vault, asked: Asked): Promise<Editing> {
   const { directory } = asked;
   const { environment, kind } = await settleEnvironment(vault, asked);
-  const slots = vault.read((db) => slotsOf(db, directory, environment, kind === "named"));
+  const layers = vault.read((db) => editedLayersOf(db, directory, environment, kind === "named"));
   const sections = new Map<EditedLayer, Section>();
-  for (const slot of slots) sections.set(slot, await openSection(vault, slot.realm, slot.heading));
+  for (const layer of layers) sections.set(layer, await openSection(vault, layer.realm, layer.heading));
 
-  const further = slots.flatMap(({ heading, isShown }) => (isShown ? [] : heading));
+  const further = layers.flatMap(({ heading, isShown }) => (isShown ? [] : heading));
   const body = Array.from(sections, ([{ heading, note, isShown }, { text }]) =>
     isShown ? formatHeading(heading, note) + text : "",
   );
@@ -73,13 +73,13 @@ export async function editProject(vault: Vault, asked: Asked): Promise<Editing> 
     draftOfLayers(
       db,
       directory,
-      slots.flatMap(({ realm, wanted }) => (wanted && realms.has(realm) ? planLayer(db, directory, wanted) : [])),
+      layers.flatMap(({ realm, wanted }) => (wanted && realms.has(realm) ? planLayer(db, directory, wanted) : [])),
     );
 
   const save: Editing["save"] = async (text) => {
     const found = parseSections(
       text,
-      slots.map(({ heading }) => heading),
+      layers.map(({ heading }) => heading),
     );
     const edited = Array.from(sections).flatMap(([{ heading }, section]): [Section, Contents][] => {
       const contents = found.get(heading);

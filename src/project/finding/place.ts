@@ -55,7 +55,10 @@ export function inMainCheckout(directory: string): string | undefined {
   return worktree && join(worktree.main, relative(worktree.top, directory));
 }
 
-/** Cheaper than `findPlace`, because it derives no environment. */
+/**
+ * The nearest directory in or above `start` that has stored links. Inside a git worktree, each directory also has the
+ * links of the same directory in the main checkout, and the worktree's top has those from above that checkout too.
+ */
 export function findStored(db: Database, start: string): Place | undefined {
   let inWorktree = worktreeAround(start);
   for (const directory of upwardsFrom(start)) {
@@ -82,6 +85,7 @@ export function withStoredLinks(links: Link[], { home, stored }: Place): Link[] 
   return [...new Map([...links, ...further].map((link) => [link.environment, link])).values()];
 }
 
+/** As `findStored`, and also with the links that follow from the package's layers. That takes longer. */
 export function findPlace(db: Database, start: string): (Place & { links: Link[] }) | undefined {
   const place = findStored(db, start);
   return place && { ...place, links: linksAt(db, place) };

@@ -1,4 +1,7 @@
-/** Moving a project's files into realms, and linking those. */
+/**
+ * `envy init` in its steps: find the packages (packages.ts), read their files (request.ts, survey.ts), choose realms and
+ * links (plan.ts), store all as one change (move-in.ts), and read it back. Only then may removal.ts remove the files.
+ */
 import type { Database } from "bun:sqlite";
 import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
@@ -19,14 +22,14 @@ import { type Package, rootOf } from "../package";
 import { keysOfRealms, writeExample } from "../reading/example";
 import { homeOf } from "./imports";
 import { linksTo } from "./leftovers";
-import { type Manner, type Moving, moveIn, movingOf } from "./move-in";
+import { type MoveOptions, type Moving, moveIn, movingOf } from "./move-in";
 import { MAX_DIRECTORIES, searchBelow } from "./packages";
 import type { InitPlan, Planned, Surveyed } from "./plan";
 import { findReminder, type Reminder } from "./reminder";
 import { confirmStored } from "./removal";
 import { makeRequest, type RequestOptions } from "./request";
 
-export interface InitOptions extends Manner, RequestOptions {
+export interface InitOptions extends MoveOptions, RequestOptions {
   /** The user means this very directory, even if it has no files and lies inside a project. */
   isMeant: boolean;
   recursive: boolean;
@@ -86,7 +89,7 @@ function addExample(vault: Vault, { directory, project }: Planned): MovedIn["exa
   return { directory, keys: writeExample(directory, keys) };
 }
 
-/** Unless it is `reread`, every file and every value has been read back when this resolves. */
+/** When this resolves, every file and every value has been read back from the store. Only `--reread` skips that. */
 export async function initProject(vault: Vault, top: string, options: InitOptions): Promise<MovedIn> {
   const [home, projects] = [homeOf(top), new Set(vault.read(getPackages).map(({ directory }) => directory))];
   const hasMovedIn = (directory: string): boolean => projects.has(join(home, relative(top, directory)));

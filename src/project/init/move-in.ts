@@ -31,7 +31,7 @@ export interface Moving {
   project: Package;
 }
 
-export interface Manner {
+export interface MoveOptions {
   /** The files' values win over stored ones that differ. */
   force: boolean;
   /** Of a file that has moved in before, the keys that have been changed or dropped since stay as they are. */
@@ -71,7 +71,7 @@ async function sealFile(
   db: Database,
   key: DataKey,
   { file, path, realm, project }: Moving,
-  { force, reread }: Manner,
+  { force, reread }: MoveOptions,
 ): Promise<SealedFile> {
   const newest = await newestKept(db, key, keptPath(db, path, realm));
   const kept = newest?.content.equals(file.content) ? newest : undefined;
@@ -103,7 +103,11 @@ function conflict(found: (Moving & { differing: Address[] })[]): EnvyError {
   return new EnvyError("CONFLICT", `nothing was changed: a different value is stored for ${listed(names, "; ")}`, hint);
 }
 
-export async function moveIn(vault: Vault, request: Request, manner: Manner): Promise<InitPlan & { edits: Edit[] }> {
+export async function moveIn(
+  vault: Vault,
+  request: Request,
+  options: MoveOptions,
+): Promise<InitPlan & { edits: Edit[] }> {
   if (request.name !== undefined) checkRealm(request.name);
   // A refusal must not leave a new store behind.
   vault.read((db) => planInit(db, request));
@@ -111,16 +115,16 @@ export async function moveIn(vault: Vault, request: Request, manner: Manner): Pr
   return vault.writeSealed(async (db, key) => {
     const plan = planInit(db, request);
     const files = await Promise.all(
-      movingOf(plan).map(async (moving) => ({ ...moving, ...(await sealFile(vault, db, key, moving, manner)) })),
+      movingOf(plan).map(async (moving) => ({ ...moving, ...(await sealFile(vault, db, key, moving, options)) })),
     );
     const copies = plan.parts.flatMap(({ survey, project }) =>
       [...survey.copies].flatMap(([name, variables]) => newValuesOf(project.layers.get(name) as string, variables)),
     );
-    const copied = await sealValues(vault, db, key, manner.reread ? [] : copies, manner.force ? "overwrite" : "skip");
+    const copied = await sealValues(vault, db, key, options.reread ? [] : copies, options.force ? "overwrite" : "skip");
     const put = [...files, copied].flatMap((sealed) => sealed.put);
     const disputed = files.filter(({ differing }) => differing.length > 0);
     const written = new Set([...put, ...disputed].map(({ realm }) => realm));
-    checkOwnership(db, plan, written, request.name !== undefined, manner.force);
+    checkOwnership(db, plan, written, request.name !== undefined, options.force);
     if (disputed.length > 0) throw conflict(disputed);
 
     const outlines = files.map(({ realm, outline }) => [realm, outline] as const);

@@ -29,7 +29,7 @@ export interface Below {
   isCut: boolean;
 }
 
-/** It follows no link, and enters no other repository. */
+/** Searches for the packages of a monorepo. It follows no symbolic link, and enters no other repository. */
 export function searchBelow(top: string, hasMovedIn: (directory: string) => boolean): Below {
   const [queue, files, symlinks] = [[top], new Map<string, string[]>(), [] as string[]];
   const manifests: string[] = [];

@@ -48,9 +48,9 @@ export interface Survey extends Chosen {
   moving: EnvFile[];
   /** For the layers of these names, values of tracked files that must go on winning over those that move in. */
   copies: Map<string, StoredVariables>;
-  /** Also those that only a file which stays has. */
+  /** The environments that the files are named for, whether those files move in or stay. */
   environments: string[];
-  /** What stays, where that is as it should be. */
+  /** Why files stay, where the user has nothing to do about it. Unlike `notices`, these are said only on a terminal. */
   remarks: string[];
   /** The layers that stay because git tracks them, each with the keys that seem to hold a secret. */
   tracked: Map<string, string[]>;
@@ -72,7 +72,7 @@ export interface SurveyOptions {
   kept?: Map<string, Buffer>;
   /** The package as it has moved in before. */
   known?: Package;
-  /** As the user asks for it. */
+  /** What --files or --variables asks for. */
   way?: Way;
   /** The survey of the monorepo that this is a package of. */
   root?: Survey;

@@ -12,7 +12,7 @@ import type { Package } from "../package";
 
 export interface Chosen {
   way: Way | undefined;
-  /** It had another way until now, or is new. */
+  /** The package changes between files and variables, or gets its first choice between them. */
   isNewWay: boolean;
   loader: Loader;
 }

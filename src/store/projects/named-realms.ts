@@ -34,7 +34,7 @@ export function getMaking(db: Database, realm: string): { id: number; command: s
   return db.query<{ id: number; command: string }, [string]>(select).get(realm);
 }
 
-/** It was, if it is in the project's team, or came together with the project, or the user made it afterwards. */
+/** Whether a realm is the project's: it is in the project's team, came together with it, or the user made it later. */
 function wasMeantFor(db: Database, name: string, realm: string): boolean {
   const inOneTeam = `
     SELECT 1 FROM shared_realms AS base JOIN shared_realms AS layer USING (team) JOIN teams ON name = team

@@ -1,3 +1,7 @@
+/**
+ * Where `envy sync` starts. After the fetch, exchange.ts verifies the branch, plan.ts merges it with the store's values,
+ * reconcile.ts writes what has come in, and exchange.ts pushes what is to go out.
+ */
 import { EnvyError } from "../../base/errors";
 import { getLastChange, now } from "../../store/changes";
 import { listTeams } from "../../vault/listing";
