@@ -1,9 +1,10 @@
 /** A project's layers apart from its path, as plain data for backups and teams. */
 import type { Database } from "bun:sqlite";
-import { join, relative, sep } from "node:path";
+import { join } from "node:path";
 import { BASE, isDevVars, isEnvironment, isLayer } from "../base/env-files";
 import { EnvyError } from "../base/errors";
 import { realmFault } from "../base/names";
+import { pathFrom } from "../base/paths";
 import type { Draft } from "../store/changes";
 import type { Way } from "../store/projects/tables";
 import { getKeys } from "../store/variables";
@@ -56,7 +57,7 @@ export function asFields(all: PartFile[]): Pick<Part, "files" | "devVars"> {
 
 export function layoutOf(checkout: Checkout): Layout {
   const parts = membersOf(checkout).map(({ directory, loader, way, movedIn, layers, links }) => ({
-    path: relative(checkout.top.directory, directory).replaceAll(sep, "/"),
+    path: pathFrom(checkout.top.directory, directory),
     ...(storedId(loader) && { loader: loader.id }),
     ...(way && { way }),
     ...(way === "files" && { movedIn }),

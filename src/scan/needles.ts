@@ -58,7 +58,7 @@ export async function loadNeedles(vault: Vault, named: string[], all: boolean): 
     for (const [row] of selected.winners) {
       const [name, value] = [renderAddress(row), values.get(row.key)];
       if (value === undefined || !(isRealm || referring.has(row.realm)) || !(all || isSecret(row.key, value))) continue;
-      sought.set(name, (sought.get(name) ?? new Set<string>()).add(value));
+      sought.getOrInsert(name, new Set()).add(value);
     }
   }
   for (const message of unresolved) vault.ui.notice(`warning: left out ${message}`);

@@ -64,8 +64,7 @@ export class Scanner {
   }
 
   #add(find: Find): void {
-    const own = this.#waitingParts.get(find.index) ?? [];
-    this.#waitingParts.set(find.index, own);
+    const own = this.#waitingParts.getOrInsert(find.index, []);
     if (find.isPart) own.push(find);
     else while ((own.at(-1)?.start ?? -1) >= find.start) this.#waiting.delete(own.pop() as Find);
     this.#waiting.add(find);

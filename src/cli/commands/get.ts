@@ -1,5 +1,4 @@
-import { EnvyError } from "../../base/errors";
-import { resolvePath, type Selection } from "../../vault/select";
+import { isNoRealm, resolvePath, type Selection } from "../../vault/select";
 import { fetchSelected } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { command } from "../command";
@@ -34,8 +33,7 @@ async function fromEither(vault: Vault, word: string): Promise<string> {
   try {
     return await fromRealm(vault, word);
   } catch (error) {
-    const isNoRealm = error instanceof EnvyError && ["no-such-realm", "bad-realm-name"].includes(error.reason ?? "");
-    if (!isNoRealm) throw error;
+    if (!isNoRealm(error)) throw error;
     const { findProject, keysHere } = await import("../../project/finding/here");
     const hasProject = Boolean(process.env.ENVY_TOKEN || findProject(vault));
     if (word.includes("/") ? !keysHere(vault).includes(word) : !hasProject) throw error;

@@ -1,4 +1,4 @@
-import { EnvyError } from "../../base/errors";
+import { EnvyError, unlessRefused } from "../../base/errors";
 import { adminsOf } from "../../team/format/names";
 import { sharedInLastChange, teamOf } from "../../team/shared-realms";
 import { realmExists } from "../../vault/listing";
@@ -55,12 +55,6 @@ export async function keepFromBase(vault: Vault): Promise<void> {
 export async function whomToAsk(vault: Vault, hint: string | undefined): Promise<string | undefined> {
   const { teamsOfProject } = await import("../../team/project/choose");
   const { projectHere } = await import("../shared/team-names");
-  try {
-    await vault.unlock(true);
-    const [team] = await teamsOfProject(vault, projectHere(vault));
-    return team ? `ask ${adminsOf(team.members)}: ${hint}` : hint;
-  } catch (error) {
-    if (error instanceof EnvyError) return hint;
-    throw error;
-  }
+  const teams = await unlessRefused(() => vault.unlock(true).then(() => teamsOfProject(vault, projectHere(vault))));
+  return teams?.[0] ? `ask ${adminsOf(teams[0].members)}: ${hint}` : hint;
 }

@@ -1,10 +1,10 @@
 /** What a person is told a team's realms are called. In a project, they are its layers, such as `apps/web base`. */
 import { BASE, environmentOf, isLocal } from "../../base/env-files";
-import { renderAddress } from "../../base/names";
 import { listed } from "../../base/text";
 import { environmentSpelled } from "../../project/environments";
 import { directoryIfAny } from "../../project/finding/here";
 import { type LocalProject, localProject } from "../../team/project/outgoing";
+import { renderHeld } from "../../team/sync/holds";
 import type { Vault } from "../../vault/vault";
 
 export interface TeamNames {
@@ -17,7 +17,7 @@ export interface TeamNames {
 /** For stdout, which scripts read. */
 export const REALM_NAMES: TeamNames = {
   layers: (realms) => realms.join(", "),
-  key: ({ realm, key }) => (key === null ? realm : renderAddress({ realm, key })),
+  key: renderHeld,
 };
 
 export function projectHere(vault: Vault): LocalProject | undefined {

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { environmentOf } from "../../base/env-files";
-import { askGit, isInRepository } from "../../exec/git";
+import { gitIgnores } from "../../exec/git";
 import { loaderShownBy, readSigns } from "../loaders/signs";
 import { EXAMPLE } from "../reading/example";
 import { isServedByDefault } from "../serving/files";
@@ -124,9 +124,7 @@ function aboutTurbo(top: Advised, all: Advised[]): Advice[] {
 /** One line in the top's .gitignore serves every package that has none of its own. */
 function aboutIgnoredExamples(all: Advised[]): Advice[] {
   const isIgnored = ({ directory }: Advised): boolean =>
-    existsSync(join(directory, EXAMPLE)) &&
-    isInRepository(directory) &&
-    askGit(directory, ["check-ignore", "-q", "--", EXAMPLE])?.status === 0;
+    existsSync(join(directory, EXAMPLE)) && gitIgnores(directory, EXAMPLE) === true;
   const ignoreFile = ({ directory }: Advised): string => join(directory, ".gitignore");
   const paths = all
     .filter((part) => !part.inherits && isIgnored(part))

@@ -58,8 +58,7 @@ export function effectsOf(vault: Vault, directory: string | undefined, addresses
       .filter((other) => other !== place?.home && !isGone(other))
       .map((other) => describeProject(db, other));
     const keys = new Map<string, Set<string>>();
-    const keysOf = (realm: string): Set<string> =>
-      keys.get(realm) ?? (keys.set(realm, new Set(getKeys(db, realm))).get(realm) as Set<string>);
+    const keysOf = (realm: string): Set<string> => keys.getOrInsertComputed(realm, () => new Set(getKeys(db, realm)));
     const own = here?.layers;
     const effects = addresses.map(({ realm, key }): Effect => {
       return { realm, key, layer: own?.get(realm), seenBy: [], team: teamOfRealm(db, realm), above: [], below: [] };

@@ -21,7 +21,7 @@ export interface Claiming {
 export function usersOfRealms(db: Database): Map<string, Set<string>> {
   const users = new Map<string, Set<string>>();
   for (const { directory, realms } of getLinks(db)) {
-    for (const realm of realms) users.set(realm, (users.get(realm) ?? new Set<string>()).add(directory));
+    for (const realm of realms) users.getOrInsert(realm, new Set()).add(directory);
   }
   return users;
 }

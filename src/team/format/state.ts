@@ -1,6 +1,6 @@
 /** The encrypted part of an entry: all that a team has. docs/team-format.md describes it. */
 
-import { EnvyError } from "../../base/errors";
+import { EnvyError, ifPossible } from "../../base/errors";
 import { type Address, keyFault, realmFault, valueFault } from "../../base/names";
 import {
   isAnything,
@@ -117,15 +117,6 @@ function expect(condition: unknown, fault = "is malformed"): asserts condition {
   if (!condition) throw new EnvyError("DAMAGED", `its state ${fault}`);
 }
 
-/** What `parse` returns. Its own error is dropped, since that may quote the input. */
-function parsed<T>(parse: () => T): T {
-  try {
-    return parse();
-  } catch {
-    expect(false);
-  }
-}
-
 const isName = where(isText, (name) => MEMBER_NAME.test(name));
 const isTime = where(isWhole, (time) => stateTime(time) === time);
 
@@ -154,7 +145,7 @@ const isState = objectWith({
 function parseShared(item: Shaped<typeof isShared>, version: number): SharedValue {
   const { value, references, modified, by, replace: mark, spelling, ...unknown } = item;
   if (version === 1) return { value, modified, by, mark };
-  expect(references === undefined || (references === true && parsed(() => piecesOf({ references: value }))));
+  expect(references === undefined || (references === true && ifPossible(() => piecesOf({ references: value }))));
   const stored = references ? { references: value } : value;
   return { value: stored, modified, by, mark, spelling: parseSpelling(spelling, stored), unknown };
 }
@@ -179,5 +170,8 @@ export function parseState(bytes: Uint8Array, header: Header): State {
   }
   if (version === 1) return state;
   expect(isTime(time));
-  return { ...state, time, project: project === undefined ? undefined : parsed(() => parseProject(project)), unknown };
+  // The parser's own error is dropped, since it may quote the input.
+  const parsed = project === undefined ? undefined : ifPossible(() => parseProject(project));
+  expect(parsed || project === undefined);
+  return { ...state, time, project: parsed, unknown };
 }

@@ -1,6 +1,7 @@
 /** Running the system's git on a repository of envy's own, with the user's settings and credentials. */
 import { EnvyError, systemCode, systemReason } from "../../base/errors";
 import { isTerminal } from "../../base/system";
+import { singleQuoted } from "../../base/text";
 import { timeoutOf } from "../../base/timeout";
 import { childEnvironment } from "../../exec/environment";
 import { gitProgram, TRUST_IN_WORKSPACE } from "../../exec/git";
@@ -68,9 +69,8 @@ function inherited(isForMirror: boolean): Record<string, string> {
 
 /** As `git -c` hands settings on. Before git 2.31 only the first form is read, in which a key cannot have a `=`. */
 function quoted([key, value]: Setting): string {
-  const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
-  if (key.includes("=")) return `${quote(key)}=${quote(value ?? "true")}`;
-  return quote(value === undefined ? key : `${key}=${value}`);
+  if (key.includes("=")) return `${singleQuoted(key)}=${singleQuoted(value ?? "true")}`;
+  return singleQuoted(value === undefined ? key : `${key}=${value}`);
 }
 
 /** Settings go here and not into the arguments, because they may hold credentials. */

@@ -1,6 +1,6 @@
 /** Where a team's repository is. An invite may come from anyone, so only plain addresses are taken. */
 import { resolve } from "node:path";
-import { EnvyError } from "../../base/errors";
+import { EnvyError, ifPossible } from "../../base/errors";
 import { repositoryOf } from "../../base/repository";
 import { percentDecoded } from "../../base/text";
 
@@ -59,11 +59,7 @@ export function parseRemote(text: string): Remote {
 export function otherUrlsAmong(urls: string[], remote: Remote): Remote[] {
   const wanted = remote.url.startsWith("file:") ? undefined : repositoryOf(remote.url);
   return urls.flatMap((url) => {
-    try {
-      const other = parseRemote(url);
-      return wanted && repositoryOf(other.url) === wanted && !Bun.deepEquals(other, remote) ? [other] : [];
-    } catch {
-      return [];
-    }
+    const other = ifPossible(() => parseRemote(url));
+    return wanted && other && repositoryOf(other.url) === wanted && !Bun.deepEquals(other, remote) ? [other] : [];
   });
 }

@@ -1,7 +1,9 @@
 /** Recognizing a clone of a team's project, and linking it when a person joins there. */
 import type { Database } from "bun:sqlite";
 import { existsSync, realpathSync } from "node:fs";
-import { basename, join, relative, sep } from "node:path";
+import { basename, join } from "node:path";
+import { ifPossible } from "../../base/errors";
+import { pathFrom } from "../../base/paths";
 import { repositoryOf } from "../../base/repository";
 import { isRepository } from "../../exec/git";
 import { packagesNamed, withoutDirectory } from "../../project/checkouts";
@@ -23,13 +25,8 @@ import { acceptedProject } from "./supply";
 function whereabouts(directory: string): { top?: string; origin?: string; path?: string } {
   const top = upwardsFrom(directory).find(isRepository);
   if (!top) return {};
-  const path = relative(top, directory).replaceAll(sep, "/") || undefined;
-  try {
-    const { url } = parseRemote(originOf(top) ?? "");
-    return { top, path, origin: repositoryOf(url) ?? url };
-  } catch {
-    return { top, path };
-  }
+  const url = ifPossible(() => parseRemote(originOf(top) ?? ""))?.url;
+  return { top, path: pathFrom(top, directory) || undefined, origin: url && (repositoryOf(url) ?? url) };
 }
 
 /** The state with the project in `directory`, if its format can carry one and its realms are that project's. */

@@ -40,7 +40,7 @@ export function localProject(db: Database, start: string): LocalProject | undefi
       if (team !== undefined) teams.set(realm, team);
       if (word === undefined || isLocal(file)) continue;
       const environment = environmentSpelled(pkg, word);
-      (ownLayers.get(environment) ?? ownLayers.set(environment, []).get(environment))?.push(realm);
+      ownLayers.getOrInsert(environment, []).push(realm);
     }
   }
   return { name: top.name, directory: top.directory, parts, ownLayers, teams };

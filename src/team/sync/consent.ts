@@ -61,7 +61,7 @@ function judgesOf(incoming: IncomingValues): Map<string, Judge[]> {
   const add = (link: string[], realms: string[]): void => {
     const hasReaders = readersIn(theirs, link).length + readersIn(mine, link).length > 0;
     const judge = hasReaders ? [judgeOf(incoming, link)] : [];
-    for (const realm of realms) (judges.get(realm) ?? judges.set(realm, []).get(realm))?.push(...judge);
+    for (const realm of realms) judges.getOrInsert(realm, []).push(...judge);
   };
   for (const link of new Map(links.map((link) => [link.join(), link])).values()) add(link, link);
   const unlinked = [...theirs.keys()].filter((realm) => !judges.has(realm));
