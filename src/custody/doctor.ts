@@ -6,6 +6,7 @@ import { type Finding, finding } from "../base/finding";
 import { renderAddress } from "../base/names";
 import { count, shellWord } from "../base/text";
 import { mapInBatches } from "../base/ui";
+import type { VariableRow } from "../base/value";
 import type { DataKey } from "../keys/seal";
 import { filesOpening } from "../keys/unlock";
 import { getAllEarlier } from "../store/history";
@@ -13,7 +14,7 @@ import { integrityFaults, reindex, reindexWouldMend, unlistedRealms } from "../s
 import { getSealedItems, type Label } from "../store/sealed";
 import type { SlotRow } from "../store/slots";
 import { brokenLinkTo } from "../store/store";
-import { getAllVariables, type VariableRow } from "../store/variables";
+import { getAllVariables } from "../store/variables";
 import type { Vault } from "../vault/vault";
 import { permissionFaults } from "./doctor-permissions";
 import { checkSlots } from "./doctor-slots";

@@ -2,10 +2,11 @@
 import type { Database } from "bun:sqlite";
 import { renderAddress } from "../base/names";
 import { mapInBatches } from "../base/ui";
+import type { VariableRow } from "../base/value";
 import { type DataKey, damagedValue } from "../keys/seal";
 import { eraseEarlier, getAllEarlier, resealEarlier } from "../store/history";
 import { deleteSealedItem, getSealedItems, updateSealedItem } from "../store/sealed";
-import { getAllVariables, putVariable, type VariableRow } from "../store/variables";
+import { getAllVariables, putVariable } from "../store/variables";
 import type { Vault } from "../vault/vault";
 
 /**

@@ -2,7 +2,7 @@
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 import { randomHex, shellWord } from "../base/text";
-import { hasReferences, textOf, type Value } from "../base/value";
+import { hasReferences, textOf, type Value, type VariableRow } from "../base/value";
 
 const KEY_BYTES = 32;
 const NONCE_BYTES = 12;
@@ -17,16 +17,6 @@ type Bytes = Uint8Array<ArrayBuffer>;
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-
-export interface SealedValue extends Address {
-  modified: number;
-  size: number;
-  hash: string;
-  sealed: Uint8Array;
-  spelling?: Uint8Array | null;
-  /** Known only of a value that has just been sealed. */
-  hasReferences?: boolean;
-}
 
 async function derive(secret: Uint8Array, info: string, algorithm: typeof AES | typeof HMAC): Promise<CryptoKey> {
   const base = await crypto.subtle.importKey("raw", secret as Bytes, "HKDF", false, ["deriveKey"]);
@@ -53,7 +43,7 @@ export async function warmUp(): Promise<void> {
   await unseal(await derive(new Uint8Array(KEY_BYTES), "", AES), "", new Uint8Array(KEY_BYTES));
 }
 
-function valueContext({ realm, key, modified, size, hash }: Omit<SealedValue, "sealed">): string {
+function valueContext({ realm, key, modified, size, hash }: Omit<VariableRow, "sealed">): string {
   return `value\n${realm}\n${key}\n${modified}\n${size}\n${hash}`;
 }
 
@@ -113,7 +103,7 @@ export class DataKey {
     return new Uint8Array(await crypto.subtle.sign("HMAC", await this.#mac, plain)).toHex();
   }
 
-  async sealValue({ realm, key }: Address, value: Value, modified: number, written?: string): Promise<SealedValue> {
+  async sealValue({ realm, key }: Address, value: Value, modified: number, written?: string): Promise<VariableRow> {
     const plain = encodeValue(value);
     const hash = await this.hash(plain);
     const metadata = { realm, key, modified, size: Buffer.byteLength(textOf(value)), hash };
@@ -123,12 +113,12 @@ export class DataKey {
   }
 
   /** Resolves to undefined for a row that was damaged, edited or moved. */
-  unsealValue(row: SealedValue): Promise<Value | undefined> {
+  unsealValue(row: VariableRow): Promise<Value | undefined> {
     return unseal(this.#cipher, valueContext(row), row.sealed).then((plain) => plain && decodeValue(plain));
   }
 
   /** A spelling opens only beside the value that it was sealed with. Resolves to undefined otherwise, or without one. */
-  async unsealSpelling(row: SealedValue): Promise<string | undefined> {
+  async unsealSpelling(row: VariableRow): Promise<string | undefined> {
     return row.spelling ? (await this.unsealItem("spelling", valueContext(row), row.spelling))?.toString() : undefined;
   }
 

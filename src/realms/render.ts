@@ -1,8 +1,9 @@
 import type { Database } from "bun:sqlite";
 import { EnvyError } from "../base/errors";
 import { MAX_NAME_BYTES } from "../base/names";
+import type { VariableRow } from "../base/value";
 import type { Placeholder } from "../formats/template";
-import { getVariable, type VariableRow } from "../store/variables";
+import { getVariable } from "../store/variables";
 import { findPath } from "../vault/select";
 import { fetchRows } from "../vault/values";
 import type { Vault } from "../vault/vault";

@@ -4,6 +4,7 @@ import { COMMENTS, type Edit, HISTORY_DAYS, WHOLE_REALM } from "../base/change";
 import { EnvyError } from "../base/errors";
 import { type Address, renderAddress } from "../base/names";
 import { listed } from "../base/text";
+import type { VariableRow } from "../base/value";
 import { applyDraft, type Draft, getLastChange, type NewComments } from "../store/changes";
 import { getComments, hasComments } from "../store/comments";
 import {
@@ -18,7 +19,7 @@ import {
 import { getLinksBefore, getLinksRenamed, getRealmsLinkedBy, type Link } from "../store/links";
 import { getRecordsBefore } from "../store/projects/changes";
 import { getPackagesRenamed } from "../store/projects/following";
-import { getKeys, getVariable, type VariableRow } from "../store/variables";
+import { getKeys, getVariable } from "../store/variables";
 import type { Vault } from "../vault/vault";
 import { FOREVER_COMMAND, renderEdit, variableEdits } from "./history";
 

@@ -2,6 +2,7 @@
 import type { Database } from "bun:sqlite";
 import { type Action, COMMENTS, type Edit, HISTORY_DAYS, WHOLE_REALM } from "../base/change";
 import type { Address } from "../base/names";
+import type { VariableRow } from "../base/value";
 import { hasComments, replaceComments } from "./comments";
 import { type Link, putLink } from "./links";
 import { type ProjectRecords, putRecords, recordNewLayers } from "./projects/changes";
@@ -14,7 +15,6 @@ import {
   putRealm,
   putVariable,
   sealedColumns,
-  type VariableRow,
 } from "./variables";
 
 export const HISTORY_SECONDS: number = HISTORY_DAYS * 24 * 60 * 60;

@@ -2,13 +2,14 @@
 import type { Database } from "bun:sqlite";
 import type { Edit } from "../base/change";
 import type { Address } from "../base/names";
+import type { VariableRow } from "../base/value";
 import { type ChangeCommand, erasingEarlier } from "./changes";
 import { eraseComments } from "./comments";
 import { queryOfFormat } from "./format";
 import { eraseLinkRecords } from "./links";
 import { eraseRecordsBefore } from "./projects/changes";
 import { eraseLayers } from "./projects/following";
-import { sealedColumns, type VariableRow } from "./variables";
+import { sealedColumns } from "./variables";
 
 export interface ChangeRow {
   id: number;

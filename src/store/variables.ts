@@ -1,22 +1,8 @@
 import type { Database } from "bun:sqlite";
 import type { Address } from "../base/names";
+import type { Metadata, VariableRow } from "../base/value";
 import { confirmAbsent, confirmComplete, damagedIndex } from "./crosscheck";
 import { getFormat, upgrade } from "./format";
-
-export interface Metadata extends Address {
-  /** Unix seconds. */
-  modified: number;
-  size: number;
-  hash: string;
-}
-
-export interface VariableRow extends Metadata {
-  sealed: Uint8Array;
-  /** How the value was written in its file, sealed. */
-  spelling?: Uint8Array | null;
-  /** Known only of a value that has just been sealed. */
-  hasReferences?: boolean;
-}
 
 const METADATA = "realm, key, modified, size, hash";
 

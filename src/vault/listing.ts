@@ -1,15 +1,7 @@
 import type { Database } from "bun:sqlite";
+import type { Metadata, VariableRow } from "../base/value";
 import { getTeamNames } from "../store/teams";
-import {
-  getKeys,
-  getMetadata,
-  getRealms,
-  getVariable,
-  getVariables,
-  hasRealm,
-  type Metadata,
-  type VariableRow,
-} from "../store/variables";
+import { getKeys, getMetadata, getRealms, getVariable, getVariables, hasRealm } from "../store/variables";
 import { realmOf, requireRealm, type Selection } from "./select";
 import { fetchRows } from "./values";
 import type { Vault } from "./vault";

@@ -4,15 +4,8 @@ import { EnvyError } from "../base/errors";
 import { type Address, checkKey, checkRealm, keyFault, realmFault } from "../base/names";
 import { suggest } from "../base/suggest";
 import { listed } from "../base/text";
-import {
-  getKeys,
-  getRealms,
-  getVariable,
-  getVariables,
-  hasRealm,
-  hasVariable,
-  type VariableRow,
-} from "../store/variables";
+import type { VariableRow } from "../base/value";
+import { getKeys, getRealms, getVariable, getVariables, hasRealm, hasVariable } from "../store/variables";
 
 /** A realm, or one key of it. */
 export interface Selection {

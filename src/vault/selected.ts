@@ -1,9 +1,8 @@
 /** Opening layers of rows, together with whatever their references read. */
 import type { Database } from "bun:sqlite";
 import type { Variables } from "../base/names";
-import { hasReferences, type StoredVariables, type Value } from "../base/value";
+import { hasReferences, type StoredVariables, type Value, type VariableRow } from "../base/value";
 import type { Resolver, UnresolvedError } from "../formats/references/resolve";
-import type { VariableRow } from "../store/variables";
 import type { Vault } from "./vault";
 
 /** Loaded on first use, since most runs have no references. */

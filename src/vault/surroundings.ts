@@ -4,8 +4,9 @@
  */
 import type { Database } from "bun:sqlite";
 import { DEFAULT_ENVIRONMENT } from "../base/names";
+import type { VariableRow } from "../base/value";
 import { getLinks } from "../store/links";
-import { getVariables, type VariableRow } from "../store/variables";
+import { getVariables } from "../store/variables";
 import type { Vault } from "./vault";
 
 const LOCAL = ":local";

@@ -5,11 +5,11 @@ import { EnvyError, within } from "../base/errors";
 import { type Address, checkKey, checkRealm, renderAddress, valueFault } from "../base/names";
 import { listed } from "../base/text";
 import { mapInBatches } from "../base/ui";
-import { textOf, type Value } from "../base/value";
+import { textOf, type Value, type VariableRow } from "../base/value";
 import { piecesOf } from "../formats/references/syntax";
 import type { DataKey } from "../keys/seal";
 import { applyDraft, type ChangeCommand, type Draft, now } from "../store/changes";
-import { getKeys, getVariable, type VariableRow } from "../store/variables";
+import { getKeys, getVariable } from "../store/variables";
 import type { Selection } from "./select";
 import type { Vault } from "./vault";
 

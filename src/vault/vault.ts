@@ -2,7 +2,7 @@ import type { Database } from "bun:sqlite";
 import { join, resolve } from "node:path";
 import { EnvyError } from "../base/errors";
 import { mapInBatches, NO_UI, type Ui } from "../base/ui";
-import type { Value } from "../base/value";
+import type { Value, VariableRow } from "../base/value";
 import type { Access } from "../keys/access";
 import { DataKey, damagedValue } from "../keys/seal";
 import { LockedError, unlock } from "../keys/unlock";
@@ -10,7 +10,6 @@ import { getFormat } from "../store/format";
 import type { Link } from "../store/links";
 import { clearMissed, getKeyId, getMissedSlots, getSlots, type SlotRow } from "../store/slots";
 import { damagedStore, type Plan, STORE_FILE, Store, setAsideHint } from "../store/store";
-import type { VariableRow } from "../store/variables";
 
 /** The name of the data key, and the slots that hold it. */
 interface KeyRows {

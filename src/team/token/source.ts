@@ -3,13 +3,12 @@
 import { EnvyError, within } from "../../base/errors";
 import { listed, mention } from "../../base/text";
 import type { Ui } from "../../base/ui";
-import type { StoredVariables } from "../../base/value";
+import type { StoredVariables, VariableRow } from "../../base/value";
 import type { Description } from "../../project/layers";
 import { chooseEnvironment } from "../../project/reading/choice";
 import type { Asked } from "../../project/reading/variables";
 import type { Servable } from "../../project/serving/way";
 import type { Source } from "../../realms/launch";
-import type { VariableRow } from "../../store/variables";
 import { type Caller, Selected } from "../../vault/selected";
 import { callerVariable } from "../../vault/values";
 import { parseInvites } from "../format/invites";
