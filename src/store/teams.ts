@@ -65,10 +65,10 @@ export function wasReplaced(db: Database, realm: string, merged: number, adopted
   return select.get(realm, merged, adopted, WHOLE_REALM, COMMENTS) !== null;
 }
 
-/** The shared realms that the latest change touched, each with its team. */
-export function getSharedInLastChange(db: Database): [realm: string, team: string][] {
+/** The teams whose realms the latest change touched. */
+export function getTeamsInLastChange(db: Database): string[] {
   const select = `
-    SELECT DISTINCT realm, team FROM edits JOIN shared_realms USING (realm) JOIN teams ON name = team
+    SELECT DISTINCT team FROM edits JOIN shared_realms USING (realm) JOIN teams ON name = team
     WHERE change = (SELECT max(id) FROM changes) AND key != ?`;
-  return query(db, select).values(COMMENTS) as [string, string][];
+  return query(db, select).values(COMMENTS).flat() as string[];
 }

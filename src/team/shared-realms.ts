@@ -1,15 +1,15 @@
 /** Which team a realm is in. This needs no key. */
 import { findPlace } from "../project/finding/place";
-import { getSharedInLastChange, teamOfRealm } from "../store/teams";
+import { getTeamsInLastChange, teamOfRealm } from "../store/teams";
 import type { Vault } from "../vault/vault";
 
 export function teamOf(vault: Vault, realm: string): string | undefined {
   return vault.read((db) => teamOfRealm(db, realm));
 }
 
-/** The shared realms that the latest change touched, each with its team. */
-export function sharedInLastChange(vault: Vault): [realm: string, team: string][] {
-  return vault.read(getSharedInLastChange);
+/** The teams whose realms the latest change touched. */
+export function teamsInLastChange(vault: Vault): string[] {
+  return vault.read(getTeamsInLastChange);
 }
 
 /** The teams that have a realm of the project around `directory`, in any environment. */

@@ -66,7 +66,8 @@ export async function proposeSharing(vault: Vault, team: Team, state: State, rea
 /** Whether the team's links have changed since the last sync. An environment that was kept from it since is no change. */
 function isBehind(team: Team, { project }: State): boolean {
   const latest = acceptedProject(team, project, team.base.keys());
-  return team.project !== undefined && !Bun.deepEquals(latest, withKept(team.project, latest?.kept ?? []));
+  const known = team.project && acceptedProject(team, withKept(team.project, latest?.kept ?? []), team.base.keys());
+  return known !== undefined && !Bun.deepEquals(latest, known);
 }
 
 /** The links of the project in `directory` go too, if they are the team's and its format carries them. Resolves to whether anything was sent. */

@@ -99,6 +99,13 @@ test("an export names what is personal or inherited, and its hint ends that", as
   expect(await said(m, "export -e test")).toBe("");
 });
 
+test("a link that brings the base back counts, with a warning", async () => {
+  using m = await shop();
+  await succeeds(m, ALONE);
+  expect(await said(m, "link -e production shop,shop:production")).toContain("inherits again");
+  expect(JSON.parse(await m.ok("status -e production --json")).standalone).toBe(false);
+});
+
 test("development, an unknown environment and a directory that was linked by hand are refused", async () => {
   using m = await shop();
   expect(await m.fails("link -e development --standalone")).toContain("development cannot stand alone");

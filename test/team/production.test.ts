@@ -125,7 +125,8 @@ test("share -e changes nothing if the branch is taken, and staging can stand alo
   expect(JSON.parse(await does(mate, "envy status -e production --json")).standalone).toBe(false);
 
   await does(shop.admin, "envy link -e staging --standalone; envy sync; envy team share");
-  await does(mate, "envy sync; envy set --local MINE=1; envy set NEW=1");
+  expect((await tries(mate, "envy sync")).stderr).toContain("staging now stands alone");
+  await does(mate, "envy set --local MINE=1; envy set NEW=1");
   expect(JSON.parse(await does(mate, "envy export -e staging"))).toEqual({ BASE: "1", WHO: "staging" });
 });
 
@@ -189,4 +190,34 @@ test("a layer that has left the team says so in status", async () => {
   }
   await does(shop.admin, "envy team share shop:test");
   expect(await does(mate, "envy sync; envy status")).not.toContain("No longer");
+});
+
+test("an environment that the whole team has can be given to fewer people", async () => {
+  using shop = await Shop.start(undefined, { files: { ...FILES, ".env.staging": "WHO=staging\n" } });
+  const slip = await tries(shop.admin, "envy team share production");
+  expect(slip.stderr).toContain("run `envy team share -e production`");
+  await does(shop.admin, "envy team unshare -e staging; envy team share -e staging");
+  // A new package's staging layer is not for the base's team.
+  shop.admin.write("shop/web/.env.staging", "WEB=staging\n");
+  await does(shop.admin, "envy -C web init; envy team share");
+  const mate = await shop.joined("mate");
+  expect(await does(mate, "envy list")).not.toContain("staging");
+  expect((await tries(mate, "envy get -e staging WHO")).stderr).toContain("you have no access");
+});
+
+test("upgrade -e copies nothing while a change is held", async () => {
+  using shop = await Shop.start("envy team create; envy team create -e production");
+  await does(await shop.joined("mate"), "envy set BASE=theirs; envy sync");
+  const { stderr } = await tries(shop.admin, "envy set BASE=mine; envy team upgrade -e production");
+  expect(stderr).toContain("has changes that are held here");
+  expect(JSON.parse(await does(shop.admin, "envy status -e production --json")).standalone).toBe(false);
+});
+
+test("revoke says that it cannot reach an environment that was kept from this store", async () => {
+  using shop = await Shop.start(SHARED);
+  const second = await shop.joined("second --role admin");
+  await shop.joined("--all mate");
+  expect((await tries(second, "envy team revoke mate")).stderr).toContain(
+    "you have no access to production; if mate has",
+  );
 });

@@ -2,7 +2,9 @@
 import { Database } from "bun:sqlite";
 import { expect } from "bun:test";
 import { readFileSync } from "node:fs";
-import { Crew, status, test } from "./support";
+import { formatInvite, parseInvite } from "../../src/team/format/invites";
+import { does, Shop, tries } from "./shop";
+import { Crew, hinted, status, test } from "./support";
 
 test("a realm is not shared under a name that the team has already", async () => {
   using crew = await Crew.start();
@@ -56,4 +58,46 @@ test("an invite to another team of the same name changes nothing", async () => {
     "another team named",
   );
   expect(await crew.admin.realm("app")).toEqual({ A: "ours" });
+});
+
+test("a store that is behind does not send its links over newer ones", async () => {
+  using shop = await Shop.start();
+  const mate = await shop.joined("mate");
+  await does(shop.admin, "envy link -e test shop:test,shop; envy team share");
+  const { stderr } = await tries(mate, "envy set -e qa A=1; envy team share");
+  expect(stderr).toContain("the team's links have changed since the last sync");
+  await does(mate, `envy ${hinted(stderr)}; envy team share`);
+  expect(await does(shop.admin, "envy sync >&2; envy get -e test WHO; envy get -e qa A")).toBe("base\n1");
+});
+
+test("a realm is in one team only, and a store in a team only once", async () => {
+  using crew = await Crew.start();
+  const m = crew.admin;
+  expect(await m.fails(`team create other ${crew.url} app`)).toContain("is in team shop, and can be in only one");
+  await m.ok("add own A=1");
+  expect(await m.fails(`team create shop ${crew.url} own`)).toContain("is in a team shop already");
+  const { invite } = await parseInvite(await crew.invite(m, "first", "admin"));
+  expect(await m.fails(`team join ${formatInvite({ ...invite, name: "alias" })}`)).toContain("in that team already");
+});
+
+test("the last admin cannot leave or be removed", async () => {
+  using crew = await Crew.start();
+  await crew.member("mate");
+  expect(await crew.admin.fails("team leave shop")).toContain("is its last admin");
+  expect(await crew.admin.fails("team revoke shop first")).toContain("would have no admin");
+});
+
+test("a join does not follow a symbolic link out of the clone", async () => {
+  using shop = await Shop.start();
+  const [m, keys] = [await shop.clone(), await shop.keys("writer", "writer")];
+  shop.commit(await shop.forge(keys, ({ project }) => Object.assign(project, { path: "link" })));
+  const invite = await does(shop.admin, `envy team invite mate ${m.id}`);
+  expect(await does(m, `mkdir ../other; ln -s ../other link; envy team join ${invite} >&2; envy link --all`)).toBe("");
+});
+
+test("two tokens for one team are refused", async () => {
+  using shop = await Shop.start();
+  const [job, other] = [await shop.job("ci"), await shop.job("other")];
+  const env = { ENVY_TOKEN: `${job.env.ENVY_TOKEN},${other.env.ENVY_TOKEN}` };
+  expect((await tries(job, "envy run true", { env })).stderr).toContain("there are two tokens for team shop");
 });

@@ -98,7 +98,7 @@ test("CI joins with a token on an empty machine, and runs a command", async () =
   expect((await status(ci)).members).toMatchObject([{ name: "first" }, { name: "ci", role: "reader", self: true }]);
   expect(await crew.admin.fails("team join -", { stdin: token })).toContain("a member of team shop itself");
   const t = new Terminal(ci, [ENVY, "add", "app", "X=1"]);
-  await t.sees("app is shared with team shop");
+  await t.sees("sends this to team shop");
   expect((await crew.admin.sh("envy team token shop lost >/dev/null")).stderr).toContain("thrown away");
 });
 

@@ -4,6 +4,7 @@ import { directoryNamed, forgetProject, link, listLinks, unlink } from "../../pr
 import { makeStandalone } from "../../project/changing/standalone";
 import { checkEnvironment, currentDirectory, MAKE_A_LINK } from "../../project/finding/place";
 import { describeProject, phraseOf } from "../../project/layers";
+import { inheritanceOf } from "../../project/reading/inheritance";
 import { reachedEnvironment } from "../../project/spellings";
 import type { Vault } from "../../vault/vault";
 import { command, UsageError } from "../command";
@@ -70,6 +71,9 @@ export default command({
     } else if (realms !== undefined) {
       const { earlier, takenOut, before } = await link(vault, here(), environment, realms);
       showDone(`linked ${here()} to ${realms} for ${environment}`);
+      if (inheritanceOf(vault, here(), environment).isOverruled) {
+        showNotice(`warning: ${environment} stands alone, but with this link it inherits again here`);
+      }
       if (takenOut.length > 0) {
         showNotice(
           `${environment} no longer has ${listed(takenOut.map(phraseOf))}: a link is the whole list of realms`,

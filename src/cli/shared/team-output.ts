@@ -81,6 +81,8 @@ export function showReport(vault: Vault, report: Report, options: { d?: boolean;
   const { team, unsent, held, risky, overtaken, marked, dangling } = report;
   showTable(linesOfReport(report, options));
   if (unsent.length > 0) showDone(`${team}: not sent: ${renderEdits(unsent, names)}`);
+  for (const name of report.nowAlone)
+    showNotice(`${name} now stands alone, so it no longer has the base or your local layer`);
   for (const [danger, taken] of Map.groupBy(risky, ({ danger }) => danger)) {
     showNotice(`warning: took ${listed(taken.map(names.key))}, which can ${DANGERS[danger]}`);
   }

@@ -1,7 +1,8 @@
 /** What a sync ends with: which teams were up to date, and what the project's teams have not been sent. */
-import { EnvyError } from "../../base/errors";
+import { unlessRefused } from "../../base/errors";
 import { isTerminal } from "../../base/system";
 import { listed } from "../../base/text";
+import { teamFor } from "../../team/project/choose";
 import type { Report } from "../../team/sync/report";
 import type { Vault } from "../../vault/vault";
 import { isDue } from "../hints/reminder";
@@ -37,22 +38,19 @@ async function keepNew(vault: Vault, synced: string[]): Promise<boolean> {
   const project = projectHere(vault);
   const team = project?.teams.get(project.name);
   if (!project || team === undefined || !synced.includes(team)) return false;
-  try {
-    const kept = await (await import("../../team/own-team")).keepNewEnvironments(vault, project);
-    for (const environment of kept) {
-      showNotice(
-        `team ${team} does not have the values of ${environment}, so it no longer gives the base under that name`,
-      );
-      if (!project.ownLayers.get(environment)?.some((realm) => project.teams.has(realm))) {
-        showHint(`${shareCommand(environment)} shares it with only those whom you invite to it`);
-      }
-    }
-    return kept.length > 0;
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-    showNotice(`warning: ${error.message}`);
-    return false;
+  const { keepNewEnvironments } = await import("../../team/own-team");
+  const kept = await unlessRefused(
+    () => keepNewEnvironments(vault, project),
+    ({ message }) => showNotice(`warning: ${message}`),
+  );
+  for (const environment of kept ?? []) {
+    showNotice(
+      `team ${team} does not have the values of ${environment}, so it no longer gives the base under that name`,
+    );
+    if (teamFor(project, environment)) continue;
+    showHint(`${shareCommand(environment)} shares it with only those whom you invite to it`);
   }
+  return Boolean(kept?.length);
 }
 
 export async function showSummary(vault: Vault, reports: Report[], maySend: boolean): Promise<void> {

@@ -1,5 +1,5 @@
 /** Naming what a project's teams have not been sent, each with the command that sends it. */
-import { EnvyError } from "../../base/errors";
+import { unlessRefused } from "../../base/errors";
 import { listed } from "../../base/text";
 import { teamsOfProject } from "../../team/project/choose";
 import type { LocalProject } from "../../team/project/outgoing";
@@ -45,12 +45,8 @@ function unsharedOf(vault: Vault, project: LocalProject, teams: Team[]): Project
 /** Nothing outside a project that has a team. A team that cannot be read is for `sync` and `doctor` to report. */
 export async function unsharedHere(vault: Vault): Promise<ProjectUnshared> {
   const project = projectHere(vault);
-  try {
-    if (project?.teams.size) return unsharedOf(vault, project, await teamsOfProject(vault, project));
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-  }
-  return { teams: [], withoutTeam: [] };
+  const teams = await unlessRefused(() => teamsOfProject(vault, project));
+  return project && teams?.length ? unsharedOf(vault, project, teams) : { teams: [], withoutTeam: [] };
 }
 
 /** A sentence for each team that lacks a layer or a package. */

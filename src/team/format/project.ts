@@ -43,14 +43,10 @@ export function linksIn(project: SharedProject | undefined): string[][] {
   return project?.parts.flatMap(({ links }) => links.map(({ realms }) => realms)) ?? [];
 }
 
-/** The environments that the project has a layer for, each by its usual spelling. */
-export function environmentsWithLayers({ parts }: SharedProject): Set<string> {
-  return new Set(
-    parts
-      .flatMap(filesOfPart)
-      .flatMap(({ file }) => environmentOf(file) ?? [])
-      .map(meaningOf),
-  );
+/** The environments that the team has a layer for, each by its usual spelling. A project may still list one that has left. */
+export function environmentsWithLayers({ parts }: SharedProject, realms: Pick<Set<string>, "has">): Set<string> {
+  const files = parts.flatMap(filesOfPart).filter(({ realm }) => realms.has(realm));
+  return new Set(files.flatMap(({ file }) => environmentOf(file) ?? []).map(meaningOf));
 }
 
 /** The environments that were kept from a team. Version 0.3.0 did not list them, but it left production without a link. */

@@ -20,7 +20,7 @@ function recordsAfter(
 ): EnvironmentRecord[] {
   const { team, project } = arriving;
   const { standalone = [] } = project;
-  const own = environmentsWithLayers(project);
+  const own = environmentsWithLayers(project, arriving.realms);
   const kept = isAlone ? STANDARD_ENVIRONMENTS.filter((name) => !own.has(name)) : (project.kept ?? []);
   return [...new Set([...stored.map(({ name }) => name), ...standalone, ...kept])].map((name) => {
     const earlier = stored.find((record) => record.name === name);

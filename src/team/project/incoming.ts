@@ -49,7 +49,7 @@ export function confined(project: SharedProject | undefined, realms: ReadonlySet
   });
   if (parts[0]?.path !== "") return undefined;
   // Only the team that has an environment can say that it stands alone.
-  const own = environmentsWithLayers({ name, parts });
+  const own = environmentsWithLayers({ name, parts }, realms);
   const alone = project.standalone?.filter((one) => own.has(meaningOf(one)));
   return { name, parts, environment, kept, standalone: alone?.length ? alone : undefined, origin, path };
 }
@@ -86,7 +86,7 @@ export function planClone(db: Database, directory: string, arriving: Arriving): 
   const hasBase = project.environment === undefined;
   // An environment that stands alone needs no base, so its team can link a clone by itself.
   const isAlone = !hasBase && project.standalone !== undefined && !hasRealm(db, project.name);
-  const withLayers = environmentsWithLayers(project);
+  const withLayers = environmentsWithLayers(project, realms);
   const earlierAt = new Map(followed?.map((part) => [part.path, part]));
   const waiting = withoutDirectory(db, project.name);
   const waitingAt = new Map(waiting.map((pkg) => [pkg.directory, pkg]));

@@ -94,7 +94,7 @@ export function keptFrom(
 ): string[] {
   const environments = [...project.ownLayers.keys()];
   const own = environments.filter((name) => project.ownLayers.get(name)?.some((realm) => realms.has(realm)));
-  const given = new Set([...own.map(meaningOf), ...(before ? environmentsWithLayers(before) : [])]);
+  const given = new Set([...own.map(meaningOf), ...(before ? environmentsWithLayers(before, realms) : [])]);
   const apart = environments.filter((name) => !isForDevelopment(name) || teamOfEnvironment(project, name));
   const kept = [...keptIn(before), ...apart, ...(project.parts[0]?.kept.keys() ?? [])].map(meaningOf);
   return [...new Set(kept)].filter((name) => !given.has(name) && name !== DEFAULT_ENVIRONMENT);

@@ -95,6 +95,8 @@ export function planSync(
     const mark = proposal && sharedAt(proposal.state, { realm, key })?.mark;
     return mark ? [{ realm, key, mark }] : [];
   });
+  const nowAlone =
+    project?.standalone?.filter((name) => team.project && !team.project.standalone?.includes(name)) ?? [];
   const dangling = proposal ? leadingOutside(incoming, proposal.state, send) : [];
   return {
     team: {
@@ -124,6 +126,7 @@ export function planSync(
       risky,
       marked,
       dangling,
+      nowAlone,
     },
     unshared: unshare,
   };

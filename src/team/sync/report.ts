@@ -41,6 +41,8 @@ export interface Report {
   /** Realms that are now the team's here, and those that no longer are. */
   joined: string[];
   left: string[];
+  /** The environments that a teammate has made stand alone. */
+  nowAlone: string[];
   /** What needs consent, and was taken without being named. */
   risky: (Address & { danger: Danger })[];
   /** Holds that `mine` or `theirs` did not decide, because the team's side is not the one that was shown. */
@@ -64,6 +66,7 @@ export function emptyReport({ name }: Pick<Team, "name">): Report {
     held: [],
     joined: [],
     left: [],
+    nowAlone: [],
     risky: [],
     overtaken: [],
     marked: [],
@@ -80,6 +83,7 @@ export function followedBy(first: Report | undefined, second: Report): Report {
     received: [...first.received, ...second.received],
     joined: [...first.joined, ...second.joined],
     left: [...first.left, ...second.left],
+    nowAlone: [...first.nowAlone, ...second.nowAlone],
     risky: [...first.risky, ...second.risky],
     decided: first.decided.union(second.decided),
   };

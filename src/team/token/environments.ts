@@ -65,9 +65,11 @@ export function withoutStandIns(teams: Fetched[]): Fetched[] {
 }
 
 /** Whether an environment was kept from a team, which therefore must not give the base under its name. */
-export function isKeptFrom({ project }: State, environment: string): boolean {
+export function isKeptFrom({ project, realms }: State, environment: string): boolean {
   const meaning = meaningOf(environment);
-  return project !== undefined && keptIn(project).includes(meaning) && !environmentsWithLayers(project).has(meaning);
+  return (
+    project !== undefined && keptIn(project).includes(meaning) && !environmentsWithLayers(project, realms).has(meaning)
+  );
 }
 
 /**

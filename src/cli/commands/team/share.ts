@@ -1,3 +1,5 @@
+import { EnvyError } from "../../../base/errors";
+import { findProject } from "../../../project/finding/here";
 import { currentDirectory } from "../../../project/finding/place";
 import { giveOwnTeam } from "../../../team/own-team";
 import { teamFor } from "../../../team/project/choose";
@@ -5,6 +7,7 @@ import { environmentMeant } from "../../../team/project/outgoing";
 import { unsharedWith } from "../../../team/project/unshared";
 import { share } from "../../../team/sharing";
 import { loadTeam } from "../../../team/stored";
+import { realmExists } from "../../../vault/listing";
 import { realmOf } from "../../../vault/select";
 import type { Vault } from "../../../vault/vault";
 import { command, UsageError } from "../../command";
@@ -34,6 +37,17 @@ async function usualOf(vault: Vault, name: string): Promise<string[]> {
   return unshared.realms;
 }
 
+/** For `team share production`. */
+function refuseEnvironment(vault: Vault, words: string[]): void {
+  const word = words.find((one) => !realmExists(vault, one) && findProject(vault)?.environments.has(one));
+  if (word === undefined) return;
+  throw new EnvyError(
+    "NOT_FOUND",
+    `realm ${word}: not found`,
+    `for that environment, run \`envy team share -e ${word}\``,
+  );
+}
+
 export default command({
   meta: { name: "share", description: "send a team the project's new layers and packages, or give production a team" },
   args: { ...TEAM, realm: { ...REALMS, required: false } },
@@ -50,12 +64,18 @@ export default command({
       return shareAlone(vault, environmentMeant(project, named.env));
     }
     const [team, words] = teamAndRest(vault, named, realm);
+    refuseEnvironment(vault, words);
     const realms = words.length > 0 ? [...new Set(words.map(realmOf))] : await usualOf(vault, team);
     const isSent = await share(vault, team, realms, directory);
     warnOfPersonal(realms);
     if (realms.length > 0) showDone(`shared ${namesHere(vault).layers(realms)} with team ${team}`);
     else showDone(isSent ? `sent the project's links to team ${team}` : `team ${team} has all of this already`);
     if (project) await keepFromBase(vault);
+    if (project?.teams.get(project.name) === team && project.ownLayers.has(named.env ?? "")) {
+      vault.ui.tip(
+        `every member has ${named.env}; for fewer, run \`envy team unshare -e ${named.env}\` and then this again`,
+      );
+    }
     if (words.length === 0) await showWhatStays(vault, named.env === undefined);
     return 0;
   },

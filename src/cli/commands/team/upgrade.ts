@@ -30,12 +30,13 @@ export default command({
     }
     await convertTeam(vault, directory, name, environment, {
       report: (report) => linesOfReport({ ...report, sent: [] }, { names: namesHere(vault) }).forEach(showDone),
-      standalone: (made) => showStandalone(environment, made),
+      standalone(made) {
+        showStandalone(environment, made);
+        const replacing = `\`envy team token -e ${environment} --replace NAME\``;
+        if (made.copied.length > 0) showHint(`if a job now fails because a copied key is held, run ${replacing}`);
+      },
     });
     await keepFromBase(vault);
     showDone(`team ${name} has all that ${environment} needs, so its jobs need only its token`);
-    showHint(
-      `a job fails while its token holds a copied key; \`envy team token -e ${environment} --replace NAME\` makes a new one`,
-    );
   },
 });
