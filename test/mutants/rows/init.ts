@@ -123,7 +123,7 @@ export default [
   row(
     "an environment goes without a realm that may be its own",
     "environments",
-    "isNameTaken(member, environment)",
+    "isNameTaken(member, name)",
     "false",
     "environments",
     "grants no realm",

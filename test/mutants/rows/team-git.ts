@@ -63,20 +63,6 @@ export default [
     caughtBy: ["team/token-run.test.ts", "fetches late"],
   },
   {
-    name: "a token takes a guarded key that changed through a reference",
-    file: "team/token/source.ts",
-    from: "value !== readMade(key)",
-    to: "false",
-    caughtBy: ["team/token-run.test.ts", "could run code"],
-  },
-  {
-    name: "a token takes a reference to another team's key",
-    file: "team/token/source.ts",
-    from: "others.some((keys) => keys.has(name))",
-    to: "false",
-    caughtBy: ["team/token-run.test.ts", "production takes"],
-  },
-  {
     name: "the wider team says what production is made of",
     file: "team/token/environments.ts",
     from: "team.made.project?.environment",

@@ -76,9 +76,9 @@ export default [
   row("a team's reference reads an own variable", "sync/consent", " || isOwn(name)", "", "consent", "need consent"),
   row(
     "a team's reference leaks through another",
-    "sync/consent",
-    "outside.add(key);",
-    "key;",
+    "sync/readers",
+    "[name, key]",
+    "[name, name]",
     "consent",
     "need consent",
   ),
@@ -150,7 +150,7 @@ export default [
   row(
     "a team's join replaces a project with variables",
     "project/incoming",
-    "hasBase && isFree()",
+    "(hasBase || isAlone) && isFree()",
     "hasBase",
     "project",
     "hurried init",
