@@ -32,12 +32,6 @@ export function tipOfSync(vault: Vault): void {
   for (const team of teamsInLastChange(vault)) vault.ui.tip(`\`envy sync\` sends this to team ${team}`);
 }
 
-export function warnOfPersonal(realms: string[]): void {
-  for (const realm of realms.filter((name) => name.endsWith(":local"))) {
-    showNotice(`warning: by its name, members will take ${realm} for their own, and put personal values in it`);
-  }
-}
-
 /** After an environment has got a team of its own. That has worked, whatever becomes of this. */
 export async function keepFromBase(vault: Vault): Promise<void> {
   const { tellKept } = await import("../../team/own-team");

@@ -1,8 +1,9 @@
 /** What a person is told a team's realms are called. In a project, they are its layers, such as `apps/web base`. */
-import { BASE, environmentOf, isLocal } from "../../base/env-files";
+import { environmentOf } from "../../base/env-files";
 import { listed } from "../../base/text";
 import { environmentSpelled } from "../../project/environments";
 import { directoryIfAny } from "../../project/finding/here";
+import { layerNameOf } from "../../project/layers";
 import { type LocalProject, localProject } from "../../team/project/outgoing";
 import { renderHeld } from "../../team/sync/holds";
 import type { Vault } from "../../vault/vault";
@@ -29,13 +30,7 @@ function layerNames(project: LocalProject | undefined): Map<string, string> {
   const pairs = project?.parts.flatMap((pkg) =>
     Array.from(pkg.layers, ([file, realm]): [string, string] => {
       const word = environmentOf(file);
-      const words = [
-        pkg.part.path,
-        file === BASE && "base",
-        word && environmentSpelled(pkg, word),
-        isLocal(file) && "local",
-      ];
-      return [realm, words.filter(Boolean).join(" ")];
+      return [realm, `${pkg.part.path} ${layerNameOf(file, word && environmentSpelled(pkg, word))}`.trimStart()];
     }),
   );
   return new Map(pairs);

@@ -110,12 +110,15 @@ export function ownerOf(teams: Fetched[], moment: Moment, realm: string): Fetche
   throw new EnvyError("CONFLICT", message, "find out why, and have a member run `envy team unshare` for one of them");
 }
 
+/** A team for one environment comes first, so that the wider team cannot say what that one's realms stand for. */
+export function projectsOf(teams: Fetched[]): SharedProject[] {
+  const rank = (team: Fetched): number => Number(onlyOf(team) === undefined);
+  return teams.toSorted((a, b) => rank(a) - rank(b)).flatMap(({ now }) => now.project ?? []);
+}
+
 /** The layers that the tokens give in `directory`, as a checkout would describe them. */
 export function describeByToken(teams: Fetched[], directory: string): Description {
-  // A team for one environment comes last, so that the wider team cannot say what that one's realms stand for.
-  const projects = teams
-    .toSorted((a, b) => Number(Boolean(onlyOf(a))) - Number(Boolean(onlyOf(b))))
-    .flatMap(({ now }) => now.project ?? []);
+  const projects = projectsOf(teams).toReversed();
   const files = projects.flatMap((project) => {
     const own = partAt(project, directory);
     return [project.parts[0] as Part, own].flatMap((part) =>

@@ -10,17 +10,11 @@ import type { Servable } from "../../project/serving/way";
 import { meaningOf } from "../../project/spellings";
 import type { SharedProject } from "../format/project";
 import type { Realms } from "../format/state";
-import { linksOf, partAt, topFor } from "./environments";
+import { linksOf, partAt, projectsOf, topFor } from "./environments";
 import type { Fetched } from "./fetch";
 
 /** An environment's realms in their order, as far as the tokens may take them, and the keys that stay as they were. */
 export type Admit = (directory: string, environment: string) => { realms: Realms; held: string[] };
-
-/** A team for one environment comes first, so that the wider team cannot say what that one's realms stand for. */
-function projectsOf(teams: Fetched[]): SharedProject[] {
-  const rank = ({ made }: Fetched): number => Number(made.project?.environment === undefined);
-  return teams.toSorted((a, b) => rank(a) - rank(b)).flatMap(({ now }) => now.project ?? []);
-}
 
 function layerOf(parts: Part[], realm: string, hasKeys: boolean): ServedLayer | undefined {
   for (const part of parts) {

@@ -6,7 +6,7 @@ import { foundingOf } from "../../../team/project/founding";
 import { environmentMeant } from "../../../team/project/outgoing";
 import { realmOf } from "../../../vault/select";
 import { command, UsageError } from "../../command";
-import { keepFromBase, warnOfPersonal } from "../../hints/teams";
+import { keepFromBase } from "../../hints/teams";
 import { REALMS, TEAM, usualMemberName } from "../../shared/team-arguments";
 import { namesHere, projectHere } from "../../shared/team-names";
 import { showReport } from "../../shared/team-output";
@@ -48,7 +48,6 @@ export default command({
       format: project ? 2 : 1,
     });
     if (resumed) showReport(vault, { ...resumed, joined: [] });
-    warnOfPersonal(founding.realms);
     // What was chosen for the user is said to a script too.
     const [say, suggest] = project ? [showNotice, showHint] : [showDone, vault.ui.tip];
     say(`created team ${founding.name} with ${namesHere(vault).layers(founding.realms)}`);

@@ -11,7 +11,7 @@ import { realmExists } from "../../../vault/listing";
 import { realmOf } from "../../../vault/select";
 import type { Vault } from "../../../vault/vault";
 import { command, UsageError } from "../../command";
-import { keepFromBase, warnOfPersonal } from "../../hints/teams";
+import { keepFromBase } from "../../hints/teams";
 import { showStandalone } from "../../shared/standalone";
 import { REALMS, TEAM, teamAndRest, usualMemberName } from "../../shared/team-arguments";
 import { namesHere, projectHere } from "../../shared/team-names";
@@ -67,7 +67,6 @@ export default command({
     refuseEnvironment(vault, words);
     const realms = words.length > 0 ? [...new Set(words.map(realmOf))] : await usualOf(vault, team);
     const isSent = await share(vault, team, realms, directory);
-    warnOfPersonal(realms);
     if (realms.length > 0) showDone(`shared ${namesHere(vault).layers(realms)} with team ${team}`);
     else showDone(isSent ? `sent the project's links to team ${team}` : `team ${team} has all of this already`);
     if (project) await keepFromBase(vault);
