@@ -175,6 +175,13 @@ test("copy puts one environment's value into another's own layer, and replaces n
     await m.fails(line, { status: 1 });
 });
 
+test("a copy is written to its file as the original was", async () => {
+  using m = await shop({ ".env.qa": 'NAME="My shop"\n' });
+  await m.ok("copy NAME -e qa -e production");
+  await succeeds(m, "export --files -e production");
+  expect(m.read("shop/.env.production")).toContain('NAME="My shop"\n');
+});
+
 test("a slip gets the command that was meant", async () => {
   using m = await shop();
   m.write("shop/more.env", "NEW=x\n");

@@ -12,9 +12,9 @@ import { showNotice } from "../terminal/output";
 
 async function copyKey(vault: Vault, key: string, from: string, to: string, force: boolean): Promise<undefined> {
   const directory = currentDirectory();
-  const { value, layer } = await storedIn(vault, directory, checkEnvironment(from), key);
+  const { value, spelling, layer } = await storedIn(vault, directory, checkEnvironment(from), key);
   const wanted = { directory, environment: checkEnvironment(to) };
-  const written = await setVariables(vault, wanted, new Map([[key, value]]), { onlyNew: !force });
+  const written = await setVariables(vault, wanted, new Map([[key, value]]), { onlyNew: !force, spelling });
   if (written.isNewEnvironment) showNotice(`made the new environment ${to}`);
   await showWrites(vault, written.edits, written.addresses);
   if (layer.isLocal) showNotice(`${key} came from ${phraseOf(layer)}, which is personal; the copy is not`);

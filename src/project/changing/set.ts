@@ -83,16 +83,24 @@ export function checkWanted(vault: Vault, wanted: WantedLayer, keys: string[]): 
   vault.read((db) => planSet(db, wanted, keys));
 }
 
+interface SetOptions {
+  /** Refuse to replace a value that differs. */
+  onlyNew?: boolean;
+  command?: ChangeCommand;
+  /** For a single value that is copied: how it was written in its file. */
+  spelling?: string | undefined;
+}
+
 /** One change, which also makes and links the layer if that is new. */
 export function setVariables(
   vault: Vault,
   wanted: WantedLayer,
   variables: StoredVariables,
-  { onlyNew = false, command = "set" }: { onlyNew?: boolean; command?: ChangeCommand } = {},
+  { onlyNew = false, command = "set", spelling }: SetOptions = {},
 ): Promise<Written & { isNewEnvironment: boolean }> {
   return vault.writeSealed(async (db, dataKey) => {
     const { addresses, target } = planSet(db, wanted, [...variables.keys()]);
-    const entries = addresses.map((address) => ({ ...address, value: variables.get(address.key) ?? "" }));
+    const entries = addresses.map((address) => ({ ...address, value: variables.get(address.key) ?? "", spelling }));
     entries.forEach(checkValue);
     const { put, skipped } = await sealValues(vault, db, dataKey, entries, onlyNew ? "skip" : "overwrite");
     if (skipped.length > 0) {

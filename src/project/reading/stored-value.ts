@@ -1,9 +1,8 @@
 /** A value as it is stored, for copying it from one environment to another. */
 import { EnvyError } from "../../base/errors";
 import { mention } from "../../base/text";
-import type { Value } from "../../base/value";
 import { getVariable } from "../../store/variables";
-import type { Vault } from "../../vault/vault";
+import type { Vault, WholeValue } from "../../vault/vault";
 import { requireLink } from "../finding/place";
 import { describeProject, type Layer } from "../layers";
 import { reachedEnvironment } from "../spellings";
@@ -14,7 +13,7 @@ export async function storedIn(
   start: string,
   named: string,
   key: string,
-): Promise<{ value: Value; layer: Layer }> {
+): Promise<WholeValue & { layer: Layer }> {
   const [{ row, layer }, dataKey] = await vault.readSealed((db) => {
     const project = describeProject(db, start);
     const environment = reachedEnvironment(project, named);
@@ -25,6 +24,6 @@ export async function storedIn(
     const hint = `\`envy status -e ${environment}\` lists its keys`;
     throw new EnvyError("NOT_FOUND", `${mention(key)}: not found in ${environment}`, hint);
   });
-  const [value] = await vault.unseal(dataKey, [row]);
-  return { value: value as Value, layer };
+  const [stored] = await vault.unsealWhole(dataKey, [row]);
+  return { ...(stored as WholeValue), layer };
 }
