@@ -49,6 +49,12 @@ export function decode(m, known) {
         expect([text.length, mac]).toEqual([size, hash]);
         return hasReferences ? { references: text.toString() } : text.toString();
       });
+  const spellings = m
+    .sql("SELECT * FROM variables")
+    .filter(({ spelling }) => spelling)
+    .map(({ realm, key, modified, size, hash, spelling }) =>
+      unseal(sealKey, spelling, "spelling", "value", realm, key, modified, size, hash).toString(),
+    );
   const items = (table, label, name) =>
     m.sql("SELECT 1 FROM sqlite_master WHERE name = ?", table).length === 0
       ? []
@@ -58,6 +64,7 @@ export function decode(m, known) {
     kinds: slots.map(({ kind }) => kind).sort(),
     values: values("variables"),
     earlier: values("edits"),
+    spellings,
     identities: items("identities", "identity", "recipient"),
     files: items("files", "file", "path"),
     member: items("member", "member", "id"),
