@@ -30,15 +30,6 @@ export function stateDirectory(env: Environment, platform: string = process.plat
   return posix.join(xdg(env.XDG_STATE_HOME) ?? posix.join(home(env), ".local", "state"), "envy");
 }
 
-/** For a place that is merely worth a look: undefined where it would need a home directory and there is none. */
-export function ifKnown(directory: (env: Environment) => string, env: Environment): string | undefined {
-  try {
-    return directory(env);
-  } catch {
-    return undefined;
-  }
-}
-
 /**
  * A path from a place where no shell has expanded it, such as quotes, a crontab or a unit file. `~` is the home
  * directory. Something that exists under that very name is still found.

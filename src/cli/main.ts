@@ -1,6 +1,6 @@
 /** From the arguments to an exit status. */
-import { EnvyError } from "../base/errors";
-import { ifKnown, storeDirectory, writingDirectory } from "../base/paths";
+import { EnvyError, ifPossible } from "../base/errors";
+import { storeDirectory, writingDirectory } from "../base/paths";
 import { canOpen } from "../base/system";
 import type { Vault } from "../vault/vault";
 import { asksForHelp, isFlag, parseArguments, unknownFlag } from "./args";
@@ -50,7 +50,7 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
 
 /** A command that was killed while it wrote files has left their plaintext under temporary names. */
 async function clearAbandonedWrites(): Promise<void> {
-  const records = ifKnown((env) => writingDirectory(storeDirectory(env)), process.env);
+  const records = ifPossible(() => writingDirectory(storeDirectory(process.env)));
   if (records && canOpen(records)) (await import("../base/replacing")).removeAbandoned(records);
 }
 

@@ -4,9 +4,9 @@
  */
 
 import { basename, join } from "node:path";
-import { EnvyError, systemCode } from "../base/errors";
+import { EnvyError, ifPossible, systemCode } from "../base/errors";
 import { readInput, withFile } from "../base/files";
-import { type Environment, ifKnown, namedKeyFile, stateDirectory } from "../base/paths";
+import { type Environment, namedKeyFile, stateDirectory } from "../base/paths";
 import { fs } from "../base/system";
 import { randomHex } from "../base/text";
 import type { Slot } from "./access";
@@ -49,7 +49,7 @@ export function predatesMarks(path: string): boolean {
 
 /** Where a slot's file may be: as named in the environment, as recorded, or under a home directory that has moved. */
 export function keyFileCandidates({ detail, owner }: Slot, env: Environment): string[] {
-  const state = owner && ifKnown(stateDirectory, env);
+  const state = owner && ifPossible(() => stateDirectory(env));
   const moved = state && join(state, basename(detail));
   return [...new Set([namedKeyFile(env), detail, moved])].filter((path): path is string => Boolean(path));
 }

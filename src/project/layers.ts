@@ -1,7 +1,8 @@
 /** A project as people think of it: environments, each with layers that stand for files and have names. */
 import type { Database } from "bun:sqlite";
-import { dirname, join, relative, sep } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { BASE, DEV_VARS, environmentOf, isDevVars, isLocal } from "../base/env-files";
+import { pathFrom } from "../base/paths";
 import { shellWord } from "../base/text";
 import { linksOf } from "./environments";
 import { requirePlace, withStoredLinks } from "./finding/place";
@@ -105,7 +106,7 @@ export function layersOfLinks(
 
 /** A layer's file, as seen from the package's directory. One that was linked by hand has only its realm. */
 export function labelOf({ directory }: Description, { path, realm }: Layer): string {
-  return path === undefined ? realm : relative(directory, path).replaceAll(sep, "/");
+  return path === undefined ? realm : pathFrom(directory, path);
 }
 
 /** `the base layer`, for a sentence. */

@@ -6,7 +6,7 @@ import { lstatSync, mkdirSync, mkdtempSync, readlinkSync, rmSync } from "node:fs
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { ifPossible, systemCode } from "../../base/errors";
 import { entriesOf, listDirectory } from "../../base/files";
-import { ifKnown, stateDirectory } from "../../base/paths";
+import { stateDirectory } from "../../base/paths";
 import { isLink } from "../../base/system";
 import { makeInFirst, parents } from "../private-directory";
 
@@ -17,7 +17,7 @@ const EARLIER_NAME = /^envy-run-\d+-\w{6}$/;
 
 /** Plain files outlast a reboot, and so must the record that they are envy's. */
 function parentsFor(plain: boolean): string[] {
-  const onDisk = plain ? ifKnown(stateDirectory, process.env) : undefined;
+  const onDisk = plain ? ifPossible(() => stateDirectory(process.env)) : undefined;
   return [...(onDisk ? [onDisk] : []), ...parents()].map((parent) => resolve(parent));
 }
 

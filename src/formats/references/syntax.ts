@@ -147,12 +147,16 @@ export function isReferable(name: string): boolean {
   return /^[A-Za-z_][\w.]*$/.test(name);
 }
 
-/** The value with each reference to `from` turned into one to `to`. */
+/** The value with each of its references changed, also those in a default. */
+export function withReferences(value: Value, change: (reference: Reference) => Reference): Value {
+  const all = (pieces: Piece[]): Piece[] =>
+    pieces.map((piece) => (typeof piece === "string" ? piece : change({ ...piece, word: all(piece.word ?? []) })));
+  return valueFrom(all(piecesOf(value)));
+}
+
+/** The value with each reference to `from` turned into one to `to`. A name with a dot needs braces. */
 export function withNameReplaced(value: Value, from: string, to: string): Value {
-  const pieces = piecesOf(value);
-  for (const reference of referencesIn(pieces).filter(({ name }) => name === from)) {
-    reference.name = to;
-    reference.bare &&= !to.includes(".");
-  }
-  return valueFrom(pieces);
+  return withReferences(value, (one) =>
+    one.name === from ? { ...one, name: to, bare: one.bare && !to.includes(".") } : one,
+  );
 }

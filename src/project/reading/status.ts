@@ -1,6 +1,6 @@
 /** What an environment consists of: each key with the layer that it comes from, and what is missing. */
 import { relative, sep } from "node:path";
-import { EnvyError } from "../../base/errors";
+import { unlessRefused } from "../../base/errors";
 import { byBytes } from "../../base/names";
 import { pathFrom } from "../../base/paths";
 import { hasReferences } from "../../base/value";
@@ -60,13 +60,7 @@ export interface ProjectStatus extends Pick<InheritedKeys, "standsAlone" | "lack
 
 /** The page is still worth having without one of its parts. */
 export async function orNotice<T>(vault: Vault, what: string, part: () => Promise<T>): Promise<T | undefined> {
-  try {
-    return await part();
-  } catch (error) {
-    if (!(error instanceof EnvyError)) throw error;
-    vault.ui.notice(`${what}: ${error.message}`);
-    return undefined;
-  }
+  return unlessRefused(part, (error) => void vault.ui.notice(`${what}: ${error.message}`));
 }
 
 export function isInProject(vault: Vault, directory: string): boolean {

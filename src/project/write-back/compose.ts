@@ -9,12 +9,12 @@ import { formatFile, type LayerText } from "../../formats/outline/file";
 import { NO_VARIABLES } from "../../formats/read/parsed";
 import type { Lookup } from "../../formats/references/evaluate";
 import { Resolver, UnresolvedError } from "../../formats/references/resolve";
-import { namesIn } from "../../formats/references/syntax";
+import { namesIn, withReferences } from "../../formats/references/syntax";
 import { spellDotenv } from "../../formats/write/dotenv";
 import { UNSURE } from "../loaders/load";
 import { loadsOf, NOTHING, type PackageFiles, rulesOf } from "../loaders/package-files";
 import { readFile } from "../loaders/read";
-import { spellingFor, withReferences } from "./spelling";
+import { spellingFor } from "./spelling";
 
 /** Each round reads the changed files again. A chain of references is settled one link at a time. */
 const MAX_ROUNDS = 64;

@@ -2,20 +2,13 @@
 
 import { unlessRefused } from "../../base/errors";
 import { hasReferences, sameValue, type Value } from "../../base/value";
-import { type Piece, piecesOf, type Reference, valueFrom } from "../../formats/references/syntax";
+import { piecesOf, type Reference, valueFrom, withReferences } from "../../formats/references/syntax";
 import { formatWith, PLAIN, quoteDotenv } from "../../formats/write/dotenv";
 import { DIALECTS, type Dialect } from "../loaders/dialects";
 import { type Reading, readFile, readingOf } from "../loaders/read";
 import type { Loader } from "../loaders/table";
 
 const NEEDS_NO_QUOTES = /^[\w@%+=:,./${}-]*$/;
-
-/** The value with each of its references changed, also those in a default. */
-export function withReferences(value: Value, change: (reference: Reference) => Reference): Value {
-  const all = (pieces: Piece[]): Piece[] =>
-    pieces.map((piece) => (typeof piece === "string" ? piece : change({ ...piece, word: all(piece.word ?? []) })));
-  return valueFrom(all(piecesOf(value)));
-}
 
 /** Between these quotes, with each character escaped for which `escapes` has a way. */
 function quoted(value: Value, quote: string, escapes: Record<string, string>): string {
