@@ -13,7 +13,9 @@ import { ReaderGone, show, showError, showHint, showNotice } from "./terminal/ou
 
 const FAILED = 255;
 const MISUSED = 1;
-/** They have no time to search for what killed runs have left. */
+/** After a write, these say themselves what a team gets of it. Any other command is followed by a tip to sync. */
+const COMMANDS_THAT_SPEAK_OF_TEAMS = ["sync", "team", "undo", "set", "unset", "check", "edit"];
+/** Scripts repeat these commands, so they do not take the time to search for what killed runs have left. */
 const QUICK_COMMANDS = ["exec", "run", "get"];
 
 async function dispatch(command: Command, path: string[], words: string[]): Promise<Result> {
@@ -30,11 +32,7 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
         return vault;
       });
       if (vault?.written) await tidyServed(vault);
-      // The first two have just talked to the team, and the others have said more.
-      if (
-        vault?.written === "variables" &&
-        !["sync", "team", "undo", "set", "unset", "check", "edit"].includes(path[0] as string)
-      )
+      if (vault?.written === "variables" && !COMMANDS_THAT_SPEAK_OF_TEAMS.includes(path[0] as string))
         (await import("./hints/teams")).tipOfSync(vault);
       if (vault?.written) (await import("./hints/reminder")).remindOfRecovery(vault);
       return result;

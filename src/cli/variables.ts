@@ -14,7 +14,7 @@ export async function showVariables(): Promise<undefined> {
   const added = new Map<string, string>();
   const dropped = new Set(source?.run?.outer?.keys);
   if (source) {
-    const decided = decide(source, { yields: true });
+    const decided = decide(source, { callerWins: true });
     const { variables, kept, files, differing } = decided;
     if (differing.length > 0) showNotice(`${listed(differing)}: already set to another value, which wins`);
     // A file of this envy's own would be gone before it could be read, so those of an outer run stay.

@@ -24,7 +24,7 @@ export interface Wishes {
   files?: string[];
   clean?: boolean;
   /** Whether the caller's variables win over the stored ones. */
-  yields: boolean;
+  callerWins: boolean;
   /** Takes the error of a key whose references cannot be resolved, which is then left out. */
   onUnresolved?: (error: UnresolvedError, key: string) => void;
 }
@@ -54,10 +54,10 @@ export function callersAmong(keys: string[], outer: OuterRun | undefined, clean 
 }
 
 export function decide({ selected, run }: Source, wishes: Wishes): Decided {
-  const { assigned = new Map<string, string>(), clean = false, yields } = wishes;
+  const { assigned = new Map<string, string>(), clean = false, callerWins } = wishes;
   const keys = selected.winners.map(([{ key }]) => key);
   const files = [...(wishes.files ?? []), ...(run?.outer?.files.filter((key) => keys.includes(key)) ?? [])];
-  const kept = callersAmong(yields ? keys : [], run?.outer, clean);
+  const kept = callersAmong(callerWins ? keys : [], run?.outer, clean);
   // What this very command line asks for beats what it has inherited.
   for (const key of [...assigned.keys(), ...files]) kept.delete(key);
   const variables = selected.resolve(callerOutside(run?.outer), new Map([...kept, ...assigned]), wishes.onUnresolved);

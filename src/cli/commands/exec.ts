@@ -27,6 +27,6 @@ export default command({
       selected: await openSelected(vault, selectionsOf(args.realm)),
       realms: args.realm.split(","),
     });
-    return runWith(find, { ...args, yields: false }, open);
+    return runWith(find, { ...args, callerWins: false }, open);
   },
 });

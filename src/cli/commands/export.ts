@@ -51,11 +51,11 @@ async function isEarlierExport(
 async function fromProject(vault: Vault, environment: string | undefined): Promise<[Variables, name: string]> {
   if (isJob(vault)) {
     const job = await openJob(vault, environment);
-    return [decide(job, { yields: false }).variables, job.project.name ?? "env"];
+    return [decide(job, { callerWins: false }).variables, job.project.name ?? "env"];
   }
   const directory = currentDirectory();
   const source = await openProject(vault, { directory, environment });
-  const { variables } = decide(source, { yields: false });
+  const { variables } = decide(source, { callerWins: false });
   noteInherited(vault, directory, source.run.environment);
   return [variables, findProject(vault)?.name ?? "env"];
 }

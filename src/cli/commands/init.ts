@@ -74,7 +74,7 @@ export default command({
     showMovedIn(top, moved);
     showFindings(top, moved);
     showWays(top, moved, files || variables);
-    if (moved.parts.some(({ survey, project }) => survey.isNewWay && teamOf(vault, project.name))) {
+    if (moved.parts.some(({ survey, pkg }) => survey.isNewWay && teamOf(vault, pkg.name))) {
       showHint("`envy team share` gives this way to the team too");
     }
     if (reread && moved.files.length === 0) showNotice("nothing to reread: envy keeps no file of this directory");
@@ -88,7 +88,7 @@ export default command({
     for (const line of renderUnshared(vault, (await unsharedHere(vault)).teams)) showNotice(line);
     const joining = moved.isEmpty && howToJoin(vault, top);
     const adding = moved.isEmpty ? "`envy set KEY` stores a value, and " : "";
-    const given = moved.parts[0].project.way === "files" ? "files; `envy run` alone opens a shell" : "variables";
+    const given = moved.parts[0].pkg.way === "files" ? "files; `envy run` alone opens a shell" : "variables";
     if (joining) showHint(joining);
     else vault.ui.tip(`${adding}\`envy run COMMAND\` runs a command with this project's ${given}`);
   },

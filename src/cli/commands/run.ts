@@ -89,6 +89,6 @@ export default command({
       const serve = await chooseServe(servable, source.run, { ...asked, assigned }, files);
       return { ...source, serve, greeting: isShell ? greetingFor(source.run.environment, serve) : undefined };
     };
-    return runWith(find, { ...args, command: words, yields: !args.override }, open);
+    return runWith(find, { ...args, command: words, callerWins: !args.override }, open);
   },
 });

@@ -18,7 +18,7 @@ interface Wishes {
   assigned: Variables;
   clean: boolean;
   keep: boolean;
-  yields: boolean;
+  callerWins: boolean;
   file: string[];
   mask: boolean | "secrets";
 }
@@ -32,17 +32,17 @@ function warnOfUnsure({ unsure }: ProjectFiles): void {
 }
 
 function optionsOf(source: Required<Source>, serve: Serve, files: ProjectFiles, wishes: Wishes): RunOptions {
-  const { assigned, clean, keep, yields, mask } = wishes;
+  const { assigned, clean, keep, callerWins, mask } = wishes;
   const { outer, kind } = source.run;
   // References are the loader's to follow, so one that envy cannot resolve stops nothing.
-  const decided = decide(source, { assigned, files: wishes.file, clean, yields: true, onUnresolved: () => {} });
+  const decided = decide(source, { assigned, files: wishes.file, clean, callerWins: true, onUnresolved: () => {} });
   const inFiles = [...files.layers.values()].flatMap(({ variables }) =>
     Array.from(variables, ([key, value]): [string, string] => [key, textOf(value)]),
   );
   const keys = inFiles.flatMap(([key]) => (assigned.has(key) || isBasic(identity(key)) ? [] : key));
   const inherited = callersAmong(keys, outer, clean);
   const differing = decided.differing.filter((key) => inherited.has(key));
-  if (yields && !keep && differing.length > 0) {
+  if (callerWins && !keep && differing.length > 0) {
     showNotice(`${listed(differing)}: already set to another value, which most loaders let win; --override removes it`);
   }
   const description = describeRun(
@@ -53,8 +53,8 @@ function optionsOf(source: Required<Source>, serve: Serve, files: ProjectFiles, 
   );
   return {
     variables: new Map([...decided.variables].filter(([key]) => decided.files.includes(key))),
-    kept: yields ? new Map([...inherited].filter(([key]) => !decided.files.includes(key))) : undefined,
-    dropped: new Set([...(outer?.keys ?? []), ...(yields ? [] : Array.from(inherited.keys(), identity))]),
+    kept: callerWins ? new Map([...inherited].filter(([key]) => !decided.files.includes(key))) : undefined,
+    dropped: new Set([...(outer?.keys ?? []), ...(callerWins ? [] : Array.from(inherited.keys(), identity))]),
     inFiles: [...inFiles, ...decided.variables],
     files: decided.files,
     ...{ assigned, description, clean, mask },

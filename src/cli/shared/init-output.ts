@@ -22,9 +22,9 @@ export function showMovedIn(top: string, { parts, files, edits, environments, ex
     const isNews = edits.some((edit) => edit.realm === realm);
     showDone(isNews ? `imported ${keys} from ${label}` : `envy has the ${keys} of ${label} already`);
   }
-  for (const [i, { directory, project }] of parts.entries()) {
-    const { name, root, loader } = project;
-    const isOnFiles = project.way === "files";
+  for (const [i, { directory, pkg }] of parts.entries()) {
+    const { name, root, loader } = pkg;
+    const isOnFiles = pkg.way === "files";
     const read = loader === UNKNOWN || isOnFiles ? "" : `, read as ${loader.name} reads them`;
     if (i === 0)
       showDone(`${root ? "package" : "project"} ${name} has the environments ${listed(environments)}${read}`);
@@ -39,13 +39,13 @@ export function showMovedIn(top: string, { parts, files, edits, environments, ex
 
 /** Values that others are running with have changed, so a script is told too. */
 function showLaterChanges({ parts, files, edits }: MovedIn): void {
-  const [{ directory, project, linked }] = parts;
+  const [{ directory, pkg, linked }] = parts;
   const names = files.flatMap(({ realm, label }) => {
     const keys = variableEdits(edits).flatMap((edit) => (edit.realm === realm ? [edit.key] : []));
     return keys.length > 0 ? [`${listed(keys)} from ${label}`] : [];
   });
-  if (names.length === 0 || (linked.length === 0 && project.directory === directory)) return;
-  const where = project.directory === directory ? "" : `, also for the main checkout ${project.directory}`;
+  if (names.length === 0 || (linked.length === 0 && pkg.directory === directory)) return;
+  const where = pkg.directory === directory ? "" : `, also for the main checkout ${pkg.directory}`;
   showNotice(`stored ${listed(names, "; ")}${where}; \`envy undo\` reverts that`);
 }
 
@@ -71,12 +71,12 @@ export function showFindings(top: string, moved: MovedIn): void {
   if (moved.hidden) {
     showNotice(`the links of ${moved.hidden} no longer hold here; if this is no project of its own, run \`envy undo\``);
   }
-  for (const { directory, survey, project, reordered } of moved.parts) {
+  for (const { directory, survey, pkg, reordered } of moved.parts) {
     const where = directory === top ? "" : `in ${pathFrom(top, directory)}: `;
     for (const [environment, realms] of reordered) {
-      showNotice(`${where}${environment}: the files now count in the order of ${project.loader.name}`);
+      showNotice(`${where}${environment}: the files now count in the order of ${pkg.loader.name}`);
       // A link is no change that `undo` would revert.
-      const flag = project.directory === top ? "" : ` --directory ${shellWord(project.directory)}`;
+      const flag = pkg.directory === top ? "" : ` --directory ${shellWord(pkg.directory)}`;
       showHint(`to go back: \`${linkCommand(environment)}${flag} ${realms.join(",")}\``);
     }
     for (const remark of survey.remarks) showDone(where + remark);
@@ -89,17 +89,17 @@ export function showFindings(top: string, moved: MovedIn): void {
 
 /** A script that expects variables must learn that there are none, so that is said also without a terminal. */
 export function showWays(top: string, { parts, files }: MovedIn, wasAsked: boolean): void {
-  const chosen = parts.filter(({ survey, project }) => project.way === "files" && survey.isNewWay);
+  const chosen = parts.filter(({ survey, pkg }) => pkg.way === "files" && survey.isNewWay);
   const names = chosen.map(({ directory }) => pathFrom(top, directory) || "the root");
   const where = parts.length > 1 ? `in ${listed(names)}, ` : "";
   const readers = listed(
-    [...new Set(chosen.map(({ project }) => project.loader.name))].filter((name) => name !== UNKNOWN.name),
+    [...new Set(chosen.map(({ pkg }) => pkg.loader.name))].filter((name) => name !== UNKNOWN.name),
   );
   const serves = `${where}\`envy run\` serves the files for ${readers || UNKNOWN.name} to read, and sets no variables`;
   if (chosen.length > 0 && wasAsked) showDone(serves);
   else if (chosen.length > 0) showNotice(`${serves}; \`envy init --variables\` changes that`);
-  else if (wasAsked && parts[0].project.way !== "files") showDone("`envy run` sets the variables, and serves no files");
-  if (files.some(({ file, project }) => project.way === undefined && file.warnings.length > 0)) {
+  else if (wasAsked && parts[0].pkg.way !== "files") showDone("`envy run` sets the variables, and serves no files");
+  if (files.some(({ file, pkg }) => pkg.way === undefined && file.warnings.length > 0)) {
     showHint("after `envy init --files`, your loader reads the files itself, and gets just what it got before");
   }
 }

@@ -72,7 +72,7 @@ export type Found = Source & { serve?: Serve; greeting?: string };
  */
 export async function runWith(
   find: (vault: Vault, assigned: Variables) => Promise<Found | undefined>,
-  args: Values<typeof RUN_FLAGS> & { command: string[]; yields: boolean },
+  args: Values<typeof RUN_FLAGS> & { command: string[]; callerWins: boolean },
   open: () => Vault,
 ): Promise<Outcome> {
   const { clean, keep, format, mask } = args;
@@ -98,7 +98,7 @@ export async function runWith(
   // Whether a word such as `a=b` is a program depends on the command's PATH, and a stored one is known only now.
   const path = source.selected.winners.find(([{ key }]) => key === "PATH")?.[1];
   const { assigned, argv } = typeof path === "string" ? splitAssignments(args.command, path) : early;
-  const decided = decide(source, { assigned, files: args.file, clean, yields: keep || args.yields });
+  const decided = decide(source, { assigned, files: args.file, clean, callerWins: keep || args.callerWins });
   const description = await describeForInner(vault, source, decided, assigned);
   const { variables, kept, differing, files } = decided;
   if (differing.length > 0 && !keep) {

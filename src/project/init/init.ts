@@ -68,23 +68,23 @@ function warnOfSymlinks(parts: Surveyed[], symlinks: string[]): void {
   }
 }
 
-function advisedOf(db: Database, { directory, project, survey }: Planned): Advised {
+function advisedOf(db: Database, { directory, pkg, survey }: Planned): Advised {
   const hasMoved = (file: string): boolean =>
     survey.moving.some(({ name }) => name === file) || !existsSync(join(directory, file));
   return {
     directory,
-    environments: [...environmentsOf(project, rootOf(db, project)).keys()],
-    files: [...project.layers.keys()].filter(hasMoved),
-    keys: [...keysOfRealms(db, [...project.layers.values()])],
+    environments: [...environmentsOf(pkg, rootOf(db, pkg)).keys()],
+    files: [...pkg.layers.keys()].filter(hasMoved),
+    keys: [...keysOfRealms(db, [...pkg.layers.values()])],
     inherits: false,
-    isOnFiles: project.way === "files",
+    isOnFiles: pkg.way === "files",
   };
 }
 
 /** A package's example leaves out the keys of its root. */
-function addExample(vault: Vault, { directory, project }: Planned): MovedIn["examples"][number] {
-  const own = [...project.layers.values()];
-  const realms = project.links.get(DEFAULT_ENVIRONMENT)?.filter((realm) => !project.root || own.includes(realm)) ?? [];
+function addExample(vault: Vault, { directory, pkg }: Planned): MovedIn["examples"][number] {
+  const own = [...pkg.layers.values()];
+  const realms = pkg.links.get(DEFAULT_ENVIRONMENT)?.filter((realm) => !pkg.root || own.includes(realm)) ?? [];
   const keys = vault.read((db) => keysOfRealms(db, realms));
   return { directory, keys: writeExample(directory, keys) };
 }
@@ -112,8 +112,8 @@ export async function initProject(vault: Vault, top: string, options: InitOption
   const advised = moved.parts.map((part) => vault.read((db) => advisedOf(db, part)));
   const examples = moved.parts.map((part) => addExample(vault, part));
   const missed: Reminder[] = [];
-  for (const { directory, project } of options.reread ? [] : moved.parts) {
-    const reminder = await findReminder(vault, project, directory);
+  for (const { directory, pkg } of options.reread ? [] : moved.parts) {
+    const reminder = await findReminder(vault, pkg, directory);
     if (reminder) missed.push(reminder);
   }
   const isEmpty = advised.every(({ keys }) => keys.length === 0);
@@ -123,7 +123,7 @@ export async function initProject(vault: Vault, top: string, options: InitOption
     files: [],
     keys: [],
     inherits: true,
-    isOnFiles: moved.parts[0].project.way === "files",
+    isOnFiles: moved.parts[0].pkg.way === "files",
   };
   const bare = below.bare.map((directory) => ({ directory, ...asTop }));
   const isNew = options.name === undefined && !projects.has(home);
@@ -132,12 +132,12 @@ export async function initProject(vault: Vault, top: string, options: InitOption
     ...moved,
     files,
     environments,
-    hidden: above === top || moved.parts[0].project.root ? undefined : above,
+    hidden: above === top || moved.parts[0].pkg.root ? undefined : above,
     examples: examples.filter(({ keys }) => keys > 0),
     left: below.packages.filter((directory) => !hasMovedIn(directory) && !takenIn.has(homeOf(directory))),
     isEmpty,
     ifMoved: isEmpty && options.name === undefined ? vault.read((db) => hintIfMoved(db, top)) : undefined,
-    sameOrigin: isNew ? vault.read((db) => projectWithSameOrigin(db, moved.parts[0].project)) : undefined,
+    sameOrigin: isNew ? vault.read((db) => projectWithSameOrigin(db, moved.parts[0].pkg)) : undefined,
     missed,
     advice: isEmpty ? [] : adviceFor([...advised, ...bare]),
   };

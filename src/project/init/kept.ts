@@ -38,8 +38,8 @@ export function keptPath(db: Database, path: string, realm: string): string {
 }
 
 /** The stored text has what such a reference stood for, so the reference must not take its place. */
-export function refersToDropped(db: Database, project: Package, realm: string, value: Value): boolean {
-  const realms = new Set([...project.layers.values(), ...[...project.links.values()].flat()]);
+export function refersToDropped(db: Database, pkg: Package, realm: string, value: Value): boolean {
+  const realms = new Set([...pkg.layers.values(), ...[...pkg.links.values()].flat()]);
   const wasDropped = (address: Address): boolean => !hasVariable(db, address) && keyHasHistory(db, address);
   return namesIn(value).some(
     (key) => !hasVariable(db, { realm, key }) && [...realms].some((other) => wasDropped({ realm: other, key })),
@@ -75,7 +75,7 @@ export interface Missed {
   since: number;
 }
 
-export async function findMissed(vault: Vault, project: Package, directory: string): Promise<Missed> {
+export async function findMissed(vault: Vault, pkg: Package, directory: string): Promise<Missed> {
   const missed: Missed = {
     files: new Map(),
     references: [],
@@ -83,7 +83,7 @@ export async function findMissed(vault: Vault, project: Package, directory: stri
     comments: [],
     since: Infinity,
   };
-  for (const [file, realm] of project.layers) {
+  for (const [file, realm] of pkg.layers) {
     const path = vault.read((db) => keptPath(db, join(directory, file), realm));
     if (!vault.read((db) => hasRealm(db, realm) && getFiles(db, path).length > 0)) continue;
     const key = await vault.unlock();
@@ -91,8 +91,8 @@ export async function findMissed(vault: Vault, project: Package, directory: stri
     if (!kept) continue;
     missed.files.set(file, kept.content);
     missed.since = Math.min(missed.since, kept.created);
-    const literal = await readValues(project.loader, kept.content, false);
-    const expanded = project.loader === UNKNOWN ? await readValues(project.loader, kept.content, true) : literal;
+    const literal = await readValues(pkg.loader, kept.content, false);
+    const expanded = pkg.loader === UNKNOWN ? await readValues(pkg.loader, kept.content, true) : literal;
     for (const [name, value] of expanded) {
       const stored = hasReferences(value)
         ? await vault.read((db) => asImported(db, key, realm, name, kept))
@@ -101,8 +101,8 @@ export async function findMissed(vault: Vault, project: Package, directory: stri
       const wasExpanded = stored !== literal.get(name);
       // Text such as pa$sword is no reference, and a file that is still there has had its warning from init.
       if (!wasExpanded && (!stored.includes("${") || existsSync(join(directory, file)))) continue;
-      missed.wereExpanded ||= wasExpanded && project.loader === UNKNOWN;
-      if (!vault.read((db) => refersToDropped(db, project, realm, value))) missed.references.push({ file, key: name });
+      missed.wereExpanded ||= wasExpanded && pkg.loader === UNKNOWN;
+      if (!vault.read((db) => refersToDropped(db, pkg, realm, value))) missed.references.push({ file, key: name });
     }
     if (vault.read((db) => lacksComments(db, realm, outlineOfContent(kept.content, literal))))
       missed.comments.push(file);

@@ -28,7 +28,7 @@ export interface Moving {
   /** Its path from the directory in which `init` runs. */
   label: string;
   realm: string;
-  project: Package;
+  pkg: Package;
 }
 
 export interface MoveOptions {
@@ -39,15 +39,15 @@ export interface MoveOptions {
 }
 
 export function movingOf({ parts }: InitPlan): Moving[] {
-  return parts.flatMap(({ directory, survey, project }) =>
+  return parts.flatMap(({ directory, survey, pkg }) =>
     survey.moving.map((file) => {
       const path = join(directory, file.name);
       return {
         file,
         path,
-        project,
+        pkg,
         label: pathFrom(parts[0].directory, path),
-        realm: project.layers.get(file.name) as string,
+        realm: pkg.layers.get(file.name) as string,
       };
     }),
   );
@@ -70,7 +70,7 @@ async function sealFile(
   vault: Vault,
   db: Database,
   key: DataKey,
-  { file, path, realm, project }: Moving,
+  { file, path, realm, pkg }: Moving,
   { force, reread }: MoveOptions,
 ): Promise<SealedFile> {
   const newest = await newestKept(db, key, keptPath(db, path, realm));
@@ -85,7 +85,7 @@ async function sealFile(
   const differing: Address[] = [];
   for (const address of skipped) {
     const value = file.variables.get(address.key) ?? "";
-    if (isRereading && refersToDropped(db, project, realm, value)) continue;
+    if (isRereading && refersToDropped(db, pkg, realm, value)) continue;
     const isReadAnew =
       kept && (reread || hasReferences(value)) && (await asImported(db, key, realm, address.key, kept)) !== undefined;
     const entry = { realm, key: address.key, value, spelling: spellings.get(address.key) };
@@ -117,8 +117,8 @@ export async function moveIn(
     const files = await Promise.all(
       movingOf(plan).map(async (moving) => ({ ...moving, ...(await sealFile(vault, db, key, moving, options)) })),
     );
-    const copies = plan.parts.flatMap(({ survey, project }) =>
-      [...survey.copies].flatMap(([name, variables]) => newValuesOf(project.layers.get(name) as string, variables)),
+    const copies = plan.parts.flatMap(({ survey, pkg }) =>
+      [...survey.copies].flatMap(([name, variables]) => newValuesOf(pkg.layers.get(name) as string, variables)),
     );
     const copied = await sealValues(vault, db, key, options.reread ? [] : copies, options.force ? "overwrite" : "skip");
     const put = [...files, copied].flatMap((sealed) => sealed.put);
@@ -134,7 +134,7 @@ export async function moveIn(
         .filter(({ needsKeeping }) => needsKeeping)
         .map(({ path, file }) => planKeeping(db, key, path, file.content)),
     );
-    const addRealms = plan.parts.flatMap(({ project }) => [...project.layers.values()]);
+    const addRealms = plan.parts.flatMap(({ pkg }) => [...pkg.layers.values()]);
     const draft = {
       put,
       comments,

@@ -10,7 +10,7 @@ import { type Package, packageAt } from "../package";
 
 /** A package that `init` is about to store, and what it has to do with realms that are there already. */
 export interface Claiming {
-  project: Package;
+  pkg: Package;
   /** The realms that its directory has in its links already. */
   linked: string[];
   /** Its realms that are not its own to write to, each with whoever uses it. */
@@ -66,12 +66,12 @@ export function checkOwnership(
   force: boolean,
 ): void {
   const hasMoved = plan.source !== undefined && isGone(plan.source.directory);
-  for (const { project, foreign, linked } of plan.parts) {
+  for (const { pkg, foreign, linked } of plan.parts) {
     const mayWrite = (realm: string): boolean => hasMoved && force && !teamOfRealm(db, realm);
     const wouldWrite = [...foreign.keys()].some(
       (realm) => (written.has(realm) || !hasRealm(db, realm)) && !mayWrite(realm),
     );
-    const again = `\`envy init ${project.name}\``;
+    const again = `\`envy init ${pkg.name}\``;
     const ifWriting = hasMoved
       ? `\`envy init --force ${plan.source?.name}\` takes the files' values`
       : `move the files away, run ${again}, and store what they add with \`envy set\``;

@@ -84,6 +84,6 @@ export function findRoot(db: Database, directory: string): string | undefined {
   const candidates = upwards.slice(1, end < 0 ? undefined : end);
   const linked = candidates.find((above) => getLinksOf(db, homeOf(above)).length > 0);
   if (!linked) return candidates.findLast(isWorkspace);
-  const project = packageAt(db, homeOf(linked));
-  return project && inThisTree(project.root ?? project.directory, linked);
+  const pkg = packageAt(db, homeOf(linked));
+  return pkg && inThisTree(pkg.root ?? pkg.directory, linked);
 }

@@ -102,7 +102,7 @@ function untouched(before: Package | undefined, root: Package | undefined): stri
 
 /** The package `after` with its links. `earlier` has all packages as they were, and `packages` as they are to be. */
 function withLinks(after: Package, named: string[], earlier: Packages, packages: Packages): Package {
-  const rootIn = (all: Packages, project: Package | undefined): Package | undefined => all.get(project?.root ?? "");
+  const rootIn = (all: Packages, pkg: Package | undefined): Package | undefined => all.get(pkg?.root ?? "");
   const before = earlier.get(after.directory);
   const [rootBefore, root] = [rootIn(earlier, before), rootIn(packages, after)];
   const realmsOf = (...members: (Package | undefined)[]): string[] =>
@@ -126,11 +126,11 @@ function environmentsWithRealms({ loader, layers }: Package): string[] {
 
 /** Only the project's own layers that it had before are compared: new files, and a new root, are no surprise. */
 function reorderedBy(before: Package, after: Package, earlier: Packages): Planned["reordered"] {
-  const realmsIn = (project: Package, environment: string): string[] =>
-    project.links.get(environment) ?? realmsInOrder(project, earlier.get(before.root ?? ""), environment);
+  const realmsIn = (pkg: Package, environment: string): string[] =>
+    pkg.links.get(environment) ?? realmsInOrder(pkg, earlier.get(before.root ?? ""), environment);
   const known = [...before.layers.values()];
-  const orderIn = (project: Package, environment: string): string =>
-    realmsIn(project, environment)
+  const orderIn = (pkg: Package, environment: string): string =>
+    realmsIn(pkg, environment)
       .filter((realm) => known.includes(realm))
       .join();
   const environments = [...new Set([...STANDARD_ENVIRONMENTS, ...before.links.keys()])];
@@ -187,19 +187,19 @@ export function planInit(db: Database, { parts, root: above, name: given }: Requ
       idle: before?.idle ?? new Map(),
     };
     const named = [...part.survey.environments, ...environmentsWithRealms(after)];
-    const project = withLinks(
+    const pkg = withLinks(
       after,
       named.map((word) => environmentSpelled(after, word)),
       earlier,
       packages,
     );
-    packages.set(directory, project);
-    const reordered = before && before.loader !== project.loader ? reorderedBy(before, project, earlier) : new Map();
-    return { ...part, project, linked: [...storedLinks(db, directory).values()].flat(), foreign, reordered };
+    packages.set(directory, pkg);
+    const reordered = before && before.loader !== pkg.loader ? reorderedBy(before, pkg, earlier) : new Map();
+    return { ...part, pkg, linked: [...storedLinks(db, directory).values()].flat(), foreign, reordered };
   };
   const planned = parts.map(planPart) as InitPlan["parts"];
 
-  const surveyed = new Set(planned.map(({ project }) => project));
+  const surveyed = new Set(planned.map(({ pkg }) => pkg));
   const others = [...packages.values()].filter((pkg) => pkg.root === top && !surveyed.has(pkg));
   const stored = [...surveyed, ...others.map((other) => withLinks(other, [], earlier, packages))];
   const isInUse = (realm: string): boolean =>

@@ -26,8 +26,8 @@ async function trial(vault: Vault, directory: string): Promise<Survey | undefine
 }
 
 /** Undefined if nothing is missed. */
-export async function findReminder(vault: Vault, project: Package, directory: string): Promise<Reminder | undefined> {
-  const { references, comments, since } = await findMissed(vault, project, directory);
+export async function findReminder(vault: Vault, pkg: Package, directory: string): Promise<Reminder | undefined> {
+  const { references, comments, since } = await findMissed(vault, pkg, directory);
   const survey = references.length > 0 ? await trial(vault, directory) : undefined;
   const needsExpand = Boolean(survey?.mayExpand);
   const comingBack = references.filter(
@@ -51,11 +51,11 @@ export async function findReminder(vault: Vault, project: Package, directory: st
 export async function examineKept(vault: Vault): Promise<Finding[]> {
   const findings: Finding[] = [];
   try {
-    for (const project of vault.read(getPackages).filter(({ directory }) => !isGone(directory))) {
-      const reminder = await findReminder(vault, project, project.directory);
+    for (const pkg of vault.read(getPackages).filter(({ directory }) => !isGone(directory))) {
+      const reminder = await findReminder(vault, pkg, pkg.directory);
       if (!reminder) continue;
-      const fix = `in ${shellWord(project.directory)}, ${reminder.command}${reminder.condition}`;
-      findings.push(finding("links", "warning", `project ${project.name}: ${reminder.message}`, fix));
+      const fix = `in ${shellWord(pkg.directory)}, ${reminder.command}${reminder.condition}`;
+      findings.push(finding("links", "warning", `project ${pkg.name}: ${reminder.message}`, fix));
     }
   } catch (error) {
     if (!(error instanceof EnvyError)) throw error;

@@ -28,7 +28,7 @@ export interface RequestOptions {
 
 /** By their directories: the packages that there are, and those that `top` is about to take up under `name`. */
 function knownPackages(db: Database, top: string, name: string | undefined): Map<string, Package> {
-  const known = new Map(getPackages(db).map((project) => [project.directory, project]));
+  const known = new Map(getPackages(db).map((pkg) => [pkg.directory, pkg]));
   const source = name === undefined ? undefined : mainCheckouts(db).get(name);
   for (const coming of source ? packagesOf(db, layoutOf(source), homeOf(top)) : []) {
     if (known.get(coming.directory)?.name !== coming.name) known.set(coming.directory, coming);

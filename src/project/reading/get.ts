@@ -30,7 +30,7 @@ function notSet(vault: Vault, directory: string, environment: string, key: strin
 /** What `run` would give this key, if anything. Another key's unresolved reference does not stand in the way. */
 export function valueIn(ui: Ui, source: Source, key: string): string | undefined {
   const { variables, kept, differing } = decide(source, {
-    yields: true,
+    callerWins: true,
     onUnresolved(error, unresolved) {
       if (unresolved === key) throw error;
     },

@@ -88,7 +88,7 @@ export function statusOfKeys(
   if (!source) return keys;
   const faults = new Map<string, string>();
   const { variables, kept } = decide(source, {
-    yields: true,
+    callerWins: true,
     onUnresolved: (error, key) => faults.set(key, error.message),
   });
   for (const [{ key }, stored] of source.selected.winners) {

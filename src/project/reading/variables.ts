@@ -76,7 +76,7 @@ export async function openEnvironment(
 
 /** The merged and resolved variables. None of them gives way to the caller's, as it would under `run`. */
 export async function fetchProject(vault: Vault, asked: Asked): Promise<Variables> {
-  return decide(await openProject(vault, asked), { yields: false }).variables;
+  return decide(await openProject(vault, asked), { callerWins: false }).variables;
 }
 
 /** The keys alone, each with an empty value. It does not unlock the store. */

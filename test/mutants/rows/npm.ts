@@ -4,8 +4,8 @@ export default [
   {
     name: "envy/config overrides the caller's variables",
     file: "cli/variables.ts",
-    from: "{ yields: true }",
-    to: "{ yields: false }",
+    from: "{ callerWins: true }",
+    to: "{ callerWins: false }",
     caughtBy: [CONFIG, "exactly what run gives"],
   },
   {
