@@ -64,6 +64,12 @@ test("a job at a monorepo's root gets every package's files, and in a package it
   );
 });
 
+test("what a team says of a .dev.vars layer has that layer's name", async () => {
+  using shop = await Shop.start("envy init", { files: WORKER });
+  const { stderr } = await tries(shop.admin, "envy team create --name first");
+  expect(stderr).toContain("created team shop with the layers base, .dev.vars\n");
+});
+
 withRelease(".dev.vars travels too, and members on 0.3.0 go on with variables", async () => {
   using shop = await Shop.start(undefined, { files: WORKER });
   const [old, mate] = [await shop.joined("old", "0.3.0"), await shop.joined("mate")];
