@@ -53,6 +53,17 @@ needs("git")("a tracked file keeps its lines, and plaintext that git would commi
   expect(m.read("shop/.env")).toBe("PORT=1\nNEW=1\n");
 });
 
+needs("git")("where git cannot say whether it tracks a file, the file keeps its lines", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "PORT=1\n", ".env.local": "A=1\n" });
+  await m.commit(".env");
+  await m.envy("init --remove");
+  for (const args of ["add shop PORT=2 NEW=1", "drop shop/PORT"]) await m.ok(args);
+  m.write("shop/.git/index", "damaged");
+  await m.envy("export --files");
+  expect(m.read("shop/.env")).toBe("PORT=1\nNEW=1\n");
+});
+
 test("a reference that the loader would not follow is moved, resolved, or named", async () => {
   using m = await shop({ ".env": "B=b\n", ".env.production": "B=p\n", Gemfile: 'gem "dotenv-rails"\n' });
   await m.ok("edit", editing(m, `append("expand A=\${Z}\\nZ=z\\nexpand SAME=\${Z:+y}\\nexpand VARIES=\${B}")`));

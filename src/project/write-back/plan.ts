@@ -7,7 +7,7 @@ import { attempt, EnvyError, unlessRefused, within } from "../../base/errors";
 import { entryAt, readInput } from "../../base/files";
 import { listed } from "../../base/text";
 import { hasReferences, textOf } from "../../base/value";
-import { askGit, isInRepository } from "../../exec/git";
+import { mayBeTracked } from "../../exec/git";
 import { isServed } from "../../exec/served/serving";
 import { type LayerText, splitFile, textOfFile, valuesIn } from "../../formats/outline/file";
 import { mergedText } from "../../formats/outline/outline";
@@ -57,11 +57,6 @@ function layersIn({ environments }: Description, only?: string): Layer[] {
   return [...new Map(layers.map((layer) => [layer.realm, layer])).values()];
 }
 
-function isTracked(path: string): boolean {
-  const asked = ["--literal-pathspecs", "ls-files", "--", basename(path)];
-  return isInRepository(dirname(path)) && askGit(dirname(path), asked)?.output !== "";
-}
-
 /**
  * A file that is there may have what the realm never had: it is tracked, and so stayed, or someone has added to it. The
  * app gets those values too, so their lines and the file's comments stay.
@@ -84,7 +79,7 @@ function fileFor(vault: Vault, realm: string, path: string, stored: LayerText): 
   attempt("cannot be written", () => accessSync(dirname(path), constants.W_OK));
   const text = kind ? textOfFile(readInput(path)) : "";
   const present = splitFile(text, valuesIn(text));
-  const staysWhole = text !== "" && isTracked(path);
+  const staysWhole = text !== "" && mayBeTracked(path);
   const layer = { ...stored, variables: new Map(variables), spellings: new Map(stored.spellings) };
   for (const [key, value] of present.variables) {
     if (variables.has(key) || (!staysWhole && vault.read((db) => keyHasHistory(db, { realm, key })))) continue;
@@ -171,7 +166,7 @@ export async function planWriteBack(vault: Vault, start: string, only: string | 
         warnings.push(`realm ${realm} was linked by hand, and has no file; \`envy export ${realm} FILE\` writes it`);
       if (owner !== "own" || !path) continue;
       const isEmpty = contents.variables.size + contents.outline.length === 0;
-      if (isEmpty && (!entryAt(path)?.isFile() || isTracked(path))) continue;
+      if (isEmpty && (!entryAt(path)?.isFile() || mayBeTracked(path))) continue;
       const shown = relative(start, path);
       toWrite.set(await within(`nothing was written: ${shown}`, () => fileFor(vault, realm, path, contents)), shown);
     }

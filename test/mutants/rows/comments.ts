@@ -65,7 +65,7 @@ export default [
   {
     name: "comments: export --files drops a tracked file's keys",
     file: "project/write-back/plan.ts",
-    from: 'text !== "" && isTracked(path)',
+    from: 'text !== "" && mayBeTracked(path)',
     to: "false",
     caughtBy: ["project/write-back.test.ts", "a tracked file keeps"],
   },
