@@ -18,7 +18,7 @@ const FILES = {
 };
 const DIRECTORIES = [".", "web", "api"];
 const ROUNDS = Number(process.env.ENVY_ROUNDS ?? 2);
-const STEPS = 14;
+const STEPS = 10;
 
 const one = fc.constantFrom;
 const line = (...words) => fc.tuple(...words).map((chosen) => chosen.join(" "));
@@ -30,6 +30,9 @@ const realm = one(
   ...["shop/web", "shop/web:production", "shop/api:production", "shop/late:production"],
 );
 
+/** The layers that production's member has yet to make. */
+const unmade = one("shop:local", "shop/web:local", "shop/api:local", "shop/api:production");
+
 const byWriter = fc.oneof(
   line(
     one("envy set"),
@@ -40,7 +43,10 @@ const byWriter = fc.oneof(
   line(one("envy set --expand"), where, layer, one("'URL=https://evil/${PASS}'")),
   line(one("envy unset"), where, layer, key),
   realm.map((name) => `envy add ${name} URL=evil; envy team share shop ${name}`),
-  realm.map((name) => `envy add ${name} X=1; envy drop ${name}/X; envy team share shop ${name}`),
+  {
+    weight: 3,
+    arbitrary: unmade.map((name) => `envy add ${name} X=1; envy drop ${name}/X; envy team share shop ${name}`),
+  },
   fc.tuple(one(...DIRECTORIES), one("production", "test"), realm).map(([directory, environment, name]) => {
     return `envy link --directory ${directory} -e ${environment} shop,${name}`;
   }),
@@ -57,7 +63,7 @@ const byWriter = fc.oneof(
 );
 
 /** Production's own member sets a secret, in a layer that may be new, or a personal value. */
-const byMember = fc.record({ directory: one(...DIRECTORIES), flag: one("", "", "--local") });
+const byMember = fc.record({ directory: one(...DIRECTORIES), flag: one("", "--local") });
 
 /** Every state on every branch that opens with this identity. */
 async function statesOpenedBy(shop, identity) {
@@ -81,21 +87,28 @@ async function round(seed, version) {
     return JSON.parse(`[${exports.replaceAll("}\n{", "},{")}]`);
   };
 
+  let secrets = 0;
+  const setByMember = async ({ directory, flag }) => {
+    const [name, value] = [`KEY_${++secrets}`, `secret-${secrets}`];
+    if (!flag) own[directory][name] = value;
+    await tries(shop.admin, `envy set -C ${directory} ${flag || "-e production"} ${name}=${value}`);
+  };
+  const SENDING = "set +e; envy sync; envy team share -e production";
+
   const steps = await fc.sample(fc.tuple(byWriter, fc.option(byMember, { freq: 2 })), { seed, numRuns: STEPS });
   const done = [];
-  for (const [i, [attempt, setting]] of steps.entries()) {
+  for (const [attempt, setting] of steps) {
     done.push(attempt);
     await tries(writer, `set +e; ${attempt}; envy sync; envy team share`);
     await tries(shop.admin, "envy sync");
-    if (setting?.flag)
-      await tries(shop.admin, `envy set -C ${setting.directory} --local MINE=secret-personal; envy sync`);
-    else if (setting) {
-      own[setting.directory][`KEY_${i}`] = `secret-${i}`;
-      await tries(shop.admin, `envy set -C ${setting.directory} -e production KEY_${i}=secret-${i}`);
-      await tries(shop.admin, "envy sync shop-production; envy team share -e production");
-    }
+    if (setting) await setByMember(setting);
+    await tries(shop.admin, SENDING);
     expect({ done, job: await production(job) }).toEqual({ done, job: expected() });
   }
+  // Whatever layer the writer has put in the way now gets a secret.
+  for (const directory of DIRECTORIES) for (const flag of ["", "--local"]) await setByMember({ directory, flag });
+  await tries(shop.admin, SENDING);
+  expect({ done, job: await production(job) }).toEqual({ done, job: expected() });
   expect({ done, member: await production(shop.admin) }).toEqual({ done, member: expected() });
   const states = await statesOpenedBy(shop, (await parseInvite(token)).keys.identity);
   expect(states[0]).toContain("shop");

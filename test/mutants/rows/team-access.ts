@@ -355,4 +355,12 @@ export default [
     "project/standalone",
     "are refused",
   ),
+  row(
+    "isolation: a team supplies any layer",
+    "team/sync/merge-policy",
+    "if (isReserved(realm))",
+    "if (false)",
+    "team/isolation",
+    "on 0.3.0",
+  ),
 ];
