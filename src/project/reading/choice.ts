@@ -3,13 +3,15 @@ import type { Database } from "bun:sqlite";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
 import type { OuterRun, RunKind } from "../../exec/outer-run";
 import type { Link } from "../../store/links";
+import { getPackageAt } from "../../store/projects/packages";
 import { getMetadata } from "../../store/variables";
 import type { Caller } from "../../vault/selected";
-import { checkEnvironment, linksAt, type Place } from "../finding/place";
+import type { Vault } from "../../vault/vault";
+import { checkEnvironment, findPlace, findStored, type Place } from "../finding/place";
 import type { Description } from "../layers";
 import { hasOwnLayer, meaningOf, otherSpellingOf, reachedEnvironment } from "../spellings";
 
-/** Loaded on first use, since a run for development does without it. */
+/** Loaded on first use, since most runs do without it. */
 const layers = (): typeof import("../layers") => require("../layers");
 
 /** The variables in which frameworks are told their environment. */
@@ -32,21 +34,34 @@ export interface Environments {
   links(): Link[];
   /** Equal for realms that give equal values. */
   valuesOf(realms: string[]): Map<string, unknown>;
-  /** Its layers, where it has any. Without them, each name means just itself. */
-  describe?(): Description | undefined;
+  /** Its layers, unless it is clear without them that `name` means just itself. */
+  describe?(name: string): Description | undefined;
 }
 
-export function storedEnvironments(db: Database, place: Place | undefined): Environments {
+/** The usual case, which `run -e production` can tell quickly: its stored link has the layer of .env.production. */
+function isLinkedToItsFile(db: Database, { home, stored }: Place, name: string): boolean {
+  const layer = getPackageAt(db, home)?.layers.find(
+    ({ file, claim }) => file === `.env.${name}` && claim !== "foreign",
+  );
+  return stored.some(({ environment, realms }) => environment === name && realms.includes(layer?.realm ?? ""));
+}
+
+export function storedEnvironments(vault: Vault, directory: string): Environments {
+  const hashesIn = (db: Database, realm: string): [string, string][] =>
+    getMetadata(db, realm).map(({ key, hash }) => [key, hash]);
   return {
-    links: () => (place ? linksAt(db, place) : []),
-    valuesOf: (realms) =>
-      new Map(realms.flatMap((realm) => getMetadata(db, realm).map(({ key, hash }) => [key, hash] as const))),
-    describe: () => place && layers().describeProject(db, place.directory),
+    links: () => vault.read((db) => findPlace(db, directory)?.links ?? []),
+    valuesOf: (realms) => vault.read((db) => new Map(realms.flatMap((realm) => hashesIn(db, realm)))),
+    describe: (name) =>
+      vault.read((db) => {
+        const place = findStored(db, directory);
+        return place && !isLinkedToItsFile(db, place, name) ? layers().describeProject(db, directory) : undefined;
+      }),
   };
 }
 
 function chooseNamed(known: Environments, name: string): Choice {
-  const project = otherSpellingOf(name) === undefined ? undefined : known.describe?.();
+  const project = otherSpellingOf(name) === undefined ? undefined : known.describe?.(name);
   if (project?.name === undefined) return { environment: name, kind: "named" };
   const environment = reachedEnvironment(project, name);
   return { environment, kind: "named", isBare: environment === "production" && !hasOwnLayer(project, environment) };

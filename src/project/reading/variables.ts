@@ -39,12 +39,10 @@ export async function settleEnvironment(
   vault: Vault,
   { directory, environment, assigned }: Asked,
 ): Promise<NonNullable<Source["run"]> & Choice> {
-  const place = vault.read((db) => findStored(db, directory));
-  const outer = place && (await findOuter(vault));
+  const isInside = outerRun() !== undefined && vault.read((db) => findStored(db, directory)) !== undefined;
+  const outer = isInside ? await findOuter(vault) : undefined;
   const caller: Caller = (name) => assigned?.get(name) ?? callerOutside(outer)(name);
-  const { notice, ...choice } = vault.read((db) =>
-    chooseEnvironment(storedEnvironments(db, place), environment, caller, outer),
-  );
+  const { notice, ...choice } = chooseEnvironment(storedEnvironments(vault, directory), environment, caller, outer);
   if (notice) vault.ui.notice(notice);
   return { ...choice, outer };
 }
