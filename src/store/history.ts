@@ -69,6 +69,14 @@ export function getLaterChanges(db: Database, change: number, { realm, key }: Ad
   return query.values(realm, key, change).flat() as number[];
 }
 
+/** The realms that were moved to this name, each with the change that did it. */
+export function getFormerNames(db: Database, realm: string): { realm: string; change: number }[] {
+  const select = `
+    SELECT old.realm AS realm, change FROM edits AS new JOIN changes ON id = change JOIN edits AS old USING (change)
+    WHERE new.realm = ? AND new.key = '' AND new.action = 'added' AND command = 'move' AND old.key = '' AND old.action = 'dropped'`;
+  return db.query<{ realm: string; change: number }, [string]>(select).all(realm);
+}
+
 /** When `init` last changed a realm. */
 export function getTimeOfInit(db: Database, realm: string): number | undefined {
   const select = "SELECT max(time) FROM edits JOIN changes ON id = change WHERE realm = ? AND command = 'init'";

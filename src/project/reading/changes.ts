@@ -3,7 +3,7 @@ import type { Database } from "bun:sqlite";
 import type { Action, Edit } from "../../base/change";
 import { pathFrom } from "../../base/paths";
 import { variableEdits } from "../../realms/history";
-import { type ChangeRow, getChanges, getEdits } from "../../store/history";
+import { type ChangeRow, type EditRow, getChanges, getEdits, getFormerNames } from "../../store/history";
 import { getPackageAt, getPackagesOfCheckout, getPackagesWithRealm } from "../../store/projects/packages";
 import { nameOf } from "../../store/projects/tables";
 import { hasRealm } from "../../store/variables";
@@ -64,6 +64,16 @@ export function inLayers(names: LayerNames, edits: Edit[]): LayerEdit[] {
   return variableEdits(edits).map(({ action, realm, key }) => ({ action, key, layer: names.get(realm) ?? realm }));
 }
 
+/** A realm's edits before a change, with those from the time when it had another name. */
+function editsOf(db: Database, realm: string, key: string | undefined, before = Infinity): EditRow[] {
+  const moves = getFormerNames(db, realm).filter(({ change }) => change < before);
+  const earlier = moves.flatMap((move) => editsOf(db, move.realm, key, move.change));
+  const own = getEdits(db, realm, key).filter(
+    ({ change }) => change < before && !moves.some((move) => move.change === change),
+  );
+  return [...earlier, ...own].map((edit) => ({ ...edit, realm }));
+}
+
 /** Oldest first: the changes to these layers, or to one key in them. */
 export function listLayerChanges(
   vault: Vault,
@@ -72,7 +82,7 @@ export function listLayerChanges(
 ): (ChangeRow & { edits: LayerEdit[] })[] {
   return vault.read((db) => {
     const edits = Map.groupBy(
-      [...names.keys()].flatMap((realm) => getEdits(db, realm, key)),
+      [...names.keys()].flatMap((realm) => editsOf(db, realm, key)),
       ({ change }) => change,
     );
     const changes = getChanges(db).filter(({ id }) => edits.has(id));
