@@ -77,6 +77,12 @@ test("history lists this project's changes by layer", async () => {
   expect(commandsIn(await m.fails("history production"))).toEqual(["history -e production"]);
 });
 
+test("history follows a layer through the renaming of its project", async () => {
+  using m = await shop();
+  for (const line of ["set PORT=2", "move shop store", "add shop PORT=other", "set PORT=3"]) await m.ok(line);
+  expect(changesIn(await m.ok("history PORT"))).toEqual(["init +PORT (base)", "set ~PORT (base)", "set ~PORT (base)"]);
+});
+
 test("undo in another project says whose change it was, and its hint reverts the one that was meant", async () => {
   using m = await shop();
   await m.ok("set PORT=2");
@@ -189,6 +195,9 @@ test("a slip gets the command that was meant", async () => {
   expect(await hintOf("import more.env production")).toBe("envy import -e production more.env");
   expect(await hintOf("copy URL production")).toBe("envy copy URL -e development -e production");
   expect(await hintOf("copy URL prod qa")).toBe("envy copy URL -e production -e TO");
+  expect(await hintOf("drop --forever URL")).toBe(
+    "envy drop --forever shop/URL && envy drop --forever shop:production/URL",
+  );
   expect(await hintOf("undo production")).toBe("envy undo -e production");
   expect(await hintOf("move URLS ADDRESS")).toBe("did you mean URL?");
 });

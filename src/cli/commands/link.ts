@@ -44,7 +44,7 @@ export default command({
   },
   details: [
     "Of several realms, the later wins. Without realms, it shows the links that hold here: each with its environment, its realms and the directory that has it.",
-    "Links are kept in the store, never in the project. They hold in subdirectories and in git worktrees, but not in another clone.",
+    "Links are kept in the store, never in the project. They hold in subdirectories and in git worktrees, but not in another clone. `envy undo` does not revert a link.",
   ],
   examples: [
     "envy link shared,shop",
@@ -83,6 +83,10 @@ export default command({
       }
       if (earlier.length > 0 && earlier.join(",") !== realms) {
         vault.ui.tip(`to go back: ${renderRestoring([{ environment, realms: earlier }], named)}`);
+      } else if (earlier.length === 0 && takenOut.length > 0) {
+        vault.ui.tip(
+          `to go back: \`${linkCommand(environment)}${named ? ` --directory ${shellWord(named)}` : ""} --remove\``,
+        );
       }
     } else if (project !== undefined) {
       const unused = await forgetProject(vault, project);

@@ -77,6 +77,7 @@ export default command({
     const realms = edits.map(({ realm }) => realm);
     const gone = target.command === "init" ? removedFiles(vault, realms) : [];
     for (const path of gone) showNotice(`init removed ${path}; \`envy undo --file ${shellWord(path)}\` brings it back`);
+    if (["restore", "migrate"].includes(target.command)) vault.ui.tip(`\`envy undo ${undoing}\` redoes it`);
     const wasElsewhere = project && wanted === undefined && !realms.some((realm) => project.layers.has(realm));
     if (wasElsewhere) noteOtherProject(vault, project.directory, realms, undoing);
     noteForTeams(vault, "undo", realms);

@@ -11,6 +11,7 @@ import { NO_UI } from "../../base/ui";
 import { findProject, keysHere } from "../../project/finding/here";
 import { currentDirectory } from "../../project/finding/place";
 import type { Description } from "../../project/layers";
+import { layerNamesAt } from "../../project/reading/changes";
 import { environmentsHere } from "../../project/reading/variables";
 import { listKeys, realmExists } from "../../vault/listing";
 import { isFlag } from "../args";
@@ -175,8 +176,17 @@ const addForSet: Guess = [
 
 const dropForUnset: Guess = [
   NO_REALM,
-  ({ words: [key = ""] }) =>
-    keysHere(defaultVault(NO_UI)).includes(key) && `in a project, unset needs no realm: envy unset ${shellWord(key)}`,
+  ({ words: [key = ""], flags }) => {
+    const vault = defaultVault(NO_UI);
+    if (!keysHere(vault).includes(key)) return false;
+    if (!flags.some((flag) => /^--?forever/.test(flag)))
+      return `in a project, unset needs no realm: envy unset ${shellWord(key)}`;
+    const realms = [...vault.read((db) => layerNamesAt(db, currentDirectory())).keys()].filter((realm) =>
+      listKeys(vault, realm).includes(key),
+    );
+    const commands = realms.map((realm) => `envy drop --forever ${shellWord(`${realm}/${key}`)}`);
+    return `to erase it from each layer of this project, which cannot be undone: ${commands.join(" && ")}`;
+  },
 ];
 
 const environmentAsWord: Guess = [
