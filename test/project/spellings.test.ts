@@ -47,9 +47,33 @@ test("two spellings that both have a layer stay two environments", async () => {
   expect(await m.seen("URL", "-e production")).toBe("long");
 });
 
-test("status names only the spelling that has the layer", async () => {
+test.each([
+  { ".env.production": "ROOT=live\n", "api/.env.prod": "OWN=live\n" },
+  { ".env.prod": "ROOT=live\n", "api/.env.production": "OWN=live\n" },
+  { "api/.env.prod": "ROOT=live\nOWN=short\n", "api/.env.production.local": "OWN=live\n" },
+])("production warns of a file that it misses under the other spelling, and the hint adds it: %j", async (files) => {
+  using m = new Workshop();
+  m.project("shop", { ".env": "ROOT=dev\n", "api/.env": "OWN=dev\n", ...files });
+  await succeeds(m, "init --recursive --remove");
+  const { stderr } = await succeeds(m, "get -C api -e production OWN");
+  expect(stderr).toMatch(/warning: production runs without \S*\.env\.prod,/);
+  const [, directory, realms] = /--directory '?(.*?)'? (\S+)` adds that/.exec(stderr);
+  await m.ok(["link", "-e", "production", "--directory", directory, realms]);
+  expect(await m.seen("ROOT OWN", "-C api -e production")).toBe("live live");
+});
+
+test("a run that NODE_ENV sends to test warns of a missed .env.testing too", async () => {
+  using m = new Workshop();
+  m.project("shop", { ".env.test": "ROOT=test\n", "api/.env": "OWN=dev\n", "api/.env.testing": "OWN=test\n" });
+  await succeeds(m, "init --recursive --remove");
+  expect((await succeeds(m, "get -C api OWN", { env: { NODE_ENV: "test" } })).stderr).toContain("without .env.testing");
+});
+
+test("status lists the environments that it always did, and -e testing without a layer gets a hint", async () => {
   using m = await shop({ ".env.prod": "URL=short\n" });
-  expect(await m.ok("status")).toContain("Other environments (-e): test, prod.");
+  expect(await m.ok("status")).toContain("Other environments (-e): test, production, prod.");
+  expect(JSON.parse(await m.ok("status --json")).environments).toEqual(["development", "test", "production", "prod"]);
+  expect(await m.fails("get -e testing URL")).toContain("did you mean test?");
 });
 
 test("a realm that was linked to production by hand is production's own", async () => {
@@ -63,7 +87,7 @@ test("NODE_ENV=test reaches .env.testing, but a run without -e never reaches .en
   using m = await shop({ ".env.testing": "URL=testing\n", ".env.dev": "URL=dev\n" });
   expect(await m.seen("URL", "", { env: { NODE_ENV: "test" } })).toBe("testing");
   expect(await m.seen("URL")).toBe("local");
-  await m.ok("set -e development URL=set");
+  expect((await succeeds(m, "set -e development URL=set")).stderr).toContain("-e development meant dev until now");
   expect(await m.seen("URL")).toBe("set");
 });
 

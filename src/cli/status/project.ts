@@ -142,7 +142,8 @@ export function renderProject(
   { teams, unshared }: TeamsPart,
   withValues: boolean,
 ): StyledLine[] {
-  const { name, directory, environment, keys, missing, packages, others } = status;
+  const { name, directory, environment, keys, missing, packages } = status;
+  const others = status.environments.filter((name) => name !== environment);
   const width = pageWidth();
   const flag = environment === DEFAULT_ENVIRONMENT ? "" : ` -e ${environment}`;
   const wants = `${EXAMPLE} also wants ${listed(missing ?? [])}. \`envy check${flag} --fill\` asks for the values.`;

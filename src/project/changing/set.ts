@@ -111,6 +111,12 @@ export function setVariables(
     const isNewEnvironment = target?.isNewEnvironment ?? false;
     const { directory, environment = DEFAULT_ENVIRONMENT } = wanted;
     const kept = isNewEnvironment && keptError(db, requirePlace(db, directory).home, environment);
+    const wasDev = target?.isNew && environment === DEFAULT_ENVIRONMENT && wanted.environment !== undefined;
+    if (wasDev && reachedEnvironment(describeProject(db, directory), environment) !== environment) {
+      vault.ui.notice(
+        "-e development meant dev until now; it gets a layer of its own, and `envy set -e dev` writes to dev",
+      );
+    }
     if (kept) vault.ui.notice(`warning: ${kept.message}; this makes one on this machine alone, over the base`);
     return () => ({ addresses, isNewEnvironment, edits: applyDraft(db, command, { ...layers, put }) });
   });

@@ -9,6 +9,7 @@ import { realPath } from "../../base/system";
 import { listed, mention, shellWord } from "../../base/text";
 import { getLinksOf, type Link } from "../../store/links";
 import { hasRealm } from "../../store/variables";
+import { meaningOf } from "../spellings";
 import { mainCheckoutOf } from "./worktree";
 
 /** Loaded on first use, since most runs find a stored link. */
@@ -113,7 +114,7 @@ export function requireLink(db: Database, start: string, environment: string): {
     if (kept) throw kept;
     const names = linksAt(db, place).map((link) => link.environment);
     const name = mention(environment);
-    const longer = names.find((other) => other.startsWith(environment));
+    const longer = names.find((other) => other.startsWith(environment) || other === meaningOf(environment));
     const hint =
       (longer && `did you mean ${longer}?`) ??
       suggest(environment, names) ??

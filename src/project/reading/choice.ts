@@ -1,6 +1,8 @@
 /** Which of a project's environments a command uses. */
 import type { Database } from "bun:sqlite";
+import { environmentOf, linkCommand } from "../../base/env-files";
 import { DEFAULT_ENVIRONMENT } from "../../base/names";
+import { listed, shellWord } from "../../base/text";
 import type { OuterRun, RunKind } from "../../exec/outer-run";
 import type { Link } from "../../store/links";
 import { getPackageAt } from "../../store/projects/packages";
@@ -8,8 +10,8 @@ import { getMetadata } from "../../store/variables";
 import type { Caller } from "../../vault/selected";
 import type { Vault } from "../../vault/vault";
 import { checkEnvironment, findPlace, findStored, type Place } from "../finding/place";
-import type { Description } from "../layers";
-import { hasOwnLayer, meaningOf, otherSpellingOf, reachedEnvironment } from "../spellings";
+import type { Description, Layer } from "../layers";
+import { hasOwnLayer, meaningOf, missedLayers, otherSpellingOf, reachedEnvironment } from "../spellings";
 
 /** Loaded on first use, since most runs do without it. */
 const layers = (): typeof import("../layers") => require("../layers");
@@ -24,7 +26,7 @@ export interface Choice {
   environment: string;
   kind: RunKind;
   /** Why the caller may have expected another. */
-  notice?: string;
+  notice?: string | undefined;
   /** It is production, and has only the layers that development has too. */
   isBare?: boolean;
 }
@@ -38,12 +40,33 @@ export interface Environments {
   describe?(name: string): Description | undefined;
 }
 
-/** The usual case, which `run -e production` can tell quickly: its stored link has the layer of .env.production. */
-function isLinkedToItsFile(db: Database, { home, stored }: Place, name: string): boolean {
-  const layer = getPackageAt(db, home)?.layers.find(
-    ({ file, claim }) => file === `.env.${name}` && claim !== "foreign",
+/**
+ * The usual case, which `run -e production` can tell quickly: its stored link has the layer of .env.production, and
+ * neither the package nor its root has a .env.prod.
+ */
+function isSpelledOneWay(db: Database, { home, stored }: Place, name: string): boolean {
+  const { layers = [], root } = getPackageAt(db, home) ?? {};
+  const all = [...layers, ...((root && getPackageAt(db, root)?.layers) || [])];
+  const linked = stored.find(({ environment }) => environment === name)?.realms ?? [];
+  const isLinked = all.some(
+    ({ file, realm, claim }) => file === `.env.${name}` && claim !== "foreign" && linked.includes(realm),
   );
-  return stored.some(({ environment, realms }) => environment === name && realms.includes(layer?.realm ?? ""));
+  return isLinked && !all.some(({ file }) => environmentOf(file) === otherSpellingOf(name));
+}
+
+/** Undefined unless the environment misses a layer of its other spelling. */
+function noticeOfMissed(project: Description, environment: string): string | undefined {
+  const missed = missedLayers(project, environment);
+  if (missed.length === 0) return undefined;
+  const own = project.environments.get(environment) ?? [];
+  // Each goes where its counterpart would be: above the shared layers of its package, and below the personal ones.
+  const rank = ({ owner, isLocal, environment }: Layer): number =>
+    2 * Number(owner === "own") + Number(isLocal && environment !== undefined);
+  const realms = [...own];
+  for (const layer of missed) realms.splice(realms.findLastIndex((other) => rank(other) <= rank(layer)) + 1, 0, layer);
+  const link = `${linkCommand(environment)} --directory ${shellWord(project.directory)} ${realms.map(({ realm }) => realm).join(",")}`;
+  const files = listed(missed.map((layer) => layers().labelOf(project, layer)));
+  return `warning: ${environment} runs without ${files}, since this project spells it in two ways; \`${link}\` adds that`;
 }
 
 export function storedEnvironments(vault: Vault, directory: string): Environments {
@@ -55,7 +78,7 @@ export function storedEnvironments(vault: Vault, directory: string): Environment
     describe: (name) =>
       vault.read((db) => {
         const place = findStored(db, directory);
-        return place && !isLinkedToItsFile(db, place, name) ? layers().describeProject(db, directory) : undefined;
+        return place && !isSpelledOneWay(db, place, name) ? layers().describeProject(db, directory) : undefined;
       }),
   };
 }
@@ -64,7 +87,8 @@ function chooseNamed(known: Environments, name: string): Choice {
   const project = otherSpellingOf(name) === undefined ? undefined : known.describe?.(name);
   if (project?.name === undefined) return { environment: name, kind: "named" };
   const environment = reachedEnvironment(project, name);
-  return { environment, kind: "named", isBare: environment === "production" && !hasOwnLayer(project, environment) };
+  const isBare = environment === "production" && !hasOwnLayer(project, environment);
+  return { environment, kind: "named", isBare, notice: noticeOfMissed(project, environment) };
 }
 
 /**
@@ -86,8 +110,10 @@ export function chooseEnvironment(
   const said = FRAMEWORK_VARIABLES.flatMap((variable) => {
     const word = caller(variable)?.toLowerCase();
     if (!word) return [];
-    const link = linkFor(chooseNamed(known, word).environment) ?? linkFor(meaningOf(word));
-    return [{ variable, isTest: meaningOf(word) === "test", link }];
+    const { environment, notice } = chooseNamed(known, word);
+    return [
+      { variable, isTest: meaningOf(word) === "test", link: linkFor(environment) ?? linkFor(meaningOf(word)), notice },
+    ];
   });
   const test = said.find(({ isTest }) => isTest);
   const deliberate = test?.link ?? (outer?.kind === "named" ? linkFor(outer.environment) : undefined);
@@ -95,6 +121,7 @@ export function chooseEnvironment(
   const choice: Choice = {
     environment: chosen?.environment ?? DEFAULT_ENVIRONMENT,
     kind: deliberate ? "named" : "default",
+    notice: test?.notice,
   };
   if (!chosen) return choice;
   const uses = `envy uses the values of ${chosen.environment}`;

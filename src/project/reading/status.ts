@@ -13,7 +13,6 @@ import { hintIfMoved } from "../finding/gone";
 import { findStored, requireLink } from "../finding/place";
 import { newFilesAt } from "../init/new-files";
 import { describeProject, type Layer } from "../layers";
-import { isSpellingOnly } from "../spellings";
 import { findExample, readExample } from "./example";
 import { type InheritedKeys, inheritanceOf } from "./inheritance";
 import { type ListedProject, listProjects } from "./listing";
@@ -39,8 +38,6 @@ export interface ProjectStatus extends Pick<InheritedKeys, "standsAlone" | "lack
   environment: string;
   environments: string[];
   isOnFiles: boolean;
-  /** Those of the others that are worth naming: not production, where -e production means `prod`. */
-  others: string[];
   /** The later wins. */
   layers: (Layer & { team: string | undefined })[];
   /** The layers of all environments, by realm. */
@@ -122,7 +119,6 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
   const wanted = await wantedKeys(vault, directory, description.directory);
   const teamOf = (realm: string): string | undefined => vault.read((db) => teamOfRealm(db, realm));
   const projects = listedProjects(vault);
-  const environments = [...description.environments.keys()];
   const { standsAlone, lacking } = inheritanceOf(vault, directory, run.environment);
   return {
     standsAlone,
@@ -131,8 +127,7 @@ export async function statusOfProject(vault: Vault, asked: Asked, withValues: bo
     isOnFiles: description.isOnFiles,
     directory: description.directory,
     environment: run.environment,
-    environments,
-    others: environments.filter((name) => name !== run.environment && !isSpellingOnly(description, name)),
+    environments: [...description.environments.keys()],
     layers: layers.map((layer) => ({ ...layer, team: teamOf(layer.realm) })),
     named,
     keys: [...keys.values()],

@@ -47,7 +47,6 @@ export async function statusOfJob(vault: Vault, job: Job, withValues: boolean): 
   return {
     ...{ name, directory, environment, environments, named, standsAlone: job.standsAlone },
     isOnFiles: job.project.isOnFiles,
-    others: environments.filter((other) => other !== environment),
     layers: layers.map((layer) => ({ ...layer, team: job.layers.get(layer.realm)?.team })),
     keys: [...keys.values()],
     missing: (await wantedKeys(vault, directory, topOf(job)))?.filter((key) => !keys.has(key)),

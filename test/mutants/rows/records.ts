@@ -83,10 +83,18 @@ const ROWS = [
   [
     "-e leaves a realm that was linked by hand",
     "project/spellings.ts",
-    'layer.owner === "linked" &&',
+    'owner === "linked" &&',
     "false &&",
     "project/spellings",
     "linked to production by hand",
+  ],
+  [
+    "production misses a package's .env.prod in silence",
+    "project/reading/choice.ts",
+    " && !all.some(({ file }) => environmentOf(file) === otherSpellingOf(name))",
+    "",
+    "project/spellings",
+    "misses under the other",
   ],
   [
     "set -e development writes to dev",
