@@ -6,7 +6,7 @@ import type { Vault } from "../vault/vault";
 import { asksForHelp, isFlag, parseArguments, unknownFlag } from "./args";
 import { type Command, changeDirectory, type Result, UsageError } from "./command";
 import { exitAs } from "./exit";
-import { clearDanglingHere, tidyServed } from "./files/served";
+import { clearDanglingHere, mayBeServedHere, tidyServed } from "./files/served";
 import { findCommand, ROOT, unknownCommand } from "./registry";
 import { openVault } from "./session";
 import { ReaderGone, show, showError, showHint, showNotice } from "./terminal/output";
@@ -23,9 +23,9 @@ async function dispatch(command: Command, path: string[], words: string[]): Prom
   if (command.action) {
     const args = parseArguments(command.args, words);
     if (args !== "help") {
-      const mayBeServed = await clearDanglingHere();
+      await clearDanglingHere();
       await clearAbandonedWrites();
-      if (!QUICK_COMMANDS.includes(path[0] as string) || (mayBeServed && path[0] === "get")) await tidyServed();
+      if (!QUICK_COMMANDS.includes(path[0] as string) || (path[0] === "get" && mayBeServedHere())) await tidyServed();
       let vault: Vault | undefined;
       const result = await command.action(args, () => {
         vault ??= openVault(command.meta.name);

@@ -71,6 +71,33 @@ posix("a line that the command writes is read as init reads it, and served as it
   expect(await m.fails("run --files envy undo --file .env")).toContain("is served to a running command");
 });
 
+posix("a command that holds a file open loses no write to a change in envy", async () => {
+  for (const flag of ["--files", "--files=plain"]) {
+    using m = await Shop.open({ ".env": "A=a-longer-value\n" });
+    await m.after("exec 3>>.env; envy set A=1; envy set A=2; echo B=late >&3", flag);
+    expect(await m.served("--files")).toEqual({ ".env": "A=2\nB=late\n" });
+  }
+});
+
+posix("get sees a change to a plain file too", async () => {
+  using m = await Shop.open();
+  expect((await succeeds(m, ["run", "--files=plain", "sh", "-c", "echo B=2 >>.env; envy get B"])).stdout).toBe("2\n");
+});
+
+posix("a warning names the plain files that have moved away with their directory", async () => {
+  using m = await Shop.open({ ".env": "A=1\n" });
+  expect(await m.after("mv ../shop ../moved", "--files=plain")).toContain(
+    "if it was moved, it still has .env in plaintext",
+  );
+});
+
+posix("a change that goes to a realm that was linked by hand names it", async () => {
+  using m = await Shop.open({ ".env": "A=1\n" });
+  await m.ok("add aws KEY=one");
+  await succeeds(m, "link aws,shop");
+  expect(await m.after("printf 'KEY=two\\nA=2\\n' >.env")).toContain("stored KEY (in realm aws), A, which");
+});
+
 posix("a comment in a merged file is not stored, and envy says where it is", async () => {
   using m = await Shop.open();
   expect(await m.after("echo '# OLD=secret' >>.env", "-e production")).toContain("`envy undo --file .env`");

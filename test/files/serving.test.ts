@@ -86,7 +86,8 @@ posix("short runs leave the files of a long one alone, and the last to end remov
     "another run serves the files of development and test, and this one needs them for production alone",
   );
   // Its .env would have the database of development.
-  expect(await m.fails("run --files -e test true")).toContain("leave out -e");
+  expect(await m.fails("run --files -e test true")).toMatch(/hint: wait .*the values of development/);
+  expect(await m.fails("run --files envy run --files -e test true")).toContain("give the outer run -e test");
   expect(stamp()).toEqual(before);
   const second = await m.waiting("run --files", "second");
   m.write("first", "");

@@ -3,7 +3,7 @@
  * removes them. Whatever a command has changed goes to the keeper first. All of it happens in one turn among the user's
  * envys, so that no run removes what another has just made.
  */
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { type EnvyError, unlessRefused } from "../../base/errors";
 import { inTurn } from "../../base/one-at-a-time";
 import { forbidCoreFile } from "../../base/system";
@@ -51,6 +51,8 @@ export interface Keeper {
   checkBlocked(terms: Terms, blocked: Files): void;
   /** A file of the command's or of git's has taken the place of a served one, and stays. */
   displaced(terms: Terms, name: string): void;
+  /** The directory of these plain files is no longer where it was. */
+  stranded(terms: Terms, names: string[]): void;
   /** What went wrong after the command had started. Its status stands. */
   failed(error: EnvyError): undefined;
 }
@@ -96,6 +98,7 @@ async function settle(keeper: Keeper, servings: Serving[]): Promise<Serving[]> {
   const changed = (await unlessRefused(() => takeIn(keeper, servings), keeper.failed)) ?? [];
   const unused = servings.filter((serving) => !serving.isInUse());
   for (const serving of unused) for (const name of serving.displaced()) keeper.displaced(serving.terms, name);
+  for (const { terms, names } of unused) if (terms.plain && !existsSync(terms.directory)) keeper.stranded(terms, names);
   const gone = unused.filter((serving) => serving.remove());
   const staying = changed.filter((serving) => !unused.includes(serving) && follows(keeper, serving));
   await putCurrent(keeper, staying);

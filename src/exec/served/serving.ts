@@ -3,7 +3,18 @@
  * file. A record there has what was served, so that any envy can tell what a command has changed. Nothing here replaces
  * or removes content that is neither in that record nor known to have been taken in.
  */
-import { existsSync, linkSync, lstatSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  linkSync,
+  lstatSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { attempt, EnvyError, ioError, systemCode } from "../../base/errors";
 import { entryAt, readInput } from "../../base/files";
@@ -66,6 +77,15 @@ function writeWhole(path: string, content: string | Buffer): void {
   attempt(`cannot write ${path}`, () => {
     writeFileSync(`${path}.new`, content, { mode: 0o600 });
     renameSync(`${path}.new`, path);
+  });
+}
+
+/** It is never empty in between, as it would be if it were cut first. */
+function overwrite(path: string, content: Buffer): void {
+  attempt(`cannot write ${path}`, () => {
+    chmodSync(path, 0o600);
+    writeFileSync(path, content, { flag: "r+" });
+    truncateSync(path, content.length);
   });
 }
 
@@ -276,7 +296,7 @@ export class Serving {
     // If envy is killed in between, a new file is in the record already, and a replaced one reads as a needless change.
     for (const { name, content, target, old } of coming) if (!old) this.#entries.set(name, { content, target });
     this.#save();
-    for (const { name, content, target } of coming) this.#write(name, content, target);
+    for (const { name, content, target, old } of coming) this.#write(name, content, target, old);
     for (const { name, content, target } of coming) this.#entries.set(name, { content, target });
     if (coming.some(({ old }) => old)) this.#save();
     for (const { target, old } of coming) if (old?.target !== target) this.#dropTarget(old?.target);
@@ -284,13 +304,24 @@ export class Serving {
     return blocked;
   }
 
-  #write(name: string, content: Buffer, target: string | undefined): void {
+  /** It stays the same file as the `old` one, so that a command which has that open loses no later write. */
+  #write(name: string, content: Buffer, target: string | undefined, old: Entry | undefined): void {
     if (target === undefined) {
-      staging().replaceFile(this.pathOf(name), content);
+      if (old && entryAt(this.pathOf(name))?.isFile()) overwrite(this.pathOf(name), content);
+      else staging().replaceFile(this.pathOf(name), content);
       return;
     }
     writeWhole(join(this.place, target), content);
     this.#link(name, target);
+    const earlier = old?.target && old.target !== target && join(this.place, old.target);
+    if (!earlier || !existsSync(earlier)) return;
+    const path = join(this.place, target);
+    // By now no new reader can find it half written.
+    overwrite(earlier, content);
+    attempt(`cannot write ${path}`, () => {
+      linkSync(earlier, `${path}.new`);
+      renameSync(`${path}.new`, path);
+    });
   }
 
   /** Has a link's target follow what a command has written through it. It stays the same file, for whoever has it open. */

@@ -60,7 +60,14 @@ async function store(vault: Vault, changes: FileChange[]): Promise<void> {
     draftOfLayers(db, (changes[0] as FileChange).terms.directory, made.slice(0, 1)),
   );
   const names = listed(changes.map(({ path }) => shown(path)));
-  const keys = [...new Set(variableEdits(edits).map(({ key }) => key))];
+  // Other projects may have such a realm too.
+  const linked = changes
+    .flatMap(({ terms }) => [...storedFiles(vault).packageAt(terms.directory).environments.values()].flat())
+    .flatMap(({ file, realm }) => (file === undefined ? realm : []));
+  const named = variableEdits(edits).map(({ key, realm }) =>
+    linked.includes(realm) ? `${key} (in realm ${realm})` : key,
+  );
+  const keys = [...new Set(named)];
   const what = keys.length > 0 ? listed(keys) : "the comments and order";
   if (edits.length > 0)
     vault.ui.notice(`stored ${what}, which the command changed in ${names}; \`envy undo\` reverts that`);

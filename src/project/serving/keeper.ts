@@ -1,6 +1,7 @@
 /** The store's side of served files. Each part is loaded when it is first needed, since most runs need only one. */
 import { join } from "node:path";
 import { EnvyError } from "../../base/errors";
+import { listed } from "../../base/text";
 import type { Keeper } from "../../exec/served/served";
 import type { Digest } from "../../exec/served/serving";
 import type { Vault } from "../../vault/vault";
@@ -46,6 +47,11 @@ export function keeperOf(vault: Vault, token?: string, files?: ProjectFiles): Ke
           ? `git tracks ${path} now, so it stays, and envy has not taken it in`
           : `warning: the command has put a file of its own at ${name}, which stays, and may hold the values in plaintext`,
       );
+    },
+    stranded({ directory }, names) {
+      const what = `if it was moved, it still has ${listed(names)} in plaintext, and no change to that was stored`;
+      vault.ui.notice(`warning: ${directory} is gone; ${what}`);
+      vault.ui.tip("there, `envy init --remove NAME` takes the project up again, and moves the files in");
     },
     failed(error) {
       vault.ui.notice(`warning: served files: ${error.message}; a file that was changed stays until it can be stored`);

@@ -20,11 +20,12 @@ function hasWhatIsWanted(wanted: Terms, there: Terms, { isEqual, isEnough }: Sha
 }
 
 function hintFor(wanted: Terms, there: Terms): string {
-  if (there.environment === undefined && isServedByDefault(nameOf(wanted))) {
-    return `leave out -e if the command itself chooses the files of ${nameOf(wanted)}; otherwise ${WAIT}`;
-  }
-  if (outerRun() && wanted.environment) return `if this runs inside that one, give the outer run -e ${nameOf(wanted)}`;
-  return `${WAIT}, or use another git worktree`;
+  const isInside = outerRun() && wanted.environment;
+  const safe = isInside
+    ? `if this runs inside that one, give the outer run -e ${nameOf(wanted)}, or leave its shell`
+    : `${WAIT}, or use another git worktree`;
+  if (there.environment !== undefined || meaningOf(nameOf(wanted)) !== "test") return safe;
+  return `${safe}. Without -e it may start now, but gets the values of development unless it picks the files of test itself, as Laravel does`;
 }
 
 export function checkSharing(wanted: Terms, there: Terms, state: Sharing): void {

@@ -6,6 +6,14 @@ const RUN = "cli/files/project-files.ts";
 
 export default [
   row(
+    "a file that a command holds open is replaced",
+    "exec/served/serving.ts",
+    "!earlier || !existsSync(earlier)",
+    "true",
+    "files/changes",
+    "holds a file open",
+  ),
+  row(
     "a run on files sets the variables too",
     RUN,
     ".filter(([key]) => decided.files.includes(key))",
@@ -152,7 +160,7 @@ export default [
   row(
     "get in a shell misses a change",
     "cli/main.ts",
-    'mayBeServed && path[0] === "get"',
+    'path[0] === "get" && mayBeServedHere()',
     "false",
     "files/changes",
     "another envy command",
