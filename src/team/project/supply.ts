@@ -7,7 +7,7 @@ import { asFields, filesOfPart } from "../../project/layout";
 import { meaningOf } from "../../project/spellings";
 import type { Entry } from "../format/chain";
 import { hasRole } from "../format/names";
-import { keptIn, type SharedProject, withKept } from "../format/project";
+import { environmentsWithLayers, keptIn, type SharedProject, withKept } from "../format/project";
 import type { State } from "../format/state";
 import type { Team } from "../record";
 import type { Branch } from "../sync/branch";
@@ -119,6 +119,13 @@ export function withoutReserved(team: Team, project: SharedProject): SharedProje
     { ...project, parts },
     kept.filter((environment) => !given.has(idOf(project.name, environment))),
   );
+}
+
+/** For a job, which can hold nothing: an environment whose layers the team may not supply counts as kept from it. */
+export function withoutUngiven(team: Team, project: SharedProject, realms: State["realms"]): SharedProject {
+  const allowed = withoutReserved(team, project);
+  const ungiven = environmentsWithLayers(project, realms).difference(environmentsWithLayers(allowed, realms));
+  return withKept(allowed, [...(allowed.kept ?? []), ...ungiven]);
 }
 
 /** The team's project as this store takes it, where these realms are the team's. */

@@ -13,7 +13,8 @@ import type { State } from "../format/state";
 import { type Ancestry, Mirror } from "../git/mirror";
 import { NeedsWholeHistory, PartialMirror } from "../git/partial";
 import { parseRemote } from "../git/url";
-import { newTeam } from "../record";
+import { givenBy, withoutUngiven } from "../project/supply";
+import { newTeam, type Team } from "../record";
 import { type Branch, readBranch } from "../sync/branch";
 
 /** The directory is removed twice, because a git that outlives envy may still write into it. */
@@ -62,9 +63,19 @@ function mayPassWhole(error: unknown): boolean {
   return error instanceof NeedsWholeHistory;
 }
 
-async function statesOf(name: string, branch: Branch): Promise<Fetched> {
+/** The present state, with only the environments that the team had when the token was made or has from an admin since. */
+async function acceptedNow(start: Team, made: State, branch: Branch): Promise<State> {
+  const { state } = branch;
+  if (!state.project) return state;
+  const base = new Map(Array.from(made.realms.keys(), (realm) => [realm, new Map()]));
+  const team = { ...start, base, project: made.project ?? state.project };
+  const given = await givenBy(team, branch);
+  return { ...state, project: withoutUngiven({ ...team, given }, state.project, state.realms) };
+}
+
+async function statesOf(team: Team, branch: Branch): Promise<Fetched> {
   const made = await branch.open(branch.entries[0] as Entry);
-  if (typeof made !== "string") return { name, made, now: branch.state };
+  if (typeof made !== "string") return { name: team.name, made, now: await acceptedNow(team, made, branch) };
   throw new EnvyError("DAMAGED", `the token's own entry is of no use: ${made}`, "ask an admin for a new token");
 }
 
@@ -77,7 +88,7 @@ export function fetchTeam(ui: Ui, { invite, keys }: Token): Promise<Fetched> {
       await partial.prepare();
       const ancestry = await partial.fetchFrom(start);
       const branch = await readBranch(NO_UI, team, partial, ancestry);
-      if (isPlain(ancestry, branch)) return await statesOf(name, branch);
+      if (isPlain(ancestry, branch)) return await statesOf(team, branch);
     } catch (error) {
       if (!mayPassWhole(error)) throw error;
     }
@@ -87,6 +98,6 @@ export function fetchTeam(ui: Ui, { invite, keys }: Token): Promise<Fetched> {
       if (!(error instanceof EnvyError && error.code === "KEY_UNAVAILABLE")) throw error;
       throw new EnvyError(error.code, "this token has been revoked", "an admin makes a new one with `envy team token`");
     });
-    return statesOf(name, branch);
+    return statesOf(team, branch);
   });
 }

@@ -7,6 +7,30 @@ const row = (name, file, from, to, test, title) => ({
 });
 
 export default [
+  row(
+    "a job refuses an admin's production",
+    "team/token/fetch",
+    "{ ...team, given }",
+    "team",
+    "team/kept",
+    "an admin gives",
+  ),
+  row(
+    "a job gets the base for a writer's production",
+    "team/project/supply",
+    ", ...ungiven]",
+    "]",
+    "team/kept",
+    "had no layer",
+  ),
+  row(
+    "a job takes production from a writer",
+    "team/token/fetch",
+    "if (!state.project) return state;",
+    "if (true) return state;",
+    "team/kept",
+    "takes no production",
+  ),
   row("a pull sends", "team/sync/plan", "options.pull ?", "false ?", "team/pull", "sync --pull takes"),
   row(
     "a pull counts as settled",

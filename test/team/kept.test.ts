@@ -1,0 +1,34 @@
+/** Nothing passes for an environment in silence where a member or a job has not been given it. */
+import { expect } from "bun:test";
+import { BARE_PRODUCTION } from "../project/support";
+import { withRelease } from "../support/released";
+import { does, Shop, tries } from "./shop";
+import { test } from "./support";
+
+const CREATE = "envy team create --name first";
+const SHARED = `${CREATE}; envy team share -e production`;
+const files = { ".env": "WHO=base\n" };
+
+for (const [when, setup] of [
+  ["was kept from the team", `envy set -e production WHO=live; ${SHARED}`],
+  ["had no layer", CREATE],
+]) {
+  withRelease(`a job takes no production from a writer where it ${when}`, async () => {
+    using shop = await Shop.start(setup, { files });
+    const [writer, job] = [await shop.joined("writer", "0.3.0"), await shop.job("ci")];
+    await does(writer, "envy set -e production X=1; envy team share shop:production");
+    expect(await tries(job, "envy export -e production")).toMatchObject({
+      status: 255,
+      stdout: "",
+      stderr: expect.stringContaining("ENVY_TOKEN has no access"),
+    });
+    expect(await does(job, "envy get WHO")).toBe("base");
+  });
+}
+
+test("a job takes the production that an admin gives the team later", async () => {
+  using shop = await Shop.start();
+  const job = await shop.job("ci");
+  await does(shop.admin, "envy team share shop:production; envy set A=1; envy sync; envy set A=2; envy sync");
+  expect(await tries(job, "envy get -e production WHO")).toMatchObject({ stdout: "production\n", stderr: "" });
+});
