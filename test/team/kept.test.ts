@@ -32,3 +32,11 @@ test("a job takes the production that an admin gives the team later", async () =
   await does(shop.admin, "envy team share shop:production; envy set A=1; envy sync; envy set A=2; envy sync");
   expect(await tries(job, "envy get -e production WHO")).toMatchObject({ stdout: "production\n", stderr: "" });
 });
+
+test("a job is told that production has no layer", async () => {
+  using shop = await Shop.start(CREATE, { files });
+  const job = await shop.job("ci");
+  for (const line of ["run -e production true", "get -e production WHO", "export -e production"]) {
+    expect(await tries(job, `envy ${line}`)).toMatchObject({ status: 0, stderr: BARE_PRODUCTION });
+  }
+});

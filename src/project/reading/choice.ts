@@ -22,6 +22,8 @@ const FRAMEWORK_VARIABLES = [
   ...["ASPNETCORE_ENVIRONMENT", "DOTNET_ENVIRONMENT"],
 ];
 
+export const BARE_NOTICE = "production has no layer of its own, so these are the values that development has too";
+
 export interface Choice {
   environment: string;
   kind: RunKind;

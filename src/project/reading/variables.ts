@@ -12,7 +12,7 @@ import { openSelected } from "../../vault/values";
 import type { Vault } from "../../vault/vault";
 import { currentDirectory, findPlace, findStored, requireLink } from "../finding/place";
 import { meaningOf } from "../spellings";
-import { type Choice, chooseEnvironment, storedEnvironments } from "./choice";
+import { BARE_NOTICE, type Choice, chooseEnvironment, storedEnvironments } from "./choice";
 
 export function environmentsHere(vault: Vault): string[] {
   return vault.read((db) => findPlace(db, currentDirectory()))?.links.map(({ environment }) => environment) ?? [];
@@ -52,7 +52,7 @@ export async function openProject(vault: Vault, asked: Asked): Promise<Required<
   const { isBare, ...run } = await settleEnvironment(vault, asked);
   const source = await openEnvironment(vault, asked.directory, run);
   if (isBare) {
-    vault.ui.notice("production has no layer of its own, so these are the values that development has too");
+    vault.ui.notice(BARE_NOTICE);
     vault.ui.tip("`envy set -e production KEY` gives it one");
   }
   return source;

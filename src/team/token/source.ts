@@ -5,7 +5,7 @@ import { listed, mention } from "../../base/text";
 import type { Ui } from "../../base/ui";
 import type { StoredVariables, VariableRow } from "../../base/value";
 import type { Description } from "../../project/layers";
-import { chooseEnvironment } from "../../project/reading/choice";
+import { BARE_NOTICE, chooseEnvironment } from "../../project/reading/choice";
 import type { Asked } from "../../project/reading/variables";
 import type { Servable } from "../../project/serving/way";
 import type { Source } from "../../realms/launch";
@@ -140,7 +140,7 @@ export async function openByToken(
     valuesOf: (realms: string[]) => new Map(layersAt(teams, "now", realms).flatMap((layer) => [...layer])),
     describe: () => project,
   };
-  const { environment, notice } = chooseEnvironment(known, named, caller, undefined);
+  const { environment, notice, isBare } = chooseEnvironment(known, named, caller, undefined);
   const link = links.get(environment);
   if (!link) throw noEnvironment(teams, environment, [...links.keys()]);
   const missing = link.find((realm) => !ownerOf(teams, "now", realm));
@@ -165,6 +165,7 @@ export async function openByToken(
   const selected = selectedOf([...realms.keys()], Array.from(realms.values(), layerOf));
   if (isAlone) requireResolved(selected, environment, caller, assigned);
   if (notice) ui.notice(notice);
+  if (isBare) ui.notice(BARE_NOTICE);
   if (owners.some(({ now }) => lacksPackages(now, directory))) {
     ui.notice("none of the project's packages is at its path here, so the command gets only the root's variables");
   }

@@ -8,6 +8,14 @@ const row = (name, file, from, to, test, title) => ({
 
 export default [
   row(
+    "a job is not told of a bare production",
+    "team/token/source",
+    "if (isBare)",
+    "if (false)",
+    "team/kept",
+    "a job is told",
+  ),
+  row(
     "a job refuses an admin's production",
     "team/token/fetch",
     "{ ...team, given }",
