@@ -40,3 +40,32 @@ test("a job is told that production has no layer", async () => {
     expect(await tries(job, `envy ${line}`)).toMatchObject({ status: 0, stderr: BARE_PRODUCTION });
   }
 });
+
+for (const own of [
+  "envy set -e production --local X=1",
+  "envy set -e production X=1",
+  "mkdir api; echo X=1 > api/.env.production; envy init --recursive --remove; cd api",
+]) {
+  test(`a member without access is warned at each use after: ${own}`, async () => {
+    using shop = await Shop.start(SHARED);
+    const mate = await shop.joined("mate");
+    await does(mate, own);
+    await does(shop.admin, "envy set -e qa A=1; envy team share");
+    await does(mate, "envy sync");
+    const at = own.includes("api") ? "-C api" : "";
+    for (const line of ["run -e production true", "get -e prod WHO", "export -e production"]) {
+      expect((await tries(mate, `envy ${at} ${line}`)).stderr).toContain("warning: production: you have no access");
+    }
+    expect((await tries(mate, "envy run -e test true")).stderr).toBe("");
+    await does(mate, "envy team leave");
+    expect((await tries(mate, `envy ${at} run -e production true`)).stderr).not.toContain("no access");
+  });
+}
+
+test("whoever has production, or gives it a team, is not warned of it", async () => {
+  using shop = await Shop.start();
+  const second = await shop.joined("second --role admin");
+  await does(second, "envy set -e production WHO=live; envy team share -e production");
+  await does(shop.admin, "envy sync");
+  for (const m of [shop.admin, second]) expect((await tries(m, "envy run -e production true")).stderr).toBe("");
+});

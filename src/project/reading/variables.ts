@@ -13,6 +13,7 @@ import type { Vault } from "../../vault/vault";
 import { currentDirectory, findPlace, findStored, requireLink } from "../finding/place";
 import { meaningOf } from "../spellings";
 import { BARE_NOTICE, type Choice, chooseEnvironment, storedEnvironments } from "./choice";
+import { warnIfKept } from "./kept";
 
 export function environmentsHere(vault: Vault): string[] {
   return vault.read((db) => findPlace(db, currentDirectory()))?.links.map(({ environment }) => environment) ?? [];
@@ -51,6 +52,7 @@ export async function settleEnvironment(
 export async function openProject(vault: Vault, asked: Asked): Promise<Required<Source>> {
   const { isBare, ...run } = await settleEnvironment(vault, asked);
   const source = await openEnvironment(vault, asked.directory, run);
+  if (run.kind === "named") warnIfKept(vault, asked.directory, run.environment);
   if (isBare) {
     vault.ui.notice(BARE_NOTICE);
     vault.ui.tip("`envy set -e production KEY` gives it one");

@@ -30,6 +30,13 @@ export function getEnvironment(db: Database, project: string, name: string): Env
   return stored ?? { project, name, standsAlone: false, keptBy: undefined };
 }
 
+/** The team that has kept an environment from the package in `directory`. `run -e` asks it, so it reads nothing else. */
+export function getKeeperAt(db: Database, directory: string, name: string): string | undefined {
+  const select = `SELECT kept_by FROM package JOIN checkout ON checkout.id = package.checkout
+    JOIN environment ON environment.project = checkout.project WHERE package.directory = ? AND environment.name = ?`;
+  return (query(db, select).values(directory, name)[0]?.[0] as string | null) ?? undefined;
+}
+
 export function putEnvironment(db: Database, { project, name, standsAlone, keptBy }: EnvironmentRecord): void {
   query(db, "DELETE FROM environment WHERE project = ? AND name = ?").run(project, name);
   if (!standsAlone && keptBy === undefined) return;

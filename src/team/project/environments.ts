@@ -8,6 +8,7 @@ import { meaningOf } from "../../project/spellings";
 import type { Link } from "../../store/links";
 import { type EnvironmentRecord, getEnvironments } from "../../store/projects/environments";
 import { hasCheckout } from "../../store/projects/tables";
+import { teamOfRealm } from "../../store/teams";
 import { environmentsWithLayers } from "../format/project";
 import type { Arriving } from "./incoming";
 
@@ -44,7 +45,11 @@ export function withEnvironments(
   const top = planned[0] as Package;
   const directories = new Set(planned.map(({ directory }) => directory));
   let packages = [...planned, ...packagesBelow(db, top).filter(({ directory }) => !directories.has(directory))];
-  const files = packages.flatMap(({ layers }) => [...layers.keys()].filter((file) => !isLocal(file)));
+  // A layer that a member has made after the environment was kept from them does not give them access.
+  const givesAccess = ([file, realm]: [string, string]): boolean =>
+    !isLocal(file) &&
+    (!top.kept.has(meaningOf(environmentOf(file) ?? "")) || arriving.realms.has(realm) || !!teamOfRealm(db, realm));
+  const files = packages.flatMap(({ layers }) => [...layers].filter(givesAccess).map(([file]) => file));
   const withLayers = new Set(files.flatMap((file) => environmentOf(file) ?? []).map(meaningOf));
   const environments = recordsAfter(getEnvironments(db, top.projectId), top, arriving, isAlone).map((record) =>
     withLayers.has(record.name) ? { ...record, keptBy: undefined } : record,

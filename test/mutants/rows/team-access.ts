@@ -8,6 +8,30 @@ const row = (name, file, from, to, test, title) => ({
 
 export default [
   row(
+    "an environment's own team counts as no access",
+    "project/reading/kept",
+    "hasTeamsLayer(db, directory, environment) ?",
+    "false ?",
+    "team/kept",
+    "is not warned",
+  ),
+  row(
+    "a sync forgets that there is no access",
+    "team/project/environments",
+    '!top.kept.has(meaningOf(environmentOf(file) ?? ""))',
+    "true",
+    "team/kept",
+    "warned at each use",
+  ),
+  row(
+    "an own layer hides that there is no access",
+    "project/reading/kept",
+    "if (kept) vault",
+    "if (false) vault",
+    "team/kept",
+    "warned at each use",
+  ),
+  row(
     "a job is not told of a bare production",
     "team/token/source",
     "if (isBare)",
