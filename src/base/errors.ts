@@ -24,6 +24,8 @@ export type Reason =
   | "no-such-realm"
   | "no-link"
   | "kept-environment"
+  | "removed-member"
+  | "no-such-member"
   | "no-shallow"
   | "branch-locked"
   | "no-such-command"

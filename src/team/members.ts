@@ -16,7 +16,12 @@ import { dangerIn } from "./sync/consent";
 import { amend } from "./sync/exchange";
 import { withTeam } from "./with-team";
 
-export function requireRole(team: Team, state: State, needed: Exclude<Role, "reader">, deed: string): void {
+export function requireRole(
+  team: Team,
+  state: Pick<Team, "members">,
+  needed: Exclude<Role, "reader">,
+  deed: string,
+): void {
   if (hasRole(state.members, team.keys.id, needed)) return;
   throw new EnvyError(
     "INVALID",
@@ -72,7 +77,12 @@ export function requireMember(teamName: string, members: readonly NamedMember[],
   if (found) return found;
   const names = members.map((member) => member.name);
   const hint = suggest(name, names) ?? `\`envy team list ${teamName}\` shows the members`;
-  throw new EnvyError("NOT_FOUND", `member${MEMBER_NAME.test(name) ? ` ${name}` : ""}: not found`, hint);
+  throw new EnvyError(
+    "NOT_FOUND",
+    `member${MEMBER_NAME.test(name) ? ` ${name}` : ""}: not found`,
+    hint,
+    "no-such-member",
+  );
 }
 
 type Newcomer = Omit<NamedMember, "role"> & { role: Role | undefined };

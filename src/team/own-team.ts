@@ -69,6 +69,9 @@ export async function giveOwnTeam(
   const name = teamNameFor(baseName ?? project.name, environment);
   const remote = base?.remote ?? requireOrigin(project, "first give the project a team: `envy team create URL`");
   await refuseIfTaken(vault, name, remote);
+  if (base && keptIn(base.project).includes(meaningOf(environment))) {
+    requireRole(base, base, "admin", `give ${environment} a team, since it was kept from team ${base.name}`);
+  }
   onStandalone(await makeStandalone(vault, directory, environment));
   const realms = projectAt(vault, directory).ownLayers.get(environment) ?? [];
   const member = base?.members.find(({ id }) => id === base.keys.id)?.name ?? login;

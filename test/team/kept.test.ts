@@ -69,3 +69,12 @@ test("whoever has production, or gives it a team, is not warned of it", async ()
   await does(shop.admin, "envy sync");
   for (const m of [shop.admin, second]) expect((await tries(m, "envy run -e production true")).stderr).toBe("");
 });
+
+test("a writer cannot start the team of an environment that was kept from them", async () => {
+  using shop = await Shop.start();
+  const mate = await shop.joined("mate");
+  const { stderr } = await tries(mate, "envy set -e production WHO=mine; envy team share -e production");
+  expect(stderr).toMatch(/only an admin can give production a team.*\nhint: ask first/);
+  expect(JSON.parse(await does(mate, "envy status -e production --json")).standalone).toBe(false);
+  await does(shop.admin, "envy team share -e production");
+});

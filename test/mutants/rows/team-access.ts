@@ -8,6 +8,14 @@ const row = (name, file, from, to, test, title) => ({
 
 export default [
   row(
+    "a writer takes the name of production's team",
+    "team/own-team",
+    "base && keptIn(base.project).includes(meaningOf(environment))",
+    "false",
+    "team/kept",
+    "a writer cannot start",
+  ),
+  row(
     "an environment's own team counts as no access",
     "project/reading/kept",
     "hasTeamsLayer(db, directory, environment) ?",
