@@ -90,6 +90,10 @@ function renderAge(seconds: number | null): string {
 }
 
 function renderTeam(news: News, named: Map<string, Layer>, width: number): StyledLine[] {
+  if (!news.members.some(({ self }) => self)) {
+    const leaving = `\`envy team leave ${news.name}\` forgets the team.`;
+    return paragraph(`Team ${news.name}: you have been removed, and get no more changes. ${leaving}`, width, "yellow");
+  }
   const label = ({ realm, key }: { realm: string; key: string | null }): string => {
     const layer = named.get(realm)?.name ?? realm;
     return key ? `${key} (${layer})` : `all of ${layer}`;

@@ -60,7 +60,7 @@ function noMember({ name, keys, revision }: Team, entries: Entry[]): EnvyError {
     return new EnvyError("KEY_UNAVAILABLE", "the invite is for another member", hint);
   }
   const hint = `the realms here stay as they are${revision > 0 ? `; \`envy team leave ${name}\` forgets the team` : ""}`;
-  return new EnvyError("KEY_UNAVAILABLE", "this member has been removed from the team", hint);
+  return new EnvyError("KEY_UNAVAILABLE", "this member has been removed from the team", hint, "removed-member");
 }
 
 /** Verifies the commits from the team's pin on. `warned` has the commits that a warning has named already. */

@@ -6,19 +6,29 @@ import { EnvyError } from "../../base/errors";
 import { getLastChange, now } from "../../store/changes";
 import { listTeams } from "../../vault/listing";
 import type { Vault } from "../../vault/vault";
-import { NO_TEAM_HINT, saveTeam } from "../stored";
+import { loadTeam, NO_TEAM_HINT, saveTeam } from "../stored";
 import { withTeam } from "../with-team";
 import { emptyReport, type Report, type SyncOptions, settledAt } from "./report";
 
 /** A sync that finds nothing to do notes its time no more often than this. */
 const NOTE_EVERY_SECONDS = 60;
 
+/** For `status`, which asks no remote. A sync after another invite brings the members up to date. */
+async function noteRemoval(vault: Vault, name: string): Promise<void> {
+  const team = await loadTeam(vault, name);
+  await saveTeam(vault, { ...team, members: team.members.filter(({ id }) => id !== team.keys.id) });
+}
+
 /** Fetches, merges and pushes. Where neither side has moved, nothing is verified or opened again. */
 export function sync(vault: Vault, name: string, options: SyncOptions): Promise<Report> {
   return withTeam(vault, name, async (team, mirror) => {
     const fetched = await mirror.fetch(team.pin.commit);
     if (team.pending.length > 0 || team.settled !== settledAt(fetched.at(-1)?.[0], vault.read(getLastChange))) {
-      return (await import("./reconcile")).reconcile(vault, team, mirror, options, fetched);
+      const { reconcile } = await import("./reconcile");
+      return reconcile(vault, team, mirror, options, fetched).catch(async (error) => {
+        if (error.reason === "removed-member" && !options.dryRun) await noteRemoval(vault, name);
+        throw error;
+      });
     }
     if (!options.dryRun && Math.abs(now() - (team.synced ?? 0)) >= NOTE_EVERY_SECONDS) {
       await saveTeam(vault, { ...team, synced: now() });

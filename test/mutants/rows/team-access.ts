@@ -8,6 +8,14 @@ const row = (name, file, from, to, test, title) => ({
 
 export default [
   row(
+    "status does not know of a removal",
+    "team/sync/sync",
+    'error.reason === "removed-member"',
+    "false",
+    "team/leaving",
+    "a removed member",
+  ),
+  row(
     "a writer takes the name of production's team",
     "team/own-team",
     "base && keptIn(base.project).includes(meaningOf(environment))",

@@ -1,7 +1,7 @@
 import { leave } from "../../../team/leave";
 import { command } from "../../command";
 import { TEAM, teamMeant } from "../../shared/team-arguments";
-import { namesHere } from "../../shared/team-names";
+import { namesHere, projectHere } from "../../shared/team-names";
 import { renderEdits } from "../../shared/team-output";
 import { showDone, showNotice } from "../../terminal/output";
 
@@ -15,8 +15,12 @@ export default command({
   examples: ["envy team leave shop"],
   async action({ force, ...named }, open) {
     const team = teamMeant(open(), named);
+    const teams = new Set(projectHere(open())?.teams.values());
     const unsent = await leave(open(), team, force);
     if (unsent.length > 0) showNotice(`the team has not got ${renderEdits(unsent, namesHere(open()))}`);
     showDone(`left team ${team}; its values stay here`);
+    for (const other of teams.delete(team) ? teams : []) {
+      showNotice(`you are still in team ${other}; \`envy team leave ${other}\` leaves that too`);
+    }
   },
 });
