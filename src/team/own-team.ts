@@ -1,16 +1,20 @@
 /** An environment that stands alone, with a team of its own. To its users, that is access to one environment. */
+import { environmentOf } from "../base/env-files";
 import { EnvyError } from "../base/errors";
 import { type MadeStandalone, makeStandalone } from "../project/changing/standalone";
 import { requireLink } from "../project/finding/place";
-import { meaningOf } from "../project/spellings";
+import { meaningOf, otherSpellingOf } from "../project/spellings";
+import { getTeam } from "../store/teams";
 import type { Vault } from "../vault/vault";
 import { create, refuseIfTaken } from "./create";
 import { hasRole } from "./format/names";
 import { keptIn, withKept } from "./format/project";
 import { requireRole } from "./members";
 import { requireOrigin, teamNameFor } from "./project/founding";
-import { keptFrom, type LocalProject, localProject } from "./project/outgoing";
+import { placeOfRealm } from "./project/here";
+import { keptFrom, type LocalProject, localProject, teamOfEnvironment } from "./project/outgoing";
 import { unsharedWith } from "./project/unshared";
+import type { Team } from "./record";
 import { share } from "./sharing";
 import { loadTeam } from "./stored";
 import { amend } from "./sync/exchange";
@@ -51,32 +55,95 @@ export async function keepNewEnvironments(vault: Vault, project: LocalProject): 
   return kept;
 }
 
+/** A second team would split the environment's values between two tokens. */
+function refuseSecondSpelling(project: LocalProject, environment: string): void {
+  const other = otherSpellingOf(environment);
+  if (!other || !(teamOfEnvironment(project, other) || project.parts[0]?.standalone.has(other))) return;
+  const why = `nothing was shared: this project spells ${environment} also as ${other}, which stands alone or has a team`;
+  const hint = `use -e ${other}: \`envy link -e ${other} --standalone\` copies in the layers that it lacks, and \`envy team share -e ${other}\` sends them`;
+  throw new EnvyError("CONFLICT", why, hint);
+}
+
+/** The team of this name, if it has or has had a layer of the environment. Any other must not get its values. */
+async function formerTeam(
+  vault: Vault,
+  name: string,
+  project: LocalProject,
+  environment: string,
+): Promise<Team | undefined> {
+  if (!vault.read((db) => getTeam(db, name))) return undefined;
+  const team = await loadTeam(vault, name);
+  const isItsLayer = (realm: string): boolean => {
+    const place = vault.read((db) => placeOfRealm(db, realm));
+    return place?.project === project.name && meaningOf(environmentOf(place.file) ?? "") === meaningOf(environment);
+  };
+  const realms = [...team.base.keys(), ...team.departed, ...team.held.map(({ realm }) => realm)];
+  return realms.some(isItsLayer) ? team : undefined;
+}
+
+function refuseHeldLayers(name: string, held: Team["held"]): void {
+  const realms = held.flatMap(({ realm, key }) => (key === null ? realm : []));
+  if (realms.length === 0) return;
+  const taking = `envy sync ${realms.map((realm) => `--theirs ${realm}`).join(" ")}`;
+  const why = `nothing was shared: team ${name} has other values for this environment than you have`;
+  throw new EnvyError(
+    "CONFLICT",
+    why,
+    `\`envy sync -d\` shows both, and \`${taking}\` takes the team's; then run this again`,
+  );
+}
+
+/** Whether an `undo` has made the environment inherit again, although its team has it standing alone. */
+export async function isUndone(vault: Vault, project: LocalProject, environment: string): Promise<boolean> {
+  const name = teamOfEnvironment(project, environment);
+  if (!name || name === project.teams.get(project.name) || project.parts[0]?.standalone.has(environment)) return false;
+  const team = await loadTeam(vault, name);
+  return (
+    team.held.some(({ reason }) => reason === "replaced") || Boolean(team.project?.standalone?.includes(environment))
+  );
+}
+
 /**
  * Makes the environment stand alone, and starts a branch for it beside that of the base's team. Cut short, it can be
- * run again. `login` is this store's name if the project has no team yet. Resolves to the new team's name.
+ * run again. `login` is this store's name if the project has no team yet.
+ * After an `undo` or an `unshare`, the team that it had takes it back, and `former` is then set.
  */
 export async function giveOwnTeam(
   vault: Vault,
   directory: string,
   environment: string,
   login: string,
-  onStandalone: (made: MadeStandalone) => void,
-): Promise<string> {
-  vault.read((db) => requireLink(db, directory, environment));
+  show: { report(report: Report): void; standalone(made: MadeStandalone): void },
+): Promise<{ name: string; former?: Team }> {
   const project = projectAt(vault, directory);
   const baseName = project.teams.get(project.name);
   const base = baseName === undefined ? undefined : await loadTeam(vault, baseName);
-  const name = teamNameFor(baseName ?? project.name, environment);
+  const name = teamOfEnvironment(project, environment) ?? teamNameFor(baseName ?? project.name, environment);
+  const former = await formerTeam(vault, name, project, environment);
+  if (former) {
+    // Standing alone again mends what an undo has held. It mends neither a stranger's layer, nor the loss of all.
+    const isMendable = project.ownLayers.has(environment) && !former.held.some(({ reason }) => reason === "taken");
+    if (!isMendable) refuseHeldLayers(name, former.held);
+    show.standalone(await makeStandalone(vault, directory, environment));
+    const report = await sync(vault, name, { pull: true, isAside: true });
+    show.report({ ...report, held: [], nowAlone: [] });
+    if (report.error) throw report.error;
+    refuseHeldLayers(name, report.held);
+    await share(vault, name, projectAt(vault, directory).ownLayers.get(environment) ?? [], directory);
+    return { name, former: await loadTeam(vault, name) };
+  }
+  vault.read((db) => requireLink(db, directory, environment));
+  refuseSecondSpelling(project, environment);
   const remote = base?.remote ?? requireOrigin(project, "first give the project a team: `envy team create URL`");
   await refuseIfTaken(vault, name, remote);
   if (base && keptIn(base.project).includes(meaningOf(environment))) {
     requireRole(base, base, "admin", `give ${environment} a team, since it was kept from team ${base.name}`);
   }
-  onStandalone(await makeStandalone(vault, directory, environment));
+  show.standalone(await makeStandalone(vault, directory, environment));
   const realms = projectAt(vault, directory).ownLayers.get(environment) ?? [];
   const member = base?.members.find(({ id }) => id === base.keys.id)?.name ?? login;
   await create(vault, { name, remote, realms }, member, { directory, format: 2 });
-  return name;
+  return { name };
 }
 
 /** Converts the team of an environment that inherits. The values go first, so that a job gets the same all the while. */

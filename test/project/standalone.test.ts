@@ -15,7 +15,9 @@ const production = async (m, flags = "") => JSON.parse((await succeeds(m, `expor
 test("it keeps what it inherited, references included, and then gains nothing from development", async () => {
   using m = await shop();
   await succeeds(m, "set --expand URL=db://${PASS}@${HOST}");
-  expect(await said(m, ALONE)).toBe("envy: production no longer gets your personal PORT\n");
+  expect(await said(m, ALONE)).toBe(
+    "envy: production now stands alone, with its own copy of PASS, PORT, URL\nenvy: production no longer gets your personal PORT\n",
+  );
   await succeeds(m, "set PASS=changed NEW=1");
   await succeeds(m, "set --local MINE=1");
   await m.ok("set -e production HOST=other");

@@ -7,9 +7,13 @@ import { meaningOf } from "../../project/spellings";
 import type { Vault } from "../../vault/vault";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
-export function showStandalone(environment: string, { isChanged, copied, leftOut }: MadeStandalone): void {
-  const copies = copied.length > 0 ? `, with its own copy of ${listed(copied)}` : "";
-  showDone(isChanged ? `${environment} now stands alone${copies}` : `${environment} stands alone already`);
+export function showStandalone(environment: string, made: MadeStandalone): void {
+  const { isChanged, copied, leftOut, otherSpelling } = made;
+  if (copied.length > 0) showNotice(`${environment} now stands alone, with its own copy of ${listed(copied)}`);
+  else showDone(isChanged ? `${environment} now stands alone` : `${environment} stands alone already`);
+  if (otherSpelling) {
+    showNotice(`${environment} has copied the values of ${otherSpelling}; use -e ${environment} from now on`);
+  }
   if (leftOut.length > 0) showNotice(`${environment} no longer gets your personal ${listed(leftOut)}`);
 }
 

@@ -5,6 +5,7 @@ import { teamsOfProject } from "../../team/project/choose";
 import type { LocalProject } from "../../team/project/outgoing";
 import { environmentsWithoutTeam, type Unshared, unsharedWith } from "../../team/project/unshared";
 import type { Team } from "../../team/record";
+import { takenNames } from "../../team/status";
 import type { Vault } from "../../vault/vault";
 import { showHint, showNotice } from "../terminal/output";
 import { namesHere, projectHere } from "./team-names";
@@ -23,7 +24,7 @@ export function shareCommand(environment: string | undefined): string {
   return `\`envy team share${environment === undefined ? "" : ` -e ${environment}`}\``;
 }
 
-function unsharedOf(vault: Vault, project: LocalProject, teams: Team[]): ProjectUnshared {
+function unsharedOf(vault: Vault, project: LocalProject, teams: Team[], held: string[]): ProjectUnshared {
   const all = teams.flatMap((team) => {
     const unshared = vault.read((db) => unsharedWith(db, project, team));
     return unshared ? [{ team, unshared }] : [];
@@ -37,7 +38,8 @@ function unsharedOf(vault: Vault, project: LocalProject, teams: Team[]): Project
     })),
     withoutTeam: environmentsWithoutTeam(
       project,
-      all.flatMap(({ unshared }) => unshared.realms),
+      // A layer that is held has a team, which `sync` speaks of.
+      [...all.flatMap(({ unshared }) => unshared.realms), ...held],
     ),
   };
 }
@@ -46,7 +48,9 @@ function unsharedOf(vault: Vault, project: LocalProject, teams: Team[]): Project
 export async function unsharedHere(vault: Vault): Promise<ProjectUnshared> {
   const project = projectHere(vault);
   const teams = await unlessRefused(() => teamsOfProject(vault, project));
-  return project && teams?.length ? unsharedOf(vault, project, teams) : { teams: [], withoutTeam: [] };
+  return project && teams?.length
+    ? unsharedOf(vault, project, teams, await takenNames(vault))
+    : { teams: [], withoutTeam: [] };
 }
 
 /** A sentence for each team that lacks a layer or a package. */

@@ -13,8 +13,9 @@ import type { Vault, WholeValue } from "../../vault/vault";
 import { type Checkout, checkoutOf, membersOf, packagesNamed } from "../checkouts";
 import { environmentsOf, realmsInOrder } from "../environments";
 import { requireLink, requirePlace } from "../finding/place";
+import { describeProject } from "../layers";
 import { draftOf, type Package, packageAt } from "../package";
-import { meaningOf } from "../spellings";
+import { meaningOf, missedLayers, otherSpellingOf } from "../spellings";
 import { fileFor, realmOfFile } from "./target";
 
 export interface MadeStandalone {
@@ -24,6 +25,8 @@ export interface MadeStandalone {
   copied: string[];
   /** The keys whose personal values it no longer gets. */
   leftOut: string[];
+  /** The environment's other spelling, if layers of that were copied too. */
+  otherSpelling: string | undefined;
 }
 
 /** The stored values of each realm. */
@@ -35,16 +38,26 @@ interface Inherited {
   shared: string[];
   /** Without the environment's own personal layer, which stays. */
   personal: string[];
+  /** Whether a layer of the environment's other spelling is among them. */
+  hasMissed: boolean;
 }
 
-function inheritedBy(pkg: Package, root: Package | undefined, environment: string): Inherited {
+function inheritedBy(db: Database, pkg: Package, root: Package | undefined, environment: string): Inherited {
   const files = new Map([...(root?.layers ?? []), ...pkg.layers].map(([file, realm]) => [realm, file]));
   const isPersonal = (realm: string): boolean => isLocal(files.get(realm) ?? realm.replaceAll(":", "."));
-  const realms = environmentsOf(pkg, root).get(environment) ?? [];
+  const linked = environmentsOf(pkg, root).get(environment) ?? [];
+  // With a .env.prod here and a .env.production there, both are meant. Each goes above the layers of its own package.
+  const missed = missedLayers(describeProject(db, pkg.directory), environment);
+  const missedOf = (whose: string): string[] => missed.flatMap(({ owner, realm }) => (owner === whose ? realm : []));
+  const ofRoot = new Set(root?.layers.values());
+  const aboveRoot = linked.findLastIndex((realm) => ofRoot.has(realm)) + 1;
+  const realms = [...linked.toSpliced(aboveRoot, 0, ...missedOf("root")), ...missedOf("own")];
+  const stays = (realm: string): boolean => linked.includes(realm) && Boolean(environmentOf(files.get(realm) ?? ""));
   return {
     pkg,
     shared: realms.filter((realm) => !isPersonal(realm)),
-    personal: realms.filter((realm) => isPersonal(realm) && !environmentOf(files.get(realm) ?? "")),
+    personal: realms.filter((realm) => isPersonal(realm) && !stays(realm)),
+    hasMissed: missed.some((layer) => !layer.isLocal),
   };
 }
 
@@ -106,7 +119,7 @@ export function makeStandalone(vault: Vault, directory: string, environment: str
   return vault.writeSealed(async (db, dataKey) => {
     const checkout = checkoutAround(db, directory, environment);
     const { top } = checkout;
-    const all = membersOf(checkout).map((pkg) => inheritedBy(pkg, pkg === top ? undefined : top, environment));
+    const all = membersOf(checkout).map((pkg) => inheritedBy(db, pkg, pkg === top ? undefined : top, environment));
     const values: Values = new Map();
     const whole = new Map<string, Map<string, WholeValue>>();
     for (const realm of new Set(all.flatMap(({ shared }) => shared))) {
@@ -136,9 +149,10 @@ export function makeStandalone(vault: Vault, directory: string, environment: str
       Bun.deepEquals(links.get(environment), all[i]?.pkg.links.get(environment)),
     );
     const isChanged = !top.standalone.has(environment) || !hasSameLinks || put.length > 0;
+    const otherSpelling = all.some(({ hasMissed }) => hasMissed) ? otherSpellingOf(environment) : undefined;
     return () => {
       if (isChanged) applyDraft(db, "link", { ...draftOfLinks(db, top, environment, made), put });
-      return { isChanged, copied, leftOut };
+      return { isChanged, copied, leftOut, otherSpelling };
     };
   });
 }

@@ -1,7 +1,8 @@
 import { EnvyError } from "../../../base/errors";
+import { listed } from "../../../base/text";
 import { findProject } from "../../../project/finding/here";
 import { currentDirectory } from "../../../project/finding/place";
-import { giveOwnTeam } from "../../../team/own-team";
+import { giveOwnTeam, isUndone } from "../../../team/own-team";
 import { teamFor } from "../../../team/project/choose";
 import { environmentMeant } from "../../../team/project/outgoing";
 import { unsharedWith } from "../../../team/project/unshared";
@@ -15,14 +16,22 @@ import { keepFromBase } from "../../hints/teams";
 import { showStandalone } from "../../shared/standalone";
 import { REALMS, TEAM, teamAndRest, usualMemberName } from "../../shared/team-arguments";
 import { namesHere, projectHere } from "../../shared/team-names";
+import { showReport } from "../../shared/team-output";
 import { showWhatStays } from "../../shared/team-unshared";
 import { showDone, showHint, showNotice } from "../../terminal/output";
 
 async function shareAlone(vault: Vault, environment: string): Promise<undefined> {
-  const team = await giveOwnTeam(vault, currentDirectory(), environment, usualMemberName(), (made) =>
-    showStandalone(environment, made),
-  );
-  showNotice(`shared ${environment} as team ${team}, whose only member is this machine`);
+  const { name, former } = await giveOwnTeam(vault, currentDirectory(), environment, usualMemberName(), {
+    report: (report) => showReport(vault, report),
+    standalone: (made) => showStandalone(environment, made),
+  });
+  if (former) {
+    const members = listed(former.members.map((member) => member.name));
+    showNotice(`shared ${environment} again with team ${name}, whose members are ${members}`);
+    await keepFromBase(vault);
+    return;
+  }
+  showNotice(`shared ${environment} as team ${name}, whose only member is this machine`);
   await keepFromBase(vault);
   showHint(
     `\`envy team invite -e ${environment} NAME ID\` lets someone in, and \`envy team token -e ${environment} deploy\` a job`,
@@ -60,8 +69,11 @@ export default command({
   async action({ realm, ...named }, open) {
     const [vault, directory] = [open(), currentDirectory()];
     const project = named.team === undefined && named.env !== undefined ? projectHere(vault) : undefined;
-    if (project && named.env !== undefined && !teamFor(project, named.env)) {
-      return shareAlone(vault, environmentMeant(project, named.env));
+    if (project && named.env !== undefined) {
+      const environment = environmentMeant(project, named.env);
+      if (!teamFor(project, named.env) || (await isUndone(vault, project, environment))) {
+        return shareAlone(vault, environment);
+      }
     }
     const [team, words] = teamAndRest(vault, named, realm);
     refuseEnvironment(vault, words);
