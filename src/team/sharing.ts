@@ -1,7 +1,7 @@
 /** Putting realms into a team, and taking them out. */
 
 import type { Database } from "bun:sqlite";
-import { isLocal } from "../base/env-files";
+import { environmentOf, isLocal } from "../base/env-files";
 import { EnvyError } from "../base/errors";
 import { renderAddress } from "../base/names";
 import { suggest } from "../base/suggest";
@@ -31,17 +31,19 @@ import { withTeam } from "./with-team";
 export function checkShareable(db: Database, teamName: string, realms: string[]): void {
   for (const realm of realms) {
     requireRealm(db, realm);
-    if (isLocal(placeOfRealm(db, realm)?.file ?? "")) {
+    const place = placeOfRealm(db, realm);
+    if (isLocal(place?.file ?? "")) {
       const hint = "`envy set --base KEY` stores a value for everyone";
       throw new EnvyError("INVALID", `nothing was shared: ${realm} is a personal layer, and no team gets one`, hint);
     }
     const other = teamOfRealm(db, realm) ?? teamName;
     if (other === teamName) continue;
-    throw new EnvyError(
-      "CONFLICT",
-      `realm ${realm} is in team ${other}, and can be in only one`,
-      `share a copy of it, made with \`envy copy\`; or take it out first, with \`envy team unshare ${other} ${realm}\``,
-    );
+    // A copy of an environment that has a team of its own would hand its secrets to all whom it was kept from.
+    const environment = place && teamOfRealm(db, place.project) !== other && environmentOf(place.file);
+    const hint = environment
+      ? `\`envy team invite -e ${environment} NAME ID\` lets someone into ${environment}`
+      : `share a copy of it, made with \`envy copy\`; or take it out first, with \`envy team unshare ${other} ${realm}\``;
+    throw new EnvyError("CONFLICT", `realm ${realm} is in team ${other}, and can be in only one`, hint);
   }
 }
 

@@ -114,6 +114,12 @@ test("someone who joins production with a layer of their own is told how to take
   expect(await exported(mate)).toEqual(LIVE);
 });
 
+test("naming production's layer for development's team is answered with an invite, not with a copy", async () => {
+  using shop = await Shop.start(SHARED, { files });
+  const { stderr } = await tries(shop.admin, "envy team share shop:production");
+  expect(commandsIn(stderr)).toEqual(["envy team invite -e production NAME ID"]);
+});
+
 test("without a terminal, share -e names the keys that it copied", async () => {
   using shop = await Shop.start(undefined, { files });
   const { stderr } = await tries(shop.admin, "envy team share -e production");
