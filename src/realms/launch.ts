@@ -1,5 +1,5 @@
 /** Which value a command gets: that of its command line, else the caller's where that wins, else the stored one. */
-import type { Variables } from "../base/names";
+import { DEFAULT_ENVIRONMENT, type Variables } from "../base/names";
 import { hasReferences } from "../base/value";
 import { identity, inheritedAmong } from "../exec/environment";
 import { describeRun, IN_A_FILE, type OuterRun, type RunKind } from "../exec/outer-run";
@@ -53,6 +53,12 @@ export function callersAmong(keys: string[], outer: OuterRun | undefined, clean 
   );
 }
 
+/** The error with a hint that sets the key in this environment. One that stands alone gets nothing from the base. */
+export function inEnvironment(error: UnresolvedError, environment: string | undefined): UnresolvedError {
+  if (environment === undefined || environment === DEFAULT_ENVIRONMENT) return error;
+  return Object.assign(error, { hint: error.hint?.replaceAll("`envy set ", `\`envy set -e ${environment} `) });
+}
+
 export function decide({ selected, run }: Source, wishes: Wishes): Decided {
   const { assigned = new Map<string, string>(), clean = false, callerWins } = wishes;
   const keys = selected.winners.map(([{ key }]) => key);
@@ -60,7 +66,11 @@ export function decide({ selected, run }: Source, wishes: Wishes): Decided {
   const kept = callersAmong(callerWins ? keys : [], run?.outer, clean);
   // What this very command line asks for beats what it has inherited.
   for (const key of [...assigned.keys(), ...files]) kept.delete(key);
-  const variables = selected.resolve(callerOutside(run?.outer), new Map([...kept, ...assigned]), wishes.onUnresolved);
+  const variables = selected.resolve(callerOutside(run?.outer), new Map([...kept, ...assigned]), (fault, key) => {
+    const error = inEnvironment(fault, run?.environment);
+    if (!wishes.onUnresolved) throw error;
+    wishes.onUnresolved(error, key);
+  });
   return { variables, kept, files, differing: [...kept.keys()].filter((key) => kept.get(key) !== variables.get(key)) };
 }
 

@@ -120,6 +120,20 @@ test("naming production's layer for development's team is answered with an invit
   expect(commandsIn(stderr)).toEqual(["envy team invite -e production NAME ID"]);
 });
 
+test("the hints for a reference that production cannot resolve name production", async () => {
+  using shop = await Shop.start(SHARED, { files });
+  for (const line of [
+    "set -e production --expand 'URL=${NOPE}'",
+    "sync",
+    "run -e production true",
+    "get -e production URL",
+    "export -e production",
+  ]) {
+    const { stderr } = await tries(shop.admin, `envy ${line}`);
+    expect({ line, stderr }).toEqual({ line, stderr: expect.stringMatching(/`envy set -e production (NOPE|NAME)`/) });
+  }
+});
+
 test("without a terminal, share -e names the keys that it copied", async () => {
   using shop = await Shop.start(undefined, { files });
   const { stderr } = await tries(shop.admin, "envy team share -e production");

@@ -11,7 +11,7 @@ import type { HeldKey, Report } from "../../team/sync/report";
 import type { Vault } from "../../vault/vault";
 import { showDone, showHint, showNotice, showTable } from "../terminal/output";
 import { SIGNS } from "../terminal/table";
-import { namesHere, REALM_NAMES, type TeamNames } from "./team-names";
+import { namesHere, projectHere, REALM_NAMES, type TeamNames } from "./team-names";
 
 export const REASONS: Record<Hold["reason"], string> = {
   conflict: "both sides changed it",
@@ -76,6 +76,17 @@ export function linesOfReport(report: Report, { d = false, dryRun = false, names
   return lines.map((line) => `${team}: ${line}`);
 }
 
+/** The base does not reach an environment that stands alone. */
+function hintForDangling(vault: Vault, dangling: Report["dangling"]): string {
+  const project = projectHere(vault);
+  const alone = [...(project?.parts[0]?.standalone ?? [])].find((name) =>
+    dangling.some(({ realm }) => project?.ownLayers.get(name)?.includes(realm)),
+  );
+  return alone
+    ? `${alone} stands alone, so it needs that name itself: \`envy set -e ${alone} NAME\``
+    : "every environment that has the reference needs that name; `envy set --base NAME` gives it to all";
+}
+
 export function showReport(vault: Vault, report: Report, options: { d?: boolean; dryRun?: boolean } = {}): void {
   const names = namesHere(vault);
   const { team, unsent, held, risky, overtaken, marked, dangling } = report;
@@ -94,7 +105,7 @@ export function showReport(vault: Vault, report: Report, options: { d?: boolean;
   if (dangling.length > 0) {
     const keys = listed(dangling.map(names.key));
     showNotice(`warning: members and jobs will hold ${keys}: a reference would read a name that the team lacks`);
-    showHint("every environment that has the reference needs that name; `envy set --base NAME` gives it to all");
+    showHint(hintForDangling(vault, dangling));
   }
   if (overtaken.length > 0) {
     showNotice(`${listed(overtaken.map(names.key))}: still held, because the team's side has changed since you saw it`);

@@ -9,6 +9,7 @@ import { directoryIfAny } from "../../project/finding/here";
 import { currentDirectory } from "../../project/finding/place";
 import { commandFor, type Layer, phraseOf, shortestPath, type WorkingDirectory } from "../../project/layers";
 import { variableEdits } from "../../realms/history";
+import { inEnvironment } from "../../realms/launch";
 import type { Vault } from "../../vault/vault";
 import { showDone, showHint, showNotice } from "../terminal/output";
 
@@ -95,7 +96,8 @@ async function sayReaders(vault: Vault, directory: string, effects: Effect[]): P
     if (following.length > 0) showDone(`through references, this also changes ${listed(following)}`);
     for (const { error, environments } of broken) {
       showNotice(`warning: in ${listed(environments)}, ${error.message}`);
-      if (error.hint) showHint(error.hint);
+      const { hint } = inEnvironment(error, environments[1] === undefined ? environments[0] : undefined);
+      if (hint) showHint(hint);
     }
   } catch (error) {
     // The write has happened, and unset needs no slot.
