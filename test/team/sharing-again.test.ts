@@ -139,3 +139,11 @@ test("without a terminal, share -e names the keys that it copied", async () => {
   const { stderr } = await tries(shop.admin, "envy team share -e production");
   expect(stderr).toContain("production now stands alone, with its own copy of PORT");
 });
+
+test("a file that the team does not get is still served under its name", async () => {
+  const worker = { "wrangler.toml": "", ".dev.vars": "DB=dev\n", ".dev.vars.production": "DB=live\n" };
+  using shop = await Shop.start(undefined, { files: worker });
+  const SHOW = "envy run -e production cat .dev.vars.production";
+  expect(await does(shop.admin, SHOW)).toBe("DB=live");
+  expect(await does(shop.admin, `envy team share -e production; ${SHOW}`)).toBe("DB=live");
+});

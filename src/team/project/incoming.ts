@@ -117,7 +117,9 @@ export function planClone(db: Database, directory: string, arriving: Arriving): 
     // A member's own choice stands until the team's changes.
     const isNewWay = hasBase && earlier?.way !== part.way;
     const way = isNewWay || !same ? given.way : same.way;
-    const ownFiles = same ? filesThatMovedIn(db, same).filter((file) => !isNewWay || isLocal(file)) : [];
+    // The team says which of its own layers were files, and knows nothing of the others.
+    const isTeams = (file: string): boolean => isNewWay && realms.has(same?.layers.get(file) ?? "");
+    const ownFiles = same ? filesThatMovedIn(db, same).filter((file) => !isTeams(file)) : [];
     const next: Package = {
       ...(same ?? { ...given, links: new Map() }),
       loader: same && storedId(same.loader) && !(isNewWay && given.way === "files") ? same.loader : given.loader,
