@@ -41,7 +41,7 @@ test("get fails for the key's own fault only, and says where a missing key is", 
   using m = await shop();
   await said(m, "set --expand -e production URL=${NOWHERE}");
   expect(await m.ok("get -e production PORT")).toBe("4000\n");
-  expect(await m.fails("get -e production URL")).toContain("`envy set NOWHERE`");
+  expect(await m.fails("get -e production URL")).toContain("`envy set -e production NOWHERE`");
   expect(await m.fails("get URL")).toContain("envy get -e production URL");
   expect(await m.fails("get PROT")).toContain("did you mean PORT?");
   expect(await m.fails("get HOME")).toContain("HOME: not found in development");

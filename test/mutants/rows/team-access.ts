@@ -317,7 +317,7 @@ export default [
   row(
     "a personal layer is shared",
     "team/sharing",
-    'isLocal(placeOfRealm(db, realm)?.file ?? "")',
+    'isLocal(place?.file ?? "")',
     "false",
     "team/supply",
     "never shared",
