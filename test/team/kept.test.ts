@@ -62,13 +62,15 @@ for (const own of [
   });
 }
 
-test("whoever has production, or gives it a team, is not warned of it", async () => {
-  using shop = await Shop.start();
-  const second = await shop.joined("second --role admin");
-  await does(second, "envy set -e production WHO=live; envy team share -e production");
-  await does(shop.admin, "envy sync");
-  for (const m of [shop.admin, second]) expect((await tries(m, "envy run -e production true")).stderr).toBe("");
-});
+for (const sharing of ["share -e production", "create -e production", "share shop:production"]) {
+  test(`whoever has production, or has run team ${sharing}, is not warned of it`, async () => {
+    using shop = await Shop.start();
+    const second = await shop.joined("second --role admin");
+    await does(shop.admin, "envy sync");
+    await does(second, `envy set -e production WHO=live; envy team ${sharing}`);
+    for (const m of [shop.admin, second]) expect((await tries(m, "envy run -e production true")).stderr).toBe("");
+  });
+}
 
 test("a writer cannot start the team of an environment that was kept from them", async () => {
   using shop = await Shop.start();

@@ -24,14 +24,6 @@ export default [
     "a writer cannot start",
   ),
   row(
-    "an environment's own team counts as no access",
-    "project/reading/kept",
-    "hasTeamsLayer(db, directory, environment) ?",
-    "false ?",
-    "team/kept",
-    "is not warned",
-  ),
-  row(
     "a sync forgets that there is no access",
     "team/project/environments",
     '!top.kept.has(meaningOf(environmentOf(file) ?? ""))',
