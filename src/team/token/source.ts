@@ -100,7 +100,7 @@ function renderHeld(held: string[]): string {
 /** Other jobs go on with the earlier values. One for an environment that stands alone must not deploy those. */
 function heldInDeploy(held: string[], environment: string): EnvyError {
   const replacing = `\`envy team token -e ${environment} --replace NAME\``;
-  const hint = `an admin checks the change with \`envy team log -e ${environment} -d\`, and gives this job the token that ${replacing} prints`;
+  const hint = `an admin checks the change with \`envy team log -e ${environment} -d\`, and gives this job the token that ${replacing} prints; if a reference names a key that is missing, \`envy set -e ${environment} KEY\` and \`envy sync\` are enough`;
   return new EnvyError("CONFLICT", `${environment}: ${renderHeld(held)}`, hint);
 }
 
