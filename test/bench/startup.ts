@@ -70,7 +70,7 @@ async function fillLargeStore(m, env) {
   for (let realm = 0; realm < 100; realm++) await m.ok(`write r${realm} -`, { stdin, env });
   using db = new Database(m.path(`${env.ENVY_DIR}/envy.sqlite`));
   db.run(`INSERT INTO changes SELECT rowid + 1000, modified, 'add', NULL FROM variables;
-    INSERT INTO edits SELECT rowid + 1000, realm, key, 'changed', modified + 2592000, modified, size, hash, sealed FROM variables`);
+    INSERT INTO edits SELECT rowid + 1000, realm, key, 'changed', modified + 2592000, modified, size, hash, sealed, spelling FROM variables`);
 }
 
 export async function startup() {
