@@ -110,7 +110,7 @@ export async function moveIn(
 ): Promise<InitPlan & { edits: Edit[] }> {
   if (request.name !== undefined) checkRealm(request.name);
   // A refusal must not leave a new store behind.
-  vault.read((db) => planInit(db, request));
+  if (!vault.exists()) vault.read((db) => planInit(db, request));
   await vault.create();
   return vault.writeSealed(async (db, key) => {
     const plan = planInit(db, request);
