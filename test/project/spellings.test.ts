@@ -57,7 +57,7 @@ test.each([
   await succeeds(m, "init --recursive --remove");
   const { stderr } = await succeeds(m, "get -C api -e production OWN");
   expect(stderr).toMatch(/warning: production runs without \S*\.env\.prod,/);
-  const [, directory, realms] = /--directory '?(.*?)'? (\S+)` adds that/.exec(stderr);
+  const [, directory, realms] = /--directory ['"]?(.*?)['"]? (\S+)` adds that/.exec(stderr);
   await m.ok(["link", "-e", "production", "--directory", directory, realms]);
   expect(await m.seen("ROOT OWN", "-C api -e production")).toBe("live live");
 });
