@@ -7,7 +7,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 const [LC_SEGMENT_64, LC_CODE_SIGNATURE] = [0x19, 0x1d];
 const PAGE_BITS = 12;
 const HASH_BYTES = 32;
-const SEGMENT_ALIGNMENT = 0x4000;
+/** A page on x64. Bun rounds the last segment to the same on arm64. */
+const SEGMENT_ALIGNMENT = 0x1000;
 /** What a linker, and Bun, call the executables that they sign. */
 const IDENTIFIER = "a.out\0";
 const [INDEX_BYTES, DIRECTORY_HEAD_BYTES] = [20, 88];
